@@ -1,0 +1,70 @@
+// The MAC grid. A DMStag splits it among the ranks; kernels work on fields, which are planar arrays
+// over the rank's padded box, so that one offset and one set of strides serve every location.
+#pragma once
+
+#include "case/case.h"
+#include "grid/halo.h"
+#include <petscdmstag.h>
+
+enum {
+  HALO = 4,              // layers around a rank's cells
+  MIN_CELLS_PER_RANK = 3 // along an axis that is split
+};
+
+// Where a field lives: 0, 1 or 2 for the faces normal to that axis, or CENTRE. Face i is the lower
+// face of cell i, so the last face of a non-periodic axis lies in the first layer of padding.
+typedef PetscInt Location;
+enum { CENTRE = 3, LOCATIONS = 4 };
+
+typedef struct {
+  MPI_Comm comm;
+  DM dm; // one unknown on each face and in each cell
+  Partition partition;
+  PetscSF halo;
+  PetscInt dim;
+  PetscBool axisymmetric;
+  BoundaryType boundary[3][2];
+  PetscInt cells[3];
+  PetscReal lower[3], h[3], h_min, h_max;
+  Box owned;               // this rank's cells
+  Box padded;              // what a field holds
+  Box nodes[LOCATIONS];    // this rank's nodes, those on the boundary included
+  Box unknowns[LOCATIONS]; // the same without the faces whose velocity is prescribed
+  PetscInt stride[3], size;
+} Grid;
+
+// Refuses more ranks than the grid can hold, as bad input.
+PetscErrorCode GridCreate(MPI_Comm comm, const Case *problem, Grid *grid);
+PetscErrorCode GridDestroy(Grid *grid);
+
+// A zeroed field, to be freed with PetscFree.
+PetscErrorCode FieldCreate(const Grid *grid, PetscReal **field);
+
+// Copies velocity components and pressure, indexed by location, into a global vector of the DMStag.
+PetscErrorCode GridFieldsToVec(const Grid *grid, PetscReal *const fields[LOCATIONS], Vec global);
+
+static inline PetscInt GridOffset(const Grid *grid, const PetscInt at[3]) {
+  return BoxOffset(&grid->padded, at);
+}
+
+static inline void GridIndices(const Grid *grid, PetscInt offset, PetscInt at[3]) {
+  at[2] = grid->padded.lo[2] + offset / grid->stride[2];
+  at[1] = grid->padded.lo[1] + offset % grid->stride[2] / grid->stride[1];
+  at[0] = grid->padded.lo[0] + offset % grid->stride[1];
+}
+
+static inline PetscReal GridCoordinate(const Grid *grid, Location location, PetscInt axis,
+                                       PetscInt index) {
+  return grid->lower[axis] + ((PetscReal)index + (location == axis ? 0.0 : 0.5)) * grid->h[axis];
+}
+
+static inline void GridPosition(const Grid *grid, Location location, const PetscInt at[3],
+                                PetscReal x[3]) {
+  for (PetscInt d = 0; d < 3; d++)
+    x[d] = d < grid->dim ? GridCoordinate(grid, location, d, at[d]) : 0.0;
+}
+
+// The factor that a volume or an area at abscissa x carries: the radius if axisymmetric, else 1.
+static inline PetscReal GridMetric(const Grid *grid, PetscReal x) {
+  return grid->axisymmetric ? x : 1.0;
+}

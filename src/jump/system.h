@@ -1,0 +1,36 @@
+// The discrete problem (A - C) x = b of one solve, as the interface hands it to the solver.
+//
+// With m the inertia, r the metric (the radius if axisymmetric, else 1) and ghost values as
+// grid/boundary.h fills them, the rows of A are, for each unknown face of component c and each cell,
+//
+//   m rho u_c - sum_d D_d(r mu_cd D_d u_c) / r + [c = 0, axisymmetric] mu u_0 / r^2 + D_c p
+//   -sum_d D_d(r u_d) / r
+//
+// A is symmetric once each row is weighted by r, and by a further 1/2 on an outflow face.
+#pragma once
+
+#include "grid/grid.h"
+
+// Fields, valid on the rank's nodes and one layer around them.
+typedef struct {
+  PetscReal inertia;          // m: 1/dt for backward Euler, 0 for Stokes flow
+  PetscReal *density[3];      // rho on the faces of each component
+  PetscReal *viscosity[3][3]; // [c][d]: mu on the edge from the node before, along d, to this one
+  PetscReal *hoop_viscosity;  // mu on the radial faces; null unless axisymmetric
+  PetscReal *cell_viscosity;
+} Coefficients;
+
+// C touches a short list of rows. The first-order scheme also brings unknowns of its own, `extras`:
+// they are velocities, their block of A is the identity and their entries of b are zero.
+typedef struct {
+  PetscInt rows;      // entries in the list; a row may appear more than once
+  Location *location; // of each entry
+  PetscInt *node;     // its offset in a field; always one of this rank's unknowns
+  PetscInt extras;    // on this rank
+
+  // Collective. Writes the unweighted entries of C (u, extra), given velocities with their padding
+  // filled. `with_sources` adds the part that does not depend on them: the interface forces.
+  PetscErrorCode (*apply)(void *context, PetscBool with_sources, PetscReal *const u[3],
+                          const PetscReal *extra, PetscReal *row_values, PetscReal *extra_values);
+  void *context;
+} Correction;
