@@ -30,15 +30,22 @@ typedef struct {
   Box padded;              // what a field holds
   Box nodes[LOCATIONS];    // this rank's nodes, those on the boundary included
   Box unknowns[LOCATIONS]; // the same without the faces whose velocity is prescribed
-  PetscInt stride[3], size;
+  PetscInt padding, stride[3], size;
 } Grid;
 
 // Refuses more ranks than the grid can hold, as bad input.
 PetscErrorCode GridCreate(MPI_Comm comm, const Case *problem, Grid *grid);
 PetscErrorCode GridDestroy(Grid *grid);
 
+// The same grid with deeper padding. It borrows all but its halo, which the caller destroys.
+PetscErrorCode GridWiden(const Grid *grid, PetscInt padding, Grid *wide);
+
 // A zeroed field, to be freed with PetscFree.
 PetscErrorCode FieldCreate(const Grid *grid, PetscReal **field);
+
+// Copies the nodes of a box between fields of two paddings of one grid.
+void FieldCopyBox(Box box, const Grid *from_grid, const PetscReal *from, const Grid *to_grid,
+                  PetscReal *to);
 
 // Copies velocity components and pressure, indexed by location, into a global vector of the DMStag.
 PetscErrorCode GridFieldsToVec(const Grid *grid, PetscReal *const fields[LOCATIONS], Vec global);
@@ -68,3 +75,21 @@ static inline void GridPosition(const Grid *grid, Location location, const Petsc
 static inline PetscReal GridMetric(const Grid *grid, PetscReal x) {
   return grid->axisymmetric ? x : 1.0;
 }
+
+static inline PetscBool GridIsPeriodic(const Grid *grid, PetscInt axis) {
+  return grid->partition.periodic[axis];
+}
+
+// Whether a node lies past a side that is not periodic.
+static inline PetscBool GridIsGhost(const Grid *grid, Location location, const PetscInt at[3]) {
+  for (PetscInt d = 0; d < grid->dim; d++)
+    if (!GridIsPeriodic(grid, d) && (at[d] < 0 || at[d] >= grid->cells[d] + (location == d)))
+      return PETSC_TRUE;
+  return PETSC_FALSE;
+}
+
+// Brings a point into the box: around a periodic axis, and to the nearest side along any other.
+void GridConfine(const Grid *grid, PetscReal x[3]);
+
+// Reduces `count` numbers over all ranks, in place.
+PetscErrorCode GridReduce(const Grid *grid, MPI_Op operation, PetscInt count, PetscReal *values);

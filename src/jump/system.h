@@ -11,7 +11,7 @@
 
 #include "grid/grid.h"
 
-// Fields, valid on the rank's nodes and one layer around them.
+// Fields, valid on the rank's cells, on all their faces and on the edges that touch its unknowns.
 typedef struct {
   PetscReal inertia;          // m: 1/dt for backward Euler, 0 for Stokes flow
   PetscReal *density[3];      // rho on the faces of each component

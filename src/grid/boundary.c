@@ -1,0 +1,83 @@
+#include "grid/boundary.h"
+
+// How a field continues past one side: evenly, or oddly about a boundary value.
+typedef struct {
+  PetscBool odd;
+  const Formula *value;
+  PetscReal t;
+} Reflection;
+
+static PetscReal BoundaryValue(const Grid *grid, const Reflection *reflection, Location location,
+                               PetscInt axis, PetscInt end, const PetscInt at[3]) {
+  PetscReal x[3];
+  GridPosition(grid, location, at, x);
+  x[axis] = GridCoordinate(grid, axis, axis, end * grid->cells[axis]);
+  GridConfine(grid, x);
+  return FormulaEvaluate(reflection->value, x, reflection->t, NULL);
+}
+
+// Sets the layer at index `ghost` from its mirror image. A face on the boundary is its own image.
+static void ReflectLayer(const Grid *grid, const Reflection *reflection, Location location,
+                         PetscInt axis, PetscInt end, PetscInt ghost, PetscReal *field) {
+  if (ghost < grid->padded.lo[axis] || ghost >= grid->padded.hi[axis]) return;
+  const PetscInt image = 2 * end * grid->cells[axis] - ghost - (location != axis);
+  const PetscInt shift = (image - ghost) * grid->stride[axis];
+  if (shift == 0 && !reflection->odd) return;
+  const PetscReal sign = reflection->odd ? -1 : 1;
+  Box layer = grid->padded;
+  layer.lo[axis] = ghost;
+  layer.hi[axis] = ghost + 1;
+  FOR_EACH_ROW (at, layer) {
+    PetscReal *row = field + GridOffset(grid, at);
+    for (PetscInt i = 0; i < BoxExtent(&layer, 0); i++) row[i] = shift ? sign * row[i + shift] : 0;
+  }
+  if (!reflection->value) return;
+  FOR_EACH_NODE (at, layer)
+    field[GridOffset(grid, at)] +=
+        (shift ? 2 : 1) * BoundaryValue(grid, reflection, location, axis, end, at);
+}
+
+// Layers go outwards from both ends in turn, so a box thinner than its padding reflects repeatedly.
+// A component's own axis comes first, so that the others reflect its boundary faces.
+static PetscErrorCode Fill(const Grid *grid, Location location, Reflection reflection[3][2],
+                           PetscReal *field) {
+  PetscFunctionBeginUser;
+  PetscCall(HaloExchange(grid->halo, field));
+  for (PetscInt turn = 0; turn < grid->dim; turn++) {
+    const PetscInt axis = (location % CENTRE + turn) % grid->dim, on_side = location == axis;
+    if (GridIsPeriodic(grid, axis)) continue;
+    for (PetscInt layer = -on_side; layer < grid->padding; layer++) {
+      ReflectLayer(grid, &reflection[axis][0], location, axis, 0, -1 - layer, field);
+      ReflectLayer(grid, &reflection[axis][1], location, axis, 1,
+                   grid->cells[axis] + layer + on_side, field);
+    }
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FillVelocity(const Grid *grid, const Case *problem, PetscReal t, PetscInt c,
+                            PetscReal *u) {
+  Reflection reflection[3][2] = {0};
+  for (PetscInt d = 0; d < grid->dim; d++)
+    for (PetscInt end = 0; end < 2; end++) {
+      const BoundaryType type = grid->boundary[d][end];
+      reflection[d][end].odd = type == BOUNDARY_SLIP ? d == c : type != BOUNDARY_OUTFLOW;
+      reflection[d][end].t = t;
+      if (problem && type == BOUNDARY_VELOCITY)
+        reflection[d][end].value = problem->boundary[d][end].velocity[c];
+    }
+  return Fill(grid, c, reflection, u);
+}
+
+PetscErrorCode FillPressure(const Grid *grid, PetscReal *p) {
+  Reflection reflection[3][2] = {0};
+  for (PetscInt d = 0; d < grid->dim; d++)
+    for (PetscInt end = 0; end < 2; end++)
+      reflection[d][end].odd = grid->boundary[d][end] == BOUNDARY_OUTFLOW;
+  return Fill(grid, CENTRE, reflection, p);
+}
+
+PetscErrorCode FillEven(const Grid *grid, Location location, PetscReal *field) {
+  Reflection reflection[3][2] = {0};
+  return Fill(grid, location, reflection, field);
+}

@@ -1,0 +1,80 @@
+#include "grid/halo.h"
+
+static Box BoxAt(const Partition *partition, const PetscInt position[3]) {
+  Box box;
+  for (PetscInt d = 0; d < 3; d++) {
+    box.lo[d] = partition->start[d][position[d]];
+    box.hi[d] = partition->start[d][position[d] + 1];
+  }
+  return box;
+}
+
+Box PartitionBox(const Partition *partition) {
+  return BoxAt(partition, partition->position);
+}
+
+// Wraps `index` on a periodic axis and returns its owner's position, or -1 if it has none.
+static PetscInt Owner(const Partition *partition, PetscInt axis, HaloShape shape, PetscInt *index) {
+  const PetscInt ranks = partition->ranks[axis], n = partition->start[axis][ranks];
+  if (partition->periodic[axis]) *index = n ? (*index % n + n) % n : -1;
+  if (*index < 0 || *index > n || (*index == n && shape != HALO_BOX)) return -1;
+  PetscInt position = partition->position[axis];
+  while (*index < partition->start[axis][position]) position--;
+  while (position < ranks - 1 && *index >= partition->start[axis][position + 1]) position++;
+  return position;
+}
+
+// Finds the entry that node `at` of the halo copies; false if it is no copy.
+static PetscBool FindSource(const Partition *partition, PetscInt padding, HaloShape shape,
+                            const PetscInt at[3], PetscSFNode *source) {
+  PetscInt index[3], position[3], axes_crossed = 0;
+  for (PetscInt d = 0; d < 3; d++) {
+    index[d] = at[d];
+    position[d] = Owner(partition, d, shape, &index[d]);
+    if (position[d] < 0) return PETSC_FALSE;
+    axes_crossed += position[d] != partition->position[d] || index[d] != at[d];
+  }
+  if (axes_crossed == 0 || (axes_crossed > 1 && shape == HALO_STAR)) return PETSC_FALSE;
+  const Box theirs = BoxGrow(BoxAt(partition, position), partition->dim, padding);
+  const PetscInt *ranks = partition->ranks;
+  source->rank = (position[2] * ranks[1] + position[1]) * ranks[0] + position[0];
+  source->index = BoxOffset(&theirs, index);
+  return PETSC_TRUE;
+}
+
+PetscErrorCode HaloCreate(const Partition *partition, PetscInt padding, PetscInt width,
+                          HaloShape shape, PetscSF *halo) {
+  const Box owned = PartitionBox(partition);
+  const Box padded = BoxGrow(owned, partition->dim, padding);
+  const Box filled = BoxGrow(owned, partition->dim, width);
+  const PetscInt most = BoxSize(&filled) - BoxSize(&owned);
+  PetscInt count = 0, *copies;
+  PetscSFNode *sources;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc2(most, &copies, most, &sources));
+  FOR_EACH_NODE (at, filled)
+    if (!BoxContains(&owned, at) && FindSource(partition, padding, shape, at, &sources[count]))
+      copies[count++] = BoxOffset(&padded, at);
+  PetscCall(PetscSFCreate(partition->comm, halo));
+  PetscCall(PetscSFSetGraph(*halo, BoxSize(&padded), count, copies, PETSC_COPY_VALUES, sources,
+                            PETSC_COPY_VALUES));
+  PetscCall(PetscSFSetUp(*halo));
+  PetscCall(PetscFree2(copies, sources));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode HaloExchange(PetscSF halo, PetscReal *values) {
+  PetscFunctionBeginUser;
+  PetscCall(PetscSFBcastBegin(halo, MPIU_REAL, values, values, MPI_REPLACE));
+  PetscCall(PetscSFBcastEnd(halo, MPIU_REAL, values, values, MPI_REPLACE));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode HaloAccumulate(PetscSF halo, PetscReal *values) {
+  PetscFunctionBeginUser;
+  PetscCall(PetscSFReduceBegin(halo, MPIU_REAL, values, values, MPIU_SUM));
+  PetscCall(PetscSFReduceEnd(halo, MPIU_REAL, values, values, MPIU_SUM));
+  PetscCall(HaloExchange(halo, values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

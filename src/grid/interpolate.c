@@ -1,0 +1,156 @@
+#include "grid/interpolate.h"
+
+enum { MOST_POINTS = 6 };
+
+// 120 times the Lagrange polynomials of the nodes -2 ... 3; row k holds the coefficients of t^k.
+static const PetscReal QUINTIC[6][6] = {{0, 0, 120, 0, 0, 0},      {6, -60, -40, 120, -30, 4},
+                                        {-5, 80, -150, 80, -5, 0}, {-5, -5, 50, -70, 35, -5},
+                                        {5, -20, 30, -20, 5, 0},   {-1, 5, -10, 10, -5, 1}};
+
+// The offset of the first node of a stencil of `points` nodes a side, kept within the padding, and
+// the point's distance t from the node just below it.
+static inline PetscInt Locate(const Grid *grid, const PetscReal s[3], PetscInt points,
+                              PetscReal t[3]) {
+  PetscInt first[3] = {0, 0, 0};
+  const PetscInt below = points / 2 - 1;
+  t[0] = t[1] = t[2] = 0;
+  for (PetscInt d = 0; d < grid->dim; d++) {
+    const PetscInt wanted = (PetscInt)PetscFloorReal(s[d]) - below;
+    first[d] = PetscClipInterval(wanted, grid->padded.lo[d], grid->padded.hi[d] - points);
+    t[d] = s[d] - (PetscReal)(first[d] + below);
+  }
+  return GridOffset(grid, first);
+}
+
+static inline PetscReal Contract(const Grid *grid, const PetscReal *first, PetscInt points,
+                                 PetscReal w[3][4]) {
+  PetscReal column[4] = {0, 0, 0, 0}, sum = 0;
+  for (PetscInt k = 0; k < (grid->dim == 3 ? points : 1); k++)
+    for (PetscInt j = 0; j < points; j++) {
+      const PetscReal *row = first + k * grid->stride[2] + j * grid->stride[1];
+      const PetscReal weight = w[1][j] * (grid->dim == 3 ? w[2][k] : 1);
+      for (PetscInt i = 0; i < points; i++) column[i] += weight * row[i];
+    }
+  for (PetscInt i = 0; i < points; i++) sum += w[0][i] * column[i];
+  return sum;
+}
+
+PetscReal InterpolateLinear(const Grid *grid, const PetscReal *field, const PetscReal s[3]) {
+  PetscReal t[3];
+  const PetscReal *first = field + Locate(grid, s, 2, t);
+  PetscReal w[3][4] = {{1 - t[0], t[0]}, {1 - t[1], t[1]}, {1 - t[2], t[2]}};
+  return Contract(grid, first, 2, w);
+}
+
+PetscReal InterpolateCubic(const Grid *grid, const PetscReal *field, const PetscReal s[3]) {
+  PetscReal t[3], w[3][4];
+  const PetscReal *first = field + Locate(grid, s, 4, t);
+  for (PetscInt d = 0; d < 3; d++) CubicWeights(t[d], w[d]);
+  return Contract(grid, first, 4, w);
+}
+
+PetscReal InterpolateQuadraticEno(const Grid *grid, const PetscReal *field, const PetscReal s[3]) {
+  PetscReal t[3], value = InterpolateLinear(grid, field, s);
+  const PetscReal *first = field + Locate(grid, s, 2, t);
+  for (PetscInt d = 0; d < grid->dim; d++) {
+    PetscReal least = 0;
+    for (PetscInt corner = 0; corner < 1 << grid->dim; corner++) {
+      const PetscReal *f = first;
+      for (PetscInt e = 0; e < grid->dim; e++) f += (corner >> e & 1) * grid->stride[e];
+      const PetscReal second = f[-grid->stride[d]] - 2 * f[0] + f[grid->stride[d]];
+      least = corner ? Minmod(least, second) : second;
+    }
+    value -= 0.5 * least * t[d] * (1 - t[d]);
+  }
+  return value;
+}
+
+// w[m] holds the weights of the m-th derivative, per unit of length. Returns how many there are.
+static PetscInt QuinticWeights(PetscReal t, PetscReal h, PetscReal w[3][MOST_POINTS]) {
+  static const PetscReal central[MOST_POINTS] = {1, -8, 0, 8, -1, 0};
+  const PetscReal scale = 1.0 / 120, per_length = 1 / h;
+  for (PetscInt i = 0; i < MOST_POINTS; i++) {
+    PetscReal value = 0, first = 0, second = 0;
+    for (PetscInt k = 5; k >= 0; k--) {
+      second = second * t + 2 * first;
+      first = first * t + value;
+      value = value * t + QUINTIC[k][i];
+    }
+    w[0][i] = scale * value;
+    w[1][i] = per_length * scale * (t == 0 ? 10 * central[i] : first);
+    w[2][i] = per_length * per_length * scale * second;
+  }
+  return t == 0 ? 5 : 6;
+}
+
+static PetscReal Sum6(const PetscReal a[MOST_POINTS], const PetscReal b[MOST_POINTS]) {
+  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3] + a[4] * b[4] + a[5] * b[5];
+}
+
+Jet InterpolateQuintic(const Grid *grid, const PetscReal *field, const PetscReal s[3],
+                       PetscInt derivatives) {
+  PetscReal t[3], w[3][3][MOST_POINTS] = {[2] = {{1}}};
+  PetscInt points[3] = {1, 1, 1};
+  const PetscReal *first = field + Locate(grid, s, MOST_POINTS, t);
+  for (PetscInt d = 0; d < grid->dim; d++) points[d] = QuinticWeights(t[d], grid->h[d], w[d]);
+
+  // line[n][m]: the n-th z derivative of the m-th y derivative, at the six nodes along x
+  PetscReal line[3][3][MOST_POINTS] = {0};
+  for (PetscInt k = 0; k < points[2]; k++) {
+    PetscReal plane[3][MOST_POINTS] = {0};
+    for (PetscInt j = 0; j < points[1]; j++) {
+      const PetscReal *row = first + k * grid->stride[2] + j * grid->stride[1];
+      for (PetscInt m = 0; m < 3; m++)
+        for (PetscInt i = 0; i < MOST_POINTS; i++) plane[m][i] += w[1][m][j] * row[i];
+    }
+    for (PetscInt n = 0; n <= derivatives; n++)
+      for (PetscInt m = 0; m + n <= derivatives; m++)
+        for (PetscInt i = 0; i < MOST_POINTS; i++) line[n][m][i] += w[2][n][k] * plane[m][i];
+  }
+
+  Jet jet = {.value = Sum6(w[0][0], line[0][0])};
+  for (PetscInt d = 0; d < grid->dim; d++) {
+    jet.gradient[d] = Sum6(w[0][d == 0], line[d == 2][d == 1]);
+    for (PetscInt e = 0; e <= d && derivatives == 2; e++)
+      jet.hessian[d][e] = jet.hessian[e][d] =
+          Sum6(w[0][(d == 0) + (e == 0)], line[(d == 2) + (e == 2)][(d == 1) + (e == 1)]);
+  }
+  return jet;
+}
+
+// Newton's method from the linear root, with bisection to keep it in the bracket.
+PetscReal QuinticRoot(const PetscReal *line, PetscInt stride) {
+  PetscReal coefficient[6] = {0}, lo = 0, hi = 1, t = line[0] / (line[0] - line[stride]);
+  for (PetscInt k = 0; k < 6; k++)
+    for (PetscInt i = 0; i < MOST_POINTS; i++)
+      coefficient[k] += QUINTIC[k][i] * line[(i - 2) * stride];
+  for (PetscInt iteration = 0; iteration < 60; iteration++) {
+    PetscReal value = 0, slope = 0;
+    for (PetscInt k = 5; k >= 0; k--) {
+      slope = slope * t + value;
+      value = value * t + coefficient[k];
+    }
+    if (PetscAbsReal(value) <= 1e-14 * PetscAbsReal(slope)) break;
+    if ((value < 0) == (line[0] < 0)) lo = t;
+    else hi = t;
+    const PetscReal next = slope != 0 ? t - value / slope : -1;
+    t = next >= lo && next <= hi ? next : 0.5 * (lo + hi);
+  }
+  return t;
+}
+
+Jet CentralJet(const Grid *grid, const PetscReal *field, PetscInt node) {
+  const PetscReal *f = field + node;
+  Jet jet = {.value = f[0]};
+  for (PetscInt d = 0; d < grid->dim; d++) {
+    const PetscInt a = grid->stride[d];
+    jet.gradient[d] = (f[a] - f[-a]) / (2 * grid->h[d]);
+    jet.hessian[d][d] = (f[a] - 2 * f[0] + f[-a]) / PetscSqr(grid->h[d]);
+    for (PetscInt e = 0; e < d; e++) {
+      const PetscInt b = grid->stride[e];
+      jet.hessian[d][e] = jet.hessian[e][d] =
+          (f[a + b] - f[a - b] - f[b - a] + f[-a - b]) / (4 * grid->h[d] * grid->h[e]);
+    }
+  }
+  return jet;
+}

@@ -1,0 +1,57 @@
+// Tensor-product Lagrange interpolation. Points are given in index coordinates of the field's own
+// nodes: s[d] = 2.5 lies midway between nodes 2 and 3, and s is 0 on an unused axis.
+#pragma once
+
+#include "grid/grid.h"
+
+// A value with its derivatives, per unit of length.
+typedef struct {
+  PetscReal value, gradient[3], hessian[3][3];
+} Jet;
+
+static inline void IndexCoordinates(const Grid *grid, Location location, const PetscReal x[3],
+                                    PetscReal s[3]) {
+  for (PetscInt d = 0; d < 3; d++)
+    s[d] = d < grid->dim ? (x[d] - grid->lower[d]) / grid->h[d] - (location == d ? 0 : 0.5) : 0;
+}
+
+PetscReal InterpolateLinear(const Grid *grid, const PetscReal *field, const PetscReal s[3]);
+PetscReal InterpolateCubic(const Grid *grid, const PetscReal *field, const PetscReal s[3]);
+
+// Multilinear, plus the least of the corners' second differences on each axis (Min and Gibou 2007).
+PetscReal InterpolateQuadraticEno(const Grid *grid, const PetscReal *field, const PetscReal s[3]);
+
+// With `derivatives` of order up to 1 or 2. Along an axis on which the point sits at a node, the
+// stencil is the central one of five nodes, so that mirrored data give mirrored results.
+Jet InterpolateQuintic(const Grid *grid, const PetscReal *field, const PetscReal s[3],
+                       PetscInt derivatives);
+
+// The zero, 0 <= t <= 1, of the quintic through line[-2 * stride] ... line[3 * stride], where
+// line[0] and line[stride] differ in sign.
+PetscReal QuinticRoot(const PetscReal *line, PetscInt stride);
+
+// Second-order central differences at a node.
+Jet CentralJet(const Grid *grid, const PetscReal *field, PetscInt node);
+
+// Cubic weights of the nodes -1, 0, 1, 2 at t.
+static inline void CubicWeights(PetscReal t, PetscReal w[4]) {
+  const PetscReal inner = 0.5 * (t + 1) * (t - 2), outer = t * (t - 1) * (1.0 / 6);
+  w[0] = -outer * (t - 2);
+  w[1] = inner * (t - 1);
+  w[2] = -inner * t;
+  w[3] = outer * (t + 1);
+}
+
+static inline PetscReal Minmod(PetscReal a, PetscReal b) {
+  return a * b <= 0 ? 0 : (PetscAbsReal(a) < PetscAbsReal(b) ? a : b);
+}
+
+static inline PetscReal Dot(const PetscReal a[3], const PetscReal b[3]) {
+  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+
+// Falls smoothly from 1 at `full` and below to 0 at `none` and above.
+static inline PetscReal Fade(PetscReal x, PetscReal full, PetscReal none) {
+  const PetscReal t = PetscClipInterval((none - x) / (none - full), 0, 1);
+  return t * t * (3 - 2 * t);
+}
