@@ -2,6 +2,8 @@
 #pragma once
 
 #include "case/formula.h"
+#include "case/input.h"
+#include <petscviewer.h>
 
 // Inside is where the level set is negative; a jump [q] is outside minus inside.
 typedef enum { INSIDE, OUTSIDE } Side;
@@ -32,6 +34,11 @@ typedef struct {
   PetscReal contact_angle; // radians, through the inside fluid
 } Boundary;
 
+// An option in force: its name without dash or prefix, and its value as UTF-8 text.
+typedef struct {
+  char *name, *value;
+} Setting;
+
 typedef struct {
   PetscInt dim;
   PetscInt cells[3];            // 1 on the unused axis
@@ -61,4 +68,39 @@ typedef struct {
   char output[PETSC_MAX_PATH_LEN];
   PetscBool overwrite, restart, check;
   PetscReal output_interval, checkpoint_interval, max_wall_time; // 0 if not given
+
+  char name[256];    // the case file's, without folder or extension; "case" if there is none
+  Setting *settings; // defaults and PETSc's own options included
+  PetscInt setting_count;
 } Case;
+
+// A C function in place of a formula option, such as "interface" or "inside_force_x".
+typedef struct {
+  const char *option;
+  FormulaFunction function;
+  void *context;
+} CaseCallback;
+
+// Any member may be zero; null `options` are the global database.
+typedef struct {
+  PetscOptions options;
+  const char *prefix;
+  const Input *input; // names file and line in messages; its unknown options are refused
+  const CaseCallback *callbacks;
+  PetscInt callback_count;
+} CaseSource;
+
+// Collective. Reads and checks everything but the rank count and the output folder. Bad input is
+// raised on all ranks as PETSC_ERR_USER_INPUT and leaves nothing allocated. Options that the caller
+// has already asked the database for are not unknown.
+PetscErrorCode CaseCreate(MPI_Comm comm, const CaseSource *source, Case **problem);
+PetscErrorCode CaseDestroy(Case **problem);
+
+// A summary of a few lines.
+PetscErrorCode CaseView(const Case *problem, PetscViewer viewer);
+
+// Every option, grouped, with its default.
+PetscErrorCode CaseViewHelp(PetscViewer viewer);
+
+// Warns on standard error of solver options that nothing has read. Call after the first solve.
+PetscErrorCode CaseWarnUnusedSolverOptions(MPI_Comm comm, PetscOptions options, const char *prefix);

@@ -6,6 +6,28 @@
 
 typedef struct Formula Formula;
 
+typedef PetscReal (*FormulaFunction)(const PetscReal x[3], PetscReal t, const PetscReal normal[3],
+                                     void *context);
+
+// Where the names in an expression are defined: -define_NAME in this database, under this prefix.
+typedef struct {
+  PetscOptions options;
+  const char *prefix;
+} Definitions;
+
+enum { FORMULA_MAX_LENGTH = 16000, FAULT_LENGTH = 512 };
+
+// Why an expression was refused. `definition` is the NAME at fault, or empty for the text itself.
+typedef struct {
+  char cause[FAULT_LENGTH], definition[128];
+} FormulaFault;
+
+// Gives a null formula and fills `fault` if the text is no valid expression.
+PetscErrorCode FormulaParse(const char *text, Definitions definitions, Formula **formula,
+                            FormulaFault *fault);
+PetscErrorCode FormulaFromFunction(FormulaFunction function, void *context, Formula **formula);
+PetscErrorCode FormulaDestroy(Formula **formula);
+
 // `normal` may be null where the formula cannot depend on it.
 PetscReal FormulaEvaluate(const Formula *formula, const PetscReal x[3], PetscReal t,
                           const PetscReal normal[3]);
