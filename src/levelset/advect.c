@@ -1,0 +1,78 @@
+// Fifth-order WENO in space (Jiang and Shu 1996), third-order TVD Runge-Kutta in time (Shu and
+// Osher 1988), on the band.
+#include "levelset/levelset.h"
+
+// The upwind slope from five successive differences, a being the furthest upwind. They are slopes
+// of a distance, so the floor under the smoothness indicators needs no units.
+static inline PetscReal Weno5(PetscReal a, PetscReal b, PetscReal c, PetscReal d, PetscReal e) {
+  const PetscReal floor = 1e-6, k = 13.0 / 12;
+  const PetscReal s0 = floor + k * PetscSqr(a - 2 * b + c) + 0.25 * PetscSqr(a - 4 * b + 3 * c);
+  const PetscReal s1 = floor + k * PetscSqr(b - 2 * c + d) + 0.25 * PetscSqr(b - d);
+  const PetscReal s2 = floor + k * PetscSqr(c - 2 * d + e) + 0.25 * PetscSqr(3 * c - 4 * d + e);
+  const PetscReal w0 = PetscSqr(s1 * s2), w1 = 6 * PetscSqr(s0 * s2), w2 = 3 * PetscSqr(s0 * s1);
+  return (w0 * (2 * a - 7 * b + 11 * c) + w1 * (5 * c - b + 2 * d) + w2 * (2 * c + 5 * d - e)) /
+         (6 * (w0 + w1 + w2));
+}
+
+enum { BATCH = 64 }; // cells gathered at a time, so that the arithmetic vectorises
+
+// Subtracts w_axis d(phi)/d(axis) from the rates of `count` cells of the band.
+static void AddTransport(const LevelSet *level_set, PetscInt axis, PetscInt count,
+                         const PetscInt *cells, const PetscReal *w, PetscReal *rate) {
+  const PetscInt stride = level_set->grid->stride[axis];
+  const PetscReal per_length = 1 / level_set->grid->h[axis];
+  PetscReal slope[5][BATCH], speed[BATCH];
+  for (PetscInt n = 0; n < count; n++) {
+    const PetscInt downwind = w[3 * n + axis] > 0 ? stride : -stride;
+    const PetscReal *f = level_set->phi + cells[n];
+    speed[n] = PetscAbsReal(w[3 * n + axis]);
+    for (PetscInt m = 0; m < 5; m++)
+      slope[m][n] = (f[(m - 2) * downwind] - f[(m - 3) * downwind]) * per_length;
+  }
+  for (PetscInt n = 0; n < count; n++)
+    rate[n] -= speed[n] * Weno5(slope[0][n], slope[1][n], slope[2][n], slope[3][n], slope[4][n]);
+}
+
+static PetscErrorCode RungeKuttaStep(LevelSet *level_set, const PetscReal *w, PetscReal t,
+                                     PetscReal dt) {
+  static const PetscReal kept[3] = {0, 0.75, 1.0 / 3}, reached[3] = {1, 0.5, 1};
+  const PetscInt count = level_set->band.count, *cells = level_set->band.item;
+  PetscReal *phi = level_set->phi, *start = level_set->work.item, *rate = start + count;
+
+  PetscFunctionBeginUser;
+  for (PetscInt n = 0; n < count; n++) start[n] = phi[cells[n]];
+  for (PetscInt stage = 0; stage < 3; stage++) {
+    PetscCall(PetscArrayzero(rate, count));
+    for (PetscInt n = 0; n < count; n += BATCH)
+      for (PetscInt d = 0; d < level_set->grid->dim; d++)
+        AddTransport(level_set, d, PetscMin(BATCH, count - n), cells + n, w + 3 * n, rate + n);
+    for (PetscInt n = 0; n < count; n++) {
+      const PetscReal change = phi[cells[n]] - start[n] + dt * rate[n];
+      const PetscReal value = start[n] + (1 - kept[stage]) * change;
+      phi[cells[n]] = PetscClipInterval(value, -level_set->cap, level_set->cap);
+    }
+    PetscCall(LevelSetFillPadding(level_set, level_set->grid, t + reached[stage] * dt, phi));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode LevelSetAdvect(LevelSet *level_set, const PetscReal *w, PetscReal t, PetscReal dt) {
+  const Grid *grid = level_set->grid;
+  const PetscReal stable_courant = 1.2; // summed over the axes; the scheme's limit is 1.43
+  PetscReal courant = 0;
+
+  PetscFunctionBeginUser;
+  for (PetscInt n = 0; n < level_set->band.count; n++) {
+    PetscReal sum = 0;
+    for (PetscInt d = 0; d < grid->dim; d++) sum += PetscAbsReal(w[3 * n + d]) * dt / grid->h[d];
+    courant = PetscMax(courant, sum);
+  }
+  PetscCall(GridReduce(grid, MPI_MAX, 1, &courant));
+  PetscCall(ListReserve(level_set->work, 2 * level_set->band.count));
+  const PetscInt steps = 1 + (PetscInt)(courant / stable_courant);
+  const PetscReal step = dt / (PetscReal)steps;
+  for (PetscInt s = 0; s < steps; s++)
+    PetscCall(RungeKuttaStep(level_set, w, t + (PetscReal)s * step, step));
+  level_set->travel += courant;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

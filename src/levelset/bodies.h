@@ -1,0 +1,43 @@
+// The separate bodies of inside fluid: their volumes and centroids, followed through merges and
+// splits, and the shift of the level set that holds each one's volume.
+#pragma once
+
+#include "levelset/fraction.h"
+
+// What is remembered of a body. Checkpoints store these as rows of numbers, in this order.
+typedef struct {
+  PetscReal target; // the volume that it should have
+  PetscReal volume, area;
+  PetscReal open;      // nonzero if it touches a side that fluid can cross
+  PetscReal centre[3]; // within the box
+  PetscReal laps[3];   // the length that it has travelled around periodic axes
+} Body;
+enum { BODY_NUMBERS = sizeof(Body) / sizeof(PetscReal) };
+
+typedef struct {
+  LIST(Body) list;      // the same on every rank
+  PetscReal *label;     // the body that each cell belongs to, or -1
+  PetscReal correction; // the running sum of the relative volumes added and removed
+} Bodies;
+
+typedef struct {
+  PetscInt node;
+  CellPart part;
+} CutCell;
+typedef LIST(CutCell) CutCellList;
+
+PetscErrorCode BodiesCreate(const Grid *grid, Bodies *bodies);
+PetscErrorCode BodiesDestroy(Bodies *bodies);
+
+// Sets volume, area, open and centre from the level set and the labels, and lists this rank's cells
+// that hold both fluids.
+PetscErrorCode BodiesIntegrate(Bodies *bodies, const LevelSet *level_set, PetscReal t,
+                               CutCellList *cut_cells);
+
+// Finds the bodies of the level set as it is now. They inherit from those of `before`, if given.
+PetscErrorCode BodiesFind(Bodies *bodies, const Bodies *before, const LevelSet *level_set,
+                          PetscReal t, CutCellList *cut_cells);
+
+// Moves the interface of each body along its normal until the body has its target volume.
+PetscErrorCode BodiesRestoreVolumes(Bodies *bodies, LevelSet *level_set, PetscReal t,
+                                    CutCellList *cut_cells);

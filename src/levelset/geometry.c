@@ -1,0 +1,123 @@
+#include "levelset/geometry.h"
+#include "grid/boundary.h"
+
+// The fourth difference of a distance, over h, is about 3 (h / r)^3 at a distance r from the centre
+// of a drop, and of order 1 across the ridge in a thin film.
+PetscReal Smoothness(const Grid *grid, const PetscReal *f) {
+  PetscReal roughest = 0;
+  for (PetscInt d = 0; d < grid->dim; d++) {
+    const PetscInt s = grid->stride[d];
+    const PetscReal fourth = f[-2 * s] - 4 * f[-s] + 6 * f[0] - 4 * f[s] + f[2 * s];
+    roughest = PetscMax(roughest, PetscAbsReal(fourth) / grid->h[d]);
+  }
+  return Fade(roughest, 0.15, 0.6);
+}
+
+static PetscErrorCode UpdateSmoothness(LevelSet *level_set) {
+  const Grid *grid = level_set->grid;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscArrayzero(level_set->smoothness, grid->size));
+  if (level_set->problem->order == 1) PetscFunctionReturn(PETSC_SUCCESS);
+  for (PetscInt b = 0; b < level_set->band.count; b++) {
+    const PetscInt n = level_set->band.item[b];
+    if (PetscAbsReal(level_set->phi[n]) < 5 * grid->h_max)
+      level_set->smoothness[n] = Smoothness(grid, level_set->phi + n);
+  }
+  PetscCall(FillEven(grid, CENTRE, level_set->smoothness));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// The quintic's value between two cells. It keeps their sign if they agree, so that every cut of a
+// velocity edge has a cut between cells beside it.
+static PetscReal FaceValue(const PetscReal *f, PetscInt s, PetscReal smoothness) {
+  const PetscReal mean = 0.5 * (f[-s] + f[0]);
+  const PetscReal excess =
+      (-22 * (f[-s] + f[0]) + 25 * (f[-2 * s] + f[s]) - 3 * (f[-3 * s] + f[2 * s]));
+  const PetscReal value = mean - smoothness * excess / 256;
+  return SideOf(f[-s]) == SideOf(f[0]) && SideOf(value) != SideOf(mean) ? 1e-6 * mean : value;
+}
+
+PetscErrorCode LevelSetUpdateGeometry(LevelSet *level_set) {
+  const Grid *grid = level_set->grid;
+  const PetscReal *phi = level_set->phi, *smoothness = level_set->smoothness;
+
+  PetscFunctionBeginUser;
+  PetscCall(UpdateSmoothness(level_set));
+  for (PetscInt c = 0; c < grid->dim; c++) {
+    const PetscInt s = grid->stride[c];
+    PetscReal *face = level_set->face[c];
+    for (PetscInt n = s; n < grid->size; n++) face[n] = 0.5 * (phi[n - s] + phi[n]);
+    for (PetscInt b = 0; b < level_set->band.count; b++) {
+      const PetscInt n = level_set->band.item[b];
+      if (smoothness[n] > 0) face[n] = FaceValue(phi + n, s, smoothness[n - s] * smoothness[n]);
+      if (smoothness[n] > 0)
+        face[n + s] = FaceValue(phi + n + s, s, smoothness[n] * smoothness[n + s]);
+    }
+    PetscCall(FillEven(grid, c, face));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscReal EdgeRoot(const PetscReal *f, PetscInt stride, PetscReal smoothness) {
+  const PetscReal linear = f[0] / (f[0] - f[stride]);
+  return smoothness > 0 ? linear + smoothness * (QuinticRoot(f, stride) - linear) : linear;
+}
+
+void UnitNormal(const PetscReal gradient[3], PetscInt axis, PetscReal sign, PetscReal normal[3]) {
+  const PetscReal slope = PetscSqrtReal(Dot(gradient, gradient));
+  const PetscBool usable = slope > 0 && !PetscIsInfOrNanReal(slope);
+  for (PetscInt d = 0; d < 3; d++) normal[d] = usable ? gradient[d] / slope : sign * (d == axis);
+}
+
+// kappa = (trace H - n . H n) / |grad phi|, and n_r / r more about an axis. No grid holds a radius
+// of less than a cell, so each principal curvature is at most 1 / h.
+static PetscReal Curvature(const Grid *grid, const Jet *jet, PetscReal radius) {
+  const PetscReal *g = jet->gradient, slope_squared = PetscMax(Dot(g, g), 1e-12);
+  const PetscReal most = (PetscReal)(grid->dim - 1) / grid->h_min;
+  PetscReal bending = 0;
+  for (PetscInt d = 0; d < grid->dim; d++)
+    bending += jet->hessian[d][d] - g[d] * Dot(jet->hessian[d], g) / slope_squared;
+  const PetscReal slope = PetscSqrtReal(slope_squared);
+  const PetscReal hoop = grid->axisymmetric && radius != 0 ? g[0] / (slope * radius) : 0;
+  return PetscClipInterval(bending / slope, -most, most) +
+         PetscClipInterval(hoop, -2 * most, 2 * most);
+}
+
+static void AddJet(const Grid *grid, const Jet *jet, PetscReal s, PetscReal weight, Geometry *sum) {
+  const PetscReal radius = grid->lower[0] + (s + 0.5) * grid->h[0];
+  for (PetscInt d = 0; d < grid->dim; d++) {
+    sum->gradient[d] += weight * jet->gradient[d];
+    sum->second[d] += weight * jet->hessian[d][d];
+  }
+  sum->curvature += weight * Curvature(grid, jet, radius);
+}
+
+// Central differences at the cells around s, interpolated linearly.
+static void AddCentral(const LevelSet *level_set, const PetscReal s[3], PetscReal share,
+                       Geometry *sum) {
+  const Grid *grid = level_set->grid;
+  for (PetscInt corner = 0; corner < 1 << grid->dim; corner++) {
+    PetscInt at[3] = {0, 0, 0};
+    PetscReal weight = share;
+    for (PetscInt d = 0; d < grid->dim; d++) {
+      at[d] = (PetscInt)PetscFloorReal(s[d]) + (corner >> d & 1);
+      weight *= 1 - PetscAbsReal(s[d] - (PetscReal)at[d]);
+    }
+    if (weight == 0) continue;
+    const Jet jet = CentralJet(grid, level_set->phi, GridOffset(grid, at));
+    AddJet(grid, &jet, (PetscReal)at[0], weight, sum);
+  }
+}
+
+Geometry GeometryAt(const LevelSet *level_set, const PetscReal s[3], PetscReal smoothness,
+                    PetscInt axis, PetscReal sign) {
+  Geometry geometry = {0};
+  if (smoothness > 0) {
+    const Jet jet = InterpolateQuintic(level_set->grid, level_set->phi, s, 2);
+    AddJet(level_set->grid, &jet, s[0], smoothness, &geometry);
+  }
+  if (smoothness < 1) AddCentral(level_set, s, 1 - smoothness, &geometry);
+  UnitNormal(geometry.gradient, axis, sign, geometry.normal);
+  return geometry;
+}

@@ -1,0 +1,28 @@
+// Where the interface is, and its normal and curvature there. Each quantity blends a high-order and
+// a second-order form by the smoothness of the level set, which is 0 throughout at order 1.
+#pragma once
+
+#include "levelset/levelset.h"
+
+typedef struct {
+  PetscReal gradient[3], normal[3];
+  PetscReal second[3]; // the second derivative of phi along each axis
+  PetscReal curvature; // div n
+} Geometry;
+
+// Of the cell whose level set is f[0], from fourth differences.
+PetscReal Smoothness(const Grid *grid, const PetscReal *f);
+
+// Sets the smoothness and the face values from phi, whose padding and band are up to date.
+PetscErrorCode LevelSetUpdateGeometry(LevelSet *level_set);
+
+// The fraction of the way from f[0] to f[stride] at which the level set vanishes.
+PetscReal EdgeRoot(const PetscReal *f, PetscInt stride, PetscReal smoothness);
+
+// The direction of `gradient`, or `sign` along `axis` if it has none.
+void UnitNormal(const PetscReal gradient[3], PetscInt axis, PetscReal sign, PetscReal normal[3]);
+
+// At the point s of the interface, in index coordinates of the cells, on an edge along `axis` on
+// which phi rises or falls as `sign` says.
+Geometry GeometryAt(const LevelSet *level_set, const PetscReal s[3], PetscReal smoothness,
+                    PetscInt axis, PetscReal sign);

@@ -1,0 +1,56 @@
+#include "levelset/levelset.h"
+
+// Very flat cells would otherwise ask for a halo of any depth.
+enum { MOST_REACH = 16 };
+
+PetscErrorCode LevelSetCreate(const Case *problem, const Grid *grid, LevelSet *level_set) {
+  const PetscReal reach = PetscCeilReal(BAND_CELLS * grid->h_max / grid->h_min - 0.01);
+
+  PetscFunctionBeginUser;
+  *level_set = (LevelSet){.grid = grid, .problem = problem, .cap = BAND_CELLS * grid->h_max};
+  PetscCall(GridWiden(grid, (PetscInt)PetscMin(reach, MOST_REACH) + HALO, &level_set->wide));
+  PetscCall(FieldCreate(grid, &level_set->phi));
+  PetscCall(FieldCreate(grid, &level_set->smoothness));
+  for (PetscInt d = 0; d < grid->dim; d++) {
+    PetscCall(FieldCreate(grid, &level_set->face[d]));
+    PetscCall(FieldCreate(&level_set->wide, &level_set->wide_work[d]));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode LevelSetDestroy(LevelSet *level_set) {
+  PetscFunctionBeginUser;
+  PetscCall(PetscSFDestroy(&level_set->wide.halo));
+  PetscCall(PetscFree(level_set->phi));
+  PetscCall(PetscFree(level_set->smoothness));
+  for (PetscInt d = 0; d < 3; d++) {
+    PetscCall(PetscFree(level_set->face[d]));
+    PetscCall(PetscFree(level_set->wide_work[d]));
+  }
+  PetscCall(PetscFree(level_set->band.item));
+  PetscCall(PetscFree(level_set->work.item));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// The band is where phi is below its cap, and one cell further.
+PetscErrorCode LevelSetUpdateBand(LevelSet *level_set, PetscReal t) {
+  const Grid *grid = level_set->grid;
+  const PetscInt length = BoxExtent(&grid->owned, 0);
+  const PetscInt y = grid->stride[1], z = grid->dim == 3 ? grid->stride[2] : 0;
+  const PetscReal all_capped = 7 * level_set->cap * (1 - 1e-4);
+  IntList *band = &level_set->band;
+
+  PetscFunctionBeginUser;
+  PetscCall(LevelSetFillPadding(level_set, grid, t, level_set->phi));
+  band->count = 0;
+  FOR_EACH_ROW (at, grid->owned) {
+    const PetscInt first = GridOffset(grid, at);
+    PetscCall(ListReserve(*band, band->count + length));
+    for (PetscInt n = first; n < first + length; n++) {
+      const PetscReal *f = level_set->phi + n;
+      if (PetscAbsReal(f[0] + f[-1] + f[1] + f[-y] + f[y] + f[-z] + f[z]) < all_capped)
+        band->item[band->count++] = n;
+    }
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,55 @@
+// The level set: a signed distance within a band around the interface, and constant beyond it.
+#pragma once
+
+#include "grid/interpolate.h"
+#include "grid/list.h"
+
+enum { BAND_CELLS = 7 }; // half the width of the band
+
+typedef struct {
+  const Grid *grid;
+  const Case *problem;
+  Grid wide;             // padded deeply enough to reach the interface from anywhere in the band
+  PetscReal *phi;        // negative inside
+  PetscReal cap;         // |phi| beyond the band
+  PetscReal travel;      // cells that the interface has moved since it was last redistanced
+  IntList band;          // this rank's cells whose value can change
+  PetscReal *smoothness; // 1 where high-order interpolation of phi can be trusted, 0 at a kink
+  PetscReal *face[3];    // phi on the faces
+  PetscReal *wide_work[3];
+  RealList work;
+} LevelSet;
+
+static inline Side SideOf(PetscReal phi) {
+  return phi < 0 ? INSIDE : OUTSIDE;
+}
+
+PetscErrorCode LevelSetCreate(const Case *problem, const Grid *grid, LevelSet *level_set);
+PetscErrorCode LevelSetDestroy(LevelSet *level_set);
+
+// After phi has changed on the rank's cells: fills its padding and finds the band.
+PetscErrorCode LevelSetUpdateBand(LevelSet *level_set, PetscReal t);
+
+// Fills the padding of a level set on either grid: contact angles, inflow and outflow.
+PetscErrorCode LevelSetFillPadding(const LevelSet *level_set, const Grid *grid, PetscReal t,
+                                   PetscReal *phi);
+
+// At the side of the box next to cell `at`: 1 if fluid leaves, -1 if it enters, 0 at a wall.
+PetscInt FlowThroughSide(const LevelSet *level_set, PetscInt axis, PetscInt end,
+                         const PetscInt at[3], PetscReal t);
+
+// phi_t + w . grad phi = 0 from t to t + dt. `w` holds three components for each cell of the band.
+PetscErrorCode LevelSetAdvect(LevelSet *level_set, const PetscReal *w, PetscReal t, PetscReal dt);
+
+// A few pseudo-time steps of phi_s + sign(phi) (|grad phi| - 1) = 0, with subcell resolution.
+PetscErrorCode LevelSetRelaxToDistance(LevelSet *level_set, PetscReal t);
+
+// Replaces phi with the distance to the zero level of its own quintic interpolant.
+PetscErrorCode LevelSetRedistance(LevelSet *level_set, PetscReal t);
+
+// Writes the capped distance to the zero level of a formula on the rank's cells.
+PetscErrorCode LevelSetDistanceToFormula(LevelSet *level_set, const Formula *formula, PetscReal t,
+                                         PetscReal *distance);
+
+// Whether the case's interface encloses a region that holds no cell centre.
+PetscErrorCode LevelSetMissesBody(const LevelSet *level_set, PetscBool *misses);

@@ -1,0 +1,128 @@
+// Ghost values of the level set: what happens where the interface meets a side of the box.
+#include "grid/boundary.h"
+#include "levelset/levelset.h"
+
+// The line of cells that runs out through one point of a side.
+typedef struct {
+  const Grid *grid;
+  const Boundary *boundary;
+  PetscInt axis, end;
+  PetscInt at[3];   // the last cell inside the box
+  PetscReal *last;  // its value
+  PetscInt outward; // stride towards the ghosts
+  PetscInt ghosts;  // how many the field holds
+} Column;
+
+static void GhostPosition(const Column *column, PetscReal depth, PetscReal x[3]) {
+  const Grid *grid = column->grid;
+  const PetscInt axis = column->axis;
+  GridPosition(grid, CENTRE, column->at, x);
+  GridConfine(grid, x);
+  x[axis] = GridCoordinate(grid, axis, axis, column->end * grid->cells[axis]);
+  x[axis] += (column->end ? depth : -depth) * grid->h[axis];
+}
+
+PetscInt FlowThroughSide(const LevelSet *level_set, PetscInt axis, PetscInt end,
+                         const PetscInt at[3], PetscReal t) {
+  const Boundary *boundary = &level_set->problem->boundary[axis][end];
+  if (boundary->type != BOUNDARY_VELOCITY) return boundary->type == BOUNDARY_OUTFLOW;
+  const Column column = {level_set->grid, boundary, axis, end, {at[0], at[1], at[2]}, NULL, 0, 0};
+  PetscReal x[3], u[3] = {0, 0, 0};
+  GhostPosition(&column, 0, x);
+  for (PetscInt c = 0; c < level_set->grid->dim; c++)
+    u[c] = FormulaEvaluate(boundary->velocity[c], x, t, NULL);
+  if (PetscSqr(u[axis]) <= 1e-20 * Dot(u, u)) return 0;
+  return (u[axis] > 0) == end ? 1 : -1;
+}
+
+// |grad phi| along the side, extrapolated to it from the two nearest layers of cells.
+static PetscReal TangentialSlope(const Column *column) {
+  const Grid *grid = column->grid;
+  PetscReal sum = 0;
+  for (PetscInt d = 0; d < grid->dim; d++) {
+    if (d == column->axis) continue;
+    const PetscInt before = column->at[d] > grid->padded.lo[d];
+    const PetscInt after = column->at[d] < grid->padded.hi[d] - 1;
+    const PetscReal *a = column->last - before * grid->stride[d];
+    const PetscReal *b = column->last + after * grid->stride[d];
+    const PetscReal change =
+        1.5 * (b[0] - a[0]) - 0.5 * (b[-column->outward] - a[-column->outward]);
+    sum += PetscSqr(change / ((PetscReal)(before + after) * grid->h[d]));
+  }
+  return PetscSqrtReal(sum);
+}
+
+// The slope into the box is cot(angle) times the slope along the wall, whatever |grad phi| is.
+static void ImposeContactAngle(const Column *column) {
+  const PetscReal angle = column->boundary->contact_angle, steepest = 12;
+  const PetscReal cotangent = PetscCosReal(angle) / PetscMax(PetscSinReal(angle), 1 / steepest);
+  const PetscReal drop = cotangent * TangentialSlope(column) * column->grid->h[column->axis];
+  for (PetscInt g = 1; g <= column->ghosts; g++)
+    column->last[g * column->outward] =
+        column->last[(1 - g) * column->outward] - (PetscReal)(2 * g - 1) * drop;
+}
+
+static void Extrapolate(const Column *column) {
+  const PetscReal change = column->last[0] - column->last[-column->outward];
+  for (PetscInt g = 1; g <= column->ghosts; g++)
+    column->last[g * column->outward] = column->last[0] + (PetscReal)g * change;
+}
+
+// The formula over its slope, as a distance; its value on the side if it is not finite past it.
+static void ImposeInflow(const Column *column, const Formula *formula, PetscReal t, PetscReal cap) {
+  const Grid *grid = column->grid;
+  PetscReal x[3], slope = 0;
+  GhostPosition(column, 0, x);
+  const PetscReal on_side = FormulaEvaluate(formula, x, t, NULL);
+  for (PetscInt d = 0; d < grid->dim; d++) {
+    PetscReal y[3] = {x[0], x[1], x[2]};
+    const PetscReal step = (2 * column->at[d] < grid->cells[d] ? 1e-6 : -1e-6) * grid->h[d];
+    y[d] += step;
+    slope += PetscSqr((FormulaEvaluate(formula, y, t, NULL) - on_side) / step);
+  }
+  slope = PetscSqrtReal(slope);
+  for (PetscInt g = 1; g <= column->ghosts; g++) {
+    GhostPosition(column, (PetscReal)g - 0.5, x);
+    PetscReal value = FormulaEvaluate(formula, x, t, NULL);
+    if (PetscIsInfOrNanReal(value)) value = on_side;
+    const PetscBool near = PetscAbsReal(value) < cap * slope;
+    column->last[g * column->outward] = near ? value / slope : (value < 0 ? -cap : cap);
+  }
+}
+
+static void FillColumn(const LevelSet *level_set, const Column *column, PetscReal t) {
+  const Formula *entering = column->boundary->interface;
+  const PetscInt direction = FlowThroughSide(level_set, column->axis, column->end, column->at, t);
+  if (direction == 0) ImposeContactAngle(column);
+  else if (direction > 0) Extrapolate(column);
+  else ImposeInflow(column, entering ? entering : level_set->problem->interface, t, level_set->cap);
+}
+
+static void FillSide(const LevelSet *level_set, const Grid *grid, PetscInt axis, PetscInt end,
+                     PetscReal t, PetscReal *phi) {
+  Column column = {grid, &level_set->problem->boundary[axis][end], axis, end, {0}, NULL, 0, 0};
+  const BoundaryType type = column.boundary->type;
+  const PetscBool square = PetscAbsReal(PetscCosReal(column.boundary->contact_angle)) < 1e-12;
+  if (type == BOUNDARY_PERIODIC || (square && (type == BOUNDARY_WALL || type == BOUNDARY_SLIP)))
+    return;
+  column.outward = (end ? 1 : -1) * grid->stride[axis];
+  column.ghosts = end ? grid->padded.hi[axis] - grid->cells[axis] : -grid->padded.lo[axis];
+  if (column.ghosts <= 0) return;
+  Box side = grid->padded;
+  side.lo[axis] = end * (grid->cells[axis] - 1);
+  side.hi[axis] = side.lo[axis] + 1;
+  FOR_EACH_NODE (at, side) {
+    for (PetscInt d = 0; d < 3; d++) column.at[d] = at[d];
+    column.last = phi + GridOffset(grid, at);
+    FillColumn(level_set, &column, t);
+  }
+}
+
+PetscErrorCode LevelSetFillPadding(const LevelSet *level_set, const Grid *grid, PetscReal t,
+                                   PetscReal *phi) {
+  PetscFunctionBeginUser;
+  PetscCall(FillEven(grid, CENTRE, phi));
+  for (PetscInt axis = 0; axis < grid->dim; axis++)
+    for (PetscInt end = 0; end < 2; end++) FillSide(level_set, grid, axis, end, t, phi);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,131 @@
+// Closest points by Newton's method from a nearby seed (Chopp 2001, Saye 2014), with a low-order
+// distance where the surface is too rough for that.
+#include "levelset/surface.h"
+#include "levelset/geometry.h"
+
+PetscReal SurfaceValue(const Surface *surface, const PetscReal x[3]) {
+  PetscReal confined[3] = {x[0], x[1], x[2]}, wrapped[3];
+  GridConfine(surface->grid, confined);
+  for (PetscInt d = 0; d < 3; d++)
+    wrapped[d] = GridIsPeriodic(surface->grid, d) ? confined[d] : x[d];
+  const PetscReal value = FormulaEvaluate(surface->formula, wrapped, surface->t, NULL);
+  return PetscIsInfOrNanReal(value) ? FormulaEvaluate(surface->formula, confined, surface->t, NULL)
+                                    : value;
+}
+
+Jet SurfaceJet(const Surface *surface, const PetscReal x[3]) {
+  const Grid *grid = surface->grid;
+  if (!surface->formula) {
+    PetscReal s[3];
+    IndexCoordinates(grid, CENTRE, x, s);
+    return InterpolateQuintic(grid, surface->samples, s, 1);
+  }
+  Jet jet = {.value = SurfaceValue(surface, x)};
+  for (PetscInt d = 0; d < grid->dim; d++) {
+    PetscReal before[3] = {x[0], x[1], x[2]}, after[3] = {x[0], x[1], x[2]};
+    before[d] -= 1e-4 * grid->h_min;
+    after[d] += 1e-4 * grid->h_min;
+    jet.gradient[d] =
+        (SurfaceValue(surface, after) - SurfaceValue(surface, before)) / (after[d] - before[d]);
+  }
+  return jet;
+}
+
+static PetscReal Bisect(const Surface *surface, const PetscReal start[3], PetscInt axis,
+                        Side side) {
+  PetscReal lo = 0, hi = 1, x[3] = {start[0], start[1], start[2]};
+  while (hi - lo > 1e-10) {
+    const PetscReal middle = 0.5 * (lo + hi);
+    x[axis] = start[axis] + middle * surface->grid->h[axis];
+    if (SideOf(SurfaceValue(surface, x)) == side) lo = middle;
+    else hi = middle;
+  }
+  return 0.5 * (lo + hi);
+}
+
+Seed SurfaceSeed(const Surface *surface, const PetscInt at[3], PetscInt axis) {
+  const Grid *grid = surface->grid;
+  const PetscInt stride = grid->stride[axis], node = GridOffset(grid, at);
+  const PetscReal *f = surface->samples + node;
+  Seed seed = {.smoothness = 1};
+  GridPosition(grid, CENTRE, at, seed.x);
+  if (!surface->formula) seed.smoothness = Smoothness(grid, f) * Smoothness(grid, f + stride);
+  seed.x[axis] += grid->h[axis] * (surface->formula ? Bisect(surface, seed.x, axis, SideOf(f[0]))
+                                                    : EdgeRoot(f, stride, seed.smoothness));
+  const Jet jet = SurfaceJet(surface, seed.x);
+  UnitNormal(jet.gradient, axis, f[0] < 0 ? 1 : -1, seed.normal);
+  return seed;
+}
+
+// Whether Newton's method has kept near its seed. Past a side of the box there are no seeds.
+static PetscBool StaysNear(const Grid *grid, const PetscReal y[3], const Seed *seed) {
+  PetscReal cells = 0, reach = 2;
+  for (PetscInt d = 0; d < grid->dim; d++) {
+    const PetscReal s = (y[d] - grid->lower[d]) / grid->h[d];
+    if (!GridIsPeriodic(grid, d) && (s < 0 || s > (PetscReal)grid->cells[d])) reach = HALO;
+    cells = PetscMax(cells, PetscAbsReal(y[d] - seed->x[d]) / grid->h[d]);
+  }
+  return cells <= reach;
+}
+
+// Each step moves y onto the surface, and along it until x - y is normal to it. The length of the
+// second move is 1 / (1 + curvature * distance), estimated by the secant. Returns -1 on failure.
+static PetscReal NewtonDistance(const Surface *surface, const PetscReal x[3], const Seed *seed,
+                                PetscReal tolerance) {
+  enum { MOST_STEPS = 12 };
+  PetscReal y[3] = {seed->x[0], seed->x[1], seed->x[2]}, move[3] = {0}, along[3] = {0};
+  for (PetscInt step = 0; StaysNear(surface->grid, y, seed); step++) {
+    const Jet jet = SurfaceJet(surface, y);
+    const PetscReal slope = PetscSqrtReal(Dot(jet.gradient, jet.gradient));
+    if (!(slope > 0) || PetscIsInfOrNanReal(slope)) break;
+    const PetscReal to_x[3] = {x[0] - y[0], x[1] - y[1], x[2] - y[2]};
+    const PetscReal height = Dot(to_x, jet.gradient) / slope, off = jet.value / slope;
+    PetscReal gain = Dot(move, along), length = 1;
+    for (PetscInt d = 0; d < 3; d++) along[d] = to_x[d] - height * jet.gradient[d] / slope;
+    if (Dot(along, along) + PetscSqr(off) < PetscSqr(tolerance)) return PetscAbsReal(height + off);
+    if (step == MOST_STEPS) break;
+    gain -= Dot(move, along);
+    if (gain > 0) length = PetscClipInterval(Dot(move, move) / gain, 0.05, 8);
+    for (PetscInt d = 0; d < 3; d++) {
+      move[d] = length * along[d];
+      y[d] += move[d] - off * jet.gradient[d] / slope;
+    }
+  }
+  return -1;
+}
+
+// Beside the interface, the sample over its steepest slope, which leaves the zero level in place
+// (Russo and Smereka 2000). Elsewhere, the distance to a disc of the tangent plane at the seed.
+static PetscReal RoughDistance(const Surface *surface, const PetscInt at[3],
+                               const PetscReal to_x[3], const Seed *seed) {
+  const Grid *grid = surface->grid;
+  const PetscReal *f = surface->samples + GridOffset(grid, at);
+  PetscReal central = 0, steepest = 0;
+  for (PetscInt d = 0; d < grid->dim; d++) {
+    central += PetscSqr((f[grid->stride[d]] - f[-grid->stride[d]]) / (2 * grid->h[d]));
+    for (PetscInt s = -grid->stride[d]; s <= grid->stride[d]; s += 2 * grid->stride[d])
+      if (SideOf(f[s]) != SideOf(f[0]))
+        steepest = PetscMax(steepest, PetscAbsReal(f[s] - f[0]) / grid->h[d]);
+  }
+  if (steepest > 0) return PetscAbsReal(f[0]) / PetscMax(steepest, PetscSqrtReal(central));
+  const PetscReal height = Dot(to_x, seed->normal), radius = 0.6 * grid->h_min;
+  const PetscReal aside = PetscSqrtReal(PetscMax(Dot(to_x, to_x) - PetscSqr(height), 0));
+  return PetscSqrtReal(PetscSqr(height) + PetscSqr(PetscMax(aside - radius, 0)));
+}
+
+PetscReal SurfaceDistance(const Surface *surface, const PetscInt at[3], const Seed *seed) {
+  const Grid *grid = surface->grid;
+  PetscReal x[3], to_x[3];
+  GridPosition(grid, CENTRE, at, x);
+  for (PetscInt d = 0; d < 3; d++) to_x[d] = x[d] - seed->x[d];
+  const PetscReal to_seed = PetscSqrtReal(Dot(to_x, to_x));
+
+  // The distance errs by the square of the tolerance. Curvature reads only the inner cells.
+  const PetscReal inner = to_seed < 4.5 * grid->h_max ? 1e-3 : 3e-2;
+  const PetscReal tolerance = (surface->formula ? 1e-5 : inner) * grid->h_min;
+  const PetscReal newton = seed->smoothness > 0 ? NewtonDistance(surface, x, seed, tolerance) : -1;
+  const PetscReal trust =
+      newton >= 0 && newton < to_seed + 0.1 * grid->h_min ? seed->smoothness : 0;
+  if (trust == 1) return newton;
+  return trust * newton + (1 - trust) * RoughDistance(surface, at, to_x, seed);
+}
