@@ -1,0 +1,258 @@
+#include "saddle/inner.h"
+
+static PetscErrorCode Multiply(Mat matrix, Vec x, Vec y) {
+  const Inner *inner;
+  const PetscReal *in;
+  PetscReal *out;
+
+  PetscFunctionBeginUser;
+  PetscCall(MatShellGetContext(matrix, &inner));
+  PetscCall(VecGetArrayRead(x, &in));
+  PetscCall(VecGetArrayWrite(y, &out));
+  PetscCall(OperatorMultiply(inner->op, inner->op->continuity_sign, in, out));
+  PetscCall(VecRestoreArrayWrite(y, &out));
+  PetscCall(VecRestoreArrayRead(x, &in));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode MultiplyRows(Mat matrix, Vec x, Vec y) {
+  const BlockRows *rows;
+  const PetscReal *in;
+  PetscReal *out;
+
+  PetscFunctionBeginUser;
+  PetscCall(MatShellGetContext(matrix, &rows));
+  PetscCall(VecGetArrayRead(x, &in));
+  PetscCall(VecGetArrayWrite(y, &out));
+  PetscCall(
+      OperatorMultiplyBlock(rows->inner->op, rows->location, !rows->inner->triangular, in, out));
+  PetscCall(VecRestoreArrayWrite(y, &out));
+  PetscCall(VecRestoreArrayRead(x, &in));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// A multiplicative field split asks for each field's rows, with all columns.
+static PetscErrorCode CreateRows(Mat matrix, IS field, IS columns PETSC_UNUSED, MatReuse reuse,
+                                 Mat *rows) {
+  Inner *inner;
+
+  PetscFunctionBeginUser;
+  if (reuse == MAT_REUSE_MATRIX) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(MatShellGetContext(matrix, &inner));
+  const Operator *op = inner->op;
+  Location l = 0;
+  while (l < LOCATIONS && inner->fields[l] != field) l++;
+  PetscCheck(l < LOCATIONS, op->grid->comm, PETSC_ERR_SUP,
+             "The matrix-free operator splits only into the fields u, v, w and p");
+  inner->rows[l] = (BlockRows){inner, l};
+  PetscCall(MatCreateShell(op->grid->comm, op->block[l].lattice.size, op->size, PETSC_DETERMINE,
+                           PETSC_DETERMINE, &inner->rows[l], rows));
+  PetscCall(MatShellSetOperation(*rows, MATOP_MULT, SHELL_OPERATION(MultiplyRows)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// The pressure's entries are those of the Schur complement's model, as A has zeros there.
+static PetscErrorCode GetDiagonal(Mat matrix, Vec diagonal) {
+  const Inner *inner;
+  PetscReal *out;
+
+  PetscFunctionBeginUser;
+  PetscCall(MatShellGetContext(matrix, &inner));
+  Operator *op = inner->op;
+  PetscCall(SchurSetSparseModel(op));
+  PetscCall(VecGetArrayWrite(diagonal, &out));
+  FOR_EACH_BLOCK (l, op->grid->dim)
+    for (PetscInt i = 0; i < op->block[l].lattice.size; i++)
+      out[op->start[l] + i] = 1 / op->block[l].inverse_diagonal[i];
+  PetscCall(VecRestoreArrayWrite(diagonal, &out));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode RemoveNullSpace(MatNullSpace space PETSC_UNUSED, Vec x, void *op) {
+  PetscReal *values;
+
+  PetscFunctionBeginUser;
+  PetscCall(VecGetArray(x, &values));
+  PetscCall(OperatorRemoveNullSpace(op, values));
+  PetscCall(VecRestoreArray(x, &values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CreateShell(Inner *inner, Mat *matrix) {
+  const Operator *op = inner->op;
+
+  PetscFunctionBeginUser;
+  PetscCall(MatCreateShell(op->grid->comm, op->size, op->size, PETSC_DETERMINE, PETSC_DETERMINE,
+                           inner, matrix));
+  PetscCall(MatShellSetOperation(*matrix, MATOP_MULT, SHELL_OPERATION(Multiply)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CreateMatrices(Inner *inner) {
+  Operator *op = inner->op;
+  MPI_Comm comm = op->grid->comm;
+  MatNullSpace null_space;
+
+  PetscFunctionBeginUser;
+  PetscCall(CreateShell(inner, &inner->matrix));
+  PetscCall(MatNullSpaceCreate(comm, PETSC_FALSE, 0, NULL, &null_space));
+  PetscCall(MatNullSpaceSetFunction(null_space, RemoveNullSpace, op));
+  PetscCall(MatSetNullSpace(inner->matrix, null_space));
+  PetscCall(MatNullSpaceDestroy(&null_space));
+
+  PetscCall(CreateShell(inner, &inner->splittable));
+  PetscCall(
+      MatShellSetOperation(inner->splittable, MATOP_CREATE_SUBMATRIX, SHELL_OPERATION(CreateRows)));
+  PetscCall(
+      MatShellSetOperation(inner->splittable, MATOP_GET_DIAGONAL, SHELL_OPERATION(GetDiagonal)));
+
+  PetscCall(VecCreateMPIWithArray(comm, 1, op->size, PETSC_DETERMINE, NULL, &inner->rhs));
+  PetscCall(VecCreateMPIWithArray(comm, 1, op->size, PETSC_DETERMINE, NULL, &inner->solution));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// The pressure is split 0, so that a multiplicative split is upper block-triangular.
+static Location SplitLocation(PetscInt split) {
+  return split ? split - 1 : CENTRE;
+}
+
+static PetscErrorCode CreateSplits(Inner *inner, SolverPreset preset, PC pc) {
+  static const char *const names[LOCATIONS] = {"u", "v", "w", "p"};
+  Operator *op = inner->op;
+  PetscInt first, count;
+  KSP *splits;
+
+  PetscFunctionBeginUser;
+  PetscCall(PCSetType(pc, PCFIELDSPLIT));
+  PetscCall(PCFieldSplitSetType(pc, preset == SOLVER_FUSED ? PC_COMPOSITE_MULTIPLICATIVE
+                                                           : PC_COMPOSITE_ADDITIVE));
+  PetscCall(MatGetOwnershipRange(inner->matrix, &first, NULL));
+  for (PetscInt i = 0; i <= op->grid->dim; i++) {
+    const Location l = SplitLocation(i);
+    PetscCall(ISCreateStride(op->grid->comm, op->block[l].lattice.size, first + op->start[l], 1,
+                             &inner->fields[l]));
+    PetscCall(PCFieldSplitSetIS(pc, names[l], inner->fields[l]));
+  }
+  PetscCall(PCFieldSplitGetSubKSP(pc, &count, &splits));
+  for (PetscInt i = 0; i < count; i++) {
+    const Location l = SplitLocation(i);
+    PC block;
+    PetscCall(KSPGetPC(splits[i], &block));
+    if (op->block[l].lattice.global_size == 0) PetscCall(PCSetType(block, PCNONE));
+    else if (preset == SOLVER_ICC) PetscCall(PCSetType(block, l == CENTRE ? PCJACOBI : PCICC));
+    else if (l == CENTRE) PetscCall(SchurCreate(op, block, &inner->schur));
+    else PetscCall(PCSetType(block, PCMG));
+  }
+  PetscCall(PetscFree(splits));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode InnerCreate(Operator *op, SolverPreset preset, const char *prefix, Inner *inner) {
+  // The line search keeps no history to make up for a rough direction.
+  const PetscReal rtol = preset == SOLVER_ICC ? 1e-3 : 1e-1;
+  PC pc;
+
+  PetscFunctionBeginUser;
+  inner->op = op;
+  PetscCall(CreateMatrices(inner));
+  PetscCall(KSPCreate(op->grid->comm, &inner->ksp));
+  PetscCall(KSPSetOptionsPrefix(inner->ksp, prefix));
+  PetscCall(KSPAppendOptionsPrefix(inner->ksp, "saddle_"));
+  PetscCall(KSPSetOperators(inner->ksp, inner->matrix, inner->splittable));
+  PetscCall(KSPSetType(inner->ksp, preset == SOLVER_FUSED ? KSPPREONLY : KSPMINRES));
+  PetscCall(KSPSetTolerances(inner->ksp, rtol, PETSC_CURRENT, PETSC_CURRENT, PETSC_CURRENT));
+  PetscCall(KSPGetPC(inner->ksp, &pc));
+  PetscCall(CreateSplits(inner, preset, pc));
+  PetscCall(KSPSetFromOptions(inner->ksp));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode InnerDestroy(Inner *inner) {
+  PetscFunctionBeginUser;
+  PetscCall(KSPDestroy(&inner->ksp));
+  PetscCall(MatDestroy(&inner->matrix));
+  PetscCall(MatDestroy(&inner->splittable));
+  PetscCall(VecDestroy(&inner->rhs));
+  PetscCall(VecDestroy(&inner->solution));
+  PetscCall(SchurDestroy(&inner->schur));
+  for (Location l = 0; l < LOCATIONS; l++) {
+    PetscCall(ISDestroy(&inner->fields[l]));
+    PetscCall(MultigridDestroy(&inner->multigrid[l]));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// Gives one split its matrix. The field split takes that from the index set.
+static PetscErrorCode UpdateSplit(Inner *inner, Location l, KSP ksp) {
+  Operator *op = inner->op;
+  PetscBool is_shell, is_preonly;
+  Mat matrix;
+  PC pc;
+
+  PetscFunctionBeginUser;
+  if (!inner->options_read) PetscCall(KSPSetFromOptions(ksp));
+  PetscCall(KSPGetPC(ksp, &pc));
+  if (l == CENTRE) {
+    PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCSHELL, &is_shell));
+    PetscCall(PetscObjectTypeCompare((PetscObject)ksp, KSPPREONLY, &is_preonly));
+    if (is_shell && inner->schur.op) PetscCall(SchurUpdate(&inner->schur));
+    if (!is_shell || !is_preonly) PetscCall(SchurSetSparseModel(op));
+  }
+  const PetscReal stiffness = l == CENTRE ? PETSC_INFINITY : op->stiffness[l];
+  PetscCall(MultigridSetOperators(&inner->multigrid[l], &op->block[l], stiffness, ksp));
+  PetscCall(KSPGetOperators(ksp, &matrix, NULL));
+  PetscCall(PetscObjectCompose((PetscObject)inner->fields[l], "pmat", (PetscObject)matrix));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SetUpSplits(Inner *inner, PC pc) {
+  PCCompositeType type;
+  const char *prefix;
+  PetscInt count;
+  KSP *splits;
+
+  PetscFunctionBeginUser;
+  PetscCall(PCGetOptionsPrefix(pc, &prefix));
+  PetscCall(PCFieldSplitGetType(pc, &type));
+  inner->triangular = type == PC_COMPOSITE_MULTIPLICATIVE;
+  PetscCheck(inner->triangular || type == PC_COMPOSITE_ADDITIVE ||
+                 type == PC_COMPOSITE_SYMMETRIC_MULTIPLICATIVE,
+             inner->op->grid->comm, PETSC_ERR_USER_INPUT,
+             "-%spc_fieldsplit_type: %s needs two fields; use additive, multiplicative or "
+             "symmetric_multiplicative",
+             prefix, PCCompositeTypes[type]);
+  inner->op->continuity_sign = type == PC_COMPOSITE_ADDITIVE ? 1 : -1;
+  PetscCall(PCFieldSplitGetSubKSP(pc, &count, &splits));
+  for (PetscInt i = 0; i < count; i++) PetscCall(UpdateSplit(inner, SplitLocation(i), splits[i]));
+  inner->options_read = PETSC_TRUE;
+  PetscCall(KSPSetUp(inner->ksp));
+  for (PetscInt i = 0; i < count; i++) PetscCall(BlockSolverSetUp(splits[i]));
+  PetscCall(PetscFree(splits));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode InnerSetUp(Inner *inner) {
+  PetscBool is_split;
+  PC pc;
+
+  PetscFunctionBeginUser;
+  PetscCall(MatAssemblyBegin(inner->splittable, MAT_FINAL_ASSEMBLY));
+  PetscCall(MatAssemblyEnd(inner->splittable, MAT_FINAL_ASSEMBLY));
+  PetscCall(KSPGetPC(inner->ksp, &pc));
+  PetscCall(PCSetFailedReason(pc, PC_NOERROR));
+  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCFIELDSPLIT, &is_split));
+  if (is_split) PetscCall(SetUpSplits(inner, pc));
+  else PetscCall(KSPSetUp(inner->ksp));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode InnerSolve(Inner *inner, const PetscReal *b, PetscReal *x, PetscInt *iterations) {
+  PetscFunctionBeginUser;
+  PetscCall(VecPlaceArray(inner->rhs, b));
+  PetscCall(VecPlaceArray(inner->solution, x));
+  PetscCall(KSPSolve(inner->ksp, inner->rhs, inner->solution));
+  PetscCall(VecResetArray(inner->solution));
+  PetscCall(VecResetArray(inner->rhs));
+  PetscCall(KSPGetIterationNumber(inner->ksp, iterations));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

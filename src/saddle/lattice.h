@@ -1,0 +1,44 @@
+// The layout of one scalar unknown in a Vec: each rank's box of nodes, x-fastest, with no padding.
+// Values just outside the box arrive in a separate array, `ghost`, one entry per border node.
+#pragma once
+
+#include "grid/grid.h"
+
+typedef struct {
+  MPI_Comm comm;
+  PetscInt dim;
+  Partition partition; // of the nodes, numbered from 0 on each axis
+  PetscInt n[3], stride[3], size, rows;
+  PetscInt global[3];
+  PetscInt64 global_size;
+
+  PetscReal *width[3];  // of every node along each axis, in cells of the grid
+  PetscReal margin[3];  // from the outermost node's edge to where the boundary value is given
+  PetscReal spacing[3]; // the usual distance between nodes
+  PetscInt halved[3];   // 1 on the axes where a node is a pair of the finer lattice's
+
+  // Border entries side[2 d + s] <= k < side[2 d + s + 1] line side s of axis d, x-fastest.
+  PetscInt side[7];
+  PetscBool linked[3][2]; // false at a boundary of the domain, where the ghosts stay zero
+  PetscInt *border;       // the node of each entry
+  PetscReal *ghost;
+  PetscSF exchange; // null if no rank has a linked side
+} Lattice;
+
+// Declares `PetscInt k` and visits the border entries of one side.
+#define FOR_EACH_ENTRY(k, lattice, d, s)                                                           \
+  for (PetscInt k = (lattice)->side[2 * (d) + (s)]; (k) < (lattice)->side[2 * (d) + (s) + 1]; (k)++)
+
+// Holds grid->unknowns[location].
+PetscErrorCode LatticeCreate(const Grid *grid, Location location, Lattice *lattice);
+
+// Pairs nodes within each rank, along the axes of smallest spacing; an odd count leaves a single.
+PetscBool LatticeCanCoarsen(const Lattice *fine);
+PetscErrorCode LatticeCoarsen(const Lattice *fine, Lattice *coarse);
+PetscErrorCode LatticeDestroy(Lattice *lattice);
+
+PetscErrorCode LatticeExchangeBegin(const Lattice *lattice, const PetscReal *x);
+PetscErrorCode LatticeExchangeEnd(const Lattice *lattice, const PetscReal *x);
+
+// From this rank's node i - 1 to its node i along axis d; past a boundary, to the boundary value.
+PetscReal LatticeDistance(const Lattice *lattice, PetscInt d, PetscInt i);

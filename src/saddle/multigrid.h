@@ -1,0 +1,21 @@
+// Matrix-free multigrid for a stencil: the levels, smoothers and transfers of a PCMG.
+#pragma once
+
+#include "saddle/smoother.h"
+#include "saddle/transfer.h"
+
+enum { MAX_LEVELS = 64 };
+
+// Starts zeroed. Levels count from the finest, and each is made when it is first needed.
+typedef struct {
+  Transfer *transfer[MAX_LEVELS]; // [l] leads from level l to level l + 1
+  Smoother smoother[MAX_LEVELS];
+  PetscInt levels;
+  PetscInt last_iterations; // of the smoother on the last level; 0 for an algebraic solve
+} Multigrid;
+
+// Gives `ksp` the stencil's present coefficients, and their levels if its PC is PCMG. `stiffness`
+// bounds a node's conductances over its mass: levels end where the mass takes over.
+PetscErrorCode MultigridSetOperators(Multigrid *multigrid, Stencil *stencil, PetscReal stiffness,
+                                     KSP ksp);
+PetscErrorCode MultigridDestroy(Multigrid *multigrid);

@@ -1,0 +1,181 @@
+// Applies the operator: the velocity stencils, the gradient, and the divergence as its transpose.
+#include "saddle/operator.h"
+#include "saddle/sum.h"
+
+// All blocks are applied to about this many nodes at a time, while those are in the cache.
+enum { SLAB_NODES = 2048 };
+
+// out_i += factor (high_weight_i in_(i + shift) - low_weight_i in_(i + shift - 1)) along an axis,
+// where `in` lies on another lattice and its ghosts are in place.
+typedef struct {
+  const Lattice *to, *from;
+  PetscInt axis, shift;
+  PetscReal factor;
+  const PetscReal *low_weight, *high_weight; // along x; null if the metric is 1
+} Difference;
+
+// Cells from the rank's first to its first unknown face.
+static PetscInt FaceShift(const Grid *grid, PetscInt c) {
+  return grid->unknowns[c].lo[c] - grid->owned.lo[c];
+}
+
+static Difference Gradient(const Operator *op, PetscInt c) {
+  const Grid *grid = op->grid;
+  const PetscReal *metric =
+      grid->axisymmetric ? OperatorFaceMetric(op, c, grid->unknowns[c].lo[0]) : NULL;
+  return (Difference){&op->block[c].lattice,
+                      &op->block[CENTRE].lattice,
+                      c,
+                      FaceShift(grid, c),
+                      grid->h_min / grid->h[c],
+                      metric,
+                      metric};
+}
+
+static Difference Divergence(const Operator *op, PetscInt c, PetscReal sign) {
+  const Grid *grid = op->grid;
+  const PetscReal *metric =
+      grid->axisymmetric ? OperatorFaceMetric(op, c, grid->owned.lo[0]) : NULL;
+  return (Difference){&op->block[CENTRE].lattice,
+                      &op->block[c].lattice,
+                      c,
+                      1 - FaceShift(grid, c),
+                      -sign * grid->h_min / grid->h[c],
+                      metric,
+                      metric ? metric + (c == 0) : NULL};
+}
+
+// Entries first <= i < first + count of a row; `low` and `high` start at `first`.
+static inline void AddDifferences(const Difference *difference, PetscInt first, PetscInt count,
+                                  const PetscReal *restrict low, const PetscReal *restrict high,
+                                  PetscReal *restrict row) {
+  const PetscReal factor = difference->factor;
+  row += first;
+  if (!difference->low_weight) {
+    for (PetscInt i = 0; i < count; i++) row[i] += factor * (high[i] - low[i]);
+    return;
+  }
+  const PetscReal *low_weight = difference->low_weight + first;
+  const PetscReal *high_weight = difference->high_weight + first;
+  for (PetscInt i = 0; i < count; i++)
+    row[i] += factor * (high_weight[i] * high[i] - low_weight[i] * low[i]);
+}
+
+static inline void DifferenceAlongX(const Difference *difference, PetscInt row, const PetscReal *x,
+                                    PetscReal *out) {
+  const Lattice *from = difference->from;
+  const PetscInt n = from->n[0], shift = difference->shift, count = difference->to->n[0];
+  const PetscReal *in = x + (ptrdiff_t)row * n;
+  const PetscReal *before = from->ghost + row, *after = from->ghost + from->side[1] + row;
+  if (!n || !count) return;
+  if (!shift) AddDifferences(difference, 0, 1, before, in, out);
+  AddDifferences(difference, 1 - shift, n - 1, in, in + 1, out);
+  if (n - shift < count) AddDifferences(difference, n - shift, 1, in + n - 1, after, out);
+}
+
+// The row at[1], at[2] of x, or of the ghosts if that is just outside the box along `axis`.
+static inline const PetscReal *Row(const Lattice *lattice, PetscInt axis, const PetscInt at[3],
+                                   const PetscReal *x) {
+  if (at[axis] >= 0 && at[axis] < lattice->n[axis])
+    return x + at[1] * lattice->stride[1] + at[2] * lattice->stride[2];
+  return lattice->ghost + lattice->side[2 * axis + (at[axis] >= 0)] + at[3 - axis] * lattice->n[0];
+}
+
+// On the layers first <= index < end of the last axis.
+static void AddDifference(const Difference *difference, PetscInt first, PetscInt end,
+                          const PetscReal *x, PetscReal *y) {
+  const Lattice *to = difference->to;
+  const PetscInt axis = difference->axis, last = to->dim - 1;
+  Box slab = {{0, 0, 0}, {to->n[0], to->n[1], to->n[2]}};
+  slab.lo[last] = first;
+  slab.hi[last] = PetscMin(end, to->n[last]);
+  FOR_EACH_ROW (at, slab) {
+    const PetscInt row = at[2] * to->n[1] + at[1];
+    PetscReal *out = y + (ptrdiff_t)row * to->n[0];
+    if (axis == 0) {
+      DifferenceAlongX(difference, row, x, out);
+      continue;
+    }
+    PetscInt there[3] = {0, at[1], at[2]};
+    there[axis] += difference->shift;
+    const PetscReal *high = Row(difference->from, axis, there, x);
+    there[axis]--;
+    AddDifferences(difference, 0, to->n[0], Row(difference->from, axis, there, x), high, out);
+  }
+}
+
+// The first node of a layer along the last axis, or the end of the lattice.
+static PetscInt LayerStart(const Lattice *lattice, PetscInt layer) {
+  return PetscMin(layer, lattice->n[lattice->dim - 1]) * lattice->stride[lattice->dim - 1];
+}
+
+static void MultiplySlab(const Operator *op, PetscReal continuity_sign, PetscInt first,
+                         PetscInt end, const PetscReal *x, PetscReal *y) {
+  const Lattice *cells = &op->block[CENTRE].lattice;
+  PetscReal *continuity = y + op->start[CENTRE];
+  for (PetscInt i = LayerStart(cells, first), stop = LayerStart(cells, end); i < stop; i++)
+    continuity[i] = 0;
+  for (PetscInt c = 0; c < cells->dim; c++) {
+    const Lattice *faces = &op->block[c].lattice;
+    const Difference gradient = Gradient(op, c), divergence = Divergence(op, c, continuity_sign);
+    const PetscReal *u = x + op->start[c];
+    PetscReal *momentum = y + op->start[c];
+    StencilMultiplyBulk(&op->block[c], LayerStart(faces, first), LayerStart(faces, end), u,
+                        momentum);
+    AddDifference(&gradient, first, end, x + op->start[CENTRE], momentum);
+    AddDifference(&divergence, first, end, u, continuity);
+  }
+}
+
+PetscErrorCode OperatorMultiply(const Operator *op, PetscReal continuity_sign, const PetscReal *x,
+                                PetscReal *y) {
+  const Lattice *cells = &op->block[CENTRE].lattice;
+  const PetscInt dim = cells->dim, layers = 1 + SLAB_NODES / cells->stride[dim - 1];
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscLogEventBegin(op->event, 0, 0, 0, 0));
+  FOR_EACH_BLOCK (l, dim) PetscCall(LatticeExchangeBegin(&op->block[l].lattice, x + op->start[l]));
+  FOR_EACH_BLOCK (l, dim) PetscCall(LatticeExchangeEnd(&op->block[l].lattice, x + op->start[l]));
+  for (PetscInt first = 0; first <= cells->n[dim - 1]; first += layers)
+    MultiplySlab(op, continuity_sign, first, first + layers, x, y);
+  for (PetscInt c = 0; c < dim; c++)
+    StencilAddBorder(&op->block[c], 1, x + op->start[c], y + op->start[c]);
+  PetscCall(PetscLogFlops((6.0 * dim + 7) * op->start[CENTRE]));
+  PetscCall(PetscLogEventEnd(op->event, 0, 0, 0, 0));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ExchangeAndAdd(Difference difference, const PetscReal *x, PetscReal *y) {
+  PetscFunctionBeginUser;
+  PetscCall(LatticeExchangeBegin(difference.from, x));
+  PetscCall(LatticeExchangeEnd(difference.from, x));
+  AddDifference(&difference, 0, PETSC_MAX_INT, x, y);
+  PetscCall(PetscLogFlops(3.0 * difference.to->size));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode OperatorMultiplyBlock(const Operator *op, Location l, PetscBool diagonal,
+                                     const PetscReal *x, PetscReal *y) {
+  PetscFunctionBeginUser;
+  if (diagonal && l != CENTRE) PetscCall(StencilMultiply(&op->block[l], x + op->start[l], y));
+  else PetscCall(PetscArrayzero(y, op->block[l].lattice.size));
+  if (l != CENTRE) PetscCall(ExchangeAndAdd(Gradient(op, l), x + op->start[CENTRE], y));
+  else
+    for (PetscInt c = 0; c < op->grid->dim; c++)
+      PetscCall(ExchangeAndAdd(Divergence(op, c, op->continuity_sign), x + op->start[c], y));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode OperatorRemoveNullSpace(const Operator *op, PetscReal *x) {
+  PetscFunctionBeginUser;
+  FOR_EACH_BLOCK (l, op->grid->dim) {
+    const Lattice *lattice = &op->block[l].lattice;
+    PetscReal *values = x + op->start[l];
+    if (!op->block[l].singular) continue;
+    PetscReal sum = Sum(lattice->size, values);
+    PetscCall(GridReduce(op->grid, MPI_SUM, 1, &sum));
+    const PetscReal mean = sum / (PetscReal)lattice->global_size;
+    for (PetscInt i = 0; i < lattice->size; i++) values[i] -= mean;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,160 @@
+// Builds the operator from the coefficients.
+#include "saddle/operator.h"
+
+static PetscErrorCode CreateMetric(Operator *op) {
+  const Grid *grid = op->grid;
+  const PetscInt count = BoxExtent(&grid->owned, 0) + 3;
+  const PetscReal outer = GridMetric(grid, GridCoordinate(grid, 0, 0, grid->cells[0]));
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc3(count, &op->centre_metric, count, &op->face_metric, count, &op->u_weight));
+  for (PetscInt j = 0; j < count; j++) {
+    const PetscInt i = grid->owned.lo[0] - 1 + j;
+    op->centre_metric[j] = GridMetric(grid, GridCoordinate(grid, CENTRE, 0, i)) / outer;
+    op->face_metric[j] = GridMetric(grid, GridCoordinate(grid, 0, 0, i)) / outer;
+    op->u_weight[j] = op->face_metric[j] * OperatorShare(grid, 0, i);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode OperatorCreate(const Grid *grid, Operator *op) {
+  PetscFunctionBeginUser;
+  *op = (Operator){.grid = grid, .continuity_sign = 1};
+  FOR_EACH_BLOCK (l, grid->dim) {
+    PetscCall(LatticeCreate(grid, l, &op->block[l].lattice));
+    if (l != CENTRE) PetscCall(StencilAllocate(&op->block[l]));
+    op->start[l] = op->size;
+    op->size += op->block[l].lattice.size;
+  }
+  op->block[CENTRE].singular = PETSC_TRUE;
+  for (PetscInt d = 0; d < grid->dim; d++)
+    for (PetscInt s = 0; s < 2; s++)
+      if (grid->boundary[d][s] == BOUNDARY_OUTFLOW) op->block[CENTRE].singular = PETSC_FALSE;
+  PetscCall(CreateMetric(op));
+  PetscCall(PetscLogEventRegister("SaddleMultiply", MAT_CLASSID, &op->event));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode OperatorDestroy(Operator *op) {
+  PetscFunctionBeginUser;
+  for (Location l = 0; l < LOCATIONS; l++) PetscCall(StencilDestroy(&op->block[l]));
+  PetscCall(PetscFree3(op->centre_metric, op->face_metric, op->u_weight));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// Infinite if a value is not a number.
+static PetscReal Largest(const Grid *grid, const Box *box, const PetscReal *field) {
+  PetscReal largest = 0;
+  FOR_EACH_ROW (at, *box) {
+    const PetscReal *row = field + GridOffset(grid, at);
+    for (PetscInt i = 0; i < BoxExtent(box, 0); i++)
+      if (!(row[i] <= largest)) largest = PetscIsNanReal(row[i]) ? INFINITY : row[i];
+  }
+  return largest;
+}
+
+static PetscErrorCode SetScale(Operator *op) {
+  const Grid *grid = op->grid;
+  const Coefficients *coefficients = op->coefficients;
+  PetscReal largest[2] = {Largest(grid, &grid->owned, coefficients->cell_viscosity), 0};
+
+  PetscFunctionBeginUser;
+  for (PetscInt c = 0; c < grid->dim && coefficients->inertia != 0; c++) {
+    const PetscReal density = Largest(grid, &grid->unknowns[c], coefficients->density[c]);
+    largest[1] = PetscMax(largest[1], density);
+  }
+  PetscCall(GridReduce(grid, MPI_MAX, 2, largest));
+  op->sigma = largest[0] / PetscSqr(grid->h_min) + coefficients->inertia * largest[1];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// mass = weight (m rho + [radial] mu / r^2) / sigma
+static void SetMass(Operator *op, PetscInt c) {
+  const Grid *grid = op->grid;
+  const Coefficients *coefficients = op->coefficients;
+  const Box *box = &grid->unknowns[c];
+  const PetscInt n = BoxExtent(box, 0);
+  FOR_EACH_ROW (at, *box) {
+    const PetscInt offset = GridOffset(grid, at);
+    const RowWeights weights = OperatorWeights(op, c, at);
+    const PetscReal factor = weights.factor * coefficients->inertia / op->sigma;
+    PetscReal *restrict mass = op->block[c].mass + BoxOffset(box, at);
+    if (coefficients->inertia == 0)
+      for (PetscInt i = 0; i < n; i++) mass[i] = 0;
+    else
+      for (PetscInt i = 0; i < n; i++)
+        mass[i] = factor * weights.along[i] * coefficients->density[c][offset + i];
+    if (c != 0 || !grid->axisymmetric) continue;
+    for (PetscInt i = 0; i < n; i++) {
+      const PetscReal r = GridCoordinate(grid, 0, 0, at[0] + i);
+      mass[i] += weights.along[i] * coefficients->hoop_viscosity[offset + i] / (op->sigma * r * r);
+    }
+  }
+}
+
+typedef struct {
+  const Operator *op;
+  PetscInt c;
+} Component;
+
+// conductance = (share of the edge's cross-section) r mu / (sigma h_d^2)
+static void ViscousRow(const void *context, PetscInt d, const PetscInt local[3], PetscInt count,
+                       PetscReal *restrict conductance) {
+  const Component *component = context;
+  const Operator *op = component->op;
+  const Grid *grid = op->grid;
+  const PetscInt c = component->c, *lo = grid->unknowns[c].lo;
+  const PetscInt at[3] = {lo[0] + local[0], lo[1] + local[1], lo[2] + local[2]};
+  const PetscReal *viscosity = op->coefficients->viscosity[c][d] + GridOffset(grid, at);
+  RowWeights weights = OperatorWeights(op, c, at);
+  if (d == c) weights.factor = 1;
+  if (d == 0)
+    weights.along = c == 0 ? OperatorAlongX(op, op->centre_metric, at[0] - 1)
+                           : OperatorAlongX(op, op->face_metric, at[0]);
+  const PetscReal factor = weights.factor / (op->sigma * PetscSqr(grid->h[d]));
+  for (PetscInt i = 0; i < count; i++) conductance[i] = factor * weights.along[i] * viscosity[i];
+}
+
+static PetscReal BoundaryFactor(BoundaryType type, PetscBool normal) {
+  if (type == BOUNDARY_OUTFLOW || type == BOUNDARY_PERIODIC) return 0;
+  if (normal) return 1;
+  return type == BOUNDARY_SLIP ? 0 : 2;
+}
+
+// Returns the smallest share that the mass has of a diagonal entry.
+static PetscReal SetVelocityBlock(Operator *op, PetscInt c) {
+  const Grid *grid = op->grid;
+  const Component component = {op, c};
+  Stencil *block = &op->block[c];
+  PetscReal share = 1;
+
+  SetMass(op, c);
+  block->singular = op->coefficients->inertia == 0;
+  for (PetscInt d = 0; d < grid->dim; d++) {
+    const PetscReal factor[2] = {BoundaryFactor(grid->boundary[d][0], d == c),
+                                 BoundaryFactor(grid->boundary[d][1], d == c)};
+    StencilSetConductances(block, d, factor, ViscousRow, &component);
+    if (factor[0] + factor[1] > 0) block->singular = PETSC_FALSE;
+  }
+  StencilSetDiagonal(block);
+  for (PetscInt i = 0; i < block->lattice.size; i++)
+    share = PetscMin(share, block->mass[i] * block->inverse_diagonal[i]);
+  return share;
+}
+
+PetscErrorCode OperatorSetCoefficients(Operator *op, const Coefficients *coefficients,
+                                       PetscBool *finite) {
+  const Grid *grid = op->grid;
+  PetscReal share[3] = {1, 1, 1};
+
+  PetscFunctionBeginUser;
+  op->coefficients = coefficients;
+  PetscCall(SetScale(op));
+  *finite = !PetscIsInfOrNanReal(op->sigma);
+  if (!*finite) PetscFunctionReturn(PETSC_SUCCESS);
+  for (PetscInt c = 0; c < grid->dim; c++) share[c] = SetVelocityBlock(op, c);
+  PetscCall(GridReduce(grid, MPI_MIN, 3, share));
+  for (PetscInt c = 0; c < grid->dim; c++)
+    op->stiffness[c] = share[c] > 0 ? 1 / share[c] - 1 : PETSC_INFINITY;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,80 @@
+// The operator A, weighted so that it is symmetric and scaled so that it has no units.
+//
+// With h the smallest spacing and sigma = m max(rho) + max(mu) / h^2, momentum rows are divided by
+// sigma, continuity rows are multiplied by h, and the pressure is counted in units of sigma h.
+// Every unknown and every row is then a velocity. A vector holds the blocks [u | v | w | p].
+#pragma once
+
+#include "jump/system.h"
+#include "saddle/stencil.h"
+
+typedef struct {
+  const Grid *grid;
+  const Coefficients *coefficients;
+  PetscReal sigma;
+  PetscReal stiffness[3]; // the most that a face's conductances exceed its mass by
+
+  // The velocity blocks of A; at CENTRE, a sparse model of its Schur complement.
+  Stencil block[LOCATIONS];
+  PetscInt start[LOCATIONS], size;
+
+  // Along x, from the cell before the rank's first: the metric at centres and on faces, and the
+  // weights of the rows of u. The metric is 1 at the outer radius.
+  PetscReal *centre_metric, *face_metric, *u_weight;
+
+  // -1 negates the continuity rows. A is then no longer symmetric, but its Schur complement is
+  // positive, as a block-triangular preconditioner needs.
+  PetscReal continuity_sign;
+  PetscLogEvent event;
+} Operator;
+
+// Declares `Location l` and visits the velocity components, then the pressure.
+#define FOR_EACH_BLOCK(l, dim)                                                                     \
+  for (Location l = 0; (l) <= CENTRE; (l) = (l) + 1 == (dim) && (dim) < 3 ? CENTRE : (l) + 1)
+
+PetscErrorCode OperatorCreate(const Grid *grid, Operator *op);
+PetscErrorCode OperatorDestroy(Operator *op);
+
+// Builds the velocity blocks, unless a coefficient is not finite on some rank.
+PetscErrorCode OperatorSetCoefficients(Operator *op, const Coefficients *coefficients,
+                                       PetscBool *finite);
+
+// y = A x, with homogeneous boundary values.
+PetscErrorCode OperatorMultiply(const Operator *op, PetscReal continuity_sign, const PetscReal *x,
+                                PetscReal *y);
+
+// One block of rows of A x; without `diagonal`, less the part from the block's own unknowns.
+PetscErrorCode OperatorMultiplyBlock(const Operator *op, Location l, PetscBool diagonal,
+                                     const PetscReal *x, PetscReal *y);
+
+// Takes the plain mean out of each block whose constants are in the null space of A.
+PetscErrorCode OperatorRemoveNullSpace(const Operator *op, PetscReal *x);
+
+// Entries of the arrays along x, from the global index i on.
+static inline const PetscReal *OperatorAlongX(const Operator *op, const PetscReal *array,
+                                              PetscInt i) {
+  return array + (i - op->grid->owned.lo[0] + 1);
+}
+
+// An outflow face has half a cell's volume.
+static inline PetscReal OperatorShare(const Grid *grid, Location l, PetscInt index) {
+  if (l == CENTRE || grid->partition.periodic[l]) return 1;
+  return index == 0 || index == grid->cells[l] ? 0.5 : 1;
+}
+
+// The weight of the row i places on from the node `at` is factor * along[i].
+typedef struct {
+  PetscReal factor;
+  const PetscReal *along;
+} RowWeights;
+
+static inline RowWeights OperatorWeights(const Operator *op, Location l, const PetscInt at[3]) {
+  if (l == 0) return (RowWeights){1, OperatorAlongX(op, op->u_weight, at[0])};
+  return (RowWeights){l == CENTRE ? 1 : OperatorShare(op->grid, l, at[l]),
+                      OperatorAlongX(op, op->centre_metric, at[0])};
+}
+
+// The metric on the faces normal to axis c, from the global index i on.
+static inline const PetscReal *OperatorFaceMetric(const Operator *op, PetscInt c, PetscInt i) {
+  return OperatorAlongX(op, c == 0 ? op->face_metric : op->centre_metric, i);
+}

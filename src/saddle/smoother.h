@@ -1,0 +1,14 @@
+// Jacobi sweeps with Chebyshev weights. They vectorise, they are symmetric, and their result does
+// not depend on the ranks.
+#pragma once
+
+#include "saddle/stencil.h"
+
+typedef struct {
+  const Stencil *stencil;
+  PetscReal lowest, highest; // the eigenvalues of K over its diagonal that are damped
+  PetscLogEvent event;
+} Smoother;
+
+// Makes `ksp` this smoother; each of its iterations is two sweeps.
+PetscErrorCode SmootherInstall(Smoother *smoother, KSP ksp, PetscInt iterations);
