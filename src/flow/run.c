@@ -1,0 +1,266 @@
+// The time loop: set up, step, retry, record, and end with the state saved.
+#include "flow/schedule.h"
+#include "flow/simulation.h"
+
+static const char advice[] =
+    "Try a smaller -dt, -max_dt or -cfl, more -cells, another -solver or -order 1, and check that "
+    "every formula stays finite; -jump_ksp_monitor shows the solve";
+
+// Saves what it can, the checkpoint first. Raises `error` if there is one, or a failure to write.
+static PetscErrorCode End(Meniscus simulation, MeniscusStatus status, PetscErrorCode error,
+                          const char *reason) {
+  const char *folder = simulation->problem->output;
+  const PetscReal t = FlowTime(simulation->flow);
+  IoFault checkpoint = {""}, fault = {""}, summary = {""};
+
+  PetscFunctionBeginUser;
+  ProgressClearLine(&simulation->progress);
+  PetscCall(RunWriteCheckpoint(simulation, &checkpoint));
+  fault = checkpoint;
+  PetscCall(RunWriteFrame(simulation, &fault));
+  if (!error && Faulted(&fault)) {
+    error = PETSC_ERR_FILE_WRITE;
+    reason = fault.text;
+  }
+  simulation->status = error ? MENISCUS_FAILED : status;
+  PetscCall(RunWriteSummary(simulation, reason, &summary));
+  PetscCall(RunCloseOutput(simulation));
+  PetscCheck(!error || Faulted(&checkpoint), simulation->comm, error,
+             "%s. The last good state, at t = %g, is saved in %s for -restart", reason, t, folder);
+  PetscCheck(!error, simulation->comm, error,
+             "%s. The state at t = %g could not be saved; any earlier checkpoint is intact", reason,
+             t);
+  if (Faulted(&summary)) simulation->status = MENISCUS_FAILED;
+  PetscCheck(!Faulted(&summary), simulation->comm, PETSC_ERR_FILE_WRITE, "%s", summary.text);
+  if (!simulation->verbose) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscPrintf(
+      simulation->comm, "%s after %s at step %" PetscInt_FMT ", t = %g: %s.\nResults are in %s%s\n",
+      status == MENISCUS_FINISHED ? "Finished" : "Stopped",
+      FormatDuration(MPI_Wtime() - simulation->start).text, simulation->tally.step, t, reason,
+      folder, status == MENISCUS_FINISHED ? "" : "; add -restart to go on"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscBool IsFinished(Meniscus simulation) {
+  if (simulation->problem->steady) return simulation->has_solved;
+  return ScheduleIsOver(simulation->problem, simulation->tally.step, FlowTime(simulation->flow));
+}
+
+// Whether one more step and the files of the end might not fit. Until a checkpoint has been timed,
+// writing is taken to last as long as a step.
+static PetscBool IsOutOfTime(Meniscus simulation) {
+  const PetscReal limit = simulation->problem->max_wall_time;
+  const PetscReal save = PetscMax(simulation->longest_save, simulation->longest_step);
+  return limit > 0 &&
+         MPI_Wtime() - simulation->start + simulation->longest_step + 2 * save >= limit;
+}
+
+// Ends the run if any rank has a reason to. Only the first rank may know of `fault`.
+static PetscErrorCode EndIfDue(Meniscus simulation, IoFault *fault) {
+  const Case *problem = simulation->problem;
+  enum { FAULTED, ASKED, LATE, REASONS };
+  PetscReal any[REASONS] = {Faulted(fault), simulation->stop_requested, IsOutOfTime(simulation)};
+
+  PetscFunctionBeginUser;
+  PetscCall(GridReduce(&simulation->grid, MPI_MAX, REASONS, any));
+  if (any[FAULTED] > 0) {
+    PetscCall(IoFaultShare(simulation->comm, fault));
+    PetscCall(End(simulation, MENISCUS_FAILED, PETSC_ERR_FILE_WRITE, fault->text));
+  } else if (IsFinished(simulation)) {
+    const PetscBool counted = simulation->tally.step >= problem->max_steps;
+    PetscCall(End(simulation, MENISCUS_FINISHED, PETSC_SUCCESS,
+                  problem->steady ? "the steady solve converged"
+                  : counted       ? "-max_steps was reached"
+                                  : "-end_time was reached"));
+  } else if (any[ASKED] > 0 || any[LATE] > 0)
+    PetscCall(End(simulation, MENISCUS_STOPPED, PETSC_SUCCESS,
+                  any[ASKED] > 0 ? "a stop was asked for" : "-max_wall_time was near"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// A frame is written before the checkpoint of its step, so that no restart leaves a gap.
+static PetscErrorCode RecordState(Meniscus simulation, PetscBool frame, PetscBool checkpoint) {
+  IoFault fault = {""};
+
+  PetscFunctionBeginUser;
+  HistoryAppend(&simulation->history, &simulation->row, &fault);
+  if (frame || checkpoint) PetscCall(IoFaultShare(simulation->comm, &fault));
+  if (frame) PetscCall(RunWriteFrame(simulation, &fault));
+  if (checkpoint) PetscCall(RunWriteCheckpoint(simulation, &fault));
+  if (simulation->monitor) PetscCall(simulation->monitor(simulation, simulation->monitor_context));
+  PetscCall(EndIfDue(simulation, &fault));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscReal Fraction(Meniscus simulation) {
+  return ScheduleFraction(simulation->problem, simulation->tally.step, FlowTime(simulation->flow));
+}
+
+static PetscErrorCode StartFlow(Meniscus simulation) {
+  PetscBool has_subgrid_body = PETSC_FALSE;
+
+  PetscFunctionBeginUser;
+  PetscCall(FlowCreate(simulation->problem, &simulation->grid, simulation->options,
+                       simulation->prefix, &simulation->flow));
+  if (simulation->problem->restart) PetscCall(RunRestore(simulation));
+  else PetscCall(FlowInitialize(simulation->flow, &has_subgrid_body));
+  if (has_subgrid_body)
+    PetscCall(RunWarn(simulation, "-interface has a body smaller than a cell, which the grid "
+                                  "cannot resolve and may lose; use more -cells"));
+  PetscCall(RunMeasure(simulation));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Introduce(Meniscus simulation) {
+  const Case *problem = simulation->problem;
+
+  PetscFunctionBeginUser;
+  PetscCall(MeniscusView(simulation, NULL));
+  if (problem->check)
+    PetscCall(PetscPrintf(simulation->comm, "The case is valid; -check computes nothing.\n"));
+  else if (problem->restart)
+    PetscCall(PetscPrintf(simulation->comm, "Going on from step %" PetscInt_FMT ", t = %g.\n",
+                          simulation->tally.step, FlowTime(simulation->flow)));
+  if (!problem->check && IsRoot(simulation->comm))
+    simulation->progress = ProgressStart(Fraction(simulation), MPI_Wtime());
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// Everything that can be refused is tried before the output folder is touched.
+PetscErrorCode MeniscusSetUp(Meniscus simulation) {
+  PetscFunctionBeginUser;
+  if (simulation->is_set_up) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCheck(simulation->status != MENISCUS_FAILED, simulation->comm, PETSC_ERR_ORDER,
+             "Setting up has failed before: destroy this simulation and create another");
+  simulation->status = MENISCUS_FAILED;
+  if (!simulation->problem) PetscCall(MeniscusSetFromOptions(simulation));
+  const Case *problem = simulation->problem;
+  PetscCall(RunCheckFolder(simulation));
+  PetscCall(GridCreate(simulation->comm, problem, &simulation->grid));
+  if (!problem->check) {
+    PetscCall(StartFlow(simulation));
+    PetscCall(RunOpenOutput(simulation));
+  } else if (problem->restart) PetscCall(RunRestore(simulation));
+  if (simulation->verbose) PetscCall(Introduce(simulation));
+  simulation->is_set_up = PETSC_TRUE;
+  simulation->status = problem->check ? MENISCUS_FINISHED : MENISCUS_RUNNING;
+  simulation->setup_seconds = MPI_Wtime() - simulation->start;
+  if (!problem->check && !problem->steady)
+    PetscCall(RecordState(simulation, !problem->restart,
+                          !problem->restart && problem->checkpoint_interval > 0));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CountSolve(Meniscus simulation, const SolveReport *report, Tally *tally) {
+  PetscFunctionBeginUser;
+  tally->outer_iterations += (PetscReal)report->outer_iterations;
+  tally->inner_iterations += (PetscReal)report->inner_iterations;
+  tally->outer_total += (PetscReal)report->outer_iterations;
+  tally->inner_total += (PetscReal)report->inner_iterations;
+  if (simulation->has_solved || !report->converged) PetscFunctionReturn(PETSC_SUCCESS);
+  simulation->has_solved = PETSC_TRUE;
+  PetscCall(CaseWarnUnusedSolverOptions(simulation->comm, simulation->options, simulation->prefix));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SolveSteady(Meniscus simulation, Tally *tally) {
+  SolveReport report;
+  char reason[512];
+
+  PetscFunctionBeginUser;
+  PetscCall(FlowSolveSteady(simulation->flow, &report));
+  PetscCall(CountSolve(simulation, &report, tally));
+  if (report.converged) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(
+      PetscSNPrintf(reason, sizeof reason,
+                    "the steady solve failed (%s). Try another -solver, more -cells, -order 1 "
+                    "or a larger -jump_ksp_max_it; -jump_ksp_monitor shows the solve",
+                    report.reason));
+  PetscCall(End(simulation, MENISCUS_FAILED, PETSC_ERR_NOT_CONVERGED, reason));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// Where nothing bounds the step, as in fluid at rest that only -max_steps ends, it is the time that
+// momentum takes to diffuse across a cell.
+static PetscErrorCode PlanStep(Meniscus simulation, PetscReal *end) {
+  const Case *problem = simulation->problem;
+  const Fluid *fluid = &problem->fluid[OUTSIDE];
+  const PetscReal t = FlowTime(simulation->flow), unbounded = PetscSqrtReal(PETSC_MAX_REAL);
+  PetscReal dt = problem->dt;
+
+  PetscFunctionBeginUser;
+  if (dt == 0) {
+    PetscCall(FlowAutomaticStep(simulation->flow, &dt));
+    if (dt > problem->max_dt) dt = problem->max_dt;
+  }
+  *end = ScheduleStepEnd(problem, t, dt);
+  if (*end > unbounded)
+    *end = t + PetscSqr(simulation->grid.h_min) * fluid->density / fluid->viscosity;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// A step that fails is halved. Later steps double again, one at a time, back to the planned length.
+static PetscErrorCode Advance(Meniscus simulation, Tally *tally) {
+  const PetscReal t = FlowTime(simulation->flow);
+  SolveReport report = {.reason = "the step is too small to advance the time"};
+  PetscReal planned = t;
+  char reason[512];
+
+  PetscFunctionBeginUser;
+  PetscCall(PlanStep(simulation, &planned));
+  for (; tally->halvings <= MAX_HALVINGS; tally->halvings++) {
+    const PetscReal end = tally->halvings ? t + ldexp(planned - t, -(int)tally->halvings) : planned;
+    if (!(end > t)) break;
+    if (tally->dt > 0)
+      PetscCall(RunWarn(simulation, "step %" PetscInt_FMT " failed (%s); retrying with dt = %g",
+                        tally->step + 1, report.reason, end - t));
+    tally->dt = end - t;
+    PetscCall(FlowAdvance(simulation->flow, end, &report));
+    PetscCall(CountSolve(simulation, &report, tally));
+    if (!report.converged) continue;
+    tally->step++;
+    tally->halvings = PetscMax(tally->halvings - 1, 0);
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  simulation->tally.halvings = 0;
+  simulation->saved_step = -1;
+  PetscCall(PetscSNPrintf(reason, sizeof reason,
+                          "step %" PetscInt_FMT " failed, even with dt = %g (%s). %s",
+                          tally->step + 1, tally->dt, report.reason, advice));
+  PetscCall(End(simulation, MENISCUS_FAILED, PETSC_ERR_NOT_CONVERGED, reason));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode TakeStep(Meniscus simulation) {
+  const Case *problem = simulation->problem;
+  const PetscReal before = FlowTime(simulation->flow), started = MPI_Wtime();
+  Tally tally = simulation->tally;
+
+  PetscFunctionBeginUser;
+  tally.dt = tally.outer_iterations = tally.inner_iterations = 0;
+  PetscCall(problem->steady ? SolveSteady(simulation, &tally) : Advance(simulation, &tally));
+  simulation->tally = tally;
+  PetscCall(RunMeasure(simulation));
+  simulation->longest_step = PetscMax(simulation->longest_step, MPI_Wtime() - started);
+  if (!problem->steady)
+    ProgressUpdate(&simulation->progress, &simulation->row, Fraction(simulation), MPI_Wtime());
+  const PetscReal now = FlowTime(simulation->flow);
+  PetscCall(RecordState(simulation, ScheduleIsDue(problem->output_interval, before, now),
+                        ScheduleIsDue(problem->checkpoint_interval, before, now)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MeniscusStep(Meniscus simulation) {
+  PetscFunctionBeginUser;
+  PetscCall(MeniscusSetUp(simulation));
+  if (simulation->status == MENISCUS_RUNNING) PetscCall(EndIfDue(simulation, &(IoFault){""}));
+  if (simulation->status == MENISCUS_RUNNING) PetscCall(TakeStep(simulation));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MeniscusRun(Meniscus simulation) {
+  PetscFunctionBeginUser;
+  PetscCall(MeniscusStep(simulation));
+  while (simulation->status == MENISCUS_RUNNING) PetscCall(TakeStep(simulation));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,222 @@
+// Turns the state of a run into the named fields and numbers that src/io writes, and back.
+#include "flow/simulation.h"
+#include "io/checkpoint.h"
+#include "io/folder.h"
+#include "io/summary.h"
+#include <stdarg.h>
+#include <unistd.h>
+
+PetscErrorCode RunWarn(Meniscus simulation, const char *format, ...) {
+  va_list arguments;
+
+  if (!IsRoot(simulation->comm)) return PETSC_SUCCESS;
+  ProgressClearLine(&simulation->progress);
+  char text[2 * sizeof(IoFault)];
+  va_start(arguments, format);
+  vsnprintf(text, sizeof text, format, arguments);
+  va_end(arguments);
+  fprintf(PETSC_STDERR, "meniscus: warning: %s\n", text);
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode Refuse(Meniscus simulation, const char *option, IoFault *fault) {
+  PetscFunctionBeginUser;
+  PetscCall(IoFaultShare(simulation->comm, fault));
+  PetscCheck(!Faulted(fault), simulation->comm, PETSC_ERR_USER_INPUT, "%s: %s", option,
+             fault->text);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// A case is valid whatever its folder holds now, so -check only warns of that.
+PetscErrorCode RunCheckFolder(Meniscus simulation) {
+  const Case *problem = simulation->problem;
+  IoFault fault = {""}, warning = {""};
+
+  PetscFunctionBeginUser;
+  if (IsRoot(simulation->comm)) {
+    FolderCheckWritable(problem->output, &fault);
+    if (!problem->restart)
+      FolderCheckFree(problem->output, problem->overwrite, problem->check ? &warning : &fault);
+  }
+  PetscCall(Refuse(simulation, "-output", &fault));
+  if (Faulted(&warning)) PetscCall(RunWarn(simulation, "-output: %s", warning.text));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// A restart keeps what was written up to its step; a steady one solves that step again.
+PetscErrorCode RunOpenOutput(Meniscus simulation) {
+  const Case *problem = simulation->problem;
+  const PetscInt end_step = problem->restart ? simulation->tally.step + !problem->steady : 0;
+  IoFault fault = {""};
+
+  PetscFunctionBeginUser;
+  if (IsRoot(simulation->comm)) {
+    simulation->folder = FolderClaim(problem->output, &fault);
+    if (!problem->restart) FolderCheckFree(problem->output, problem->overwrite, &fault);
+    FolderClear(problem->output, problem->restart, &fault);
+    HistoryOpen(problem->output, &simulation->row, end_step, &simulation->history, &fault);
+  }
+  PetscCall(SeriesOpen(&simulation->grid, problem->output, end_step, &simulation->series, &fault));
+  PetscCall(Refuse(simulation, "-output", &fault));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode RunCloseOutput(Meniscus simulation) {
+  HistoryClose(&simulation->history);
+  if (simulation->folder >= 0) close(simulation->folder);
+  simulation->folder = -1;
+  return SeriesClose(&simulation->series);
+}
+
+PetscErrorCode RunMeasure(Meniscus simulation) {
+  const char *const centroid[] = {"centroid_x", "centroid_y", "centroid_z"};
+  const char *const velocity[] = {"velocity_x", "velocity_y", "velocity_z"};
+  const PetscInt dim = simulation->grid.dim;
+  const PetscBool planar = dim == 2 && !simulation->grid.axisymmetric;
+  const Tally *tally = &simulation->tally;
+  Record *row = &simulation->row;
+  Measures measures;
+
+  PetscFunctionBeginUser;
+  PetscCall(FlowMeasure(simulation->flow, &measures));
+  row->count = 0;
+  RecordAdd(row, "step", (PetscReal)tally->step);
+  RecordAdd(row, "t", FlowTime(simulation->flow));
+  RecordAdd(row, "dt", tally->dt);
+  RecordAdd(row, "volume", measures.volume);
+  for (PetscInt d = 0; d < dim; d++) RecordAdd(row, centroid[d], measures.centroid[d]);
+  for (PetscInt d = 0; d < dim; d++) RecordAdd(row, velocity[d], measures.velocity[d]);
+  RecordAdd(row, "interface_area", measures.interface_area);
+  RecordAdd(row, planar ? "circularity" : "sphericity", measures.roundness);
+  RecordAdd(row, "bodies", (PetscReal)measures.bodies);
+  RecordAdd(row, "max_speed", measures.max_speed);
+  RecordAdd(row, "kinetic_energy", measures.kinetic_energy);
+  RecordAdd(row, "volume_correction", measures.volume_correction);
+  RecordAdd(row, "outer_iterations", tally->outer_iterations);
+  RecordAdd(row, "inner_iterations", tally->inner_iterations);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode RunWriteFrame(Meniscus simulation, IoFault *fault) {
+  const PetscReal started = MPI_Wtime();
+  const Flow *flow = simulation->flow;
+
+  PetscFunctionBeginUser;
+  PetscCall(SeriesAppend(&simulation->series, (Frame){simulation->tally.step, FlowTime(flow)},
+                         FlowSolution(flow), FlowLevelSet(flow), fault));
+  simulation->output_seconds += MPI_Wtime() - started;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// The numbers of the flow come first, then those of the tally in its own order.
+static Checkpoint Describe(const FlowStorage *storage, const Tally *tally) {
+  Checkpoint checkpoint = {.fields = storage->fields};
+  Record *numbers = &checkpoint.numbers;
+
+  for (PetscInt i = 0; i < storage->fields; i++)
+    checkpoint.field[i] =
+        (NamedField){storage->field[i].name, storage->field[i].location, storage->field[i].values};
+  for (PetscInt i = 0; i < storage->numbers; i++)
+    RecordAdd(numbers, storage->number[i].name, *storage->number[i].value);
+  RecordAdd(numbers, "step", (PetscReal)tally->step);
+  RecordAdd(numbers, "step_halvings", (PetscReal)tally->halvings);
+  RecordAdd(numbers, "step_length", tally->dt);
+  RecordAdd(numbers, "step_outer_iterations", tally->outer_iterations);
+  RecordAdd(numbers, "step_inner_iterations", tally->inner_iterations);
+  RecordAdd(numbers, "outer_iterations", tally->outer_total);
+  RecordAdd(numbers, "inner_iterations", tally->inner_total);
+  return checkpoint;
+}
+
+PetscErrorCode RunWriteCheckpoint(Meniscus simulation, IoFault *fault) {
+  const PetscReal started = MPI_Wtime();
+  const FlowStorage storage = FlowGetStorage(simulation->flow);
+  Checkpoint checkpoint = Describe(&storage, &simulation->tally);
+
+  PetscFunctionBeginUser;
+  if (simulation->saved_step == simulation->tally.step) PetscFunctionReturn(PETSC_SUCCESS);
+  FlowGetBodyTable(simulation->flow, &checkpoint.table_length, &checkpoint.table);
+  HistorySynchronize(&simulation->history, fault);
+  PetscCall(CheckpointWrite(&simulation->grid, simulation->problem->output, &checkpoint, fault));
+  if (!Faulted(fault)) simulation->saved_step = simulation->tally.step;
+  simulation->longest_save = PetscMax(simulation->longest_save, MPI_Wtime() - started);
+  simulation->output_seconds += MPI_Wtime() - started;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void RestoreNumbers(const Record *numbers, const FlowStorage *storage, Tally *tally,
+                           IoFault *fault) {
+  const PetscReal *own = numbers->value + storage->numbers;
+
+  for (PetscInt i = 0; i < storage->numbers; i++) *storage->number[i].value = numbers->value[i];
+  if (own[0] >= 0 && own[0] < (PetscReal)PETSC_MAX_INT && own[1] >= 0 && own[1] <= MAX_HALVINGS)
+    *tally = (Tally){(PetscInt)own[0], (PetscInt)own[1], own[2], own[3], own[4], own[5], own[6]};
+  else IoFaultSet(fault, CHECKPOINT_FILE " is damaged: its step count is out of range");
+}
+
+PetscErrorCode RunRestore(Meniscus simulation) {
+  const FlowStorage storage =
+      simulation->flow ? FlowGetStorage(simulation->flow) : (FlowStorage){0};
+  Checkpoint checkpoint = Describe(&storage, &simulation->tally);
+  IoFault fault = {""};
+  PetscReal *table;
+
+  PetscFunctionBeginUser;
+  PetscCall(
+      CheckpointRead(&simulation->grid, simulation->problem->output, &checkpoint, &table, &fault));
+  RestoreNumbers(&checkpoint.numbers, &storage, &simulation->tally, &fault);
+  if (simulation->flow && !Faulted(&fault))
+    PetscCall(FlowResume(simulation->flow, checkpoint.table_length, table));
+  PetscCall(PetscFree(table));
+  PetscCall(Refuse(simulation, "-restart", &fault));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ListErrors(Flow *flow, Record *record) {
+  Errors errors;
+
+  PetscFunctionBeginUser;
+  PetscCall(FlowErrors(flow, &errors));
+  if (errors.has_velocity) {
+    RecordAdd(record, "velocity_max", errors.velocity_max);
+    RecordAdd(record, "velocity_l2", errors.velocity_l2);
+  }
+  if (errors.has_pressure) {
+    RecordAdd(record, "pressure_max", errors.pressure_max);
+    RecordAdd(record, "pressure_l2", errors.pressure_l2);
+  }
+  if (errors.has_interface) RecordAdd(record, "interface_max", errors.interface_max);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// Each is that of the slowest rank.
+static PetscErrorCode ListSeconds(Meniscus simulation, Record *record) {
+  RecordAdd(record, "total", MPI_Wtime() - simulation->start);
+  RecordAdd(record, "setup", simulation->setup_seconds);
+  for (FlowStage stage = 0; stage < FLOW_STAGES; stage++)
+    RecordAdd(record, FlowStageNames[stage], FlowStageSeconds(simulation->flow, stage));
+  RecordAdd(record, "output", simulation->output_seconds);
+  for (PetscInt i = 0; i < record->count; i++)
+    record->value[i] = round(record->value[i] * 1e6) / 1e6;
+  return GridReduce(&simulation->grid, MPI_MAX, record->count, record->value);
+}
+
+PetscErrorCode RunWriteSummary(Meniscus simulation, const char *reason, IoFault *fault) {
+  const char *const statuses[] = {"running", "finished", "stopped", "failed"};
+  Summary summary = {.status = statuses[simulation->status], .reason = reason};
+  PetscMPIInt ranks;
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_size(simulation->comm, &ranks));
+  RecordAdd(&summary.totals, "ranks", ranks);
+  RecordAdd(&summary.totals, "steps", (PetscReal)simulation->tally.step);
+  RecordAdd(&summary.totals, "t", FlowTime(simulation->flow));
+  RecordAdd(&summary.totals, "outer_iterations", simulation->tally.outer_total);
+  RecordAdd(&summary.totals, "inner_iterations", simulation->tally.inner_total);
+  if (simulation->has_solved || !simulation->problem->steady)
+    PetscCall(ListErrors(simulation->flow, &summary.errors));
+  PetscCall(ListSeconds(simulation, &summary.seconds));
+  if (IsRoot(simulation->comm)) SummaryWrite(simulation->problem, &summary, fault);
+  PetscCall(IoFaultShare(simulation->comm, fault));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

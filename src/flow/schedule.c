@@ -1,0 +1,43 @@
+#include "flow/schedule.h"
+
+// A count of steps or intervals this near to a whole number is one.
+static const PetscReal slack = 1e-6;
+
+// An output time this share of a step before the end time moves to the end time.
+static const PetscReal sliver = 1e-3;
+
+static PetscReal WholeIntervals(PetscReal interval, PetscReal t) {
+  return PetscFloorReal(t / interval + slack);
+}
+
+static PetscReal NextLanding(const Case *problem, PetscReal t, PetscReal dt) {
+  const PetscReal interval = problem->output_interval;
+  if (interval == 0) return problem->end_time;
+  const PetscReal output = (WholeIntervals(interval, t) + 1) * interval;
+  return problem->end_time - output < sliver * PetscMin(dt, interval) ? problem->end_time : output;
+}
+
+PetscReal ScheduleStepEnd(const Case *problem, PetscReal t, PetscReal dt) {
+  const PetscReal landing = NextLanding(problem, t, dt), rest = landing - t;
+  if (landing == PETSC_MAX_REAL) return t + dt;
+
+  const PetscReal steps = rest / dt, whole = PetscFloorReal(steps + 0.5);
+  if (steps <= 1 + slack) return landing;
+  if (steps < 2) return t + rest / 2;
+
+  // Dividing what is left keeps round-off from building up over many steps.
+  return PetscAbsReal(steps - whole) <= slack ? t + rest / whole : t + dt;
+}
+
+PetscBool ScheduleIsDue(PetscReal interval, PetscReal from, PetscReal to) {
+  return interval > 0 && WholeIntervals(interval, to) > WholeIntervals(interval, from);
+}
+
+PetscBool ScheduleIsOver(const Case *problem, PetscInt step, PetscReal t) {
+  return step >= problem->max_steps || t >= problem->end_time * (1 - 4 * PETSC_MACHINE_EPSILON);
+}
+
+PetscReal ScheduleFraction(const Case *problem, PetscInt step, PetscReal t) {
+  if (ScheduleIsOver(problem, step, t)) return 1;
+  return PetscMax(t / problem->end_time, (PetscReal)step / (PetscReal)problem->max_steps);
+}

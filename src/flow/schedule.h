@@ -1,0 +1,16 @@
+// Where steps end: on each output time and on the end time, with no sliver before them.
+#pragma once
+
+#include "case/case.h"
+
+// The end of the step from `t`, which is at most `dt` long but for round-off.
+PetscReal ScheduleStepEnd(const Case *problem, PetscReal t, PetscReal dt);
+
+// Whether a multiple of `interval` lies in (from, to], allowing for round-off. An interval of 0 has
+// none.
+PetscBool ScheduleIsDue(PetscReal interval, PetscReal from, PetscReal to);
+
+PetscBool ScheduleIsOver(const Case *problem, PetscInt step, PetscReal t);
+
+// The share of the run that is done.
+PetscReal ScheduleFraction(const Case *problem, PetscInt step, PetscReal t);

@@ -1,0 +1,72 @@
+// The object behind the public header: a case, its flow and its output.
+#pragma once
+
+#include "flow/flow.h"
+#include "io/history.h"
+#include "io/progress.h"
+#include "io/series.h"
+#include <meniscus.h>
+
+enum { MAX_HALVINGS = 6 };
+
+// What a restart needs beside the flow.
+typedef struct {
+  PetscInt step;
+  PetscInt halvings; // of the next step, while the run recovers from one that failed
+  PetscReal dt;
+  PetscReal outer_iterations, inner_iterations; // of the last step, its retries included
+  PetscReal outer_total, inner_total;
+} Tally;
+
+struct MeniscusSimulation {
+  MPI_Comm comm;
+  PetscOptions options;
+  char *prefix;
+  Input *input;
+  CaseCallback *callbacks;
+  PetscInt callback_count;
+  MeniscusMonitor monitor;
+  void *monitor_context;
+  PetscBool verbose;
+
+  Case *problem;
+  Grid grid;
+  Flow *flow;
+  Vec solution, level_set; // copies for the caller, made when first asked for
+
+  PetscBool is_set_up, has_solved, stop_requested;
+  MeniscusStatus status;
+  Tally tally;
+  Record row; // the latest of the history
+
+  int folder; // the handle that claims it, or -1
+  History history;
+  Series series;
+  Progress progress;
+  PetscInt saved_step; // of the last checkpoint that this run wrote, or -1
+
+  // Wall time: when the run began, and how long things took.
+  PetscReal start, setup_seconds, output_seconds, longest_step, longest_save;
+};
+
+// run_output.c. All are collective.
+
+// Refuses, as bad input, a folder that the run may not write into. Changes nothing.
+PetscErrorCode RunCheckFolder(Meniscus simulation);
+
+// Restores the tally and the flow; without a flow, only checks that the checkpoint fits the grid.
+PetscErrorCode RunRestore(Meniscus simulation);
+
+// Makes the folder and drops what an earlier run wrote beyond the present state.
+PetscErrorCode RunOpenOutput(Meniscus simulation);
+PetscErrorCode RunCloseOutput(Meniscus simulation);
+
+// Updates the row from the flow.
+PetscErrorCode RunMeasure(Meniscus simulation);
+
+PetscErrorCode RunWriteFrame(Meniscus simulation, IoFault *fault);
+PetscErrorCode RunWriteCheckpoint(Meniscus simulation, IoFault *fault);
+PetscErrorCode RunWriteSummary(Meniscus simulation, const char *reason, IoFault *fault);
+
+// One line on standard error.
+PetscErrorCode RunWarn(Meniscus simulation, const char *format, ...) PETSC_ATTRIBUTE_FORMAT(2, 3);

@@ -1,0 +1,152 @@
+#include "io/checkpoint.h"
+#include "io/archive.h"
+
+enum { FORMAT_VERSION = 1, MAX_TABLE_LENGTH = 1 << 28 };
+
+// The rank's nodes and, on a periodic axis, the last face, which repeats the first.
+static Box StoredBox(const Grid *grid, Location location) {
+  Box box = grid->owned;
+  if (location != CENTRE && box.hi[location] == grid->cells[location]) box.hi[location]++;
+  return box;
+}
+
+static PetscErrorCode WriteField(Archive *archive, const Grid *grid, const NamedField *field) {
+  const Box box = StoredBox(grid, field->location);
+  const Slab slab = GridSlab(grid, field->location, &box, 1);
+  PetscReal *copy, *packed;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc2(grid->size, &copy, SlabSize(&slab), &packed));
+  PetscCall(PetscArraycpy(copy, field->values, grid->size));
+  PetscCall(HaloExchange(grid->halo, copy));
+  FieldPack(grid, &box, copy, packed);
+  PetscCall(ArchiveWriteArray(archive, field->name, &slab, packed));
+  PetscCall(PetscFree2(copy, packed));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// A field without values is only checked.
+static PetscErrorCode ReadField(Archive *archive, const Grid *grid, const NamedField *field) {
+  const Box box = StoredBox(grid, field->location);
+  const Slab slab = GridSlab(grid, field->location, &box, 1);
+  PetscReal *packed;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscCalloc1(SlabSize(&slab), &packed));
+  PetscCall(ArchiveReadArray(archive, field->name, &slab, packed));
+  if (field->values)
+    FOR_EACH_NODE (at, box) field->values[GridOffset(grid, at)] = packed[BoxOffset(&box, at)];
+  PetscCall(PetscFree(packed));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadTable(Archive *archive, const Grid *grid, PetscInt *length,
+                                PetscReal **table) {
+  PetscReal stored = 0;
+
+  PetscFunctionBeginUser;
+  PetscCall(ArchiveReadNumbers(archive, "body_table_length", 1, &stored));
+  if (!(stored >= 0 && stored <= MAX_TABLE_LENGTH))
+    IoFaultSet(archive->fault, "%.800s is damaged: its table of bodies has %g entries",
+               archive->path.text, stored);
+  *length = Faulted(archive->fault) ? 0 : (PetscInt)stored;
+  PetscCall(PetscCalloc1(*length, table));
+  if (*length == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  const Slab slab = ListSlab(grid->comm, *length);
+  PetscCall(ArchiveReadArray(archive, "body_table", &slab, *table));
+  PetscCallMPI(MPI_Bcast(*table, (PetscMPIInt)*length, MPIU_REAL, 0, grid->comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckFormat(Archive *archive) {
+  const char *path = archive->path.text;
+  PetscReal format = 0;
+
+  PetscFunctionBeginUser;
+  if (Faulted(archive->fault)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (H5Aexists(archive->file, "format_version") != 0)
+    PetscCall(ArchiveReadNumbers(archive, "format_version", 1, &format));
+  if (format > FORMAT_VERSION)
+    IoFaultSet(archive->fault,
+               "%.800s has format_version %g, from a newer Meniscus; this one reads up to %d", path,
+               format, FORMAT_VERSION);
+  if (!(format >= 1) || !ArchiveIsOurs(archive))
+    IoFaultSet(archive->fault, "%.800s is not a Meniscus checkpoint", path);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Load(const Grid *grid, const char *path, Checkpoint *checkpoint,
+                           PetscReal **table, IoFault *fault) {
+  Record *numbers = &checkpoint->numbers;
+  Archive archive;
+
+  PetscFunctionBeginUser;
+  PetscCall(ArchiveOpen(grid->comm, path, fault, &archive));
+  PetscCall(CheckFormat(&archive));
+  PetscCall(ArchiveMatchGrid(&archive, grid));
+  for (PetscInt i = 0; i < numbers->count; i++)
+    PetscCall(ArchiveReadNumbers(&archive, numbers->name[i], 1, &numbers->value[i]));
+  for (PetscInt i = 0; i < checkpoint->fields; i++)
+    PetscCall(ReadField(&archive, grid, &checkpoint->field[i]));
+  PetscCall(ReadTable(&archive, grid, &checkpoint->table_length, table));
+  PetscCall(ArchiveClose(&archive));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode CheckpointRead(const Grid *grid, const char *folder, Checkpoint *checkpoint,
+                              PetscReal **table, IoFault *fault) {
+  const Path path = PathJoin(folder, CHECKPOINT_FILE);
+
+  PetscFunctionBeginUser;
+  if (IsRoot(grid->comm) && !PathExists(path.text))
+    IoFaultSet(fault, "there is no checkpoint to go on from: %.800s does not exist", path.text);
+  PetscCall(IoFaultShare(grid->comm, fault));
+  PetscCall(Load(grid, path.text, checkpoint, table, fault));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// MPI-IO can lose a write without saying so.
+static PetscErrorCode Verify(const Grid *grid, const char *path, Checkpoint copy, IoFault *fault) {
+  const Path draft = DraftPath(path);
+  IoFault damage = {""};
+  PetscReal *table;
+
+  PetscFunctionBeginUser;
+  if (Faulted(fault)) PetscFunctionReturn(PETSC_SUCCESS);
+  for (PetscInt i = 0; i < copy.fields; i++) copy.field[i].values = NULL;
+  PetscCall(Load(grid, draft.text, &copy, &table, &damage));
+  PetscCall(PetscFree(table));
+  if (Faulted(&damage))
+    IoFaultSet(fault, "cannot write %.800s intact: is the disk or the quota full?", path);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode CheckpointWrite(const Grid *grid, const char *folder, const Checkpoint *checkpoint,
+                               IoFault *fault) {
+  const Path path = PathJoin(folder, CHECKPOINT_FILE);
+  const PetscReal format = FORMAT_VERSION, length = (PetscReal)checkpoint->table_length;
+  const Record *numbers = &checkpoint->numbers;
+  const Slab table = ListSlab(grid->comm, checkpoint->table_length);
+  PetscReal values = (PetscReal)checkpoint->fields;
+  Archive archive;
+
+  PetscFunctionBeginUser;
+  for (PetscInt d = 0; d < grid->dim; d++) values *= (PetscReal)grid->cells[d] + 1;
+  PetscCall(ArchiveCreate(grid, path.text, values + length, fault, &archive));
+  PetscCall(ArchiveWriteNumbers(&archive, "format_version", H5T_STD_I64LE, 1, &format));
+  for (PetscInt i = 0; i < numbers->count; i++)
+    PetscCall(
+        ArchiveWriteNumbers(&archive, numbers->name[i], H5T_IEEE_F64LE, 1, &numbers->value[i]));
+  for (PetscInt i = 0; i < checkpoint->fields; i++)
+    PetscCall(WriteField(&archive, grid, &checkpoint->field[i]));
+  PetscCall(ArchiveWriteNumbers(&archive, "body_table_length", H5T_STD_I64LE, 1, &length));
+  if (length > 0) PetscCall(ArchiveWriteArray(&archive, "body_table", &table, checkpoint->table));
+
+  // In parallel, this is what puts the part that each rank wrote on disk.
+  if (!Faulted(fault) && H5Fflush(archive.file, H5F_SCOPE_LOCAL) < 0)
+    IoFaultFromErrno(fault, "write", path.text);
+  PetscCall(ArchiveClose(&archive));
+  PetscCall(Verify(grid, path.text, *checkpoint, fault));
+  PetscCall(ArchiveCommit(&archive));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,29 @@
+// checkpoint.h5: named fields on their own nodes, named numbers and one table.
+#pragma once
+
+#include "grid/grid.h"
+#include "io/file.h"
+#include "io/record.h"
+
+typedef struct {
+  const char *name;
+  Location location;
+  PetscReal *values;
+} NamedField;
+
+typedef struct {
+  PetscInt fields;
+  NamedField field[RECORD_CAPACITY];
+  Record numbers;
+  PetscInt table_length;
+  const PetscReal *table; // the same on every rank
+} Checkpoint;
+
+// Replaces the folder's checkpoint, but only with a file that has been read back intact.
+PetscErrorCode CheckpointWrite(const Grid *grid, const char *folder, const Checkpoint *checkpoint,
+                               IoFault *fault);
+
+// Fills the rank's nodes of the fields that `checkpoint` names, its numbers and its table's length.
+// The table itself comes in `table`, which the caller frees.
+PetscErrorCode CheckpointRead(const Grid *grid, const char *folder, Checkpoint *checkpoint,
+                              PetscReal **table, IoFault *fault);

@@ -1,0 +1,54 @@
+// Files that are replaced whole or not at all, and how trouble with a file is reported.
+#pragma once
+
+#include "compat.h"
+
+#define HISTORY_FILE "history.csv"
+#define SUMMARY_FILE "summary.json"
+#define SERIES_FILE "fields.xdmf"
+#define CHECKPOINT_FILE "checkpoint.h5"
+#define DRAFT_SUFFIX ".part"
+
+// Room for any folder that a case can name, and a file name.
+typedef struct {
+  char text[PETSC_MAX_PATH_LEN + 512];
+} Path;
+
+// The first thing that went wrong, or empty. Routines that take one do nothing once it is set, and
+// the collective ones leave it the same on every rank. A run can thus still save what it can.
+typedef struct {
+  char text[1024];
+} IoFault;
+
+static inline PetscBool Faulted(const IoFault *fault) {
+  return fault->text[0] != '\0';
+}
+
+void IoFaultSet(IoFault *fault, const char *format, ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
+
+// "cannot VERB PATH: " and the text of errno.
+void IoFaultFromErrno(IoFault *fault, const char *verb, const char *path);
+
+// Gives all ranks the fault of the first that has one.
+PetscErrorCode IoFaultShare(MPI_Comm comm, IoFault *fault);
+
+PetscBool IsRoot(MPI_Comm comm);
+Path PathJoin(const char *folder, const char *name);
+PetscBool PathExists(const char *path);
+
+// The rest is for one rank.
+
+// Where a file is written before it takes its name.
+Path DraftPath(const char *path);
+
+// Puts the draft on disk and renames it; after a fault, deletes it instead.
+void DraftCommit(const char *path, IoFault *fault);
+
+// The same for text. Close only a draft that was opened.
+FILE *DraftOpen(const char *path, IoFault *fault);
+void DraftClose(FILE *draft, const char *path, IoFault *fault);
+
+// A file that is not there is no fault.
+void FileRemove(const char *path, IoFault *fault);
+
+PetscBool FileStartsWith(const char *path, const char *text);

@@ -1,0 +1,98 @@
+#include "io/folder.h"
+#include "io/archive.h"
+#include "io/history.h"
+#include "io/series.h"
+#include "io/summary.h"
+#include <errno.h>
+#include <fcntl.h>
+#include <libgen.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+// The checkpoint comes first: if clearing is cut short, what is left must not be restarted.
+static const struct {
+  const char *name, *signature;
+  PetscBool survives_restart;
+} files[] = {{CHECKPOINT_FILE, NULL, PETSC_TRUE},
+             {SUMMARY_FILE, SUMMARY_SIGNATURE, PETSC_FALSE},
+             {SERIES_FILE, SERIES_SIGNATURE, PETSC_TRUE},
+             {HISTORY_FILE, HISTORY_SIGNATURE, PETSC_TRUE}};
+enum { FILES = sizeof files / sizeof *files };
+
+void FolderCheckWritable(const char *folder, IoFault *fault) {
+  Path copy = PathJoin(folder, "");
+  struct stat status;
+  char *nearest = copy.text;
+
+  while (stat(nearest, &status) && errno == ENOENT && strcmp(nearest, ".") != 0)
+    nearest = dirname(nearest);
+  if (access(nearest, W_OK | X_OK)) IoFaultFromErrno(fault, "write into", folder);
+}
+
+// An empty file is what a full disk leaves, and holds nothing to lose.
+static PetscBool IsOurs(const char *path, const char *signature) {
+  IoFault unreadable = {""};
+  struct stat status;
+  Archive archive;
+
+  if (stat(path, &status) || !S_ISREG(status.st_mode)) return PETSC_FALSE;
+  if (status.st_size == 0) return PETSC_TRUE;
+  if (signature) return FileStartsWith(path, signature);
+  if (ArchiveOpen(PETSC_COMM_SELF, path, &unreadable, &archive)) return PETSC_FALSE;
+  const PetscBool ours = ArchiveIsOurs(&archive);
+  return !ArchiveClose(&archive) && ours;
+}
+
+// One file that is plainly ours vouches for the others, which may be damaged.
+void FolderCheckFree(const char *folder, PetscBool overwrite, IoFault *fault) {
+  const char *present = NULL;
+  PetscBool ours = PETSC_FALSE;
+
+  for (int i = 0; i < FILES; i++) {
+    const Path path = PathJoin(folder, files[i].name);
+    if (!PathExists(path.text)) continue;
+    present = files[i].name;
+    ours = ours || IsOurs(path.text, files[i].signature);
+  }
+  if (present && !ours)
+    IoFaultSet(fault,
+               "%.800s holds a %s that Meniscus did not write and -overwrite will not remove; move "
+               "it or choose another folder",
+               folder, present);
+  else if (present && !overwrite)
+    IoFaultSet(fault,
+               "%.800s already holds a run; add -overwrite to replace it or -restart to go on, or "
+               "choose another folder",
+               folder);
+}
+
+// Where the file system has no locks, the run goes ahead without one.
+int FolderClaim(const char *folder, IoFault *fault) {
+  Path path = PathJoin(folder, "");
+
+  for (char *end = path.text; !Faulted(fault) && (end = strchr(end + 1, '/'));) {
+    *end = '\0';
+    if (!PathExists(path.text) && mkdir(path.text, 0777) && errno != EEXIST)
+      IoFaultFromErrno(fault, "make the folder", path.text);
+    *end = '/';
+  }
+  if (Faulted(fault)) return -1;
+  const int handle = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  if (handle < 0) IoFaultFromErrno(fault, "open the folder", folder);
+  else if (flock(handle, LOCK_EX | LOCK_NB) && errno == EWOULDBLOCK) {
+    IoFaultSet(fault, "another run is writing into %.800s", folder);
+    close(handle);
+    return -1;
+  }
+  return handle;
+}
+
+void FolderClear(const char *folder, PetscBool restart, IoFault *fault) {
+  for (int i = 0; i < FILES; i++) {
+    const Path path = PathJoin(folder, files[i].name);
+    FileRemove(DraftPath(path.text).text, fault);
+    if (!restart || !files[i].survives_restart) FileRemove(path.text, fault);
+  }
+}

@@ -1,0 +1,18 @@
+// The output folder, on one rank.
+#pragma once
+
+#include "io/file.h"
+
+// These two change nothing. The first faults unless the folder could be made and written.
+void FolderCheckWritable(const char *folder, IoFault *fault);
+
+// Faults if the folder holds a run that may not be overwritten, or another's files under our names.
+void FolderCheckFree(const char *folder, PetscBool overwrite, IoFault *fault);
+
+// Makes the folder, and keeps other runs out of it until the handle is closed or the process ends.
+// Returns that handle, or -1 after a fault.
+int FolderClaim(const char *folder, IoFault *fault);
+
+// Removes the summary and drafts of an earlier run and, unless restarting, its history and
+// checkpoint. The series sees to its own files.
+void FolderClear(const char *folder, PetscBool restart, IoFault *fault);

@@ -1,0 +1,86 @@
+#include "io/history.h"
+#include <errno.h>
+#include <string.h>
+#include <unistd.h>
+
+typedef struct {
+  char text[RECORD_CAPACITY * (sizeof(Digits) + 1) + 1];
+} Line;
+
+static Line FormatLine(const Record *record, PetscBool names) {
+  Line line = {""};
+  size_t used = 0;
+  for (PetscInt i = 0; i < record->count; i++) {
+    const Digits digits = FormatReal(record->value[i]);
+    used +=
+        (size_t)snprintf(line.text + used, sizeof line.text - used, "%s%c",
+                         names ? record->name[i] : digits.text, i + 1 < record->count ? ',' : '\n');
+  }
+  return line;
+}
+
+// Takes back a line that a full disk cut short.
+static void WriteLine(History *history, const Line *line, IoFault *fault) {
+  const int file = fileno(history->file);
+  const off_t end = lseek(file, 0, SEEK_END);
+  for (const char *rest = line->text; *rest && !Faulted(fault);) {
+    const ssize_t written = write(file, rest, strlen(rest));
+    if (written > 0) rest += written;
+    else IoFaultFromErrno(fault, "write", history->path.text);
+  }
+  if (Faulted(fault) && ftruncate(file, end)) IoFaultFromErrno(fault, "mend", history->path.text);
+}
+
+// The length of the header and of the rows to keep.
+static off_t KeptLength(History *history, const Line *header, PetscInt end_step, IoFault *fault) {
+  Line line;
+  if (!fgets(line.text, sizeof line.text, history->file) || !strchr(line.text, '\n')) return 0;
+  if (strcmp(line.text, header->text) != 0)
+    IoFaultSet(fault, "%.800s has other columns than this case; move it away", history->path.text);
+  off_t length = ftello(history->file);
+  while (fgets(line.text, sizeof line.text, history->file) && strchr(line.text, '\n')) {
+    char *end;
+    const long long step = strtoll(line.text, &end, 10);
+    if (*end != ',' || step <= history->last_step || step >= end_step) break;
+    history->last_step = (PetscInt)step;
+    length = ftello(history->file);
+  }
+  return length;
+}
+
+void HistoryOpen(const char *folder, const Record *columns, PetscInt end_step, History *history,
+                 IoFault *fault) {
+  const Line header = FormatLine(columns, PETSC_TRUE);
+
+  *history = (History){.path = PathJoin(folder, HISTORY_FILE), .last_step = -1};
+  if (Faulted(fault)) return;
+  history->file = fopen(history->path.text, "a+");
+  if (!history->file) {
+    IoFaultFromErrno(fault, "write", history->path.text);
+    return;
+  }
+  rewind(history->file);
+  const off_t length = KeptLength(history, &header, end_step, fault);
+  if (Faulted(fault)) return;
+  if (ftruncate(fileno(history->file), length))
+    IoFaultFromErrno(fault, "write", history->path.text);
+  if (length == 0) WriteLine(history, &header, fault);
+}
+
+void HistoryClose(History *history) {
+  if (history->file) fclose(history->file);
+  history->file = NULL;
+}
+
+void HistoryAppend(History *history, const Record *row, IoFault *fault) {
+  const PetscInt step = (PetscInt)row->value[0];
+  if (!history->file || Faulted(fault) || step <= history->last_step) return;
+  const Line line = FormatLine(row, PETSC_FALSE);
+  WriteLine(history, &line, fault);
+  history->last_step = step;
+}
+
+void HistorySynchronize(History *history, IoFault *fault) {
+  if (history->file && fsync(fileno(history->file)) && errno != EINVAL)
+    IoFaultFromErrno(fault, "write", history->path.text);
+}

@@ -1,0 +1,72 @@
+#include "io/summary.h"
+
+// The length of the well-formed UTF-8 sequence of several bytes at `text`, or 0.
+static int SequenceLength(const unsigned char *text) {
+  const int lead = text[0], length = lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
+  const int least = lead == 0xe0 ? 0xa0 : lead == 0xf0 ? 0x90 : 0x80;
+  const int most = lead == 0xed ? 0x9f : lead == 0xf4 ? 0x8f : 0xbf;
+  if (lead < 0xc2 || lead > 0xf4 || text[1] < least || text[1] > most) return 0;
+  for (int i = 2; i < length; i++)
+    if ((text[i] & 0xc0) != 0x80) return 0;
+  return length;
+}
+
+// A path may hold any bytes. Those that are not UTF-8 are taken as Latin-1.
+static void PrintString(FILE *file, const char *text) {
+  fputc('"', file);
+  for (const unsigned char *c = (const unsigned char *)text; *c;) {
+    const int length = *c < 0x80 ? 1 : SequenceLength(c);
+    if (*c == '"' || *c == '\\') fputc('\\', file);
+    if (*c < ' ' || length == 0) fprintf(file, "\\u%04x", *c);
+    else fwrite(c, 1, (size_t)length, file);
+    c += PetscMax(length, 1);
+  }
+  fputc('"', file);
+}
+
+static void PrintMembers(FILE *file, const char *indent, const Record *record) {
+  for (PetscInt i = 0; i < record->count; i++) {
+    const Digits digits = FormatReal(record->value[i]);
+    fprintf(file, "%s\n%s\"%s\": %s", i ? "," : "", indent, record->name[i],
+            isfinite(record->value[i]) ? digits.text : "null");
+  }
+}
+
+static void PrintGroup(FILE *file, const char *name, const Record *record) {
+  if (record->count == 0) return;
+  fprintf(file, ",\n  \"%s\": {", name);
+  PrintMembers(file, "    ", record);
+  fputs("\n  }", file);
+}
+
+static void PrintOptions(FILE *file, const Case *problem) {
+  fputs(",\n  \"options\": {", file);
+  for (PetscInt i = 0; i < problem->setting_count; i++) {
+    const Setting *setting = &problem->settings[i];
+    fputs(i ? ",\n    " : "\n    ", file);
+    PrintString(file, setting->name);
+    fputs(": ", file);
+    PrintString(file, setting->value ? setting->value : "");
+  }
+  fputs("\n  }", file);
+}
+
+void SummaryWrite(const Case *problem, const Summary *summary, IoFault *fault) {
+  const Path path = PathJoin(problem->output, SUMMARY_FILE);
+  FILE *file = DraftOpen(path.text, fault);
+
+  if (!file) return;
+  fprintf(file, SUMMARY_SIGNATURE "  \"version\": \"%s\",\n  \"status\": \"%s\",\n  \"reason\": ",
+          VERSION_TEXT, summary->status);
+  PrintString(file, summary->reason);
+  fputs(",\n  \"cells\": [", file);
+  for (PetscInt d = 0; d < problem->dim; d++)
+    fprintf(file, "%s%" PetscInt_FMT, d ? ", " : "", problem->cells[d]);
+  fputs("],", file);
+  PrintMembers(file, "  ", &summary->totals);
+  PrintGroup(file, "seconds", &summary->seconds);
+  PrintGroup(file, "errors", &summary->errors);
+  PrintOptions(file, problem);
+  fputs("\n}\n", file);
+  DraftClose(file, path.text, fault);
+}
