@@ -33,3 +33,9 @@ PetscReal FormulaEvaluate(const Formula *formula, const PetscReal x[3], PetscRea
                           const PetscReal normal[3]);
 PetscBool FormulaVariesInSpace(const Formula *formula);
 PetscBool FormulaVariesInTime(const Formula *formula);
+PetscBool FormulaUsesZ(const Formula *formula);
+PetscBool FormulaUsesNormal(const Formula *formula);
+PetscBool FormulaIsConstant(const Formula *formula);
+
+// x, y, z, t, nx, ny, nz and pi, in any letter case.
+PetscBool FormulaNameIsBuiltIn(const char *name);

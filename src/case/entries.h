@@ -1,0 +1,59 @@
+// The inside of an Input, for the parsers that fill it and the reader that cites it.
+#pragma once
+
+#include "case/input.h"
+#include "case/options.h"
+
+enum {
+  MAX_FILE_SIZE = 1 << 20, // bytes
+  MAX_FILES = 16,
+  MAX_ENTRIES = 400, // PETSc 3.18 holds 512 options, and the solver presets take some
+  MAX_NAME_LENGTH = 120
+};
+
+typedef struct {
+  const char *file; // null on the command line
+  int line;
+} Place;
+
+typedef struct {
+  char *name;           // without its dash, in the letter case typed
+  char *value;          // empty if there is none
+  const Option *option; // null if it is not in our table
+  Place place;
+  PetscBool may_be_term; // "-x" after a formula: part of it, if x turns out to be a variable
+} Entry;
+
+struct Input {
+  MPI_Comm comm;
+  Entry entries[MAX_ENTRIES]; // of two with one name, the later wins
+  int entry_count;
+  char *files[MAX_FILES]; // the case comes first
+  int file_count;
+  char *fault; // the first bad input met, as a whole message
+  PetscBool help;
+  char **petsc_arguments; // PETSc keeps a pointer to these
+};
+
+Input *InputCreate(MPI_Comm comm);
+void InputRefuse(Input *input, Place place, const char *format, ...) PETSC_ATTRIBUTE_FORMAT(3, 4);
+
+// Null once the input is bad.
+Entry *InputAddEntry(Input *input, const char *name, Place place);
+void EntryAppend(Input *input, Entry *entry, const char *separator, const char *text);
+
+// The entry in force under this name, or null. `input` may be null.
+const Entry *InputFind(const Input *input, const char *name);
+
+// Collective: one rank reads. `from` is where the file was named.
+void InputAddFile(Input *input, const char *path, PetscBool is_yaml, Place from);
+
+// If the last entry is -options_file, puts the options of that file in its place.
+void InputFollowInclude(Input *input);
+
+void ParseArguments(Input *input, int count, char *const *words);
+void ParsePlain(Input *input, const char *file, const char *text);
+void ParseYaml(Input *input, const char *file, const char *text);
+
+// To be called when all is parsed, since a name may be defined after its use.
+void JoinNegatedTerms(Input *input);

@@ -1,0 +1,237 @@
+#include "case/entries.h"
+#include "case/formula.h"
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+Input *InputCreate(MPI_Comm comm) {
+  Input *input = TextAllocate(sizeof *input);
+  input->comm = comm;
+  return input;
+}
+
+PetscErrorCode InputDestroy(Input **input) {
+  Input *in = *input;
+  if (!in) return PETSC_SUCCESS;
+  for (int i = 0; i < in->entry_count; i++) {
+    free(in->entries[i].name);
+    free(in->entries[i].value);
+  }
+  for (int i = 0; i < in->file_count; i++) free(in->files[i]);
+  for (char **word = in->petsc_arguments; word && *word; word++) free(*word);
+  free(in->petsc_arguments);
+  free(in->fault);
+  free(in);
+  *input = NULL;
+  return PETSC_SUCCESS;
+}
+
+void InputRefuse(Input *input, Place place, const char *format, ...) {
+  if (input->fault) return;
+  char cause[2 * FAULT_LENGTH];
+  va_list arguments;
+  va_start(arguments, format);
+  vsnprintf(cause, sizeof cause, format, arguments);
+  va_end(arguments);
+  input->fault =
+      place.file ? TextFormat("%s:%d: %s", place.file, place.line, cause) : TextFormat("%s", cause);
+}
+
+Entry *InputAddEntry(Input *input, const char *name, Place place) {
+  if (input->entry_count == MAX_ENTRIES)
+    InputRefuse(input, place, "-%s: more options than the limit of %d", TextExcerpt(name).text,
+                MAX_ENTRIES);
+  if (strlen(name) > MAX_NAME_LENGTH)
+    InputRefuse(input, place, "-%s: the name is longer than the limit of %d characters",
+                TextExcerpt(name).text, MAX_NAME_LENGTH);
+  if (input->fault) return NULL;
+  Entry *entry = &input->entries[input->entry_count++];
+  *entry = (Entry){TextFormat("%s", name), TextAllocate(0), OptionFind(name), place, PETSC_FALSE};
+  return entry;
+}
+
+void EntryAppend(Input *input, Entry *entry, const char *separator, const char *text) {
+  char *value = TextFormat("%s%s%s", entry->value, *entry->value ? separator : "", text);
+  free(entry->value);
+  entry->value = value;
+  if (strlen(value) > FORMULA_MAX_LENGTH)
+    InputRefuse(input, entry->place, "-%s: the value is longer than the limit of %d characters",
+                entry->name, FORMULA_MAX_LENGTH);
+}
+
+const Entry *InputFind(const Input *input, const char *name) {
+  for (int i = input ? input->entry_count : 0; i-- > 0;)
+    if (TextSame(input->entries[i].name, name)) return &input->entries[i];
+  return NULL;
+}
+
+// Gives every rank up to MAX_FILE_SIZE + 1 bytes. Returns their number, or -errno.
+static int ShareFile(MPI_Comm comm, const char *path, char *bytes) {
+  int rank, size = 0;
+  MPI_Comm_rank(comm, &rank);
+  if (rank == 0) {
+    FILE *file = fopen(path, "rb");
+    if (file) size = (int)fread(bytes, 1, MAX_FILE_SIZE + 1, file);
+    if (!file || ferror(file)) size = -errno;
+    if (file) fclose(file);
+  }
+  MPI_Bcast(&size, 1, MPI_INT, 0, comm);
+  if (size > 0) MPI_Bcast(bytes, size, MPI_CHAR, 0, comm);
+  return size;
+}
+
+// By the first line that is no comment: "---", "%YAML" or "name:".
+static PetscBool LooksLikeYaml(const char *text) {
+  text += strspn(text, " \t\n");
+  while (*text == '#') {
+    text += strcspn(text, "\n");
+    text += strspn(text, " \t\n");
+  }
+  return TextStartsWith(text, "---\n") || TextStartsWith(text, "%YAML") ||
+         (IsLetter(*text) && text[NameLength(text)] == ':');
+}
+
+static char *ReadText(Input *input, const char *path, Place from) {
+  char *bytes = TextAllocate(MAX_FILE_SIZE + 1), *text = NULL;
+  const int size = ShareFile(input->comm, path, bytes);
+  if (size < 0) InputRefuse(input, from, "cannot read the case file %s: %s", path, strerror(-size));
+  else if (size > MAX_FILE_SIZE)
+    InputRefuse(input, from, "the case file %s is larger than the limit of %d MiB", path,
+                MAX_FILE_SIZE >> 20);
+  else if (!(text = TextDecode(bytes, (size_t)size)))
+    InputRefuse(input, from, "the case file %s is not text; save it as plain UTF-8", path);
+  free(bytes);
+  return text;
+}
+
+void InputAddFile(Input *input, const char *path, PetscBool is_yaml, Place from) {
+  if (input->file_count == MAX_FILES)
+    InputRefuse(input, from, "-options_file: more than %d files; does %s include itself?",
+                MAX_FILES, path);
+  if (input->fault) return;
+  const char *file = input->files[input->file_count++] = TextFormat("%s", path);
+  char *text = ReadText(input, file, from);
+  if (!text) return;
+  if (is_yaml || TextEndsWith(file, ".yaml") || TextEndsWith(file, ".yml") || LooksLikeYaml(text))
+    ParseYaml(input, file, text);
+  else ParsePlain(input, file, text);
+  free(text);
+}
+
+void InputFollowInclude(Input *input) {
+  if (!input->entry_count) return;
+  const Entry last = input->entries[input->entry_count - 1];
+  const PetscBool is_yaml = TextSame(last.name, "options_file_yaml");
+  if (!is_yaml && !TextSame(last.name, "options_file")) return;
+  input->entry_count--;
+  if (!*last.value) InputRefuse(input, last.place, "-%s: needs a value: a file", last.name);
+  InputAddFile(input, last.value, is_yaml, last.place);
+  free(last.name);
+  free(last.value);
+}
+
+// The command line overrides every file, wherever -options_file stands in it.
+static void PutCommandLineLast(Input *input) {
+  int from_files = 0;
+  for (int i = 0; i < input->entry_count; i++) {
+    const Entry entry = input->entries[i];
+    if (!entry.place.file) continue;
+    memmove(&input->entries[from_files + 1], &input->entries[from_files],
+            (size_t)(i - from_files) * sizeof entry);
+    input->entries[from_files++] = entry;
+  }
+}
+
+// Ours are cleaned as they are read; PETSc takes the solvers' values as they stand.
+static void CleanSolverValues(Input *input) {
+  for (int i = 0; i < input->entry_count; i++) {
+    Entry *entry = &input->entries[i];
+    if (!OptionIsForSolver(entry->name) || strchr(entry->value, ':')) continue; // a viewer's path
+    char *value = TextToAscii(entry->value);
+    if (TextEndsWith(entry->name, "_type")) TextLower(value);
+    free(entry->value);
+    entry->value = value;
+  }
+}
+
+static void Finish(Input *input) {
+  JoinNegatedTerms(input);
+  PutCommandLineLast(input);
+  CleanSolverValues(input);
+  input->help = InputFind(input, "help") || InputFind(input, "h");
+}
+
+static PetscErrorCode Insert(const Entry *entry, PetscOptions options, const char *prefix,
+                             PetscBool override) {
+  char key[PETSC_MAX_PATH_LEN];
+  PetscBool present = PETSC_FALSE;
+  PetscFunctionBeginUser;
+  PetscCall(PetscSNPrintf(key, sizeof key, "-%s%s", prefix ? prefix : "", entry->name));
+  if (!override) PetscCall(PetscOptionsHasName(options, NULL, key, &present));
+  if (!present) PetscCall(PetscOptionsSetValue(options, key, *entry->value ? entry->value : NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// -help is kept back, or PetscInitialize would print PETSc's options above ours.
+static PetscBool IsInsertedLate(const Entry *entry) {
+  return entry->option || TextSame(entry->name, "help") || TextSame(entry->name, "h");
+}
+
+static int ListPetscArguments(Input *input, const char *program) {
+  char **words = TextAllocate((2 * MAX_ENTRIES + 2) * sizeof *words);
+  int count = 0;
+  words[count++] = TextFormat("%s", program);
+  for (int i = 0; i < input->entry_count && !input->fault; i++) {
+    const Entry *entry = &input->entries[i];
+    if (IsInsertedLate(entry)) continue;
+    words[count++] = TextFormat("-%s", entry->name);
+    if (*entry->value) words[count++] = TextFormat("%s", entry->value);
+  }
+  input->petsc_arguments = words;
+  return count;
+}
+
+PetscErrorCode InputStartPetsc(int argc, char **argv, Input **input) {
+  int started, provided;
+  MPI_Initialized(&started);
+  if (!started && MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided) != MPI_SUCCESS)
+    return PETSC_ERR_MPI;
+  Input *in = *input = InputCreate(MPI_COMM_WORLD);
+  ParseArguments(in, argc - 1, argv + 1);
+  Finish(in);
+  int count = ListPetscArguments(in, argv[0]);
+  char **words = in->petsc_arguments;
+  PetscCall(PetscInitialize(&count, &words, NULL, NULL));
+  for (int i = 0; i < in->entry_count; i++)
+    if (in->entries[i].option) PetscCall(Insert(&in->entries[i], NULL, NULL, PETSC_TRUE));
+  if (in->help && InputHasCase(in)) PetscCall(PetscOptionsSetValue(NULL, "-help", NULL));
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode InputLoadFile(MPI_Comm comm, const char *path, PetscOptions options,
+                             const char *prefix, Input **input) {
+  PetscFunctionBeginUser;
+  Input *in = *input = InputCreate(comm);
+  InputAddFile(in, path, PETSC_FALSE, (Place){NULL, 0});
+  Finish(in);
+  if (in->fault) {
+    char message[4 * FAULT_LENGTH];
+    PetscCall(PetscStrncpy(message, in->fault, sizeof message));
+    PetscCall(InputDestroy(input));
+    SETERRQ(comm, PETSC_ERR_USER_INPUT, "%s", message);
+  }
+  for (int i = 0; i < in->entry_count; i++)
+    if (InputFind(in, in->entries[i].name) == &in->entries[i])
+      PetscCall(Insert(&in->entries[i], options, prefix, PETSC_FALSE));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscBool InputHasCase(const Input *input) {
+  for (int i = 0; i < input->entry_count; i++)
+    if (input->entries[i].option) return PETSC_TRUE;
+  return input->file_count > 0 || input->fault;
+}
+
+PetscBool InputAsksForHelp(const Input *input) {
+  return input->help;
+}

@@ -1,0 +1,205 @@
+// Options that the table does not settle: misspelt ones, definitions, and those of the solvers.
+#include "case/reader.h"
+#include <petscksp.h>
+#include <stdlib.h>
+#include <string.h>
+
+static void RefuseUnknown(Reader *reader, const Entry *entry) {
+  OptionName name = Name("%s", entry->name);
+  TextLower(name.text);
+  const Nearest nearest = OptionNearest(name.text);
+  if (entry->may_be_term && (!*entry[-1].value || !*nearest.name) && entry[-1].option)
+    Refuse(reader, entry->name, "unknown option, and no defined name that -%s could use%s",
+           entry[-1].name, *nearest.name ? Name("; did you mean -%s?", nearest.name).text : "");
+  if (*nearest.name) Refuse(reader, entry->name, "unknown option; did you mean -%s?", nearest.name);
+  Refuse(reader, entry->name, "unknown option; -help lists them all");
+}
+
+// Within one file a repeated option is more likely a slip than an override.
+static void CheckRepeats(Reader *reader, const Entry *entry) {
+  const Entry *last = InputFind(reader->source.input, entry->name);
+  if (last->place.file != entry->place.file || !strcmp(last->value, entry->value)) return;
+  if (TextStartsWith(entry->name, "define_") && strcmp(last->name + 7, entry->name + 7))
+    Refuse(reader, last->name, "clashes with -%s, since names ignore letter case", entry->name);
+  else if (entry->place.file)
+    Warn(reader, last->name, "replaces the value on line %d", entry->place.line);
+}
+
+static void CheckCallbacks(Reader *reader) {
+  for (PetscInt i = 0; i < reader->source.callback_count; i++) {
+    const char *name = reader->source.callbacks[i].option;
+    name += *name == '-';
+    const Option *option = OptionFind(name);
+    if (!option || option->kind != KIND_FORMULA || TextStartsWith(name, "define_"))
+      Refuse(reader, name, "is no formula option, so it cannot take a callback");
+  }
+}
+
+// Names that the database holds under the prefix and that nothing has read, without that prefix.
+typedef struct {
+  PetscInt count;
+  struct Unread {
+    OptionName name;
+    const char *value;
+  } * options;
+} UnreadList;
+
+static PetscErrorCode ListUnread(const CaseSource *source, UnreadList *list) {
+  PetscInt count;
+  char **names, **values;
+  PetscFunctionBeginUser;
+  PetscCall(PetscOptionsLeftGet(source->options, &count, &names, &values));
+  PetscCall(PetscMalloc1(count, &list->options));
+  list->count = 0;
+  for (PetscInt i = 0; i < count; i++)
+    if (TextStartsWith(names[i], source->prefix))
+      list->options[list->count++] = (struct Unread){Name("%s", names[i] + strlen(source->prefix)),
+                                                     values[i] ? values[i] : ""};
+  PetscCall(PetscOptionsLeftRestore(source->options, &count, &names, &values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscBool IsUnread(const UnreadList *list, const char *name) {
+  for (PetscInt i = 0; i < list->count; i++)
+    if (TextSame(list->options[i].name.text, name)) return PETSC_TRUE;
+  return PETSC_FALSE;
+}
+
+static void CheckDefinedName(Reader *reader, const char *option) {
+  const char *name = option + strlen("define_");
+  if (FormulaNameIsBuiltIn(name))
+    Refuse(reader, option, "x, y, z, t, nx, ny, nz and pi are built in, in any letter case");
+  if (!IsLetter(*name) || name[NameLength(name)])
+    Refuse(reader, option, "a name is a letter and then letters, digits or underscores");
+}
+
+PetscErrorCode CheckNames(Reader *reader) {
+  const Input *input = reader->source.input;
+  UnreadList unread;
+  PetscFunctionBeginUser;
+  if (input && input->fault) PetscCall(PetscStrncpy(reader->refusal, input->fault, MESSAGE_LENGTH));
+  PetscCall(ListUnread(&reader->source, &unread));
+  for (int i = 0; input && i < input->entry_count && !Refused(reader); i++) {
+    const Entry *entry = &input->entries[i];
+    if (!entry->option && !OptionIsForSolver(entry->name) && !OptionIsForPetsc(entry->name) &&
+        IsUnread(&unread, entry->name))
+      RefuseUnknown(reader, entry);
+    CheckRepeats(reader, entry);
+  }
+  for (PetscInt i = 0; i < unread.count; i++)
+    if (TextStartsWith(unread.options[i].name.text, "define_"))
+      CheckDefinedName(reader, unread.options[i].name.text);
+  CheckCallbacks(reader);
+  PetscCall(PetscFree(unread.options));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// An unused definition is checked all the same; it may be a misspelt override.
+static PetscErrorCode CheckUnusedDefinition(Reader *reader, const char *name) {
+  Formula *formula;
+  PetscFunctionBeginUser;
+  PetscCall(ParseFormula(reader, name, name + strlen("define_"), &formula));
+  PetscCall(FormulaDestroy(&formula));
+  Warn(reader, name, "no option uses this name");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// PETSc lists the options that have been read only as one string.
+static PetscErrorCode RecordDefinitions(Reader *reader) {
+  const OptionName start = Name("-%sdefine_", reader->source.prefix);
+  char *all;
+  PetscFunctionBeginUser;
+  PetscCall(PetscOptionsGetAll(reader->source.options, &all));
+  for (const char *word = all; word; word = strchr(word, ' ')) {
+    word += *word == ' ';
+    if (!TextStartsWith(word, start.text)) continue;
+    const char *bare = word + 1 + strlen(reader->source.prefix);
+    const OptionName name = Name("%.*s", (int)NameLength(bare), bare);
+    const char *value = Lookup(reader, name.text);
+    if (value) PetscCall(Record(reader, name.text, value));
+  }
+  PetscCall(PetscFree(all));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckSolverType(Reader *reader, const char *name, const char *value) {
+  const PetscBool is_ksp = TextEndsWith(name, "_ksp_type");
+  const char **types;
+  int count;
+  PetscBool known = PETSC_FALSE;
+  Nearest nearest = {{0}, 0};
+  PetscFunctionBeginUser;
+  PetscCall(is_ksp ? KSPInitializePackage() : PCInitializePackage());
+  PetscCall(PetscFunctionListGet(is_ksp ? KSPList : PCList, &types, &count));
+  for (int i = 0; i < count && types[i]; i++) { // PETSc 3.18 counts a closing null
+    if (!strcmp(value, types[i])) known = PETSC_TRUE;
+    NearestConsider(&nearest, value, types[i]);
+  }
+  PetscCall(PetscFree(types));
+  if (!known)
+    Refuse(reader, name, "this PETSc has no type '%s'%s", TextExcerpt(value).text,
+           *nearest.name ? Name("; did you mean %s?", nearest.name).text : "");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// PETSc takes a missing value for no option and NaN for a tolerance, and meets the rest only later.
+static PetscErrorCode CheckSolverOption(Reader *reader, const char *name, const char *value) {
+  const PetscBool is_type = TextEndsWith(name, "_ksp_type") || TextEndsWith(name, "_pc_type");
+  const PetscBool is_count = TextEndsWith(name, "_max_it") || TextEndsWith(name, "_restart");
+  const PetscBool is_relative = TextEndsWith(name, "_ksp_rtol");
+  PetscFunctionBeginUser;
+  if (!is_type && !is_count && !is_relative && !TextEndsWith(name, "_ksp_atol") &&
+      !TextEndsWith(name, "_ksp_divtol"))
+    PetscFunctionReturn(PETSC_SUCCESS);
+  char *end;
+  const double number = is_count ? (double)strtol(value, &end, 10) : strtod(value, &end);
+  if (!*value) Refuse(reader, name, "a value is missing");
+  else if (is_type) PetscCall(CheckSolverType(reader, name, value));
+  else if (*end || !(number >= 0) || number > (is_count ? INT_MAX : PETSC_MAX_REAL))
+    Refuse(reader, name, "takes one %s that is not negative, not '%s'",
+           is_count ? "whole number" : "finite number, with a decimal point,",
+           TextExcerpt(value).text);
+  else if (is_relative && number >= 1) Refuse(reader, name, "must be below 1, not %g", number);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode CheckOtherOptions(Reader *reader) {
+  const Input *input = reader->source.input;
+  UnreadList unread;
+  PetscFunctionBeginUser;
+  PetscCall(ListUnread(&reader->source, &unread));
+  for (PetscInt i = 0; i < unread.count && !Refused(reader); i++) {
+    const char *name = unread.options[i].name.text, *value = unread.options[i].value;
+    if (TextStartsWith(name, "define_")) PetscCall(CheckUnusedDefinition(reader, name));
+    if (!OptionIsForSolver(name)) continue;
+    PetscCall(CheckSolverOption(reader, name, value));
+    PetscCall(Record(reader, name, value));
+  }
+  PetscCall(PetscFree(unread.options));
+  PetscCall(RecordDefinitions(reader));
+  for (int i = input ? input->entry_count : 0; i-- > 0;)
+    if (!input->entries[i].option)
+      PetscCall(Record(reader, input->entries[i].name, input->entries[i].value));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode CaseWarnUnusedSolverOptions(MPI_Comm comm, PetscOptions options,
+                                           const char *prefix) {
+  const CaseSource source = {.options = options, .prefix = prefix ? prefix : ""};
+  UnreadList unread;
+  PetscFunctionBeginUser;
+  PetscCall(ListUnread(&source, &unread));
+  for (PetscInt i = 0; i < unread.count; i++) {
+    const char *name = unread.options[i].name.text;
+    const PetscBool bare = TextStartsWith(name, "ksp_") || TextStartsWith(name, "pc_") ||
+                           TextStartsWith(name, "fieldsplit_") || TextStartsWith(name, "mg_") ||
+                           TextStartsWith(name, "sub_") || TextStartsWith(name, "snes_");
+    if (bare || OptionIsForSolver(name))
+      PetscCall(PetscFPrintf(comm, PETSC_STDERR, "warning: -%s%s: unused by the solvers; %s\n",
+                             source.prefix, name,
+                             bare ? "their options start with -jump_ or -saddle_"
+                                  : "-help with a case lists their options"));
+  }
+  PetscCall(PetscFree(unread.options));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

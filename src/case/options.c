@@ -1,0 +1,135 @@
+#include "case/options.h"
+#include <string.h>
+
+#define SIDE "{inside,outside}"
+#define FACE "{boundary,xmin,xmax,ymin,ymax,zmin,zmax}"
+
+// clang-format off
+const Option Options[] = {
+  {"domain", KIND_NUMBERS, "x0,x1,y0,y1[,z0,z1]", NULL, "required", "the box", "Grid"},
+  {"cells", KIND_NUMBERS, "nx,ny[,nz]", NULL, "required", "the grid, and so the dimension", NULL},
+  {"axisymmetric", KIND_FLAG, "", "false", NULL, "x is the radius and y the axis", NULL},
+
+  {"interface", KIND_FORMULA, "F", NULL, "required", "negative inside; join bodies with min", "Fluids"},
+  {SIDE "_density", KIND_NUMBERS, "number", NULL, "required", "a steady case without gravity needs none", NULL},
+  {SIDE "_viscosity", KIND_NUMBERS, "number", NULL, "required", "dynamic viscosity", NULL},
+  {"surface_tension", KIND_FORMULA, "F", "0", NULL, "its gradient drives Marangoni flow", NULL},
+  {"initial_{u,v,w}", KIND_FORMULA, "F", "0", NULL, "starting velocity", NULL},
+  {SIDE "_initial_{u,v,w}", KIND_FORMULA, "F", NULL, "that of both fluids", "starting velocity of one fluid", NULL},
+  {"define_NAME", KIND_FORMULA, "F", NULL, "none", "a constant or formula for other options to use as NAME", NULL},
+
+  {"gravity", KIND_NUMBERS, "gx,gy[,gz]", NULL, "0", "acceleration", "Forces"},
+  {SIDE "_force_{x,y,z}", KIND_FORMULA, "F", "0", NULL, "force per volume", NULL},
+  {"interface_force_{x,y,z}", KIND_FORMULA, "F", "0", NULL, "added to the stress jump; may use nx, ny, nz", NULL},
+
+  {FACE "_type", KIND_WORD, "wall|slip|velocity|outflow|periodic", "wall", NULL, "boundary condition", "Boundaries (-boundary_* serves every face without its own)"},
+  {FACE "_{u,v,w}", KIND_FORMULA, "F", "0", NULL, "velocity of a velocity face", NULL},
+  {FACE "_interface", KIND_FORMULA, "F", NULL, "-interface", "which fluid enters", NULL},
+  {FACE "_contact_angle", KIND_NUMBERS, "degrees", "90", NULL, "measured through the inside fluid", NULL},
+
+  {"steady", KIND_FLAG, "", "false", NULL, "one Stokes solve", "Time"},
+  {"end_time", KIND_NUMBERS, "time", NULL, "none", "when to stop; this or -max_steps is required unless steady", NULL},
+  {"max_steps", KIND_NUMBERS, "count", NULL, "none", "the step at which to stop", NULL},
+  {"dt", KIND_NUMBERS, "time", NULL, "automatic", "a fixed step", NULL},
+  {"max_dt", KIND_NUMBERS, "time", NULL, "none", "a bound on the automatic step", NULL},
+  {"cfl", KIND_NUMBERS, "number", "0.45", NULL, "Courant number of the automatic step, at most 1", NULL},
+  {"frozen_interface", KIND_FLAG, "", "false", NULL, "do not move the interface", NULL},
+
+  {"order", KIND_NUMBERS, "1|2", "2", NULL, "order of accuracy; 1 is the scheme of Cho and Kang", "Method"},
+  {"conserve_volume", KIND_FLAG, "true|false", NULL, "true at order 2", "hold each body's volume", NULL},
+  {"solver", KIND_WORD, "icc|multigrid|fused", "multigrid", NULL, "a preset, which -jump_* and -saddle_* override", NULL},
+
+  {SIDE "_exact_{u,v,w,p}", KIND_FORMULA, "F", NULL, "none", "a known flow, to report errors against", "Exact solution"},
+  {"exact_interface", KIND_FORMULA, "F", NULL, "none", "a known interface", NULL},
+
+  {"output", KIND_PATH, "DIR", NULL, "output/<case name>", "where results go", "Output and run control"},
+  {"overwrite", KIND_FLAG, "", "false", NULL, "replace a run already in DIR", NULL},
+  {"output_interval", KIND_NUMBERS, "time", NULL, "none", "simulated time between saved fields", NULL},
+  {"checkpoint_interval", KIND_NUMBERS, "time", NULL, "none", "simulated time between checkpoints", NULL},
+  {"restart", KIND_FLAG, "", "false", NULL, "go on from the checkpoint in DIR", NULL},
+  {"max_wall_time", KIND_NUMBERS, "seconds", NULL, "none", "checkpoint and stop within this time", NULL},
+  {"check", KIND_FLAG, "", "false", NULL, "validate the case, print its summary, compute nothing", NULL},
+  {NULL, KIND_FLAG, NULL, NULL, NULL, NULL, NULL}};
+// clang-format on
+
+// `index` is a number whose digits choose from the braces, the last varying fastest.
+PetscBool OptionNameAt(const Option *option, PetscInt index, OptionName *name) {
+  snprintf(name->text, sizeof name->text, "%s", option->pattern);
+  for (char *open; (open = strrchr(name->text, '{'));) {
+    const char *close = strchr(open, '}'), *choice = open + 1;
+    PetscInt choices = 1;
+    for (const char *c = open; c < close; c++) choices += *c == ',';
+    for (PetscInt i = 0; i < index % choices; i++) choice = strchr(choice, ',') + 1;
+    const size_t length = strcspn(choice, ",}");
+    memmove(open, choice, length);
+    memmove(open + length, close + 1, strlen(close));
+    index /= choices;
+  }
+  return index == 0;
+}
+
+const Option *OptionFind(const char *name) {
+  if (TextStartsWith(name, "define_")) name = "define_NAME";
+  OptionName known;
+  for (const Option *option = Options; option->pattern; option++)
+    for (PetscInt i = 0; OptionNameAt(option, i, &known); i++)
+      if (TextSame(name, known.text)) return option;
+  return NULL;
+}
+
+// What "defnie_radius" or "sadle_ksp_type" would be if the part before the underscore were `head`.
+static void ConsiderHead(Nearest *nearest, const char *name, const char *head) {
+  const char *tail = strchr(name, '_');
+  if (!tail) return;
+  OptionName typed, candidate;
+  Nearest near = {{0}, 0};
+  snprintf(typed.text, sizeof typed.text, "%.*s", (int)(tail - name), name);
+  NearestConsider(&near, typed.text, head);
+  snprintf(candidate.text, sizeof candidate.text, "%s%s", head, tail);
+  if (*near.name) NearestConsider(nearest, name, candidate.text);
+}
+
+Nearest OptionNearest(const char *name) {
+  static const char *const others[] = {"help",         "version",      "citations",
+                                       "options_file", "options_left", "log_view"};
+  static const char *const heads[] = {"define", "jump", "saddle"};
+  Nearest nearest = {{0}, 0};
+  OptionName known;
+  for (const Option *option = Options; option->pattern; option++)
+    for (PetscInt i = 0; OptionNameAt(option, i, &known); i++)
+      NearestConsider(&nearest, name, known.text);
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(others); i++)
+    NearestConsider(&nearest, name, others[i]);
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(heads); i++)
+    ConsiderHead(&nearest, name, heads[i]);
+  return nearest;
+}
+
+PetscBool OptionIsForSolver(const char *name) {
+  return TextStartsWith(name, "jump_") || TextStartsWith(name, "saddle_");
+}
+
+// PETSc has no list of its options, and reads many only late or in some builds, so they are known
+// by their first words. Those that it reads on starting need no entry here.
+PetscBool OptionIsForPetsc(const char *name) {
+  // clang-format off
+  static const char *const families[] = {
+    "help", "h", "version", "citations", "options", "log", "info", "history", "prefix", "petsc",
+    "skip_petscrc", "malloc", "memory", "objects_dump", "object_view", "get_total_flops",
+    "get_resident_set_size", "check_pointer_intensity", "checkstack", "checkfunctionlist",
+    "fp_trap", "on_error", "on_malloc_failure", "start_in_debugger", "stop_for_debugger",
+    "debugger", "debug_terminal", "error_output", "no_signal_handler", "mpi", "mpidump", "omp",
+    "blas", "openblas", "use_gpu_aware_mpi", "device", "cuda", "hip", "saws", "display", "nox",
+    "x_virtual", "draw", "drawcmap", "geometry", "viewer", "tmp", "shared_tmp", "not_shared_tmp",
+    "sleep", "random", "build_twosided", "splitreduction", "comm", "psubcomm", "noshared",
+    "sf", "is", "ao", "vec", "vecscatter", "vecstash", "veccuda", "mat", "matstash", "matmatmult",
+    "matmatmatmult", "mattransposematmult", "matmattransmult", "matptap", "matrart", "dm", "da",
+    "stag", "ksp", "pc", "mg", "sub", "fieldsplit", "redundant", "telescope", "snes", "hypre"};
+  // clang-format on
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(families); i++) {
+    const size_t n = strlen(families[i]);
+    if (TextStartsWith(name, families[i]) && (!name[n] || (name[n] == '_' && n > 1)))
+      return PETSC_TRUE;
+  }
+  return PETSC_FALSE;
+}

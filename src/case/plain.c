@@ -1,0 +1,194 @@
+// Options as words, "-name value", in a file or on the command line. A value runs up to the next
+// option or the end of its line, so a formula needs no quotes.
+#include "case/entries.h"
+#include "case/formula.h"
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+  Input *input;
+  Place place;
+  Entry *open; // takes the words that follow
+  PetscBool at_line_start;
+} Parser;
+
+static PetscBool IsArithmetic(const Entry *entry) {
+  return entry && entry->option &&
+         (entry->option->kind == KIND_FORMULA || entry->option->kind == KIND_NUMBERS);
+}
+
+static PetscBool IsPath(const Entry *entry) {
+  return entry && (entry->option ? entry->option->kind == KIND_PATH
+                                 : TextStartsWith(entry->name, "options_file"));
+}
+
+// Whether a value must go on: it is missing, ends in an operator, or has a bracket open.
+static PetscBool IsUnfinished(const Entry *entry) {
+  if (!IsArithmetic(entry)) return PETSC_FALSE;
+  int depth = 0;
+  const char *c = entry->value;
+  for (; *c; c++) depth += (*c == '(' || *c == '[') - (*c == ')' || *c == ']');
+  return c == entry->value || depth > 0 || strchr("+-*/^,?:<>=&|", c[-1]);
+}
+
+// The name in "-name", "--name" or "-name=value", else null; "-x*y", "-1" and "-inf" are values.
+// Hyphens count as part of a name only where no formula could go on, for the sake of "-x-y".
+static char *NameIn(const char *word, PetscBool in_formula) {
+  char *ascii = TextToAscii(word), *name = NULL;
+  const size_t dashes = strspn(ascii, "-");
+  char *start = ascii + dashes, *end = start + NameLength(start);
+  while (*end == '-' && !in_formula) end += 1 + NameLength(end + 1);
+  if ((dashes == 1 || dashes == 2) && IsLetter(*start) &&
+      (!*end || (*end == '=' && end[1] != '=' && strchr(word, '=')))) {
+    *end = '\0';
+    if (!TextSame(start, "inf") && !TextSame(start, "infinity") && !TextSame(start, "nan"))
+      name = TextFormat("%s", start);
+  }
+  free(ascii);
+  return name;
+}
+
+// "-end-time" after a formula is a misspelt option rather than a difference of two names.
+static PetscBool IsHyphenatedOption(const char *word) {
+  char *name = NameIn(word, PETSC_FALSE);
+  if (!name) return PETSC_FALSE;
+  for (char *c = name; (c = strchr(c, '-'));) *c = '_';
+  const PetscBool known = OptionFind(name) != NULL;
+  free(name);
+  return known;
+}
+
+static void CloseEntry(Parser *parser) {
+  if (parser->open) InputFollowInclude(parser->input);
+  parser->open = NULL;
+}
+
+static void RefuseStrayWord(Parser *parser, const char *word) {
+  if (OptionFind(word))
+    InputRefuse(parser->input, parser->place, "'%s' is not an option; did you mean -%s?",
+                TextExcerpt(word).text, TextExcerpt(word).text);
+  else if (!parser->place.file)
+    InputRefuse(parser->input, parser->place,
+                "unexpected argument '%s'; give one case file, first, and quote values with spaces",
+                TextExcerpt(word).text);
+  else
+    InputRefuse(parser->input, parser->place,
+                "expected an option such as -cells, found '%s'; a comment starts with #",
+                TextExcerpt(word).text);
+}
+
+static void AddValue(Parser *parser, const char *word) {
+  Entry *entry = parser->open;
+  const PetscBool full = entry && *entry->value && !parser->place.file && IsPath(entry);
+  if (!entry || full || (parser->at_line_start && !IsUnfinished(entry)))
+    RefuseStrayWord(parser, word);
+  else if (*entry->value || strcmp(word, "=")) EntryAppend(parser->input, entry, " ", word);
+}
+
+// Returns whether the word was an option's name.
+static PetscBool AddName(Parser *parser, const char *word) {
+  const Entry *open = parser->open;
+  const PetscBool in_formula = (IsArithmetic(open) || (open && open->may_be_term)) &&
+                               (!parser->at_line_start || IsUnfinished(open));
+  char *name = NameIn(word, in_formula && !IsHyphenatedOption(word));
+  if (!name) return PETSC_FALSE;
+  CloseEntry(parser);
+  parser->open = InputAddEntry(parser->input, name, parser->place);
+  if (parser->open)
+    parser->open->may_be_term = in_formula && !parser->open->option && !strchr(word, '=');
+  parser->at_line_start = PETSC_FALSE;
+  free(name);
+  return PETSC_TRUE;
+}
+
+void ParseArguments(Input *input, int count, char *const *words) {
+  Parser parser = {input, {NULL, 0}, NULL, PETSC_FALSE};
+  for (int i = 0; i < count && !input->fault; i++) {
+    const char *equals = strchr(words[i], '=');
+    if (AddName(&parser, words[i])) {
+      if (equals) AddValue(&parser, equals + 1);
+    } else if (i == 0) InputAddFile(input, words[i], PETSC_FALSE, parser.place);
+    else AddValue(&parser, words[i]);
+  }
+  CloseEntry(&parser);
+}
+
+static size_t QuoteLength(const char *text, const char *const *quotes) {
+  for (; *quotes; quotes++)
+    if (!strncmp(text, *quotes, strlen(*quotes))) return strlen(*quotes);
+  return 0;
+}
+
+// Reads a value in straight or typeset quotes. Returns its end, or `text` if no quote opens there.
+static const char *ReadQuoted(Parser *parser, const char *text) {
+  static const char *const kinds[][6] = {{"\"", NULL},
+                                         {"'", NULL},
+                                         {"\u201C", "\u201D", "\u201E", "\"", NULL},
+                                         {"\u2018", "\u2019", "\u201A", "'", NULL}};
+  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(kinds); k++) {
+    const char *start = text + QuoteLength(text, kinds[k]), *end = start;
+    if (start == text) continue;
+    while (*end && (*end != '\n' || IsArithmetic(parser->open)) && !QuoteLength(end, kinds[k]))
+      end++;
+    char *word = TextFormat("%.*s", (int)(end - start), start);
+    if (parser->open && !QuoteLength(end, kinds[k]))
+      InputRefuse(parser->input, parser->place, "-%s: the quote is not closed", parser->open->name);
+    AddValue(parser, word);
+    for (const char *c = word; *c; c++) parser->place.line += *c == '\n';
+    free(word);
+    return end + QuoteLength(end, kinds[k]);
+  }
+  return text;
+}
+
+// Inside a word, # starts a comment unless the word is a path.
+static const char *ReadWord(Parser *parser, const char *text) {
+  const PetscBool keeps_hash = IsPath(parser->open) && !*parser->open->value;
+  const char *end = text;
+  while (*end && *end != '\n' && !TextBlank(end) && (*end != '#' || keeps_hash)) end++;
+  char *word = TextFormat("%.*s", (int)(end - text), text);
+  const char *equals = strchr(word, '=');
+  if (!AddName(parser, word)) AddValue(parser, word);
+  else if (equals) end = text + (equals - word) + 1;
+  free(word);
+  return end;
+}
+
+void ParsePlain(Input *input, const char *file, const char *text) {
+  Parser parser = {input, {file, 1}, NULL, PETSC_TRUE};
+  while (*text && !input->fault) {
+    if (TextBlank(text)) text += TextBlank(text);
+    else if (*text == '#' || (parser.at_line_start && *text == '%')) text += strcspn(text, "\n");
+    else if (*text == '\n') {
+      parser.place.line++;
+      parser.at_line_start = PETSC_TRUE;
+      text++;
+    } else {
+      const char *end = ReadQuoted(&parser, text);
+      text = end > text ? end : ReadWord(&parser, text);
+      parser.at_line_start = PETSC_FALSE;
+    }
+  }
+  CloseEntry(&parser);
+}
+
+static PetscBool IsTerm(const Input *input, const Entry *entry) {
+  char *definition = TextFormat("define_%s", entry->name);
+  const PetscBool is_term = FormulaNameIsBuiltIn(entry->name) || InputFind(input, definition);
+  free(definition);
+  return is_term;
+}
+
+void JoinNegatedTerms(Input *input) {
+  for (int i = 1; i < input->entry_count; i++) {
+    Entry *entry = &input->entries[i], *formula = entry - 1;
+    if (!entry->may_be_term || !IsArithmetic(formula) || !IsTerm(input, entry)) continue;
+    EntryAppend(input, formula, " ", "-");
+    EntryAppend(input, formula, "", entry->name);
+    if (*entry->value) EntryAppend(input, formula, " ", entry->value);
+    free(entry->name);
+    free(entry->value);
+    memmove(entry, entry + 1, (size_t)(--input->entry_count - i) * sizeof *entry);
+    i--;
+  }
+}

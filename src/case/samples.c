@@ -1,0 +1,175 @@
+// Checks the formulas at t = 0 where the flow will use them: a fluid's in that fluid, a face's on
+// that face, the interface's on the interface. The ranks share the points.
+#include "case/reader.h"
+
+enum { AT_CENTRES = 3 }; // 0, 1 and 2 stand for the faces normal to that axis
+
+static PetscReal Spacing(const Case *problem, PetscInt d) {
+  return (problem->upper[d] - problem->lower[d]) / (PetscReal)problem->cells[d];
+}
+
+// A lattice of points, numbered with x fastest, and this rank's share of them.
+typedef struct {
+  PetscReal first[3], step[3];
+  PetscInt64 count[3], begin, end;
+} Lattice;
+
+// Faces on the boundary are left out: a force may well be singular on the axis.
+static Lattice Nodes(const Case *problem, PetscInt location) {
+  Lattice lattice = {.count = {1, 1, 1}};
+  for (PetscInt d = 0; d < problem->dim; d++) {
+    lattice.step[d] = Spacing(problem, d);
+    lattice.first[d] = problem->lower[d] + (d == location ? 1 : 0.5) * lattice.step[d];
+    lattice.count[d] = problem->cells[d] - (d == location);
+  }
+  return lattice;
+}
+
+static PetscErrorCode Share(const Reader *reader, Lattice *lattice) {
+  PetscFunctionBeginUser;
+  PetscCall(ShareOfRank(reader, lattice->count[0] * lattice->count[1] * lattice->count[2],
+                        &lattice->begin, &lattice->end));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void Position(const Lattice *lattice, PetscInt64 index, PetscReal x[3]) {
+  for (PetscInt d = 0; d < 3; d++) {
+    x[d] = lattice->first[d] + (PetscReal)(index % lattice->count[d]) * lattice->step[d];
+    index /= lattice->count[d];
+  }
+}
+
+static OptionName Where(const Reader *reader, const PetscReal x[3]) {
+  if (reader->problem->dim == 2) return Name("x = %g, y = %g, t = 0", (double)x[0], (double)x[1]);
+  return Name("x = %g, y = %g, z = %g, t = 0", (double)x[0], (double)x[1], (double)x[2]);
+}
+
+static PetscReal Sample(Reader *reader, const Formula *formula, const PetscReal x[3],
+                        const PetscReal *normal) {
+  const PetscReal value = FormulaEvaluate(formula, x, 0, normal);
+  if (PetscIsInfOrNanReal(value))
+    Refuse(reader, FormulaOrigin(reader, formula), "is not finite on the grid: it is %s at %s",
+           PetscIsNanReal(value) ? "NaN" : "infinite", Where(reader, x).text);
+  return value;
+}
+
+static PetscErrorCode CheckVelocityNodes(Reader *reader, PetscInt c) {
+  const Case *problem = reader->problem;
+  Lattice nodes = Nodes(problem, c);
+  PetscBool varies = PETSC_FALSE;
+  PetscFunctionBeginUser;
+  for (const Fluid *fluid = problem->fluid; fluid < problem->fluid + 2; fluid++)
+    if (!FormulaIsConstant(fluid->force[c]) || !FormulaIsConstant(fluid->initial_velocity[c]) ||
+        !FormulaIsConstant(fluid->exact_velocity[c]))
+      varies = PETSC_TRUE;
+  PetscCall(Share(reader, &nodes));
+  for (PetscInt64 i = nodes.begin; varies && i < nodes.end && !Refused(reader); i++) {
+    PetscReal x[3];
+    Position(&nodes, i, x);
+    const Fluid *fluid =
+        &problem->fluid[FormulaEvaluate(problem->interface, x, 0, NULL) < 0 ? INSIDE : OUTSIDE];
+    Sample(reader, fluid->force[c], x, NULL);
+    Sample(reader, fluid->initial_velocity[c], x, NULL);
+    Sample(reader, fluid->exact_velocity[c], x, NULL);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// Moves x along axis d to the zero of the interface, which lies within one cell of it.
+static void FindCut(const Case *problem, PetscInt d, PetscBool starts_inside, PetscReal x[3]) {
+  PetscReal low = x[d], high = x[d] + Spacing(problem, d);
+  for (PetscInt i = 0; i < 20; i++) {
+    x[d] = (low + high) / 2;
+    if ((FormulaEvaluate(problem->interface, x, 0, NULL) < 0) == starts_inside) low = x[d];
+    else high = x[d];
+  }
+}
+
+// Along axis `cut` where the formula has no usable gradient.
+static void FindNormal(const Case *problem, PetscInt cut, const PetscReal x[3], PetscReal n[3]) {
+  n[2] = 0;
+  for (PetscInt d = 0; d < problem->dim; d++) {
+    const PetscReal step = Spacing(problem, d) / 4;
+    PetscReal ahead[3] = {x[0], x[1], x[2]}, behind[3] = {x[0], x[1], x[2]};
+    ahead[d] += step;
+    behind[d] -= step;
+    n[d] = (FormulaEvaluate(problem->interface, ahead, 0, NULL) -
+            FormulaEvaluate(problem->interface, behind, 0, NULL)) /
+           step;
+  }
+  const PetscReal length = PetscSqrtReal(n[0] * n[0] + n[1] * n[1] + n[2] * n[2]);
+  for (PetscInt d = 0; d < 3; d++) n[d] = PetscIsNormalReal(length) ? n[d] / length : d == cut;
+}
+
+// The cuts between the centre of a cell and those of its upper neighbours.
+static void CheckCuts(Reader *reader, const PetscReal centre[3], PetscBool inside) {
+  const Case *problem = reader->problem;
+  for (PetscInt d = 0; d < problem->dim; d++) {
+    PetscReal x[3] = {centre[0], centre[1], centre[2]}, normal[3];
+    x[d] += Spacing(problem, d);
+    if (x[d] > problem->upper[d] || (Sample(reader, problem->interface, x, NULL) < 0) == inside)
+      continue;
+    x[d] = centre[d];
+    FindCut(problem, d, inside, x);
+    FindNormal(problem, d, x, normal);
+    for (PetscInt c = 0; c < problem->dim; c++)
+      Sample(reader, problem->interface_force[c], x, normal);
+    const PetscReal tension = Sample(reader, problem->surface_tension, x, normal);
+    if (tension < 0)
+      Refuse(reader, "surface_tension", "must not be negative, but is %g on the interface at %s",
+             (double)tension, Where(reader, x).text);
+  }
+}
+
+static PetscErrorCode CheckCentres(Reader *reader) {
+  const Case *problem = reader->problem;
+  Lattice centres = Nodes(problem, AT_CENTRES);
+  PetscBool interface_data_vary = !FormulaIsConstant(problem->surface_tension);
+  PetscFunctionBeginUser;
+  for (PetscInt c = 0; c < 3; c++)
+    if (!FormulaIsConstant(problem->interface_force[c])) interface_data_vary = PETSC_TRUE;
+  PetscCall(Share(reader, &centres));
+  for (PetscInt64 i = centres.begin; i < centres.end && !Refused(reader); i++) {
+    PetscReal x[3];
+    Position(&centres, i, x);
+    const PetscReal level = Sample(reader, problem->interface, x, NULL);
+    Sample(reader, problem->exact_interface, x, NULL);
+    Sample(reader, problem->fluid[level < 0 ? INSIDE : OUTSIDE].exact_pressure, x, NULL);
+    if (interface_data_vary) CheckCuts(reader, x, level < 0);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// On one face of the box, across from the nodes of a velocity component or from the cell centres.
+static PetscErrorCode CheckFace(Reader *reader, PetscInt axis, PetscInt end, PetscInt location) {
+  const Case *problem = reader->problem;
+  const Boundary *face = &problem->boundary[axis][end];
+  const Formula *formula = location == AT_CENTRES ? face->interface : face->velocity[location];
+  Lattice nodes = Nodes(problem, location);
+  PetscFunctionBeginUser;
+  if (FormulaIsConstant(formula)) PetscFunctionReturn(PETSC_SUCCESS);
+  nodes.first[axis] = end ? problem->upper[axis] : problem->lower[axis];
+  nodes.count[axis] = 1;
+  PetscCall(Share(reader, &nodes));
+  for (PetscInt64 i = nodes.begin; i < nodes.end && !Refused(reader); i++) {
+    PetscReal x[3];
+    Position(&nodes, i, x);
+    Sample(reader, formula, x, NULL);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode CheckFormulasOnGrid(Reader *reader) {
+  const Case *problem = reader->problem;
+  const Formula *tension = problem->surface_tension;
+  PetscFunctionBeginUser;
+  if (!FormulaVariesInSpace(tension) && FormulaEvaluate(tension, problem->lower, 0, NULL) < 0)
+    Refuse(reader, "surface_tension", "must not be negative, but is %g",
+           (double)FormulaEvaluate(tension, problem->lower, 0, NULL));
+  PetscCall(CheckCentres(reader));
+  for (PetscInt c = 0; c < problem->dim; c++) PetscCall(CheckVelocityNodes(reader, c));
+  for (PetscInt face = 0; face < 2 * problem->dim; face++)
+    for (PetscInt location = 0; location <= AT_CENTRES; location++)
+      PetscCall(CheckFace(reader, face / 2, face % 2, location));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

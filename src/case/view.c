@@ -1,0 +1,160 @@
+// The summary of a case, and the help.
+#include "case/reader.h"
+#include <string.h>
+
+typedef struct {
+  char text[512];
+} Line;
+
+static void Append(Line *line, const char *format, ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
+static void Append(Line *line, const char *format, ...) {
+  const size_t length = strlen(line->text);
+  va_list arguments;
+  va_start(arguments, format);
+  vsnprintf(line->text + length, sizeof line->text - length, format, arguments);
+  va_end(arguments);
+}
+
+static Excerpt InForce(const Case *problem, const char *name) {
+  for (PetscInt i = 0; i < problem->setting_count; i++)
+    if (!strcmp(problem->settings[i].name, name)) return TextExcerpt(problem->settings[i].value);
+  return TextExcerpt("");
+}
+
+static Line DescribeGrid(const Case *problem) {
+  Line line = {""};
+  for (PetscInt d = 0; d < problem->dim; d++)
+    Append(&line, "%s%" PetscInt_FMT, d ? " x " : "", problem->cells[d]);
+  for (PetscInt d = 0; d < problem->dim; d++)
+    Append(&line, "%s[%g, %g]", d ? " x " : " cells on ", (double)problem->lower[d],
+           (double)problem->upper[d]);
+  if (problem->axisymmetric) Append(&line, ", axisymmetric");
+  return line;
+}
+
+static Line DescribeFluid(const Fluid *fluid) {
+  Line line = {""};
+  if (fluid->density > 0) Append(&line, "density %g, ", (double)fluid->density);
+  Append(&line, "viscosity %g", (double)fluid->viscosity);
+  return line;
+}
+
+static Line DescribeForces(const Case *problem) {
+  const Formula *tension = problem->surface_tension;
+  Line line = {"surface tension "};
+  if (FormulaIsConstant(tension))
+    Append(&line, "%g", (double)FormulaEvaluate(tension, NULL, 0, NULL));
+  else Append(&line, "%s", InForce(problem, "surface_tension").text);
+  for (PetscInt d = 0; d < problem->dim; d++)
+    Append(&line, "%s%g", d ? ", " : ", gravity (", (double)problem->gravity[d]);
+  Append(&line, ")");
+  return line;
+}
+
+static Line DescribeBoundaries(const Case *problem) {
+  Line line = {""};
+  for (PetscInt f = 0; f < 2 * problem->dim; f++) {
+    const Boundary *face = &problem->boundary[f / 2][f % 2];
+    Append(&line, "%s%s %s", f ? ", " : "", FaceNames[f / 2][f % 2],
+           problem->axisymmetric && f == 0 ? "axis" : BoundaryTypeNames[face->type]);
+    if (face->contact_angle != PETSC_PI / 2)
+      Append(&line, " at %g degrees", (double)(face->contact_angle * 180 / PETSC_PI));
+  }
+  return line;
+}
+
+static Line DescribeTime(const Case *problem) {
+  const PetscBool has_end = problem->end_time < PETSC_MAX_REAL;
+  Line line = {""};
+  if (problem->steady) return (Line){"steady"};
+  if (has_end) Append(&line, "to t = %g", (double)problem->end_time);
+  if (problem->max_steps < PETSC_MAX_INT || !has_end)
+    Append(&line, "%s step %" PetscInt_FMT, has_end ? " or" : "to", problem->max_steps);
+  if (problem->dt > 0) Append(&line, ", dt = %g", (double)problem->dt);
+  else Append(&line, ", automatic step with CFL %g", (double)problem->cfl);
+  if (problem->frozen_interface) Append(&line, ", frozen interface");
+  return line;
+}
+
+static Line DescribeMethod(const Case *problem) {
+  Line line = {""};
+  Append(&line, "order %" PetscInt_FMT ", solver %s", problem->order,
+         InForce(problem, "solver").text);
+  if (problem->conserve_volume && !problem->steady && !problem->frozen_interface)
+    Append(&line, ", volume conserved");
+  return line;
+}
+
+static PetscErrorCode PrintRow(PetscViewer viewer, const char *label, const char *text) {
+  PetscFunctionBeginUser;
+  PetscCall(PetscViewerASCIIPrintf(viewer, "  %-11s %s\n", label, text));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode CaseView(const Case *problem, PetscViewer viewer) {
+  PetscFunctionBeginUser;
+  PetscCall(PetscViewerASCIIPrintf(viewer, "Case %s\n", problem->name));
+  PetscCall(PrintRow(viewer, "grid", DescribeGrid(problem).text));
+  PetscCall(PrintRow(viewer, "interface", InForce(problem, "interface").text));
+  for (PetscInt side = 0; side < 2; side++)
+    PetscCall(PrintRow(viewer, SideNames[side], DescribeFluid(&problem->fluid[side]).text));
+  PetscCall(PrintRow(viewer, "forces", DescribeForces(problem).text));
+  PetscCall(PrintRow(viewer, "boundaries", DescribeBoundaries(problem).text));
+  PetscCall(PrintRow(viewer, "time", DescribeTime(problem).text));
+  PetscCall(PrintRow(viewer, "method", DescribeMethod(problem).text));
+  PetscCall(PrintRow(viewer, "output", problem->output));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// The names and the argument, then the meaning and the default: beside them if there is room.
+static PetscErrorCode ViewOption(const Option *option, PetscViewer viewer) {
+  enum { COLUMN = 29, WIDTH = 78 };
+  Line line = {""};
+  OptionName name;
+  PetscFunctionBeginUser;
+  for (PetscInt i = 0; OptionNameAt(option, i, &name); i++) {
+    if (i) Append(&line, ",");
+    if (strlen(line.text) + strlen(name.text) > WIDTH) {
+      PetscCall(PetscViewerASCIIPrintf(viewer, " %s\n", line.text));
+      line = (Line){""};
+    }
+    Append(&line, " -%s", name.text);
+  }
+  Append(&line, " %s", option->argument);
+  if (strlen(line.text) > COLUMN) {
+    PetscCall(PetscViewerASCIIPrintf(viewer, " %s\n", line.text));
+    line = (Line){""};
+  }
+  const char *standard = option->standard ? option->standard : option->absent;
+  PetscCall(PetscViewerASCIIPrintf(viewer, " %-*s %s [%s%s]\n", COLUMN, line.text, option->meaning,
+                                   strcmp(standard, "required") ? "default: " : "", standard));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode CaseViewHelp(PetscViewer viewer) {
+  static const char opening[] =
+      "Usage: meniscus [CASE] [options]\n\n"
+      "Two immiscible incompressible fluids with a sharp interface:\n"
+      "  rho Du/Dt = mu lap u - grad p + rho g + f,  div u = 0,  [u] = 0,\n"
+      "  [sigma n] = beta kappa n - grad_s beta + G,  with n pointing outside.\n\n"
+      "CASE is a file of options, plain or YAML; the command line overrides it.\n"
+      "F is a number or a formula in x, y, z, t, pi and defined names. Any consistent units do.\n";
+  static const char closing[] =
+      "\nPETSc\n"
+      "  -jump_ksp_*                  the outer solver\n"
+      "  -saddle_ksp_*, -saddle_pc_*, -saddle_fieldsplit_*\n"
+      "                               the inner solver\n"
+      "  -options_file FILE           more options, read like CASE\n"
+      "  -help                        this text; with a case it runs and lists the solvers' "
+      "options\n"
+      "  -version, -citations         the release; the papers to cite\n"
+      "  -log_view, -options_left     these and all others work as in any PETSc program\n";
+  PetscFunctionBeginUser;
+  PetscCall(PetscViewerASCIIPrintf(viewer, "%s", opening));
+  for (const Option *option = Options; option->pattern; option++) {
+    if (option->group) PetscCall(PetscViewerASCIIPrintf(viewer, "\n%s\n", option->group));
+    PetscCall(ViewOption(option, viewer));
+  }
+  PetscCall(PetscViewerASCIIPrintf(viewer, "%s", closing));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
