@@ -147,6 +147,32 @@ static PetscErrorCode CreateSplits(Inner *inner, SolverPreset preset, PC pc) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode CheckPreconditioner(PC pc) {
+  PCCompositeType composition = PC_COMPOSITE_ADDITIVE;
+  PetscBool is_split, matrix_free;
+  const char *prefix;
+  PCType type;
+
+  PetscFunctionBeginUser;
+  MPI_Comm comm = PetscObjectComm((PetscObject)pc);
+  PetscCall(PCGetOptionsPrefix(pc, &prefix));
+  PetscCall(PCGetType(pc, &type));
+  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCFIELDSPLIT, &is_split));
+  PetscCall(PetscObjectTypeCompareAny((PetscObject)pc, &matrix_free, PCJACOBI, PCNONE, ""));
+  PetscCheck(is_split || matrix_free, comm, PETSC_ERR_USER_INPUT,
+             "-%spc_type: %s needs an assembled matrix, which only the blocks have; use "
+             "fieldsplit, jacobi or none, or set a block's own, as in -%sfieldsplit_u_pc_type %s",
+             prefix, type, prefix, type);
+  if (is_split) PetscCall(PCFieldSplitGetType(pc, &composition));
+  PetscCheck(composition != PC_COMPOSITE_SCHUR && composition != PC_COMPOSITE_GKB &&
+                 composition != PC_COMPOSITE_SPECIAL,
+             comm, PETSC_ERR_USER_INPUT,
+             "-%spc_fieldsplit_type: with a field for each component and the pressure, use "
+             "additive, multiplicative or symmetric_multiplicative",
+             prefix);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode InnerCreate(Operator *op, SolverPreset preset, const char *prefix, Inner *inner) {
   // The line search keeps no history to make up for a rough direction.
   const PetscReal rtol = preset == SOLVER_ICC ? 1e-3 : 1e-1;
@@ -164,6 +190,7 @@ PetscErrorCode InnerCreate(Operator *op, SolverPreset preset, const char *prefix
   PetscCall(KSPGetPC(inner->ksp, &pc));
   PetscCall(CreateSplits(inner, preset, pc));
   PetscCall(KSPSetFromOptions(inner->ksp));
+  PetscCall(CheckPreconditioner(pc));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -207,20 +234,12 @@ static PetscErrorCode UpdateSplit(Inner *inner, Location l, KSP ksp) {
 
 static PetscErrorCode SetUpSplits(Inner *inner, PC pc) {
   PCCompositeType type;
-  const char *prefix;
   PetscInt count;
   KSP *splits;
 
   PetscFunctionBeginUser;
-  PetscCall(PCGetOptionsPrefix(pc, &prefix));
   PetscCall(PCFieldSplitGetType(pc, &type));
   inner->triangular = type == PC_COMPOSITE_MULTIPLICATIVE;
-  PetscCheck(inner->triangular || type == PC_COMPOSITE_ADDITIVE ||
-                 type == PC_COMPOSITE_SYMMETRIC_MULTIPLICATIVE,
-             inner->op->grid->comm, PETSC_ERR_USER_INPUT,
-             "-%spc_fieldsplit_type: %s needs two fields; use additive, multiplicative or "
-             "symmetric_multiplicative",
-             prefix, PCCompositeTypes[type]);
   inner->op->continuity_sign = type == PC_COMPOSITE_ADDITIVE ? 1 : -1;
   PetscCall(PCFieldSplitGetSubKSP(pc, &count, &splits));
   for (PetscInt i = 0; i < count; i++) PetscCall(UpdateSplit(inner, SplitLocation(i), splits[i]));

@@ -64,6 +64,7 @@ static PetscErrorCode InstallLevels(Multigrid *multigrid, Stencil *finest, KSP k
       Mat shell;
       PetscCall(StencilGetShell(stencil, &shell));
       PetscCall(PCMGSetResidual(pc, last - l, Residual, shell));
+      PetscCall(PCMGSetResidualTranspose(pc, last - l, Residual, shell));
       PetscCall(PCMGSetInterpolation(pc, last - l, multigrid->transfer[l]->interpolation));
     }
   }
