@@ -41,12 +41,14 @@ static void ReflectLayer(const Grid *grid, const Reflection *reflection, Locatio
 // A component's own axis comes first, so that the others reflect its boundary faces.
 static PetscErrorCode Fill(const Grid *grid, Location location, Reflection reflection[3][2],
                            PetscReal *field) {
+  const PetscInt layers = location == CENTRE ? grid->padding : HALO; // all that stencils read
+
   PetscFunctionBeginUser;
   PetscCall(HaloExchange(grid->halo, field));
   for (PetscInt turn = 0; turn < grid->dim; turn++) {
     const PetscInt axis = (location % CENTRE + turn) % grid->dim, on_side = location == axis;
     if (GridIsPeriodic(grid, axis)) continue;
-    for (PetscInt layer = -on_side; layer < grid->padding; layer++) {
+    for (PetscInt layer = -on_side; layer < layers; layer++) {
       ReflectLayer(grid, &reflection[axis][0], location, axis, 0, -1 - layer, field);
       ReflectLayer(grid, &reflection[axis][1], location, axis, 1,
                    grid->cells[axis] + layer + on_side, field);
@@ -67,6 +69,13 @@ PetscErrorCode FillVelocity(const Grid *grid, const Case *problem, PetscReal t, 
         reflection[d][end].value = problem->boundary[d][end].velocity[c];
     }
   return Fill(grid, c, reflection, u);
+}
+
+PetscErrorCode FillMirrored(const Grid *grid, PetscInt c, PetscReal *field) {
+  Reflection reflection[3][2] = {0};
+  for (PetscInt end = 0; end < 2; end++)
+    reflection[c][end].odd = grid->boundary[c][end] == BOUNDARY_SLIP;
+  return Fill(grid, c, reflection, field);
 }
 
 PetscErrorCode FillPressure(const Grid *grid, PetscReal *p) {

@@ -11,6 +11,10 @@
 PetscErrorCode FillVelocity(const Grid *grid, const Case *problem, PetscReal t, PetscInt c,
                             PetscReal *u);
 
+// Component c of a vector that meets no boundary condition: a mirror image past a slip face, and
+// even past the others.
+PetscErrorCode FillMirrored(const Grid *grid, PetscInt c, PetscReal *field);
+
 // Pressure: odd about 0 past an outflow face, even elsewhere.
 PetscErrorCode FillPressure(const Grid *grid, PetscReal *p);
 

@@ -19,15 +19,6 @@ typedef struct {
   CellPart part;    // with the first moment in place of the centroid
 } Clipper;
 
-static PetscReal Revolution(const Grid *grid, PetscReal radius) {
-  return grid->axisymmetric ? 2 * PETSC_PI * radius : 1;
-}
-
-PetscReal CellVolume(const Grid *grid, Location location, const PetscInt at[3]) {
-  const PetscReal *h = grid->h;
-  return h[0] * h[1] * h[2] * Revolution(grid, GridCoordinate(grid, location, 0, at[0]));
-}
-
 static void AddVolume(Clipper *clipper, PetscReal volume, const PetscReal centroid[3]) {
   volume *= Revolution(clipper->grid, clipper->radius + centroid[0]);
   clipper->part.volume += volume;
@@ -136,7 +127,7 @@ static void ClipOrthant(Clipper *clipper, const PetscReal *centre, PetscInt orth
 }
 
 static CellPart WholeCell(const Grid *grid, const PetscInt at[3], Side side) {
-  CellPart part = {.volume = side == INSIDE ? CellVolume(grid, CENTRE, at) : 0};
+  CellPart part = {.volume = side == INSIDE ? CellVolume(grid, at) : 0};
   if (grid->axisymmetric)
     part.centroid[0] = PetscSqr(grid->h[0]) / (12 * GridCoordinate(grid, CENTRE, 0, at[0]));
   return part;

@@ -1,0 +1,117 @@
+// Moves the interface. Each cell of the band takes the velocity of the interface nearest to it, so
+// the level set stays a distance and feels nothing of the flow further away.
+#include "flow/state.h"
+#include "grid/boundary.h"
+#include <stdlib.h>
+#define KNOB(name, value)                                                                          \
+  ({                                                                                               \
+    static double v = -1e99;                                                                       \
+    if (v == -1e99) v = getenv(name) ? atof(getenv(name)) : value;                                 \
+    v;                                                                                             \
+  })
+
+// The interface's travel, in cells, after which the band is rebuilt around it at order 2.
+#define REDISTANCE_TRAVEL KNOB("TRAVEL", 1.5)
+
+// The carrier velocity at the middle of the step, on the wide grid.
+static PetscErrorCode ExtrapolateCarrier(Flow *flow, const Step *step) {
+  const Grid *grid = flow->grid, *wide = &flow->level_set.wide;
+  const PetscReal ahead = 0.5 * step->ratio;
+
+  PetscFunctionBeginUser;
+  for (PetscInt c = 0; c < grid->dim; c++) {
+    const PetscReal *u = flow->x[c], *to_carrier = flow->continuation.carrier[c];
+    const PetscReal *old = flow->old_velocity[c], *old_to_carrier = flow->old_carrier[c];
+    PetscReal *carrier = flow->level_set.wide_work[c];
+    FOR_EACH_ROW (at, grid->nodes[c]) {
+      PetscReal *restrict row = carrier + GridOffset(wide, at);
+      const PetscInt first = GridOffset(grid, at);
+      for (PetscInt i = 0, n = first; i < BoxExtent(&grid->nodes[c], 0); i++, n++)
+        row[i] = (1 + ahead) * (u[n] + to_carrier[n]) - ahead * (old[n] + old_to_carrier[n]);
+    }
+    PetscCall(FillVelocity(wide, flow->problem, step->t + ahead * flow->last_dt, c, carrier));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// Keeps a point within reach of its cell, and half a cell from a no-slip side: that is how a
+// contact line slips.
+static void KeepInReach(const Grid *wide, const PetscInt at[3], PetscReal s[3]) {
+  const PetscReal reach = (PetscReal)(wide->padding - HALO);
+  for (PetscInt d = 0; d < wide->dim; d++) {
+    s[d] = PetscClipInterval(s[d], (PetscReal)at[d] - reach, (PetscReal)at[d] + reach);
+    if (GridIsPeriodic(wide, d)) continue;
+    s[d] = PetscMax(s[d], wide->boundary[d][0] == BOUNDARY_SLIP ? -0.5 : 0);
+    s[d] = PetscMin(s[d],
+                    (PetscReal)wide->cells[d] - (wide->boundary[d][1] == BOUNDARY_SLIP ? 0.5 : 1));
+  }
+}
+
+typedef PetscReal Interpolator(const Grid *grid, const PetscReal *field, const PetscReal s[3]);
+
+static inline void CarrierAt(const LevelSet *level_set, Interpolator *interpolate, PetscReal s[3],
+                             PetscReal w[3]) {
+  for (PetscInt c = 0; c < level_set->grid->dim; c++) {
+    PetscReal staggered[3] = {s[0], s[1], s[2]};
+    staggered[c] += 0.5;
+    w[c] = interpolate(&level_set->wide, level_set->wide_work[c], staggered);
+  }
+}
+
+// The carrier at the point x - phi n, moved on to where the interface is at the middle of the step.
+// On the ridge of a film grad phi vanishes, and with it the distance to that point.
+static void VelocityOfNearestPoint(const LevelSet *level_set, PetscInt node, const PetscInt at[3],
+                                   PetscReal dt, PetscReal w[3]) {
+  const Grid *grid = level_set->grid;
+  const PetscReal *f = level_set->phi + node;
+  PetscReal gradient[3] = {0, 0, 0}, s[3] = {0, 0, 0};
+  for (PetscInt d = 0; d < grid->dim; d++)
+    gradient[d] = (f[grid->stride[d]] - f[-grid->stride[d]]) / (2 * grid->h[d]);
+  const PetscReal per_slope_squared = 1 / PetscMax(Dot(gradient, gradient), 0.5);
+  const PetscBool inner = PetscAbsReal(*f) < 5 * grid->h_max; // no curvature reads the others
+  for (PetscInt pass = 0; pass < 1 + inner; pass++) {
+    const PetscReal distance = (*f - 0.5 * dt * Dot(w, gradient)) * per_slope_squared;
+    for (PetscInt d = 0; d < grid->dim; d++)
+      s[d] = (PetscReal)at[d] - distance * gradient[d] / grid->h[d];
+    KeepInReach(&level_set->wide, at, s);
+    if (pass == 0) CarrierAt(level_set, InterpolateLinear, s, w);
+    else CarrierAt(level_set, InterpolateCubic, s, w);
+  }
+}
+
+// At order 1 the carrier is constant along the normals already.
+static PetscErrorCode SetBandVelocity(Flow *flow, const Step *step) {
+  const LevelSet *level_set = &flow->level_set;
+
+  PetscFunctionBeginUser;
+  PetscCall(ExtrapolateCarrier(flow, step));
+  PetscCall(ListReserve(flow->band_velocity, 3 * level_set->band.count));
+  PetscCall(PetscArrayzero(flow->band_velocity.item, 3 * level_set->band.count));
+  for (PetscInt b = 0; b < level_set->band.count; b++) {
+    PetscReal *w = flow->band_velocity.item + 3 * b;
+    PetscInt at[3];
+    GridIndices(flow->grid, level_set->band.item[b], at);
+    PetscReal s[3] = {(PetscReal)at[0], (PetscReal)at[1], (PetscReal)at[2]};
+    if (flow->problem->order == 1) CarrierAt(level_set, InterpolateLinear, s, w);
+    else VelocityOfNearestPoint(level_set, level_set->band.item[b], at, step->dt, w);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MoveInterface(Flow *flow, const Step *step) {
+  LevelSet *level_set = &flow->level_set;
+  const PetscReal t = step->t + step->dt;
+
+  PetscFunctionBeginUser;
+  if (flow->problem->frozen_interface) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SetBandVelocity(flow, step));
+  PetscCall(LevelSetAdvect(level_set, flow->band_velocity.item, step->t, step->dt));
+  if (flow->problem->order == 1) PetscCall(LevelSetRelaxToDistance(level_set, t));
+  else if (level_set->travel > REDISTANCE_TRAVEL) PetscCall(LevelSetRedistance(level_set, t));
+  PetscCall(LevelSetUpdateBand(level_set, t));
+  PetscCall(BodiesFind(&flow->new_bodies, &flow->bodies, level_set, t, &flow->cut_cells));
+  if (flow->problem->conserve_volume)
+    PetscCall(BodiesRestoreVolumes(&flow->new_bodies, level_set, t, &flow->cut_cells));
+  PetscCall(LevelSetUpdateGeometry(level_set));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,153 @@
+// The automatic step: the least of the limits of advection, surface tension and gravity.
+#include "flow/state.h"
+#include <stdlib.h>
+#define KNOB(name, value)                                                                          \
+  ({                                                                                               \
+    static double v = -1e99;                                                                       \
+    if (v == -1e99) v = getenv(name) ? atof(getenv(name)) : value;                                 \
+    v;                                                                                             \
+  })
+
+#define MOST_GROWTH 1.2    // from one automatic step to the next
+#define FIRST_FRACTION 0.2 // of the limit, for the first-order step that starts order 2
+
+PetscErrorCode CrossingRate(const Flow *flow, PetscReal *const u[3], PetscReal *rate) {
+  const Grid *grid = flow->grid;
+
+  PetscFunctionBeginUser;
+  *rate = 0;
+  for (PetscInt c = 0; c < grid->dim; c++) {
+    const PetscInt length = BoxExtent(&grid->nodes[c], 0);
+    PetscReal most = 0, sum = 0;
+    FOR_EACH_ROW (at, grid->nodes[c]) {
+      const PetscReal *row = u[c] + GridOffset(grid, at);
+#pragma omp simd reduction(max : most) reduction(+ : sum)
+      for (PetscInt i = 0; i < length; i++) {
+        const PetscReal speed = fabs(row[i]);
+        most = speed > most ? speed : most;
+        sum += speed;
+      }
+    }
+    *rate = PetscIsInfOrNanReal(sum) ? PETSC_MAX_REAL : PetscMax(*rate, most / grid->h[c]);
+  }
+  PetscCall(GridReduce(grid, MPI_MAX, 1, rate));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// dt = v + sqrt(v^2 + c2 (rho_in + rho_out) h^3 / (4 pi beta)), with v = c1 mu h / beta. Order 1
+// has the paper's c1 = c2 = 0.9 and the lesser viscosity. Order 2 has the sum of the viscosities,
+// which is what damps the shortest waves.
+static PetscReal CapillaryLimit(const Flow *flow, PetscReal tension) {
+  const Fluid *in = &flow->problem->fluid[INSIDE], *out = &flow->problem->fluid[OUTSIDE];
+  const PetscBool paper = flow->problem->order == 1;
+  const PetscReal h = flow->grid->h_min;
+  if (tension <= 0) return PETSC_MAX_REAL;
+  const PetscReal viscosity = paper ? 0.9 * PetscMin(in->viscosity, out->viscosity)
+                                    : KNOB("C1", 0.3) * (in->viscosity + out->viscosity);
+  const PetscReal viscous = viscosity * h / tension;
+  const PetscReal inertial = (paper ? 0.9 : KNOB("C2", 0.9)) * (in->density + out->density) * h *
+                             h * h / (4 * PETSC_PI * tension);
+  return viscous + PetscSqrtReal(PetscSqr(viscous) + inertial);
+}
+
+static PetscReal MostCells(const Grid *grid) {
+  return (PetscReal)PetscMax(grid->cells[0], PetscMax(grid->cells[1], grid->cells[2]));
+}
+
+// The shortest gravity wave must be resolved in time, unless viscosity damps even the longest.
+static PetscReal GravityLimit(const Flow *flow) {
+  const Case *problem = flow->problem;
+  const Fluid *in = &problem->fluid[INSIDE], *out = &problem->fluid[OUTSIDE];
+  const PetscReal h = flow->grid->h_min;
+  const PetscReal buoyancy = PetscAbsReal(in->density - out->density) *
+                             PetscSqrtReal(Dot(problem->gravity, problem->gravity));
+  if (buoyancy == 0) return PETSC_MAX_REAL;
+  const PetscReal wave = PetscSqrtReal(problem->cfl * h * (in->density + out->density) / buoyancy);
+  const PetscReal creep = problem->cfl * PetscMin(in->viscosity, out->viscosity) /
+                          (buoyancy * MostCells(flow->grid) * flow->grid->h_max);
+  return PetscMax(wave, creep);
+}
+
+// The time in which the slower fluid diffuses momentum over a length.
+static PetscReal DiffusionTime(const Flow *flow, PetscReal length) {
+  const Fluid *in = &flow->problem->fluid[INSIDE], *out = &flow->problem->fluid[OUTSIDE];
+  return PetscSqr(length) * PetscMax(in->density / in->viscosity, out->density / out->viscosity);
+}
+
+// The rate at which the flow or a moving wall crosses cells. A peak is forgotten only in the time
+// that it takes to cross the box, so that a flow which reverses keeps its step.
+static PetscErrorCode UpdateRecentRate(Flow *flow) {
+  const Grid *grid = flow->grid;
+  PetscReal rate, wall = 0;
+
+  PetscFunctionBeginUser;
+  PetscCall(CrossingRate(flow, flow->x, &rate));
+  for (PetscInt d = 0; d < grid->dim; d++)
+    for (PetscInt end = 0; end < 2; end++) {
+      Box side = grid->owned;
+      side.lo[d] = PetscMax(side.lo[d], end * (grid->cells[d] - 1));
+      side.hi[d] = PetscMin(side.hi[d], end ? grid->cells[d] : 1);
+      for (PetscInt c = 0; c < grid->dim && grid->boundary[d][end] == BOUNDARY_VELOCITY; c++)
+        FOR_EACH_NODE (at, side) {
+          const PetscReal *u = flow->x[c] + GridOffset(grid, at);
+          const PetscReal speed = 0.5 * PetscAbsReal(u[0] + u[(2 * end - 1) * grid->stride[d]]);
+          if (c != d) wall = PetscMax(wall, speed / grid->h[c]);
+        }
+    }
+  PetscCall(GridReduce(grid, MPI_MAX, 1, &wall));
+  flow->recent_rate /= 1 + flow->recent_rate * flow->last_dt / MostCells(grid);
+  flow->recent_rate = PetscMax(flow->recent_rate, PetscMax(rate, wall));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// The time in which the given forces alone would carry fluid at rest across a share of a cell.
+static PetscErrorCode ForceLimit(Flow *flow, PetscReal *limit) {
+  const Grid *grid = flow->grid;
+  PetscReal most = 0;
+
+  PetscFunctionBeginUser;
+  for (PetscInt c = 0; c < grid->dim; c++)
+    FOR_EACH_NODE (at, grid->unknowns[c]) {
+      const Fluid *fluid =
+          &flow->problem->fluid[SideOf(flow->level_set.face[c][GridOffset(grid, at)])];
+      PetscReal x[3];
+      GridPosition(grid, c, at, x);
+      const PetscReal force = FormulaEvaluate(fluid->force[c], x, flow->t, NULL);
+      most = PetscMax(most, PetscAbsReal(force) / (fluid->density * grid->h[c]));
+    }
+  PetscCall(GridReduce(grid, MPI_MAX, 1, &most));
+  *limit = most > 0 ? PetscSqrtReal(flow->problem->cfl / most) : PETSC_MAX_REAL;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// With no history to go by, a fluid at rest starts with a step short enough for whatever drives it.
+static PetscErrorCode FirstStep(Flow *flow, PetscReal limit) {
+  PetscReal forced = PETSC_MAX_REAL;
+
+  PetscFunctionBeginUser;
+  if (flow->recent_rate == 0) PetscCall(ForceLimit(flow, &forced));
+  if (limit == PETSC_MAX_REAL) limit = DiffusionTime(flow, flow->grid->h_min);
+  flow->next_dt = PetscMin(limit, forced) * (flow->problem->order == 2 ? FIRST_FRACTION : 1);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode PlanNextStep(Flow *flow) {
+  const Grid *grid = flow->grid;
+  PetscReal tension = flow->jump.cuts.most_tension, limit = PETSC_MAX_REAL;
+
+  PetscFunctionBeginUser;
+  PetscCall(UpdateRecentRate(flow));
+  PetscCall(GridReduce(grid, MPI_MAX, 1, &tension));
+  if (!flow->problem->frozen_interface)
+    limit = PetscMin(CapillaryLimit(flow, tension), GravityLimit(flow));
+  if (flow->recent_rate > 0) limit = PetscMin(limit, flow->problem->cfl / flow->recent_rate);
+  if (flow->last_dt == 0) PetscFunctionReturn(FirstStep(flow, limit));
+  if (limit == PETSC_MAX_REAL) limit = DiffusionTime(flow, MostCells(grid) * grid->h_max);
+  flow->next_dt = PetscMin(limit, PetscMin(MOST_GROWTH * flow->next_dt, 2.5 * flow->last_dt));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FlowAutomaticStep(Flow *flow, PetscReal *dt) {
+  *dt = flow->next_dt;
+  return PETSC_SUCCESS;
+}

@@ -1,0 +1,216 @@
+#include "jump/continuation.h"
+#include "grid/boundary.h"
+
+#define SPREAD_RADIUS 3.55 // cells: past every node that cubic interpolation near a cut reads
+enum { FLAT_LAYERS = 4 };
+
+// Component c of phi L at node n of the stencil, without the normal part that L has at the foot of
+// that node on the interface.
+static PetscReal KinkAt(const Jump *jump, const Fit *fit, const Stencil *stencil, PetscInt c,
+                        PetscInt n) {
+  const Grid *grid = jump->level_set->grid;
+  const PetscReal *phi = jump->level_set->face[c] + fit->node + stencil->offset[n];
+  const PetscInt first = jump->fits.quadratic;
+  PetscReal gradient[3] = {0, 0, 0}, foot[3], value = fit->coefficient[c][first], across = 0;
+  for (PetscInt d = 0; d < grid->dim; d++) {
+    const PetscReal x = stencil->basis[1 + d][n];
+    const PetscInt before = x > -3.25, after = x < 3.25, s = grid->stride[d]; // within the halo
+    gradient[d] = (phi[after * s] - phi[-before * s]) / ((PetscReal)(before + after) * grid->h[d]);
+    value += fit->coefficient[c][first + 1 + d] * x;
+  }
+  const PetscReal per_slope_squared = 1 / PetscMax(Dot(gradient, gradient), 0.25);
+  for (PetscInt d = 0; d < grid->dim; d++)
+    foot[d] = stencil->basis[1 + d][n] - *phi * gradient[d] * per_slope_squared / grid->h[d];
+  for (PetscInt e = 0; e < grid->dim; e++) {
+    const PetscReal *linear = fit->coefficient[e] + first;
+    across += gradient[e] * linear[0];
+    for (PetscInt d = 0; d < grid->dim; d++) across += gradient[e] * linear[1 + d] * foot[d];
+  }
+  return *phi * fit->scale * (value - across * gradient[c] * per_slope_squared);
+}
+
+// The weighted means, over the fits near each node, of resolution times (soft - stiff velocity) and
+// of 1 - resolution.
+static PetscErrorCode Spread(const Jump *jump, PetscInt c, PetscReal *kink, PetscReal *unresolved,
+                             PetscReal *weight) {
+  const Grid *grid = jump->level_set->grid;
+  PetscReal *const sums[3] = {kink, unresolved, weight};
+  Stencil stencil;
+
+  PetscFunctionBeginUser;
+  StencilBuild(grid, c, SPREAD_RADIUS, &stencil);
+  for (PetscInt s = 0; s < 3; s++) PetscCall(PetscArrayzero(sums[s], grid->size));
+  for (PetscInt f = 0; f < jump->fits.list.count; f++) {
+    const Fit *fit = &jump->fits.list.item[f];
+    for (PetscInt n = 0; n < stencil.count && fit->central; n++) {
+      const PetscInt node = fit->node + stencil.offset[n];
+      const PetscReal share = PetscSqr(stencil.weight[n]);
+      weight[node] += share;
+      unresolved[node] += share * (1 - fit->resolution);
+      if (fit->resolution > 0)
+        kink[node] += share * fit->resolution * KinkAt(jump, fit, &stencil, c, n);
+    }
+  }
+  for (PetscInt s = 0; s < 3; s++) PetscCall(HaloAccumulate(grid->halo, sums[s]));
+  for (PetscInt n = 0; n < grid->size; n++) {
+    const PetscReal per_weight = 1 / (weight[n] + 1e-300);
+    kink[n] *= per_weight;
+    unresolved[n] *= per_weight;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// The faces of the light fluid's cells near the interface, in layers out from the heavy fluid's.
+typedef struct {
+  IntList nodes;
+  PetscInt end[FLAT_LAYERS + 1]; // layer l is end[l - 1] <= n < end[l]
+  PetscReal *layer;              // a field: 0 on the heavy fluid's faces
+} Layers;
+
+static PetscBool TouchesLayer(const Grid *grid, const PetscReal *layer, PetscReal below) {
+  for (PetscInt d = 0; d < grid->dim; d++)
+    if (layer[-grid->stride[d]] < below || layer[grid->stride[d]] < below) return PETSC_TRUE;
+  return PETSC_FALSE;
+}
+
+static PetscErrorCode FindLayers(const LevelSet *level_set, Side heavy, PetscInt c,
+                                 Layers *layers) {
+  const Grid *grid = level_set->grid;
+  const PetscReal *phi = level_set->phi, beyond = FLAT_LAYERS + 1;
+  const PetscInt s = grid->stride[c];
+  PetscReal *layer = layers->layer;
+
+  PetscFunctionBeginUser;
+  for (PetscInt n = s; n < grid->size; n++)
+    layer[n] = SideOf(phi[n]) == heavy || SideOf(phi[n - s]) == heavy ? 0 : beyond;
+  for (PetscInt l = 1; l <= FLAT_LAYERS; l++) {
+    PetscCall(FillEven(grid, c, layer));
+    PetscCall(ListReserve(layers->nodes, layers->nodes.count + level_set->band.count));
+    for (PetscInt b = 0; b < level_set->band.count; b++) {
+      const PetscInt n = level_set->band.item[b];
+      PetscInt at[3];
+      if (layer[n] < beyond || !TouchesLayer(grid, layer + n, (PetscReal)l)) continue;
+      GridIndices(grid, n, at);
+      if (at[c] == 0 && !GridIsPeriodic(grid, c))
+        continue; // like the upper side, which has no cell
+      layer[n] = (PetscReal)l;
+      layers->nodes.item[layers->nodes.count++] = n;
+    }
+    layers->end[l] = layers->nodes.count;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// Each layer of `flat` takes the mean of its neighbours in the layers before it.
+static PetscErrorCode ExtendFlat(const Grid *grid, const Layers *layers, PetscInt c,
+                                 const PetscReal *field, PetscReal *flat) {
+  PetscFunctionBeginUser;
+  PetscCall(PetscArraycpy(flat, field, grid->size));
+  for (PetscInt l = 1; l <= FLAT_LAYERS; l++) {
+    PetscCall(FillMirrored(grid, c, flat));
+    for (PetscInt n = layers->end[l - 1]; n < layers->end[l]; n++) {
+      PetscReal sum = 0, count = 0;
+      for (PetscInt side = 0; side < 2 * grid->dim; side++) {
+        const PetscInt next = layers->nodes.item[n] + (side % 2 ? 1 : -1) * grid->stride[side / 2];
+        if (layers->layer[next] >= (PetscReal)l) continue;
+        sum += flat[next];
+        count++;
+      }
+      flat[layers->nodes.item[n]] = sum / count;
+    }
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// It counts for more the more the densities differ. work[0] holds how unresolved each node is.
+static PetscErrorCode ContinueHeavyFluid(const LevelSet *level_set, PetscInt c, const PetscReal *u,
+                                         PetscReal *acceleration, PetscReal *const work[3],
+                                         Continuation *continuation) {
+  const Fluid *fluid = level_set->problem->fluid;
+  const Side heavy = fluid[INSIDE].density > fluid[OUTSIDE].density ? INSIDE : OUTSIDE;
+  const PetscReal contrast = PetscSqr(1 - fluid[OtherSide(heavy)].density / fluid[heavy].density);
+  const PetscReal *unresolved = work[0];
+  PetscReal *flat = work[1];
+  Layers layers = {.layer = work[2]};
+
+  PetscFunctionBeginUser;
+  PetscCall(FindLayers(level_set, heavy, c, &layers));
+  PetscCall(ExtendFlat(level_set->grid, &layers, c, u, flat));
+  for (PetscInt l = 0; l < layers.nodes.count; l++) {
+    const PetscInt n = layers.nodes.item[l];
+    continuation->side[heavy][c][n] += contrast * unresolved[n] * (flat[n] - u[n]);
+    continuation->carrier[c][n] += contrast * unresolved[n] * (flat[n] - u[n]);
+  }
+  if (acceleration) PetscCall(ExtendFlat(level_set->grid, &layers, c, acceleration, flat));
+  for (PetscInt l = 0; l < layers.nodes.count && acceleration; l++) {
+    const PetscInt n = layers.nodes.item[l];
+    acceleration[n] += contrast * unresolved[n] * (flat[n] - acceleration[n]);
+  }
+  PetscCall(PetscFree(layers.nodes.item));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void ContinueByKink(const Jump *jump, PetscInt c, const PetscReal *restrict kink,
+                           Continuation *continuation) {
+  const Side stiff = jump->fits.stiff;
+  const PetscReal *restrict phi = jump->level_set->face[c], soft_inside = stiff == OUTSIDE;
+  PetscReal *restrict to_stiff = continuation->side[stiff][c], *restrict carrier =
+                                                                   continuation->carrier[c];
+  PetscReal *restrict to_soft = continuation->side[OtherSide(stiff)][c];
+  for (PetscInt n = 0; n < jump->level_set->grid->size; n++) {
+    const PetscReal soft = phi[n] < 0 ? soft_inside : 1 - soft_inside;
+    carrier[n] = to_stiff[n] = -soft * kink[n];
+    to_soft[n] = (1 - soft) * kink[n];
+  }
+}
+
+static PetscErrorCode ContinueByFits(Jump *jump, PetscReal *const u[3],
+                                     PetscReal *const acceleration[3], PetscReal *const work[3],
+                                     Continuation *continuation) {
+  const LevelSet *level_set = jump->level_set;
+  const Fluid *fluid = level_set->problem->fluid;
+  PetscReal least = 1;
+
+  PetscFunctionBeginUser;
+  FitsSolve(level_set, u, &jump->fits);
+  for (PetscInt f = 0; f < jump->fits.list.count; f++)
+    least = PetscMin(least, jump->fits.list.item[f].resolution);
+  PetscCall(GridReduce(level_set->grid, MPI_MIN, 1, &least));
+  for (PetscInt c = 0; c < level_set->grid->dim; c++) {
+    PetscCall(Spread(jump, c, work[1], work[0], work[2]));
+    ContinueByKink(jump, c, work[1], continuation);
+    if (least < 1 && fluid[INSIDE].density != fluid[OUTSIDE].density)
+      PetscCall(ContinueHeavyFluid(level_set, c, u[c], acceleration ? acceleration[c] : NULL, work,
+                                   continuation));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ContinueByExtension(Jump *jump, PetscReal *const u[3],
+                                          Continuation *continuation) {
+  const Grid *grid = jump->level_set->grid;
+
+  PetscFunctionBeginUser;
+  PetscCall(Extend(jump->level_set, &jump->cuts, u, jump->kink.item, PETSC_TRUE, &jump->extension));
+  for (PetscInt c = 0; c < grid->dim; c++)
+    for (PetscInt n = 0; n < grid->size; n++) {
+      continuation->carrier[c][n] = jump->extension.velocity[c][n] - u[c][n];
+      continuation->side[INSIDE][c][n] = continuation->side[OUTSIDE][c][n] = 0;
+    }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode Continue(Jump *jump, PetscReal *const u[3], PetscReal *const acceleration[3],
+                        PetscReal *const work[3], Continuation *continuation) {
+  const Grid *grid = jump->level_set->grid;
+
+  PetscFunctionBeginUser;
+  if (jump->level_set->problem->order == 1) PetscCall(ContinueByExtension(jump, u, continuation));
+  else PetscCall(ContinueByFits(jump, u, acceleration, work, continuation));
+  for (PetscInt c = 0; c < grid->dim; c++) {
+    PetscCall(FillMirrored(grid, c, continuation->side[INSIDE][c]));
+    PetscCall(FillMirrored(grid, c, continuation->side[OUTSIDE][c]));
+    if (acceleration) PetscCall(FillMirrored(grid, c, acceleration[c]));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

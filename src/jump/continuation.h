@@ -1,0 +1,17 @@
+// Velocities continued across the interface, so that they can be interpolated there.
+#pragma once
+
+#include "jump/jump.h"
+
+// Each is what must be added to the velocity, and is zero away from the interface.
+typedef struct {
+  PetscReal *side[2][3]; // to get the velocity of one fluid on both sides
+  PetscReal *carrier[3]; // to get the velocity that moves the interface
+} Continuation;
+
+// At order 1 the carrier is the extension, and the fluids are not continued. At order 2 the fitted
+// kink continues them, and the stiff one carries. Where the flow is not resolved, the heavy fluid
+// is extended flat instead, so that the light one neither moves the interface nor lends the heavy
+// one its momentum; `acceleration`, if given, gets the same treatment. `work` is three fields.
+PetscErrorCode Continue(Jump *jump, PetscReal *const u[3], PetscReal *const acceleration[3],
+                        PetscReal *const work[3], Continuation *continuation);

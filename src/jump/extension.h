@@ -1,0 +1,32 @@
+// The first-order scheme's view of the flow at the interface: the velocity there, extended along
+// the normals by the steady state of u_s + sign(phi) n . grad u = 0 (Cho and Kang 2020).
+#pragma once
+
+#include "jump/cuts.h"
+
+// One upwind equation: the extension is a weighted mean of its values at up to one neighbour or cut
+// along each axis.
+typedef struct {
+  PetscInt node;
+  PetscInt neighbour[3], cut[3]; // the cut on the way to the neighbour, or -1
+  PetscReal weight[3];
+} Upwind;
+
+typedef struct {
+  LIST(Upwind) equations[3]; // those that the jumps read come first
+  PetscInt near[3];          // how many those are
+  PetscReal *velocity[3];    // the extension
+  RealList work;
+} Extension;
+
+PetscErrorCode ExtensionDestroy(Extension *extension);
+PetscErrorCode ExtensionBuild(const LevelSet *level_set, const CutList *cuts, Extension *extension);
+
+// Sets extension->velocity, next to the interface or in the whole band. The velocity at a cut is
+// the viscosity-weighted mean of u on its edge, plus its entry of `kink`.
+PetscErrorCode Extend(const LevelSet *level_set, const CutList *cuts, PetscReal *const u[3],
+                      const PetscReal *kink, PetscBool whole_band, Extension *extension);
+
+// The gradient of the extension at a cut, and its radial component there.
+void ExtensionAt(const Grid *grid, const Extension *extension, const Cut *cut,
+                 PetscReal gradient[3][3], PetscReal *radial);

@@ -1,0 +1,252 @@
+#include "jump/fit.h"
+#include "jump/resolution.h"
+
+#define FIT_RADIUS 2.9 // cells
+
+void StencilBuild(const Grid *grid, PetscInt c, PetscReal radius, Stencil *stencil) {
+  const Box around = BoxGrow((Box){{0, 0, 0}, {1, 1, 1}}, grid->dim, HALO);
+  *stencil = (Stencil){0};
+  FOR_EACH_NODE (at, around) {
+    PetscReal x[3] = {(PetscReal)at[0], (PetscReal)at[1], (PetscReal)at[2]};
+    x[c] -= 0.5;
+    const PetscReal reach = Dot(x, x) / PetscSqr(radius);
+    if (reach >= 1) continue;
+    const PetscInt n = stencil->count++;
+    PetscInt term = 0;
+    stencil->offset[n] = at[0] + at[1] * grid->stride[1] + at[2] * grid->stride[2];
+    stencil->weight[n] = PetscSqr(1 - reach) * PetscExpReal(-2.7 * reach);
+    stencil->basis[term++][n] = 1;
+    for (PetscInt d = 0; d < grid->dim; d++) stencil->basis[term++][n] = x[d];
+    for (PetscInt d = 0; d < grid->dim; d++)
+      for (PetscInt e = 0; e <= d; e++) stencil->basis[term++][n] = x[d] * x[e];
+  }
+}
+
+void FitsCreate(const Case *problem, const Grid *grid, Fits *fits) {
+  const Fluid *in = &problem->fluid[INSIDE], *out = &problem->fluid[OUTSIDE];
+  const PetscBool inside_stiffer =
+      in->viscosity != out->viscosity ? in->viscosity > out->viscosity : in->density > out->density;
+  fits->stiff = inside_stiffer ? INSIDE : OUTSIDE;
+  fits->quadratic = (grid->dim + 1) * (grid->dim + 2) / 2;
+  fits->terms = fits->quadratic + grid->dim + 1;
+  for (PetscInt c = 0; c < grid->dim; c++) StencilBuild(grid, c, FIT_RADIUS, &fits->stencil[c]);
+}
+
+// The soft fluid's nodes count for less by the ratio of viscosities. Their larger gradients would
+// otherwise swamp the stiff fluid's, which the jumps multiply by the larger viscosity.
+static PetscReal SoftWeight(const LevelSet *level_set, const Fits *fits) {
+  const Fluid *fluid = level_set->problem->fluid;
+  return fluid[OtherSide(fits->stiff)].viscosity / fluid[fits->stiff].viscosity;
+}
+
+// The weight of each node, and psi: phi in cells in the soft fluid, 0 in the stiff one.
+static void Gather(const LevelSet *level_set, const Fits *fits, const Fit *fit, PetscInt c,
+                   PetscReal *restrict weight, PetscReal *restrict psi) {
+  const Stencil *stencil = &fits->stencil[c];
+  const PetscReal *phi = level_set->face[c] + fit->node, soft_weight = SoftWeight(level_set, fits);
+  const PetscReal inside = fits->stiff == INSIDE ? 0 : 1, outside = 1 - inside, scale = fit->scale;
+  for (PetscInt n = 0; n < stencil->count; n++) psi[n] = phi[stencil->offset[n]];
+  for (PetscInt n = 0; n < stencil->count; n++) {
+    const PetscReal soft = psi[n] < 0 ? inside : outside;
+    weight[n] = stencil->weight[n] * (soft * soft_weight + (1 - soft));
+    psi[n] *= soft * scale;
+  }
+}
+
+// The sums of `values` times each of the first `terms` polynomials.
+static inline void Moments(const Stencil *stencil, const PetscReal *values, PetscInt terms,
+                           PetscReal *moments) {
+  for (PetscInt term = 0; term < terms; term++) {
+    PetscReal sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (PetscInt n = 0; n < stencil->count; n++) sum += values[n] * stencil->basis[term][n];
+    moments[term] = sum;
+  }
+}
+
+static inline PetscReal *Row(PetscReal *packed, PetscInt row) {
+  return packed + row * (row + 1) / 2;
+}
+
+// In place, on the lower triangle packed by rows. The diagonal is kept inverted.
+static void Cholesky(PetscInt size, PetscReal *packed) {
+  for (PetscInt i = 0; i < size; i++)
+    for (PetscInt j = 0; j <= i; j++) {
+      PetscReal *row = Row(packed, i), sum = row[j];
+      const PetscReal *above = Row(packed, j);
+      for (PetscInt k = 0; k < j; k++) sum -= row[k] * above[k];
+      row[j] = j < i ? sum * above[j] : 1 / PetscSqrtReal(sum);
+    }
+}
+
+static void CholeskySolve(PetscInt size, PetscReal *packed, PetscReal *x) {
+  for (PetscInt i = 0; i < size; i++) {
+    const PetscReal *row = Row(packed, i);
+    for (PetscInt k = 0; k < i; k++) x[i] -= row[k] * x[k];
+    x[i] *= row[i];
+  }
+  for (PetscInt i = size - 1; i >= 0; i--) {
+    const PetscReal *row = Row(packed, i);
+    x[i] *= row[i];
+    for (PetscInt k = 0; k < i; k++) x[k] -= row[k] * x[i];
+  }
+}
+
+// A ridge on the second-order terms keeps the fit solvable on any set of nodes. It grows as the
+// resolution falls, until the fit is linear on each side.
+static void AddRidge(const Fits *fits, PetscInt dim, PetscReal resolution, PetscReal soft_weight,
+                     PetscReal *matrix) {
+  const PetscReal ridge = 1e-5 + 0.1 * PetscSqr(1 - resolution);
+  for (PetscInt term = dim + 1; term < fits->terms; term++) {
+    const PetscReal size = term < fits->quadratic ? matrix[0] : soft_weight;
+    Row(matrix, term)[term] += size * ridge * (term == fits->quadratic ? 0.01 : 1);
+  }
+}
+
+static void Factor(const LevelSet *level_set, const Fits *fits, PetscInt c, Fit *fit) {
+  const Stencil *stencil = &fits->stencil[c];
+  const PetscInt quadratic = fits->quadratic;
+  PetscReal weight[MOST_NODES], psi[MOST_NODES], values[MOST_NODES], *matrix = fit->factor[c];
+  Gather(level_set, fits, fit, c, weight, psi);
+  for (PetscInt term = 0; term < quadratic; term++) {
+    for (PetscInt n = 0; n < stencil->count; n++) values[n] = weight[n] * stencil->basis[term][n];
+    Moments(stencil, values, term + 1, Row(matrix, term));
+  }
+  for (PetscInt term = 0; term < fits->terms - quadratic; term++) {
+    for (PetscInt n = 0; n < stencil->count; n++)
+      values[n] = weight[n] * psi[n] * stencil->basis[term][n];
+    Moments(stencil, values, quadratic, Row(matrix, quadratic + term));
+    for (PetscInt n = 0; n < stencil->count; n++) values[n] *= psi[n];
+    Moments(stencil, values, term + 1, Row(matrix, quadratic + term) + quadratic);
+  }
+  AddRidge(fits, level_set->grid->dim, fit->resolution, SoftWeight(level_set, fits), matrix);
+  Cholesky(fits->terms, matrix);
+}
+
+static PetscErrorCode AddFit(const LevelSet *level_set, PetscReal *const u[3], const PetscInt at[3],
+                             Fits *fits) {
+  const Grid *grid = level_set->grid;
+  PetscReal change = 0;
+
+  PetscFunctionBeginUser;
+  PetscCall(ListAppend(fits->list));
+  Fit *fit = &ListLast(fits->list);
+  PetscCall(PetscArraycpy(fit->at, at, 3));
+  fit->node = GridOffset(grid, at);
+  fit->central = PETSC_FALSE;
+  const PetscReal *f = level_set->phi + fit->node;
+  for (PetscInt d = 0; d < grid->dim; d++)
+    change += PetscSqr(0.5 * (f[grid->stride[d]] - f[-grid->stride[d]]));
+  fit->scale = 1 / PetscMax(PetscSqrtReal(change), 0.5 * grid->h_min);
+  fit->resolution = Resolution(level_set, u, fit->node);
+  for (PetscInt c = 0; c < grid->dim; c++) Factor(level_set, fits, c, fit);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// The cell that holds the cut, or on a face between two cells the one that `which` picks. The stiff
+// end of an edge reaches a little past its middle, where round-off would otherwise decide.
+static void CellOfCut(const Grid *grid, const Fits *fits, const Cut *cut, PetscInt which,
+                      PetscInt at[3]) {
+  const PetscInt c = cut->location;
+  for (PetscInt d = 0; d < 3; d++) at[d] = cut->at[d];
+  if (c == cut->axis) return;
+  at[cut->axis] += cut->theta > (cut->side == fits->stiff ? 0.5713 : 1 - 0.5713);
+  if (c == CENTRE) return;
+  at[c] -= which;
+  if (!GridIsPeriodic(grid, c)) at[c] = PetscClipInterval(at[c], 0, grid->cells[c] - 1);
+}
+
+PetscErrorCode FitsBuild(const LevelSet *level_set, PetscReal *const u[3], CutList *cuts,
+                         Fits *fits) {
+  const Grid *grid = level_set->grid;
+  PetscInt *fit_at; // counted from 1
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscCalloc1(grid->size, &fit_at));
+  fits->list.count = 0;
+  for (PetscInt n = 0; n < cuts->count; n++) {
+    Cut *cut = &cuts->item[n];
+    for (PetscInt which = 0; which < 2; which++) {
+      PetscInt at[3];
+      CellOfCut(grid, fits, cut, which, at);
+      PetscInt *known = &fit_at[GridOffset(grid, at)];
+      if (!*known) {
+        PetscCall(AddFit(level_set, u, at, fits));
+        *known = fits->list.count;
+      }
+      cut->fit[which] = *known - 1;
+      Fit *fit = &fits->list.item[cut->fit[which]];
+      if (cut->location == CENTRE) fit->central = BoxContains(&grid->owned, at);
+      cut->resolution += 0.5 * fit->resolution;
+    }
+  }
+  PetscCall(PetscFree(fit_at));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void FitsSolve(const LevelSet *level_set, PetscReal *const u[3], Fits *fits) {
+  for (PetscInt f = 0; f < fits->list.count; f++)
+    for (PetscInt c = 0; c < level_set->grid->dim; c++) {
+      Fit *fit = &fits->list.item[f];
+      const Stencil *stencil = &fits->stencil[c];
+      const PetscReal *near = u[c] + fit->node;
+      PetscReal values[MOST_NODES], psi[MOST_NODES], *x = fit->coefficient[c];
+      Gather(level_set, fits, fit, c, values, psi);
+      for (PetscInt n = 0; n < stencil->count; n++) values[n] *= near[stencil->offset[n]] - near[0];
+      Moments(stencil, values, fits->quadratic, x);
+      for (PetscInt n = 0; n < stencil->count; n++) values[n] *= psi[n];
+      Moments(stencil, values, fits->terms - fits->quadratic, x + fits->quadratic);
+      CholeskySolve(fits->terms, fit->factor[c], x);
+      x[0] += near[0];
+    }
+}
+
+// Adds a share of Q to `flow`, and of L and its gradient to `l` and `l_gradient`.
+static void AddShare(const Grid *grid, const Fits *fits, const Fit *fit, const Cut *cut,
+                     PetscReal share, LocalFlow *flow, PetscReal l[3], PetscReal l_gradient[3][3]) {
+  const PetscInt dim = grid->dim;
+  PetscReal x[3];
+  for (PetscInt d = 0; d < 3; d++) x[d] = cut->s[d] - (PetscReal)fit->at[d];
+  for (PetscInt c = 0; c < dim; c++) {
+    const PetscReal *q = fit->coefficient[c], *quadratic = q + 1 + dim,
+                    *linear = q + fits->quadratic;
+    flow->value[c] += share * q[0];
+    l[c] += share * fit->scale * linear[0];
+    for (PetscInt d = 0; d < dim; d++) {
+      flow->value[c] += share * q[1 + d] * x[d];
+      flow->gradient[c][d] += share * q[1 + d];
+      l[c] += share * fit->scale * linear[1 + d] * x[d];
+      l_gradient[c][d] += share * fit->scale * linear[1 + d];
+      for (PetscInt e = 0; e <= d; e++, quadratic++) {
+        flow->value[c] += share * *quadratic * x[d] * x[e];
+        flow->gradient[c][d] += share * *quadratic * x[e];
+        flow->gradient[c][e] += share * *quadratic * x[d];
+      }
+      flow->second[c][d] += share * 2 * quadratic[-1];
+    }
+  }
+}
+
+// Continuity makes the kink tangential, so the fit's normal part of L is dropped.
+LocalFlow FitsAt(const Grid *grid, const Fits *fits, const Cut *cut) {
+  const Geometry *geometry = &cut->geometry;
+  const PetscInt count = cut->fit[0] == cut->fit[1] ? 1 : 2;
+  LocalFlow flow = {0};
+  PetscReal l[3] = {0}, l_gradient[3][3] = {0};
+  for (PetscInt which = 0; which < count; which++)
+    AddShare(grid, fits, &fits->list.item[cut->fit[which]], cut, 1 / (PetscReal)count, &flow, l,
+             l_gradient);
+  const PetscReal across = Dot(l, geometry->normal);
+  for (PetscInt d = 0; d < grid->dim; d++) {
+    const PetscReal per_length = 1 / grid->h[d];
+    for (PetscInt c = 0; c < grid->dim; c++) {
+      const PetscReal tangential = l[c] - across * geometry->normal[c];
+      flow.gradient[c][d] *= per_length;
+      flow.second[c][d] *= PetscSqr(per_length);
+      flow.kink[c][d] = geometry->gradient[d] * tangential;
+      flow.second_kink[c][d] = geometry->second[d] * tangential +
+                               2 * geometry->gradient[d] * l_gradient[c][d] * per_length;
+    }
+  }
+  return flow;
+}

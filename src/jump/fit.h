@@ -1,0 +1,56 @@
+// The second-order scheme's view of the flow at the interface. Around each cut cell, every velocity
+// component is fitted by weighted least squares to
+//
+//   u = Q(x)  in the stiff (more viscous) fluid,     u = Q(x) + phi L(x)  in the soft one,
+//
+// with Q quadratic and L linear. The fit is continuous, and exact for rigid motion.
+#pragma once
+
+#include "jump/cuts.h"
+
+enum {
+  MOST_QUADRATIC = 10, // terms of Q
+  MOST_TERMS = 14,     // of Q and L
+  MOST_NODES = 224     // in a stencil
+};
+
+// The nodes of one component within a radius of a cell's centre.
+typedef struct {
+  PetscInt count, offset[MOST_NODES];
+  PetscReal weight[MOST_NODES];
+  PetscReal basis[MOST_QUADRATIC][MOST_NODES]; // 1, then x_d in cells, then x_d x_e for e <= d
+} Stencil;
+
+typedef struct {
+  PetscInt at[3], node;
+  PetscBool central;    // the cell is this rank's, and holds a cut between cells
+  PetscReal scale;      // turns phi into cells
+  PetscReal resolution; // see Cut
+  PetscReal factor[3][MOST_TERMS * (MOST_TERMS + 1) / 2]; // Cholesky, of the normal equations
+  PetscReal coefficient[3][MOST_TERMS];
+} Fit;
+
+typedef struct {
+  Side stiff;
+  PetscInt quadratic, terms;
+  Stencil stencil[3];
+  LIST(Fit) list;
+} Fits;
+
+// The fitted velocity at a cut: [component] and [component][axis].
+typedef struct {
+  PetscReal value[3], gradient[3][3], second[3][3]; // in the stiff fluid
+  PetscReal kink[3][3], second_kink[3][3];          // what the soft fluid's derivatives add
+} LocalFlow;
+
+void StencilBuild(const Grid *grid, PetscInt c, PetscReal radius, Stencil *stencil);
+void FitsCreate(const Case *problem, const Grid *grid, Fits *fits);
+
+// Gives each cut its fits and its resolution, which is judged from the velocity `u`.
+PetscErrorCode FitsBuild(const LevelSet *level_set, PetscReal *const u[3], CutList *cuts,
+                         Fits *fits);
+
+// Sets the coefficients of every fit from a velocity.
+void FitsSolve(const LevelSet *level_set, PetscReal *const u[3], Fits *fits);
+
+LocalFlow FitsAt(const Grid *grid, const Fits *fits, const Cut *cut);

@@ -1,0 +1,32 @@
+// All that the interface contributes to one solve: its cuts, the coefficients of A and the
+// correction C.
+#pragma once
+
+#include "jump/coefficients.h"
+#include "jump/extension.h"
+#include "jump/fit.h"
+
+typedef struct {
+  const LevelSet *level_set;
+  CutList cuts;
+  Coefficients coefficients;
+  Correction correction;
+  IntList row_location, row_node;
+
+  // Order 1. For each velocity cut, what the jump in the gradient adds to the velocity there: the
+  // extension depends on it, so it is an unknown of the outer iteration.
+  Extension extension;
+  RealList kink;
+
+  Fits fits; // order 2
+} Jump;
+
+PetscErrorCode JumpCreate(const LevelSet *level_set, Jump *jump);
+PetscErrorCode JumpDestroy(Jump *jump);
+
+// For the level set as it is now, with `u` an estimate of the velocity.
+PetscErrorCode JumpBuild(Jump *jump, PetscReal t, PetscReal *const u[3]);
+
+// Correction.apply, with the Jump as its context.
+PetscErrorCode JumpCorrect(void *context, PetscBool with_sources, PetscReal *const u[3],
+                           const PetscReal *kink, PetscReal *row_values, PetscReal *kink_values);

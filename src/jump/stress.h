@@ -1,0 +1,14 @@
+// The jumps of pressure and velocity gradient that follow from [u] = 0 and [sigma n] = T.
+#pragma once
+
+#include "grid/interpolate.h"
+
+typedef struct {
+  PetscReal gradient[3][3]; // [mu d(u_i)/d(x_j)]
+  PetscReal pressure;       // [p]
+} StressJump;
+
+// Only the tangential derivatives in `gradient`, d(u_i)/d(x_j), are used, and those are continuous.
+// `hoop` is u_r / r about an axis, else 0.
+StressJump JumpOfStress(PetscReal viscosity_jump, const PetscReal normal[3],
+                        const PetscReal traction[3], PetscReal gradient[3][3], PetscReal hoop);
