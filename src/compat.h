@@ -17,3 +17,16 @@
 #else
 #define SHELL_OPERATION(function) ((PetscErrorCodeFn *)(function))
 #endif
+
+// A destructor of a context gets the context itself before 3.23, and its address from then on.
+#if PETSC_VERSION_LT(3, 23, 0)
+#define PetscContainerSetCtxDestroy PetscContainerSetUserDestroy
+#define DESTROYED_CONTEXT(argument) (argument)
+#else
+#define DESTROYED_CONTEXT(argument) (*(void **)(argument))
+#endif
+#if PETSC_VERSION_GE(3, 23, 0) && PETSC_VERSION_LT(3, 25, 0)
+typedef void **DestroyArgument;
+#else
+typedef void *DestroyArgument;
+#endif

@@ -1,4 +1,5 @@
 #include "saddle/inner.h"
+#include "saddle/lazy_vec.h"
 
 static PetscErrorCode Multiply(Mat matrix, Vec x, Vec y) {
   const Inner *inner;
@@ -78,36 +79,25 @@ static PetscErrorCode RemoveNullSpace(MatNullSpace space PETSC_UNUSED, Vec x, vo
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CreateShell(Inner *inner, Mat *matrix) {
-  const Operator *op = inner->op;
-
-  PetscFunctionBeginUser;
-  PetscCall(MatCreateShell(op->grid->comm, op->size, op->size, PETSC_DETERMINE, PETSC_DETERMINE,
-                           inner, matrix));
-  PetscCall(MatShellSetOperation(*matrix, MATOP_MULT, SHELL_OPERATION(Multiply)));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode CreateMatrices(Inner *inner) {
   Operator *op = inner->op;
   MPI_Comm comm = op->grid->comm;
   MatNullSpace null_space;
 
   PetscFunctionBeginUser;
-  PetscCall(CreateShell(inner, &inner->matrix));
+  PetscCall(LazyShellCreate(comm, op->size, inner, Multiply, &inner->matrix));
   PetscCall(MatNullSpaceCreate(comm, PETSC_FALSE, 0, NULL, &null_space));
   PetscCall(MatNullSpaceSetFunction(null_space, RemoveNullSpace, op));
   PetscCall(MatSetNullSpace(inner->matrix, null_space));
   PetscCall(MatNullSpaceDestroy(&null_space));
 
-  PetscCall(CreateShell(inner, &inner->splittable));
+  PetscCall(LazyShellCreate(comm, op->size, inner, Multiply, &inner->splittable));
   PetscCall(
       MatShellSetOperation(inner->splittable, MATOP_CREATE_SUBMATRIX, SHELL_OPERATION(CreateRows)));
   PetscCall(
       MatShellSetOperation(inner->splittable, MATOP_GET_DIAGONAL, SHELL_OPERATION(GetDiagonal)));
 
-  PetscCall(VecCreateMPIWithArray(comm, 1, op->size, PETSC_DETERMINE, NULL, &inner->rhs));
-  PetscCall(VecCreateMPIWithArray(comm, 1, op->size, PETSC_DETERMINE, NULL, &inner->solution));
+  PetscCall(MatCreateVecs(inner->matrix, &inner->solution, &inner->rhs));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

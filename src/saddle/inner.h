@@ -22,7 +22,7 @@ struct Inner {
   Schur schur;
   PetscBool triangular; // the split visits each block once, while its unknowns are still zero
   PetscBool options_read;
-  Vec rhs, solution; // without arrays of their own
+  Vec rhs, solution; // always given the caller's arrays
 };
 
 // Sets the preset, then the options under `prefix`.

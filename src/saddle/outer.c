@@ -1,4 +1,5 @@
 #include "saddle/outer.h"
+#include "saddle/lazy_vec.h"
 
 enum { MAX_ITERATIONS = 2000, LONGEST_RESTART = 256 };
 
@@ -143,9 +144,7 @@ PetscErrorCode OuterReserve(Outer *outer, PetscInt extras) {
   }
   // The interface may move to any rank.
   outer->length = op->size + (PetscInt)(1.5 * needed[1]);
-  PetscCall(MatCreateShell(op->grid->comm, outer->length, outer->length, PETSC_DETERMINE,
-                           PETSC_DETERMINE, outer, &matrix));
-  PetscCall(MatShellSetOperation(matrix, MATOP_MULT, SHELL_OPERATION(Multiply)));
+  PetscCall(LazyShellCreate(op->grid->comm, outer->length, outer, Multiply, &matrix));
   PetscCall(KSPSetOperators(outer->ksp, matrix, matrix));
   PetscCall(MatCreateVecs(matrix, &outer->change, &outer->residual));
   PetscCall(VecDuplicate(outer->change, &outer->work));

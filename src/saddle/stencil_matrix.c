@@ -1,4 +1,5 @@
 // The scalar operator as a PETSc matrix: a shell, or assembled for preconditioners that need that.
+#include "saddle/lazy_vec.h"
 #include "saddle/stencil.h"
 
 static PetscErrorCode ShellMultiply(Mat shell, Vec x, Vec y) {
@@ -29,12 +30,12 @@ static PetscErrorCode ShellDiagonal(Mat shell, Vec diagonal) {
 }
 
 PetscErrorCode StencilGetShell(Stencil *stencil, Mat *shell) {
-  const PetscInt n = stencil->lattice.size, total = (PetscInt)stencil->lattice.global_size;
+  const Lattice *lattice = &stencil->lattice;
 
   PetscFunctionBeginUser;
   if (!stencil->shell) {
-    PetscCall(MatCreateShell(stencil->lattice.comm, n, n, total, total, stencil, &stencil->shell));
-    PetscCall(MatShellSetOperation(stencil->shell, MATOP_MULT, SHELL_OPERATION(ShellMultiply)));
+    PetscCall(
+        LazyShellCreate(lattice->comm, lattice->size, stencil, ShellMultiply, &stencil->shell));
     PetscCall(
         MatShellSetOperation(stencil->shell, MATOP_GET_DIAGONAL, SHELL_OPERATION(ShellDiagonal)));
     PetscCall(MatSetOption(stencil->shell, MAT_SYMMETRIC, PETSC_TRUE));
