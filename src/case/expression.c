@@ -47,6 +47,13 @@ static const struct {
     {"hypot", .of_two = hypot}, {"mod", .of_two = Modulo},  {"min", .of_many = Minimum},
     {"max", .of_many = Maximum}};
 
+// What has been met inside one pair of parentheses.
+typedef struct {
+  int comparisons; // < and > since the last operator of lower precedence
+  int commas;
+  const char *decimal; // a number that seems to have a decimal comma
+} Level;
+
 typedef struct {
   muParserHandle_t parser;
   NameBinder bind;
@@ -55,7 +62,7 @@ typedef struct {
   char *out;
   PetscBool after_value;
   int depth;
-  char compared[MAX_NESTING + 1]; // whether the operand being read at each depth follows < or >
+  Level levels[MAX_NESTING + 1];
 } Scan;
 
 void FormulaRefuse(FormulaFault *fault, const char *format, ...) {
@@ -108,13 +115,26 @@ static PetscErrorCode ScanName(Scan *scan, const char **at) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static const char Digits[] = "0123456789";
+
+// min and max take any number of arguments, so "max(x - 0,25, y)" would parse. As arguments, "0,2",
+// "1,05" and a whole number that stands alone after another are all unlikely.
+static PetscBool SeemsDecimalComma(const char *number) {
+  const char *comma = number + strspn(number, Digits);
+  if (*comma != ',' || !IsDigit(comma[1])) return PETSC_FALSE;
+  const char *end = comma + 1 + strspn(comma + 1, Digits);
+  if (*end == '.') return PETSC_FALSE;
+  return *number == '0' || (comma[1] == '0' && IsDigit(comma[2])) || *end == 'e' ||
+         (comma[1] != '0' && strchr(",)", end[strspn(end, " ")]));
+}
+
 static const char *ScanNumber(Scan *scan, const char *at) {
-  static const char digits[] = "0123456789";
-  const char *end = at + strspn(at, digits);
-  if (*end == '.') end += 1 + strspn(end + 1, digits);
+  const char *end = at + strspn(at, Digits);
+  if (SeemsDecimalComma(at)) scan->levels[scan->depth].decimal = at;
+  if (*end == '.') end += 1 + strspn(end + 1, Digits);
   if (*end == 'e') {
     const char *exponent = end + 1 + (end[1] == '+' || end[1] == '-');
-    if (IsDigit(*exponent)) end = exponent + strspn(exponent, digits);
+    if (IsDigit(*exponent)) end = exponent + strspn(exponent, Digits);
   }
   StartOperand(scan, at);
   Emit(scan, at, (size_t)(end - at));
@@ -122,7 +142,14 @@ static const char *ScanNumber(Scan *scan, const char *at) {
   return end;
 }
 
-static void RefuseComma(Scan *scan, const char *at) {
+static void ScanComma(Scan *scan, const char *at) {
+  Level *level = &scan->levels[scan->depth];
+  if (++level->commas > 1 && level->decimal)
+    FormulaRefuse(scan->fault,
+                  "a decimal comma at '%s'? Write decimals with a point, and a space after a comma "
+                  "between arguments",
+                  TextExcerpt(level->decimal).text);
+  if (scan->depth > 0) return;
   if (IsDigit(at[1]))
     FormulaRefuse(scan->fault, "takes one value, but has a comma; write decimals with a point");
   FormulaRefuse(scan->fault, "takes one value, but has too many entries, split by a comma");
@@ -130,12 +157,14 @@ static void RefuseComma(Scan *scan, const char *at) {
 
 static void ScanBracket(Scan *scan, const char *at) {
   if (*at == ')' && scan->depth == 0) FormulaRefuse(scan->fault, "a ')' has no '('");
+  else if (*at == ')' && !scan->after_value)
+    FormulaRefuse(scan->fault, "a value is missing before ')'");
   else if (*at == ')') scan->depth--;
   else if (scan->depth == MAX_NESTING)
     FormulaRefuse(scan->fault, "parentheses are nested deeper than the limit of %d", MAX_NESTING);
   else {
     StartOperand(scan, at);
-    scan->compared[++scan->depth] = 0;
+    scan->levels[++scan->depth] = (Level){0};
   }
 }
 
@@ -152,10 +181,10 @@ static const char *ScanSymbol(Scan *scan, const char *at) {
   if (*at == '(' || *at == ')') ScanBracket(scan, at);
   else if (!scan->after_value && *at != '+' && *at != '-')
     FormulaRefuse(scan->fault, "a value is missing before '%s'", TextExcerpt(at).text);
-  if (*at == ',' && scan->depth == 0) RefuseComma(scan, at);
-  if (strchr("<>", *at) && scan->compared[scan->depth]++)
+  if (*at == ',') ScanComma(scan, at);
+  if (strchr("<>", *at) && scan->levels[scan->depth].comparisons++)
     FormulaRefuse(scan->fault, "comparisons do not chain; write a < x && x < b");
-  if (strchr("=!&|?:,", *at)) scan->compared[scan->depth] = 0;
+  if (strchr("=!&|?:,", *at)) scan->levels[scan->depth].comparisons = 0;
   if (symbol == symbols) Emit(scan, "^", 1);
   else Emit(scan, at, strlen(*symbol));
   scan->after_value = *at == ')';
@@ -185,7 +214,8 @@ static void ExplainParserError(muParserHandle_t parser, FormulaFault *fault) {
     TOO_MANY = 14,
     TOO_FEW = 15,
     NO_ELSE = 33,
-    COLON = 34
+    COLON = 34,
+    UNBALANCED = 39
   };
   const int code = mupGetErrorCode(parser);
   const Excerpt token = TextExcerpt(mupGetErrorToken(parser));
@@ -194,7 +224,8 @@ static void ExplainParserError(muParserHandle_t parser, FormulaFault *fault) {
   else if (code == TOO_FEW) FormulaRefuse(fault, "too few arguments to %s", token.text);
   else if (code == COMMA || code == LIST)
     FormulaRefuse(fault, "a comma stands outside a function; write decimals with a point");
-  else if (code == NO_ELSE || code == COLON) FormulaRefuse(fault, "each '?' needs one ':'");
+  else if (code == NO_ELSE || code == COLON || code == UNBALANCED)
+    FormulaRefuse(fault, "each '?' needs one ':'");
   else if (code == BAD_TOKEN && IsDigit(*token.text))
     FormulaRefuse(fault, "the number at '%s' is too large", token.text);
   else FormulaRefuse(fault, "the formula does not parse at '%s'", token.text);

@@ -94,8 +94,10 @@ static PetscErrorCode BindName(void *context, muParserHandle_t parser, const cha
   PetscCall(FindDefinition(compilation, name, &term));
   if (!term && (!strcmp(name, "nan") || !strcmp(name, "inf") || !strcmp(name, "infinity")))
     FormulaRefuse(fault, "'%s' is not a finite number", name);
-  else if (!term) FormulaRefuse(fault, "unknown name '%s'; -define_%s would define it", name, name);
-  else if (!term->compiled) FormulaRefuse(fault, "'%s' is defined in terms of itself", name);
+  else if (!term) {
+    FormulaRefuse(fault, "unknown name '%s'", name);
+    PetscCall(PetscStrncpy(fault->unknown, name, sizeof fault->unknown));
+  } else if (!term->compiled) FormulaRefuse(fault, "'%s' is defined in terms of itself", name);
   else if (term->uses) mupDefineVar(parser, name, &term->value);
   else mupDefineConst(parser, name, term->value);
   if (term) compilation->term->uses |= term->uses;
@@ -106,7 +108,7 @@ PetscErrorCode FormulaParse(const char *text, Definitions definitions, Formula *
                             FormulaFault *fault) {
   Term *whole;
   PetscFunctionBeginUser;
-  *fault = (FormulaFault){{0}, {0}};
+  *fault = (FormulaFault){.cause = ""};
   PetscCall(PetscNew(formula));
   PetscCall(PetscCalloc1(VARIABLES, &(*formula)->variables));
   // The trial evaluation at the origin may well divide by zero.

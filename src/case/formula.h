@@ -20,6 +20,7 @@ enum { FORMULA_MAX_LENGTH = 16000, FAULT_LENGTH = 512 };
 // Why an expression was refused. `definition` is the NAME at fault, or empty for the text itself.
 typedef struct {
   char cause[FAULT_LENGTH], definition[128];
+  char unknown[128]; // the name that has no definition, if that is the cause
 } FormulaFault;
 
 // Gives a null formula and fills `fault` if the text is no valid expression.

@@ -93,7 +93,7 @@ static PetscErrorCode CheckAtTime(Reader *reader, PetscReal t) {
   if (PetscAbsReal(total[NET]) > total[ERROR] + Imbalance * total[GROSS] / 2 + 1e-10 * total[SCALE])
     Refuse(reader,
            FormulaOrigin(reader, problem->boundary[largest / 2][largest % 2].velocity[largest / 2]),
-           "the boundary velocities give a net inflow of %.3g into a closed box at t = %g; balance "
+           "the boundary velocities give a closed box a net inflow of %.3g at t = %g; balance "
            "them, or give a face the type outflow",
            (double)total[NET], (double)t);
   PetscFunctionReturn(PETSC_SUCCESS);

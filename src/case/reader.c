@@ -185,6 +185,16 @@ PetscErrorCode ReadChoice(Reader *reader, const char *name, PetscInt *choice) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static OptionName AdviseOnName(const Input *input, const char *unknown) {
+  Nearest nearest = {{0}, 0};
+  if (!*unknown) return Name("%s", "");
+  for (int i = 0; input && i < input->entry_count; i++)
+    if (TextStartsWith(input->entries[i].name, "define_"))
+      NearestConsider(&nearest, unknown, input->entries[i].name + strlen("define_"));
+  if (*nearest.name) return Name("; did you mean %s?", nearest.name);
+  return Name("; -define_%s would define it", unknown);
+}
+
 PetscErrorCode ParseFormula(Reader *reader, const char *name, const char *text, Formula **formula) {
   const CaseSource *source = &reader->source;
   FormulaFault fault;
@@ -197,7 +207,8 @@ PetscErrorCode ParseFormula(Reader *reader, const char *name, const char *text, 
       *fault.definition ? Name("define_%s", fault.definition) : Name("%s", name);
   const char *whole = Lookup(reader, culprit.text);
   if (whole && *whole)
-    Refuse(reader, culprit.text, "in \"%s\": %s", TextExcerpt(whole).text, fault.cause);
+    Refuse(reader, culprit.text, "in \"%s\": %s%s", TextExcerpt(whole).text, fault.cause,
+           AdviseOnName(source->input, fault.unknown).text);
   else Refuse(reader, culprit.text, "%s", fault.cause);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -141,15 +141,50 @@ static PetscErrorCode CheckCentres(Reader *reader) {
 }
 
 // On one face of the box, across from the nodes of a velocity component or from the cell centres.
+static Lattice FaceNodes(const Case *problem, PetscInt axis, PetscInt end, PetscInt location) {
+  Lattice nodes = Nodes(problem, location);
+  nodes.first[axis] = end ? problem->upper[axis] : problem->lower[axis];
+  nodes.count[axis] = 1;
+  return nodes;
+}
+
+// A formula is not wrapped round a periodic axis, so a body that crosses the side needs its image.
+static PetscErrorCode CheckSeam(Reader *reader, PetscInt axis) {
+  const Case *problem = reader->problem;
+  Lattice nodes = FaceNodes(problem, axis, 0, AT_CENTRES);
+  const PetscReal places[3] = {problem->lower[axis], problem->upper[axis],
+                               problem->lower[axis] +
+                                   0.382 * (problem->upper[axis] - problem->lower[axis])};
+  int torn = 0;
+  PetscFunctionBeginUser;
+  PetscCall(Share(reader, &nodes));
+  for (PetscInt64 i = nodes.begin; i < nodes.end; i++) {
+    PetscReal x[3], level[3];
+    Position(&nodes, i, x);
+    for (PetscInt k = 0; k < 3; k++) {
+      x[axis] = places[k];
+      level[k] = FormulaEvaluate(problem->interface, x, 0, NULL);
+    }
+    const PetscReal round_off = 1e-9 * PetscAbsReal(level[2]);
+    if (PetscMin(level[0], level[1]) < -round_off && PetscMax(level[0], level[1]) > round_off)
+      torn = 1;
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &torn, 1, MPI_INT, MPI_MAX, reader->comm));
+  if (torn)
+    Warn(reader, "interface",
+         "does not meet itself across the periodic faces %s and %s; a body that crosses one needs "
+         "its image at the other",
+         FaceNames[axis][0], FaceNames[axis][1]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode CheckFace(Reader *reader, PetscInt axis, PetscInt end, PetscInt location) {
   const Case *problem = reader->problem;
   const Boundary *face = &problem->boundary[axis][end];
   const Formula *formula = location == AT_CENTRES ? face->interface : face->velocity[location];
-  Lattice nodes = Nodes(problem, location);
+  Lattice nodes = FaceNodes(problem, axis, end, location);
   PetscFunctionBeginUser;
   if (FormulaIsConstant(formula)) PetscFunctionReturn(PETSC_SUCCESS);
-  nodes.first[axis] = end ? problem->upper[axis] : problem->lower[axis];
-  nodes.count[axis] = 1;
   PetscCall(Share(reader, &nodes));
   for (PetscInt64 i = nodes.begin; i < nodes.end && !Refused(reader); i++) {
     PetscReal x[3];
@@ -171,5 +206,7 @@ PetscErrorCode CheckFormulasOnGrid(Reader *reader) {
   for (PetscInt face = 0; face < 2 * problem->dim; face++)
     for (PetscInt location = 0; location <= AT_CENTRES; location++)
       PetscCall(CheckFace(reader, face / 2, face % 2, location));
+  for (PetscInt axis = 0; axis < problem->dim; axis++)
+    if (problem->boundary[axis][0].type == BOUNDARY_PERIODIC) PetscCall(CheckSeam(reader, axis));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

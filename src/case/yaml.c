@@ -6,7 +6,7 @@
 #include <yaml.h>
 
 // Aliases can make a small file a huge or endless tree.
-enum { MAX_DEPTH = 16, MAX_NODES = 20000, MAX_BRACKETS = 256 };
+enum { MAX_DEPTH = 16, MAX_NODES = 20000 };
 
 typedef struct {
   Input *input;
@@ -16,7 +16,7 @@ typedef struct {
 } Walk;
 
 // Mends what YAML forbids or misreads but people type: tabs and typeset blanks as indentation or
-// after a colon, and the colon of an unquoted "a ? b : c".
+// after a colon, and the unquoted formulas "a ? b : c" and "- x".
 static char *Mend(const char *text) {
   char *result = TextAllocate(8 * strlen(text)), *out = result, quote = '\0';
   PetscBool indenting = PETSC_TRUE, in_condition = PETSC_FALSE;
@@ -24,7 +24,9 @@ static char *Mend(const char *text) {
     const size_t blank = quote ? 0 : TextBlank(text);
     if (blank) {
       const size_t width = indenting && *text == '\t' ? 8 : 1;
-      if (!in_condition || out[-1] != ':') out = (char *)memset(out, ' ', width) + width;
+      const PetscBool negates = out - result >= 3 && !strncmp(out - 3, ": -", 3);
+      if (!negates && !(in_condition && out[-1] == ':'))
+        out = (char *)memset(out, ' ', width) + width;
       text += blank;
       continue;
     }
@@ -134,22 +136,29 @@ static void RefuseSyntax(Walk *walk, const yaml_parser_t *parser, const char *te
   RefuseLine(walk->input, place, text, parser->problem ? parser->problem : "out of memory");
 }
 
-// libyaml takes a time that grows with the square of the nesting.
-static void CheckBrackets(Input *input, const char *file, const char *text) {
-  int depth = 0;
-  for (const char *c = text; *c && !input->fault; c++) {
-    depth = PetscMax(0, depth + (*c == '[' || *c == '{') - (*c == ']' || *c == '}'));
-    if (depth > MAX_BRACKETS)
-      RefuseLine(input, (Place){file, LineAt(text, (size_t)(c - text))}, text,
-                 "brackets are nested too deeply");
+// Loading takes a time that grows with the square of the nesting, so that is looked at first.
+static void CheckNesting(Input *input, const char *file, const char *text) {
+  yaml_parser_t parser;
+  yaml_event_t event;
+  int depth = 0, nodes = 0;
+  if (!yaml_parser_initialize(&parser)) InputRefuse(input, (Place){file, 1}, "out of memory");
+  yaml_parser_set_input_string(&parser, (const unsigned char *)text, strlen(text));
+  while (!input->fault && yaml_parser_parse(&parser, &event) && event.type != YAML_NO_EVENT) {
+    depth += event.type == YAML_SEQUENCE_START_EVENT || event.type == YAML_MAPPING_START_EVENT;
+    depth -= event.type == YAML_SEQUENCE_END_EVENT || event.type == YAML_MAPPING_END_EVENT;
+    if (depth > MAX_DEPTH || ++nodes > MAX_NODES)
+      InputRefuse(input, (Place){file, (int)event.start_mark.line + 1},
+                  "the YAML is nested too deeply or has too many parts");
+    yaml_event_delete(&event);
   }
+  yaml_parser_delete(&parser);
 }
 
 void ParseYaml(Input *input, const char *file, const char *text) {
   Walk walk = {.input = input, .file = file};
   yaml_parser_t parser;
   char *mended = Mend(text);
-  CheckBrackets(input, file, mended);
+  CheckNesting(input, file, mended);
   if (!yaml_parser_initialize(&parser)) InputRefuse(input, (Place){file, 1}, "out of memory");
   yaml_parser_set_input_string(&parser, (const unsigned char *)mended, strlen(mended));
   for (PetscBool more = PETSC_TRUE; more && !input->fault;) {
