@@ -54,7 +54,7 @@ endif
 INCLUDES := -Isrc -Iinclude $(patsubst -I%,-isystem %,$(call flags,--cflags-only-I $(PACKAGES)))
 LIBS := $(RPATH) $(call flags,--libs $(PACKAGES)) $(if $(HDF5),,-lhdf5) -lm
 HOST := $(if $(filter ppc%,$(shell uname -m)),-mcpu=native,-march=native)
-TUNING = $(if $(filter 1,$(NATIVE)),$(HOST)) -fno-math-errno
+TUNING = $(if $(filter 1,$(NATIVE)),$(HOST)) -fno-math-errno -ffp-contract=fast
 LANGUAGE = -std=c11 -D_XOPEN_SOURCE=700 -fopenmp-simd -Wall -Wextra
 COMPILE = $(CC) $(LANGUAGE) $(TUNING) -fPIC -fvisibility=hidden $(INCLUDES) $(CPPFLAGS) $(CFLAGS)
 LINK = $(CC) $(CFLAGS) $(LDFLAGS)
