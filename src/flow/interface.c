@@ -69,7 +69,7 @@ static void VelocityOfNearestPoint(const LevelSet *level_set, PetscInt node, con
     gradient[d] = (f[grid->stride[d]] - f[-grid->stride[d]]) / (2 * grid->h[d]);
   const PetscReal per_slope_squared = 1 / PetscMax(Dot(gradient, gradient), 0.5);
   const PetscBool inner = PetscAbsReal(*f) < 5 * grid->h_max; // no curvature reads the others
-  for (PetscInt pass = 0; pass < 1 + inner; pass++) {
+  for (PetscInt pass = 0; pass < (inner ? 2 : 1); pass++) {
     const PetscReal distance = (*f - 0.5 * dt * Dot(w, gradient)) * per_slope_squared;
     for (PetscInt d = 0; d < grid->dim; d++)
       s[d] = (PetscReal)at[d] - distance * gradient[d] / grid->h[d];
