@@ -15,15 +15,26 @@ typedef struct {
   int visits;
 } Walk;
 
+// A tab stands for one level: the least indentation that the file makes with spaces.
+static size_t TabWidth(const char *text) {
+  size_t width = 8;
+  while ((text = strchr(text, '\n'))) {
+    const size_t spaces = strspn(++text, " ");
+    if (spaces && !strchr("#\t\n", text[spaces])) width = PetscMin(width, spaces);
+  }
+  return width;
+}
+
 // Mends what YAML forbids or misreads but people type: tabs and typeset blanks as indentation or
 // after a colon, and the unquoted formulas "a ? b : c" and "- x".
 static char *Mend(const char *text) {
   char *result = TextAllocate(8 * strlen(text)), *out = result, quote = '\0';
+  const size_t tab = TabWidth(text);
   PetscBool indenting = PETSC_TRUE, in_condition = PETSC_FALSE;
   while (*text) {
     const size_t blank = quote ? 0 : TextBlank(text);
     if (blank) {
-      const size_t width = indenting && *text == '\t' ? 8 : 1;
+      const size_t width = indenting && *text == '\t' ? tab : 1;
       const PetscBool negates = out - result >= 3 && !strncmp(out - 3, ": -", 3);
       if (!negates && !(in_condition && out[-1] == ':'))
         out = (char *)memset(out, ' ', width) + width;

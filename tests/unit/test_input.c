@@ -122,7 +122,8 @@ static void TypingDoesNotMatter(void **state) {
     {"\"Größe #1\"", "\u201CGröße #1\u201D"}, {"# Tropfen", "% Tropfen"},
     {"-frozen_interface", "-frozen_interface Yes"}, {NULL, NULL}};
   static const char *const yaml[][2] = {
-    {"\n  ", "\n\t"}, {"\n  ", "\n\u00A0\u00A0"}, {"# Tropfen", "---\n# Tropfen"},
+    {"\n  ", "\n\t"}, {"  density", "\tdensity"},
+    {"\n  ", "\n\u00A0\u00A0"}, {"# Tropfen", "---\n# Tropfen"},
     {"end_time: 3\n", "end_time: 3"}, {"end_time", "-end_time"}, {"true", ""},
     {"interface: -", "interface: >\n  -"}, {"end_time: 3", "$$: &a {end_time: 3}\n<<: *a"},
     {NULL, NULL}};
