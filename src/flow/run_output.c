@@ -15,7 +15,7 @@ PetscErrorCode RunWarn(Meniscus simulation, const char *format, ...) {
   va_start(arguments, format);
   vsnprintf(text, sizeof text, format, arguments);
   va_end(arguments);
-  fprintf(PETSC_STDERR, "meniscus: warning: %s\n", text);
+  fprintf(PETSC_STDERR, "warning: %s\n", text);
   return PETSC_SUCCESS;
 }
 
@@ -35,6 +35,8 @@ PetscErrorCode RunCheckFolder(Meniscus simulation) {
   PetscFunctionBeginUser;
   if (IsRoot(simulation->comm)) {
     FolderCheckWritable(problem->output, &fault);
+    if (!problem->check && PathExists(problem->output))
+      simulation->folder = FolderClaim(problem->output, &fault);
     if (!problem->restart)
       FolderCheckFree(problem->output, problem->overwrite, problem->check ? &warning : &fault);
   }
@@ -51,8 +53,10 @@ PetscErrorCode RunOpenOutput(Meniscus simulation) {
 
   PetscFunctionBeginUser;
   if (IsRoot(simulation->comm)) {
-    simulation->folder = FolderClaim(problem->output, &fault);
-    if (!problem->restart) FolderCheckFree(problem->output, problem->overwrite, &fault);
+    if (simulation->folder < 0) { // another run may have made it in the meantime
+      simulation->folder = FolderClaim(problem->output, &fault);
+      FolderCheckFree(problem->output, problem->overwrite, &fault);
+    }
     FolderClear(problem->output, problem->restart, &fault);
     HistoryOpen(problem->output, &simulation->row, end_step, &simulation->history, &fault);
   }

@@ -19,14 +19,15 @@ static PetscReal NextLanding(const Case *problem, PetscReal t, PetscReal dt) {
 
 PetscReal ScheduleStepEnd(const Case *problem, PetscReal t, PetscReal dt) {
   const PetscReal landing = NextLanding(problem, t, dt), rest = landing - t;
-  if (landing == PETSC_MAX_REAL) return t + dt;
+  if (landing == PETSC_MAX_REAL || rest / dt > 1 / PETSC_MACHINE_EPSILON) return t + dt;
 
   const PetscReal steps = rest / dt, whole = PetscFloorReal(steps + 0.5);
   if (steps <= 1 + slack) return landing;
   if (steps < 2) return t + rest / 2;
 
   // Dividing what is left keeps round-off from building up over many steps.
-  return PetscAbsReal(steps - whole) <= slack ? t + rest / whole : t + dt;
+  const PetscReal round_off = slack + 4 * PETSC_MACHINE_EPSILON * whole * (landing / dt);
+  return PetscAbsReal(steps - whole) <= round_off ? t + rest / whole : t + dt;
 }
 
 PetscBool ScheduleIsDue(PetscReal interval, PetscReal from, PetscReal to) {

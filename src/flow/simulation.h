@@ -51,7 +51,7 @@ struct MeniscusSimulation {
 
 // run_output.c. All are collective.
 
-// Refuses, as bad input, a folder that the run may not write into. Changes nothing.
+// Refuses, as bad input, a folder that the run may not write into; claims it if it is there.
 PetscErrorCode RunCheckFolder(Meniscus simulation);
 
 // Restores the tally and the flow; without a flow, only checks that the checkpoint fits the grid.

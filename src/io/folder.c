@@ -9,6 +9,7 @@
 #include <string.h>
 #include <sys/file.h>
 #include <sys/stat.h>
+#include <time.h>
 #include <unistd.h>
 
 // The checkpoint comes first: if clearing is cut short, what is left must not be restarted.
@@ -68,7 +69,16 @@ void FolderCheckFree(const char *folder, PetscBool overwrite, IoFault *fault) {
                folder);
 }
 
-// Where the file system has no locks, the run goes ahead without one.
+// The ranks of a killed launcher linger for a second or so. Where the file system has no locks, the
+// run goes ahead without one.
+static PetscBool Lock(int handle) {
+  for (int tenths = 0; tenths < 25; tenths++) {
+    if (flock(handle, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK) return PETSC_TRUE;
+    nanosleep(&(struct timespec){.tv_nsec = 100000000}, NULL);
+  }
+  return PETSC_FALSE;
+}
+
 int FolderClaim(const char *folder, IoFault *fault) {
   Path path = PathJoin(folder, "");
 
@@ -81,7 +91,7 @@ int FolderClaim(const char *folder, IoFault *fault) {
   if (Faulted(fault)) return -1;
   const int handle = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
   if (handle < 0) IoFaultFromErrno(fault, "open the folder", folder);
-  else if (flock(handle, LOCK_EX | LOCK_NB) && errno == EWOULDBLOCK) {
+  else if (!Lock(handle)) {
     IoFaultSet(fault, "another run is writing into %.800s", folder);
     close(handle);
     return -1;

@@ -232,7 +232,8 @@ def draw_history(runs: dict[str, Table], references: dict[str, Table],
             if name in table:
                 legend[literal(label)], = axes.plot(table["t"], table[name], style, linewidth=1.3,
                                                     marker="o" if len(table["t"]) == 1 else "")
-    figure.axes[0].legend(legend.values(), legend.keys(), fontsize="small")
+    labels = [f" {label}" for label in legend]  # one that starts with _ would be left out
+    figure.axes[0].legend(legend.values(), labels, fontsize="small")
     return figure
 
 

@@ -1,0 +1,69 @@
+"""What the tests of output, restart and failures share."""
+import re
+import time
+from pathlib import Path
+from xml.etree import ElementTree
+
+import h5py
+import numpy as np
+from harness import Result
+
+DATA = Path(__file__).parent / "data"
+DROP = DATA / "drop.opts"
+ENDLESS = "-end_time 1e6 -dt 1e-4"
+TIGHT = "-jump_ksp_rtol 1e-10"
+IN_3D = ("-cells 9,11,8 -domain 0,1,0,1.25,0,0.9 -gravity 0.1,-0.98,0.3 "
+         "-interface 'sqrt((x-0.5)^2+(y-0.6)^2+(z-0.45)^2)-0.33'")
+
+
+def frames(folder):
+    """The time and the arrays of each frame, found as a reader of fields.xdmf finds them."""
+    found = []
+    for grid in ElementTree.parse(folder / "fields.xdmf").iterfind(".//Grid[@GridType='Uniform']"):
+        frame = {"t": float(grid.find("Time").get("Value"))}
+        for item in grid.iter("DataItem"):
+            path, name = item.text.split(":/")
+            with h5py.File(folder / path) as file:
+                frame[name] = file[name][()]
+            assert frame[name].size == np.prod([int(n) for n in item.get("Dimensions").split()])
+        found.append(frame)
+    return found
+
+
+def assert_each_time_once(folder):
+    history, times = Result(folder).history, [frame["t"] for frame in frames(folder)]
+    assert list(history["step"]) == list(range(len(history["step"])))
+    assert np.all(np.diff(history["t"]) > 0) and np.all(np.diff(times) > 0)
+    assert set(times) <= set(history["t"])
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def the_message(result):
+    """The one error that the program printed, whatever the launcher added."""
+    messages = re.findall(r"^meniscus: (.*)", result.stderr, re.MULTILINE)
+    assert len(messages) == 1 and "PETSC ERROR" not in result.stderr, result.stderr
+    assert "HDF5-DIAG" not in result.stderr
+    return messages[0]
+
+
+def wait_until(condition, process):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert process.poll() is None, process.communicate()
+        assert time.monotonic() < deadline
+        time.sleep(0.001)
+
+
+def wait_for_step(folder, step, process):
+    history = folder / "history.csv"
+    wait_until(lambda: history.exists() and history.read_text().count("\n") > step + 1, process)
+
+
+def ranks_of(launcher):
+    """The process numbers of a running mpirun's ranks, in order."""
+    children = [int(child) for path in Path(f"/proc/{launcher.pid}/task").glob("*/children")
+                for child in path.read_text().split()]
+    return sorted(children)
