@@ -10,7 +10,9 @@
     v;                                                                                             \
   })
 
-// The interface's travel, in cells, after which the band is rebuilt around it at order 2.
+// The interface's travel, in cells, after which phi is made a distance again. Each time moves the
+// zero level a little, so doing it every step would add an error that grows as the step shrinks.
+#define RELAX_TRAVEL KNOB("RELAX", 0.3) // order 1
 #define REDISTANCE_TRAVEL KNOB("TRAVEL", 1.5)
 
 // The carrier velocity at the middle of the step, on the wide grid.
@@ -106,8 +108,9 @@ PetscErrorCode MoveInterface(Flow *flow, const Step *step) {
   if (flow->problem->frozen_interface) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SetBandVelocity(flow, step));
   PetscCall(LevelSetAdvect(level_set, flow->band_velocity.item, step->t, step->dt));
-  if (flow->problem->order == 1) PetscCall(LevelSetRelaxToDistance(level_set, t));
-  else if (level_set->travel > REDISTANCE_TRAVEL) PetscCall(LevelSetRedistance(level_set, t));
+  if (flow->problem->order == 1 && level_set->travel > RELAX_TRAVEL)
+    PetscCall(LevelSetRelaxToDistance(level_set, t));
+  if (level_set->travel > REDISTANCE_TRAVEL) PetscCall(LevelSetRedistance(level_set, t));
   PetscCall(LevelSetUpdateBand(level_set, t));
   PetscCall(BodiesFind(&flow->new_bodies, &flow->bodies, level_set, t, &flow->cut_cells));
   if (flow->problem->conserve_volume)
