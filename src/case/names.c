@@ -4,15 +4,20 @@
 #include <stdlib.h>
 #include <string.h>
 
-static void RefuseUnknown(Reader *reader, const Entry *entry) {
+// For an option that is not ours and that nothing has read. One slip away from a known name, such
+// as -log_veiw, even a name of one of PETSc's families is a slip.
+static void CheckUnknown(Reader *reader, const Entry *entry) {
   OptionName name = Name("%s", entry->name);
   TextLower(name.text);
   const Nearest nearest = OptionNearest(name.text);
-  if (entry->may_be_term && (!*entry[-1].value || !*nearest.name) && entry[-1].option)
-    Refuse(reader, entry->name, "unknown option, and no defined name that -%s could use%s",
-           entry[-1].name, *nearest.name ? Name("; did you mean -%s?", nearest.name).text : "");
-  if (*nearest.name) Refuse(reader, entry->name, "unknown option; did you mean -%s?", nearest.name);
-  Refuse(reader, entry->name, "unknown option; -help lists them all");
+  if (OptionIsForPetsc(name.text) && nearest.slips != 1) return;
+  const OptionName advice =
+      *nearest.name ? Name("did you mean -%s?", nearest.name) : Name("-help lists them all");
+  const Entry *before = entry->may_be_term && entry[-1].option ? entry - 1 : NULL;
+  if (before && (!*before->value || (before->option->kind == KIND_FORMULA && !*nearest.name)))
+    Refuse(reader, entry->name, "unknown option, and no defined name that -%s could use; %s",
+           before->name, advice.text);
+  Refuse(reader, entry->name, "unknown option; %s", advice.text);
 }
 
 // Within one file a repeated option is more likely a slip than an override.
@@ -81,9 +86,8 @@ PetscErrorCode CheckNames(Reader *reader) {
   PetscCall(ListUnread(&reader->source, &unread));
   for (int i = 0; input && i < input->entry_count && !Refused(reader); i++) {
     const Entry *entry = &input->entries[i];
-    if (!entry->option && !OptionIsForSolver(entry->name) && !OptionIsForPetsc(entry->name) &&
-        IsUnread(&unread, entry->name))
-      RefuseUnknown(reader, entry);
+    if (!entry->option && !OptionIsForSolver(entry->name) && IsUnread(&unread, entry->name))
+      CheckUnknown(reader, entry);
     CheckRepeats(reader, entry);
   }
   for (PetscInt i = 0; i < unread.count; i++)
@@ -183,6 +187,13 @@ PetscErrorCode CheckOtherOptions(Reader *reader) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscBool LacksSolverPrefix(const char *name) {
+  static const char *const starts[] = {"ksp_", "pc_", "fieldsplit_", "mg_", "sub_", "snes_", "ts_", "tao_"};
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(starts); i++)
+    if (TextStartsWith(name, starts[i])) return PETSC_TRUE;
+  return PETSC_FALSE;
+}
+
 PetscErrorCode CaseWarnUnusedSolverOptions(MPI_Comm comm, PetscOptions options,
                                            const char *prefix) {
   const CaseSource source = {.options = options, .prefix = prefix ? prefix : ""};
@@ -191,9 +202,7 @@ PetscErrorCode CaseWarnUnusedSolverOptions(MPI_Comm comm, PetscOptions options,
   PetscCall(ListUnread(&source, &unread));
   for (PetscInt i = 0; i < unread.count; i++) {
     const char *name = unread.options[i].name.text;
-    const PetscBool bare = TextStartsWith(name, "ksp_") || TextStartsWith(name, "pc_") ||
-                           TextStartsWith(name, "fieldsplit_") || TextStartsWith(name, "mg_") ||
-                           TextStartsWith(name, "sub_") || TextStartsWith(name, "snes_");
+    const PetscBool bare = LacksSolverPrefix(name);
     if (bare || OptionIsForSolver(name))
       PetscCall(PetscFPrintf(comm, PETSC_STDERR, "warning: -%s%s: unused by the solvers; %s\n",
                              source.prefix, name,

@@ -124,7 +124,9 @@ PetscBool OptionIsForPetsc(const char *name) {
     "sleep", "random", "build_twosided", "splitreduction", "comm", "psubcomm", "noshared",
     "sf", "is", "ao", "vec", "vecscatter", "vecstash", "veccuda", "mat", "matstash", "matmatmult",
     "matmatmatmult", "mattransposematmult", "matmattransmult", "matptap", "matrart", "dm", "da",
-    "stag", "ksp", "pc", "mg", "sub", "fieldsplit", "redundant", "telescope", "snes", "hypre"};
+    "stag", "ksp", "pc", "mg", "sub", "fieldsplit", "redundant", "telescope", "snes", "ts", "tao",
+    "hypre", "dll", "library", "python", "popen", "matload", "vecload", "matconvert", "glvis",
+    "viewfromoptions", "islocaltoglobalmapping", "petscsf", "petscsection", "petscpartitioner"};
   // clang-format on
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(families); i++) {
     const size_t n = strlen(families[i]);

@@ -69,7 +69,7 @@ static void RefuseStrayWord(Parser *parser, const char *word) {
                 TextExcerpt(word).text, TextExcerpt(word).text);
   else if (!parser->place.file)
     InputRefuse(parser->input, parser->place,
-                "unexpected argument '%s'; give one case file, first, and quote values with spaces",
+                "unexpected '%s'; only the first argument can be a case file, and a path with spaces needs quotes",
                 TextExcerpt(word).text);
   else
     InputRefuse(parser->input, parser->place,
@@ -77,10 +77,16 @@ static void RefuseStrayWord(Parser *parser, const char *word) {
                 TextExcerpt(word).text);
 }
 
+// On the command line: a second word after a path, or a case file after an option.
+static PetscBool IsMisplaced(const Entry *entry, const char *word) {
+  if (IsPath(entry)) return *entry->value != '\0';
+  return !strchr(word, ':') &&
+         (TextEndsWith(word, ".opts") || TextEndsWith(word, ".yaml") || TextEndsWith(word, ".yml"));
+}
+
 static void AddValue(Parser *parser, const char *word) {
   Entry *entry = parser->open;
-  const PetscBool full = entry && *entry->value && !parser->place.file && IsPath(entry);
-  if (!entry || full || (parser->at_line_start && !IsUnfinished(entry)))
+  if (!entry || (!parser->place.file && IsMisplaced(entry, word)) || (parser->at_line_start && !IsUnfinished(entry)))
     RefuseStrayWord(parser, word);
   else if (*entry->value || strcmp(word, "=")) EntryAppend(parser->input, entry, " ", word);
 }

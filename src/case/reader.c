@@ -160,8 +160,7 @@ PetscErrorCode ReadFlag(Reader *reader, const char *name, PetscBool *flag) {
   if (text) {
     const PetscInt choice = *text ? FindChoice("false|true|no|yes|off|on|0|1", text, NULL) : 1;
     if (choice < 0)
-      Refuse(reader, name, "takes true, false or no value, not '%s'%s", TextExcerpt(text).text,
-             strpbrk(text, "./") ? "; a case file must be the first argument" : "");
+      Refuse(reader, name, "takes true, false or no value, not '%s'", TextExcerpt(text).text);
     *flag = choice % 2 == 1;
   }
   free(text);

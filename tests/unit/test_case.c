@@ -103,7 +103,8 @@ static void RefusesBadValues(void **state) {
     {"\n-viscosity 1", ":4: -viscosity", "did you mean -inside_viscosity?"},
     {"-defnie_a 1", "-defnie_a", "did you mean -define_a?"},
     {"-sadle_ksp_type cg", "-sadle_ksp_type", "did you mean -saddle_ksp_type?"},
-    {"-qqqq", "-qqqq", "unknown option"},
+    {"-qqqq", "-qqqq", "unknown option"}, {"-log_veiw", "-log_veiw", "did you mean -log_view?"},
+    {"-mat_dt 1", "-mat_dt", "did you mean -max_dt?"},
     {"-dt", "-dt", "missing"}, {"-dt -order 1", "-dt", "missing"}, {"-output", "-output", "missing"},
     {"-dt 0", "-dt", "positive"}, {"-dt -1", "-dt", "positive"}, {"-dt nan", "-dt", "finite"},
     {"-dt -inf", "-dt", "finite"}, {"-dt 0,1", "-dt", "point"}, {"-dt default", "-dt", "unknown"},
@@ -204,7 +205,7 @@ static void WarnsOfWhatMayBeASlip(void **state) {
     {"-end_time 2", "", "replaces the value on line 1"}, {"", "-define_radus 1", "no option uses"},
     {"-initial_u z", "", "uses z"}, {"-ymin_contact_angle pi/3", "", "degrees"},
     {"-boundary_type periodic", "-interface hypot(x,y-1)-0.25", "periodic faces xmin and xmax"},
-    {"-boundary_type periodic -log_view -mat_view -vec_type standard -ksp_view", "", ""}};
+    {"-boundary_type periodic -log_view -mat_view -options_view -ts_monitor", "", ""}};
   // clang-format on
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(cases); i++) {
     Outcome outcome = DropWith(cases[i][0], cases[i][1]);
