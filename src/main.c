@@ -12,13 +12,16 @@ static void NoteSignal(int number) {
 }
 
 // A second Ctrl-C ends the program at once. A file size limit becomes an ordinary failed write.
-static void CatchSignals(void) {
-  struct sigaction action = {.sa_handler = NoteSignal, .sa_flags = SA_RESTART};
-  sigaction(SIGUSR1, &action, NULL);
-  sigaction(SIGTERM, &action, NULL);
-  action.sa_flags |= SA_RESETHAND;
-  sigaction(SIGINT, &action, NULL);
-  sigaction(SIGXFSZ, &(struct sigaction){.sa_handler = SIG_IGN}, NULL);
+static void CatchSignals(PetscBool under_nohup) {
+  const struct sigaction ignore = {.sa_handler = SIG_IGN};
+  struct sigaction stop = {.sa_handler = NoteSignal, .sa_flags = SA_RESTART};
+  sigaction(SIGXFSZ, &ignore, NULL);
+  sigaction(SIGHUP, under_nohup ? &ignore : &stop, NULL);
+  sigaction(SIGPIPE, &stop, NULL);
+  sigaction(SIGUSR1, &stop, NULL);
+  sigaction(SIGTERM, &stop, NULL);
+  stop.sa_flags |= SA_RESETHAND;
+  sigaction(SIGINT, &stop, NULL);
 }
 
 static PetscErrorCode StopIfSignalled(Meniscus simulation, void *context) {
@@ -58,9 +61,11 @@ int main(int argc, char **argv) {
   Meniscus simulation;
   PetscBool shared_error = PETSC_FALSE;
 
-  CatchSignals();
+  const PetscBool under_nohup = signal(SIGHUP, SIG_IGN) == SIG_IGN;
+  CatchSignals(under_nohup);
   if (MeniscusInitialize(argc, argv, &simulation)) return EXIT_BAD_INPUT;
   if (!simulation) return argc > 1 ? EXIT_SUCCESS : EXIT_BAD_INPUT;
+  CatchSignals(under_nohup); // PETSc has taken some for itself
   const PetscErrorCode error = Run(simulation, &shared_error);
   const int status = !error ? EXIT_SUCCESS : error == PETSC_ERR_USER_INPUT ? EXIT_BAD_INPUT : 1;
 

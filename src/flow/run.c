@@ -26,18 +26,20 @@ static PetscErrorCode End(Meniscus simulation, MeniscusStatus status, PetscError
   PetscCall(RunWriteSummary(simulation, reason, &summary));
   PetscCall(RunCloseOutput(simulation));
   PetscCheck(!error || Faulted(&checkpoint), simulation->comm, error,
-             "%s. The last good state, at t = %g, is saved in %s for -restart", reason, t, folder);
+             "%s. The last good state, at t = %.6g, is saved in %s for -restart", reason, t,
+             folder);
   PetscCheck(!error, simulation->comm, error,
-             "%s. The state at t = %g could not be saved; any earlier checkpoint is intact", reason,
-             t);
+             "%s. The state at t = %.6g could not be saved; any earlier checkpoint is intact",
+             reason, t);
   if (Faulted(&summary)) simulation->status = MENISCUS_FAILED;
   PetscCheck(!Faulted(&summary), simulation->comm, PETSC_ERR_FILE_WRITE, "%s", summary.text);
   if (!simulation->verbose) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscPrintf(
-      simulation->comm, "%s after %s at step %" PetscInt_FMT ", t = %g: %s.\nResults are in %s%s\n",
-      status == MENISCUS_FINISHED ? "Finished" : "Stopped",
-      FormatDuration(MPI_Wtime() - simulation->start).text, simulation->tally.step, t, reason,
-      folder, status == MENISCUS_FINISHED ? "" : "; add -restart to go on"));
+  PetscCall(
+      PetscPrintf(simulation->comm,
+                  "%s after %s at step %" PetscInt_FMT ", t = %.6g: %s.\nResults are in %s%s\n",
+                  status == MENISCUS_FINISHED ? "Finished" : "Stopped",
+                  FormatDuration(MPI_Wtime() - simulation->start).text, simulation->tally.step, t,
+                  reason, folder, status == MENISCUS_FINISHED ? "" : "; add -restart to go on"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -119,7 +121,7 @@ static PetscErrorCode Introduce(Meniscus simulation) {
   if (problem->check)
     PetscCall(PetscPrintf(simulation->comm, "The case is valid; -check computes nothing.\n"));
   else if (problem->restart)
-    PetscCall(PetscPrintf(simulation->comm, "Going on from step %" PetscInt_FMT ", t = %g.\n",
+    PetscCall(PetscPrintf(simulation->comm, "Going on from step %" PetscInt_FMT ", t = %.6g.\n",
                           simulation->tally.step, FlowTime(simulation->flow)));
   if (!problem->check && IsRoot(simulation->comm))
     simulation->progress = ProgressStart(Fraction(simulation), MPI_Wtime());
@@ -199,6 +201,16 @@ static PetscErrorCode PlanStep(Meniscus simulation, PetscReal *end) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode CountRetry(Meniscus simulation, const char *cause, PetscReal dt) {
+  enum { MAX_WARNINGS = 20 };
+  if (++simulation->retries > MAX_WARNINGS) return PETSC_SUCCESS;
+  return RunWarn(simulation, "step %" PetscInt_FMT " failed (%s); retrying with dt = %.6g%s",
+                 simulation->tally.step + 1, cause, dt,
+                 simulation->retries < MAX_WARNINGS
+                     ? ""
+                     : ". Later retries are only counted, in " SUMMARY_FILE);
+}
+
 // A step that fails is halved. Later steps double again, one at a time, back to the planned length.
 static PetscErrorCode Advance(Meniscus simulation, Tally *tally) {
   const PetscReal t = FlowTime(simulation->flow);
@@ -211,9 +223,7 @@ static PetscErrorCode Advance(Meniscus simulation, Tally *tally) {
   for (; tally->halvings <= MAX_HALVINGS; tally->halvings++) {
     const PetscReal end = tally->halvings ? t + ldexp(planned - t, -(int)tally->halvings) : planned;
     if (!(end > t)) break;
-    if (tally->dt > 0)
-      PetscCall(RunWarn(simulation, "step %" PetscInt_FMT " failed (%s); retrying with dt = %g",
-                        tally->step + 1, report.reason, end - t));
+    if (tally->dt > 0) PetscCall(CountRetry(simulation, report.reason, end - t));
     tally->dt = end - t;
     PetscCall(FlowAdvance(simulation->flow, end, &report));
     PetscCall(CountSolve(simulation, &report, tally));
@@ -225,7 +235,7 @@ static PetscErrorCode Advance(Meniscus simulation, Tally *tally) {
   simulation->tally.halvings = 0;
   simulation->saved_step = -1;
   PetscCall(PetscSNPrintf(reason, sizeof reason,
-                          "step %" PetscInt_FMT " failed, even with dt = %g (%s). %s",
+                          "step %" PetscInt_FMT " failed, even with dt = %.6g (%s). %s",
                           tally->step + 1, tally->dt, report.reason, advice));
   PetscCall(End(simulation, MENISCUS_FAILED, PETSC_ERR_NOT_CONVERGED, reason));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -214,6 +214,7 @@ PetscErrorCode RunWriteSummary(Meniscus simulation, const char *reason, IoFault 
   PetscCallMPI(MPI_Comm_size(simulation->comm, &ranks));
   RecordAdd(&summary.totals, "ranks", ranks);
   RecordAdd(&summary.totals, "steps", (PetscReal)simulation->tally.step);
+  RecordAdd(&summary.totals, "retries", (PetscReal)simulation->retries);
   RecordAdd(&summary.totals, "t", FlowTime(simulation->flow));
   RecordAdd(&summary.totals, "outer_iterations", simulation->tally.outer_total);
   RecordAdd(&summary.totals, "inner_iterations", simulation->tally.inner_total);

@@ -37,7 +37,8 @@ struct MeniscusSimulation {
   PetscBool is_set_up, has_solved, stop_requested;
   MeniscusStatus status;
   Tally tally;
-  Record row; // the latest of the history
+  PetscInt retries; // since this process began
+  Record row;       // the latest of the history
 
   int folder; // the handle that claims it, or -1
   History history;

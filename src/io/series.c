@@ -7,45 +7,43 @@
 #define FRAME_PREFIX "fields-"
 #define FRAME_NAME FRAME_PREFIX "%06" PetscInt_FMT ".h5"
 
+// An array's shape goes between these two.
+#define ITEM_START "<DataItem Format=\"HDF\" NumberType=\"Float\" Precision=\"8\" Dimensions=\""
+#define ITEM_END "\">" FRAME_NAME ":/%s</DataItem>"
+
 static Path FramePath(const Series *series, PetscInt step) {
   char name[64];
   snprintf(name, sizeof name, FRAME_NAME, step);
   return PathJoin(series->folder, name);
 }
 
-static void PrintArray(FILE *file, const char *shape, PetscInt step, const char *name) {
-  fprintf(file,
-          "<DataItem Format=\"HDF\" NumberType=\"Float\" Precision=\"8\" Dimensions=\"%s\">"
-          "" FRAME_NAME ":/%s</DataItem>",
-          shape, step, name);
+static const char *const axes[] = {"x", "y", "z"};
+
+// The counts of cells or, with `more` = 1, of their corners, slowest axis first.
+static void PrintShape(FILE *file, const Grid *grid, PetscInt more) {
+  for (PetscInt d = grid->dim - 1; d >= 0; d--)
+    fprintf(file, "%" PetscInt_FMT "%s", grid->cells[d] + more, d ? " " : "");
 }
 
 static void PrintAttribute(FILE *file, const Grid *grid, PetscInt step, const char *name,
                            PetscBool is_vector) {
-  char shape[96];
-  snprintf(shape, sizeof shape, "%" PetscInt_FMT " %" PetscInt_FMT " %" PetscInt_FMT "%s",
-           grid->cells[2], grid->cells[1], grid->cells[0], is_vector ? " 3" : "");
-  fprintf(file, "  <Attribute Name=\"%s\" AttributeType=\"%s\" Center=\"Cell\">", name,
+  fprintf(file, "  <Attribute Name=\"%s\" AttributeType=\"%s\" Center=\"Cell\">" ITEM_START, name,
           is_vector ? "Vector" : "Scalar");
-  PrintArray(file, shape, step, name);
-  fputs("</Attribute>\n", file);
+  PrintShape(file, grid, 0);
+  fprintf(file, "%s" ITEM_END "</Attribute>\n", is_vector ? " 3" : "", step, name);
 }
 
-// Readers disagree on the axes of a 2D mesh, and on the order of an origin and a spacing. They
-// agree on a 3D mesh with a list of coordinates for each axis.
+// A list of coordinates for each axis leaves readers no doubt about which axis is which.
 static void PrintFrame(FILE *file, const Grid *grid, Frame frame) {
-  PetscInt nodes[3];
-  for (PetscInt d = 0; d < 3; d++) nodes[d] = d < grid->dim ? grid->cells[d] + 1 : 1;
   fprintf(file,
           "<Grid Name=\"fields\" GridType=\"Uniform\">\n  <Time Value=\"%s\"/>\n"
-          "  <Topology TopologyType=\"3DRectMesh\" Dimensions=\"%" PetscInt_FMT " %" PetscInt_FMT
-          " %" PetscInt_FMT "\"/>\n  <Geometry GeometryType=\"VXVYVZ\">\n",
-          FormatReal(frame.t).text, nodes[2], nodes[1], nodes[0]);
-  for (PetscInt d = 0; d < 3; d++) {
-    fputs("    ", file);
-    PrintArray(file, FormatReal((PetscReal)nodes[d]).text, frame.step, (char[]){"xyz"[d], '\0'});
-    fputs("\n", file);
-  }
+          "  <Topology TopologyType=\"%dDRectMesh\" Dimensions=\"",
+          FormatReal(frame.t).text, (int)grid->dim);
+  PrintShape(file, grid, 1);
+  fprintf(file, "\"/>\n  <Geometry GeometryType=\"VXVY%s\">\n", grid->dim == 3 ? "VZ" : "");
+  for (PetscInt d = 0; d < grid->dim; d++)
+    fprintf(file, "    " ITEM_START "%" PetscInt_FMT ITEM_END "\n", grid->cells[d] + 1, frame.step,
+            axes[d]);
   fputs("  </Geometry>\n", file);
   PrintAttribute(file, grid, frame.step, "velocity", PETSC_TRUE);
   PrintAttribute(file, grid, frame.step, "pressure", PETSC_FALSE);
@@ -138,14 +136,14 @@ PetscErrorCode SeriesClose(Series *series) {
 }
 
 static PetscErrorCode WriteCoordinates(Archive *archive, const Grid *grid, PetscInt axis) {
-  const PetscInt nodes = axis < grid->dim ? grid->cells[axis] + 1 : 1;
+  const PetscInt nodes = grid->cells[axis] + 1;
   const Slab slab = ListSlab(grid->comm, nodes);
   PetscReal *x;
 
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc1(nodes, &x));
   for (PetscInt i = 0; i < nodes; i++) x[i] = GridCoordinate(grid, axis, axis, i);
-  PetscCall(ArchiveWriteArray(archive, (char[]){"xyz"[axis], '\0'}, &slab, x));
+  PetscCall(ArchiveWriteArray(archive, axes[axis], &slab, x));
   PetscCall(PetscFree(x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -186,7 +184,7 @@ PetscErrorCode SeriesAppend(Series *series, Frame frame, PetscReal *const soluti
   PetscCall(ArchiveCreate(grid, path.text, values, fault, &archive));
   PetscCall(ArchiveWriteNumbers(&archive, "step", H5T_STD_I64LE, 1, &step));
   PetscCall(ArchiveWriteNumbers(&archive, "t", H5T_IEEE_F64LE, 1, &frame.t));
-  for (PetscInt d = 0; d < 3; d++) PetscCall(WriteCoordinates(&archive, grid, d));
+  for (PetscInt d = 0; d < grid->dim; d++) PetscCall(WriteCoordinates(&archive, grid, d));
   PetscCall(WriteCells(&archive, grid, solution, level_set));
   PetscCall(ArchiveClose(&archive));
   PetscCall(ArchiveCommit(&archive));

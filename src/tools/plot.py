@@ -17,6 +17,7 @@ try:
     import h5py
     import numpy as np
     from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from matplotlib.colors import LinearSegmentedColormap
     from matplotlib.figure import Figure
     from PIL import Image
 except ImportError as missing:
@@ -27,6 +28,8 @@ Table = Dict[str, Array]
 AXES = "xyz"
 ARROWS = 24  # along the longer side
 DPI = 130
+SPEED_COLOURS = LinearSegmentedColormap.from_list(  # light enough for dark arrows
+    "speed", ["#ffffe5", "#c7e9b4", "#6cc5bf", "#2f8fcb"])
 
 
 class Refusal(Exception):
@@ -131,7 +134,7 @@ def draw_arrows(axes: Any, plane: Plane, top_speed: float) -> None:
         count = max(1, min(len(edges) - 1, round(np.ptp(edges) / spacing)))
         picks.append(((np.arange(count) + 0.5) * (len(edges) - 1) / count).astype(int))
     x, y = (centres[pick] for centres, pick in zip(plane.centres(), picks))
-    u, v = (part[np.ix_(picks[1], picks[0])] / top_speed * spacing for part in plane.velocity)
+    u, v = (part[np.ix_(picks[1], picks[0])] / top_speed * 1.5 * spacing for part in plane.velocity)
     axes.quiver(x, y, u, v, color="0.15", pivot="mid", angles="xy", scale_units="xy", scale=1,
                 units="inches", width=0.009, minlength=0)
 
@@ -152,7 +155,7 @@ def draw_fields(plane: Plane, ranges: dict[str, tuple[float, float]]) -> Figure:
     figure = Figure(figsize=size, dpi=DPI, constrained_layout=True)
     figure.suptitle(literal(plane.title))
     panels = figure.subplots(*((2, 1) if stacked else (1, 2)))
-    for axes, name, colours in zip(panels, ranges, ("coolwarm", "YlGnBu")):
+    for axes, name, colours in zip(panels, ranges, ("coolwarm", SPEED_COLOURS)):
         image = axes.pcolormesh(*plane.edges, getattr(plane, name), cmap=colours,
                                 vmin=ranges[name][0], vmax=ranges[name][1])
         figure.colorbar(image, ax=axes)
@@ -226,6 +229,7 @@ def draw_history(runs: dict[str, Table], references: dict[str, Table],
     for place, name in enumerate(columns):
         axes = figure.add_subplot(down, across, place + 1, xlabel="t", title=name)
         axes.grid(alpha=0.3)
+        axes.ticklabel_format(axis="y", useOffset=False, scilimits=(-3, 5))
         styles = [f"C{i % 10}-" for i in range(len(runs))]
         styles += [("k--", "k:", "k-.")[i % 3] for i in range(len(references))]
         for (label, table), style in zip([*runs.items(), *references.items()], styles):

@@ -22,7 +22,8 @@ def test_nan_on_one_rank_is_retried_and_then_ends_the_run(tmp_path):
     result = run(DROP, "-dt 0.01 -outside_force_x '(t > 0.02001 && y > 1.3) ? sqrt(-1) : 0'",
                  output=tmp_path, ranks=2, status=1)
     assert "step 3 failed" in the_message(result) and "Try" in the_message(result)
-    assert result.stderr.count("retrying") == 6 and result.summary["status"] == "failed"
+    assert result.stderr.count("retrying") == result.summary["retries"] == 6
+    assert result.summary["status"] == "failed"
     assert result.checkpoint["t"] == result.history["t"][-1] == pytest.approx(0.02)
     assert all(np.isfinite(values).all() for values in result.checkpoint.values())
     assert_restarts(tmp_path)

@@ -5,7 +5,7 @@ import signal
 import h5py
 import numpy as np
 import pytest
-from harness import Result, command_line, run, started
+from harness import BUILD, ENVIRONMENT, ROOT, Result, command_line, launch, run, started
 from runs import (DATA, DROP, ENDLESS, IN_3D, TIGHT, assert_each_time_once, contents, frames,
                   the_message, wait_for_step, wait_until)
 
@@ -149,18 +149,37 @@ def test_a_kill_in_the_middle_of_a_checkpoint_leaves_the_last_good_one(tmp_path)
     one_more_step(tmp_path)
 
 
-@pytest.mark.parametrize("number, ranks", [(signal.SIGUSR1, 2), (signal.SIGTERM, 1),
-                                           (signal.SIGINT, 1)])
-def test_a_signal_stops_the_run_cleanly(tmp_path, number, ranks):
+@pytest.mark.parametrize("name", ["SIGUSR1", "SIGTERM", "SIGINT", "SIGHUP"])
+def test_a_signal_stops_the_run_cleanly(tmp_path, name):
     command = command_line(DROP, ENDLESS, "-output_interval 1e-4", output=tmp_path)
-    with started(command, ranks) as process:
+    with started(command) as process:
         wait_for_step(tmp_path, 2, process)
         assert len(frames(tmp_path)) >= 2  # readable while the run goes on
-        process.send_signal(number)
+        process.send_signal(signal.Signals[name])
         assert "-restart" in process.communicate(timeout=60)[0] and process.returncode == 0
     result = Result(tmp_path)
     assert result.summary["status"] == "stopped"
     assert result.checkpoint["t"] == result.summary["t"] == result.history["t"][-1]
+
+
+def test_a_run_under_nohup_outlives_its_terminal(tmp_path):
+    with started(["nohup", *command_line(DROP, ENDLESS, output=tmp_path)]) as process:
+        wait_for_step(tmp_path, 1, process)
+        process.send_signal(signal.SIGHUP)
+        wait_for_step(tmp_path, Result(tmp_path).history["step"][-1] + 3, process)
+
+
+def test_the_slurm_script_stops_on_its_signal_and_goes_on(tmp_path):
+    job = {**ENVIRONMENT, "SLURM_NTASKS": "2", "PATH": f"{BUILD}:{ENVIRONMENT['PATH']}"}
+    script = ["bash", ROOT / "docs/slurm.sh", DROP, tmp_path, *ENDLESS.split()]
+    with started(script, env=job) as process:
+        wait_for_step(tmp_path, 2, process)
+        process.send_signal(signal.SIGUSR1)
+        assert process.wait(60) == 0
+    stopped = Result(tmp_path).summary
+    assert (stopped["status"], stopped["ranks"]) == ("stopped", 2)
+    again = launch([*script, "-max_steps", stopped["steps"] + 1], env=job)
+    assert again.returncode == 0 and f"Going on from step {stopped['steps']}," in again.stdout
 
 
 def test_the_wall_time_stops_the_run_cleanly(tmp_path):
