@@ -33,17 +33,24 @@ static void PrintAttribute(FILE *file, const Grid *grid, PetscInt step, const ch
   fprintf(file, "%s" ITEM_END "</Attribute>\n", is_vector ? " 3" : "", step, name);
 }
 
-// A list of coordinates for each axis leaves readers no doubt about which axis is which.
+// Listed coordinates leave readers no doubt about which axis is which. ParaView's older reader lays
+// a rectilinear 2D mesh in the y-z plane, so there every corner is listed.
 static void PrintFrame(FILE *file, const Grid *grid, Frame frame) {
+  const PetscBool flat = grid->dim == 2;
   fprintf(file,
           "<Grid Name=\"fields\" GridType=\"Uniform\">\n  <Time Value=\"%s\"/>\n"
-          "  <Topology TopologyType=\"%dDRectMesh\" Dimensions=\"",
-          FormatReal(frame.t).text, (int)grid->dim);
+          "  <Topology TopologyType=\"%s\" Dimensions=\"",
+          FormatReal(frame.t).text, flat ? "2DSMesh" : "3DRectMesh");
   PrintShape(file, grid, 1);
-  fprintf(file, "\"/>\n  <Geometry GeometryType=\"VXVY%s\">\n", grid->dim == 3 ? "VZ" : "");
-  for (PetscInt d = 0; d < grid->dim; d++)
-    fprintf(file, "    " ITEM_START "%" PetscInt_FMT ITEM_END "\n", grid->cells[d] + 1, frame.step,
-            axes[d]);
+  fprintf(file, "\"/>\n  <Geometry GeometryType=\"%s\">\n", flat ? "XY" : "VXVYVZ");
+  if (flat) {
+    fputs("    " ITEM_START, file);
+    PrintShape(file, grid, 1);
+    fprintf(file, " 2" ITEM_END "\n", frame.step, "corners");
+  } else
+    for (PetscInt d = 0; d < grid->dim; d++)
+      fprintf(file, "    " ITEM_START "%" PetscInt_FMT ITEM_END "\n", grid->cells[d] + 1,
+              frame.step, axes[d]);
   fputs("  </Geometry>\n", file);
   PrintAttribute(file, grid, frame.step, "velocity", PETSC_TRUE);
   PrintAttribute(file, grid, frame.step, "pressure", PETSC_FALSE);
@@ -148,6 +155,23 @@ static PetscErrorCode WriteCoordinates(Archive *archive, const Grid *grid, Petsc
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode WriteCorners(Archive *archive, const Grid *grid) {
+  Box corners = grid->owned;
+  PetscReal *packed;
+
+  PetscFunctionBeginUser;
+  for (PetscInt d = 0; d < 2; d++) corners.hi[d] += corners.hi[d] == grid->cells[d];
+  Slab slab = GridSlab(grid, CENTRE, &corners, 2);
+  for (PetscInt d = 0; d < 2; d++) slab.shape[d]++;
+  PetscCall(PetscMalloc1(SlabSize(&slab), &packed));
+  FOR_EACH_NODE (at, corners)
+    for (PetscInt d = 0; d < 2; d++)
+      packed[2 * BoxOffset(&corners, at) + d] = GridCoordinate(grid, d, d, at[d]);
+  PetscCall(ArchiveWriteArray(archive, "corners", &slab, packed));
+  PetscCall(PetscFree(packed));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode WriteCells(Archive *archive, const Grid *grid,
                                  PetscReal *const solution[LOCATIONS], const PetscReal *level_set) {
   const Box *cells = &grid->owned;
@@ -175,7 +199,7 @@ PetscErrorCode SeriesAppend(Series *series, Frame frame, PetscReal *const soluti
   const Grid *grid = series->grid;
   const Path path = FramePath(series, frame.step);
   const PetscReal step = (PetscReal)frame.step;
-  PetscReal values = 5;
+  PetscReal values = grid->dim == 2 ? 7 : 5; // for each cell
   Archive archive;
 
   PetscFunctionBeginUser;
@@ -185,6 +209,7 @@ PetscErrorCode SeriesAppend(Series *series, Frame frame, PetscReal *const soluti
   PetscCall(ArchiveWriteNumbers(&archive, "step", H5T_STD_I64LE, 1, &step));
   PetscCall(ArchiveWriteNumbers(&archive, "t", H5T_IEEE_F64LE, 1, &frame.t));
   for (PetscInt d = 0; d < grid->dim; d++) PetscCall(WriteCoordinates(&archive, grid, d));
+  if (grid->dim == 2) PetscCall(WriteCorners(&archive, grid));
   PetscCall(WriteCells(&archive, grid, solution, level_set));
   PetscCall(ArchiveClose(&archive));
   PetscCall(ArchiveCommit(&archive));

@@ -9,6 +9,7 @@ import json
 import os
 import shlex
 import subprocess
+import tempfile
 from pathlib import Path
 
 import h5py
@@ -38,9 +39,13 @@ ENVIRONMENT = {
 def started(command, ranks=1, **popen):
     """A running process, under mpirun if on several ranks, that does not outlive the block."""
     launcher = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
-    popen = {"env": ENVIRONMENT, "stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE,
-             "stderr": subprocess.PIPE, "errors": "replace", **popen}
-    with subprocess.Popen(launcher + [str(word) for word in command], **popen) as process:
+    popen = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE,
+             "errors": "replace", **popen}
+    with contextlib.ExitStack() as stack:
+        # Open MPI programs that start together race to make a shared folder.
+        own = stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))
+        popen["env"] = {**popen.get("env", ENVIRONMENT), "OMPI_MCA_orte_tmpdir_base": own}
+        process = stack.enter_context(subprocess.Popen(launcher + list(map(str, command)), **popen))
         try:
             yield process
         finally:

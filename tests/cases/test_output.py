@@ -54,6 +54,8 @@ def test_frames_fall_on_the_output_times_and_match_the_checkpoint(finished):
     assert np.array_equal(last["velocity"][..., 0], (state["u"][:, 1:] + state["u"][:, :-1]) / 2)
     assert np.array_equal(last["velocity"][..., 1], (state["v"][1:] + state["v"][:-1]) / 2)
     assert not last["velocity"][..., 2].any()
+    corners = np.meshgrid(np.linspace(0, 1, 18), np.linspace(0, 1.5, 24))
+    assert last["corners"] == pytest.approx(np.stack(corners, axis=-1))
     for name in "pressure", "level_set":
         assert np.array_equal(last[name], state[name])
 
