@@ -86,7 +86,7 @@ static void StartOperand(Scan *scan, const char *at) {
 static void BindFunction(Scan *scan, const char *name) {
   Nearest nearest = {{0}, 0};
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(Functions); i++) {
-    if (strcmp(name, Functions[i].name)) continue;
+    if (!TextSame(name, Functions[i].name)) continue;
     if (Functions[i].of_one) mupDefineFun1(scan->parser, name, Functions[i].of_one, 1);
     else if (Functions[i].of_two) mupDefineFun2(scan->parser, name, Functions[i].of_two, 1);
     else mupDefineMultFun(scan->parser, name, Functions[i].of_many, 1);
@@ -225,7 +225,7 @@ static void ExplainParserError(muParserHandle_t parser, FormulaFault *fault) {
   else if (code == COMMA || code == LIST)
     FormulaRefuse(fault, "a comma stands outside a function; write decimals with a point");
   else if (code == NO_ELSE || code == COLON || code == UNBALANCED)
-    FormulaRefuse(fault, "each '?' needs one ':'");
+    FormulaRefuse(fault, "'?' and ':' must pair up, as in a ? b : c");
   else if (code == BAD_TOKEN && IsDigit(*token.text))
     FormulaRefuse(fault, "the number at '%s' is too large", token.text);
   else FormulaRefuse(fault, "the formula does not parse at '%s'", token.text);

@@ -11,6 +11,8 @@ static void CheckUnknown(Reader *reader, const Entry *entry) {
   TextLower(name.text);
   const Nearest nearest = OptionNearest(name.text);
   if (OptionIsForPetsc(name.text) && nearest.slips != 1) return;
+  if (InputFind(reader->source.input, Name("define_%s", name.text).text))
+    Refuse(reader, entry->name, "unknown option; did you mean -define_%s?", entry->name);
   const OptionName advice =
       *nearest.name ? Name("did you mean -%s?", nearest.name) : Name("-help lists them all");
   const Entry *before = entry->may_be_term && entry[-1].option ? entry - 1 : NULL;
@@ -24,7 +26,8 @@ static void CheckUnknown(Reader *reader, const Entry *entry) {
 static void CheckRepeats(Reader *reader, const Entry *entry) {
   const Entry *last = InputFind(reader->source.input, entry->name);
   if (last->place.file != entry->place.file || !strcmp(last->value, entry->value)) return;
-  if (TextStartsWith(entry->name, "define_") && strcmp(last->name + 7, entry->name + 7))
+  if (TextStartsWith(entry->name, "define_") &&
+      strcmp(strchr(last->name, '_'), strchr(entry->name, '_')) != 0)
     Refuse(reader, last->name, "clashes with -%s, since names ignore letter case", entry->name);
   else if (entry->place.file)
     Warn(reader, last->name, "replaces the value on line %d", entry->place.line);
@@ -98,12 +101,26 @@ PetscErrorCode CheckNames(Reader *reader) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// An unused definition is checked all the same; it may be a misspelt override.
+// The definition in a file that `name` seems meant to override, if no file defines `name` itself.
+static Nearest MeantDefinition(const Input *input, const char *name) {
+  const size_t skip = strlen("define_");
+  Nearest nearest = {{0}, 0};
+  for (int i = 0; input && i < input->entry_count; i++) {
+    const Entry *entry = &input->entries[i];
+    if (entry->place.file && TextStartsWith(entry->name, "define_"))
+      NearestConsider(&nearest, name + skip, entry->name + skip);
+  }
+  return nearest.slips > 0 ? nearest : (Nearest){{0}, 0};
+}
+
 static PetscErrorCode CheckUnusedDefinition(Reader *reader, const char *name) {
   Formula *formula;
   PetscFunctionBeginUser;
   PetscCall(ParseFormula(reader, name, name + strlen("define_"), &formula));
   PetscCall(FormulaDestroy(&formula));
+  const Nearest meant = MeantDefinition(reader->source.input, name);
+  if (*meant.name)
+    Refuse(reader, name, "no option uses this name; did you mean -define_%s?", meant.name);
   Warn(reader, name, "no option uses this name");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -179,16 +196,21 @@ PetscErrorCode CheckOtherOptions(Reader *reader) {
     PetscCall(CheckSolverOption(reader, name, value));
     PetscCall(Record(reader, name, value));
   }
-  PetscCall(PetscFree(unread.options));
   PetscCall(RecordDefinitions(reader));
-  for (int i = input ? input->entry_count : 0; i-- > 0;)
-    if (!input->entries[i].option)
-      PetscCall(Record(reader, input->entries[i].name, input->entries[i].value));
+  for (int i = input ? input->entry_count : 0; i-- > 0;) {
+    const Entry *entry = &input->entries[i];
+    if (entry->option) continue;
+    // A look-up counts as a use, and would hide the option from -options_left.
+    const char *value = IsUnread(&unread, entry->name) ? NULL : Lookup(reader, entry->name);
+    PetscCall(Record(reader, entry->name, value ? value : entry->value));
+  }
+  PetscCall(PetscFree(unread.options));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscBool LacksSolverPrefix(const char *name) {
-  static const char *const starts[] = {"ksp_", "pc_", "fieldsplit_", "mg_", "sub_", "snes_", "ts_", "tao_"};
+  static const char *const starts[] = {"ksp_", "pc_",   "fieldsplit_", "mg_",
+                                       "sub_", "snes_", "ts_",         "tao_"};
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(starts); i++)
     if (TextStartsWith(name, starts[i])) return PETSC_TRUE;
   return PETSC_FALSE;

@@ -62,7 +62,7 @@ PetscBool OptionNameAt(const Option *option, PetscInt index, OptionName *name) {
     for (PetscInt i = 0; i < index % choices; i++) choice = strchr(choice, ',') + 1;
     const size_t length = strcspn(choice, ",}");
     memmove(open, choice, length);
-    memmove(open + length, close + 1, strlen(close));
+    memmove(open + length, close + 1, strlen(close + 1) + 1);
     index /= choices;
   }
   return index == 0;

@@ -69,7 +69,8 @@ static void RefuseStrayWord(Parser *parser, const char *word) {
                 TextExcerpt(word).text, TextExcerpt(word).text);
   else if (!parser->place.file)
     InputRefuse(parser->input, parser->place,
-                "unexpected '%s'; only the first argument can be a case file, and a path with spaces needs quotes",
+                "unexpected '%s'; only the first argument can be a case file, and a path with "
+                "spaces needs quotes",
                 TextExcerpt(word).text);
   else
     InputRefuse(parser->input, parser->place,
@@ -86,9 +87,10 @@ static PetscBool IsMisplaced(const Entry *entry, const char *word) {
 
 static void AddValue(Parser *parser, const char *word) {
   Entry *entry = parser->open;
-  if (!entry || (!parser->place.file && IsMisplaced(entry, word)) || (parser->at_line_start && !IsUnfinished(entry)))
+  if (!entry || (!parser->place.file && IsMisplaced(entry, word)) ||
+      (parser->at_line_start && !IsUnfinished(entry)))
     RefuseStrayWord(parser, word);
-  else if (*entry->value || strcmp(word, "=")) EntryAppend(parser->input, entry, " ", word);
+  else if (*entry->value || !TextSame(word, "=")) EntryAppend(parser->input, entry, " ", word);
 }
 
 // Returns whether the word was an option's name.
@@ -164,6 +166,7 @@ void ParsePlain(Input *input, const char *file, const char *text) {
   Parser parser = {input, {file, 1}, NULL, PETSC_TRUE};
   while (*text && !input->fault) {
     if (TextBlank(text)) text += TextBlank(text);
+    else if (TextStartsWith(text, "\\\n")) text++; // pasted from a shell script
     else if (*text == '#' || (parser.at_line_start && *text == '%')) text += strcspn(text, "\n");
     else if (*text == '\n') {
       parser.place.line++;
@@ -179,6 +182,7 @@ void ParsePlain(Input *input, const char *file, const char *text) {
 }
 
 static PetscBool IsTerm(const Input *input, const Entry *entry) {
+  if (NameLength(entry->value) > 0) return PETSC_FALSE; // "-radius 2" was meant as an option
   char *definition = TextFormat("define_%s", entry->name);
   const PetscBool is_term = FormulaNameIsBuiltIn(entry->name) || InputFind(input, definition);
   free(definition);

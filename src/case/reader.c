@@ -44,7 +44,7 @@ static Place PlaceOf(const Reader *reader, const char *name) {
   const Entry *entry = InputFind(reader->source.input, name);
   if (!entry || FindCallback(reader, name)) return (Place){NULL, 0};
   const char *text = entry->option ? Lookup(reader, name) : NULL;
-  return text && strcmp(text, entry->value) ? (Place){NULL, 0} : entry->place;
+  return text && strcmp(text, entry->value) != 0 ? (Place){NULL, 0} : entry->place;
 }
 
 static char *Compose(const Reader *reader, const char *name, const char *format,

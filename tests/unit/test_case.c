@@ -216,6 +216,16 @@ static void WarnsOfWhatMayBeASlip(void **state) {
   }
 }
 
+static void RefusesAMisspeltOverrideOfADefinition(void **state) {
+  (void)state;
+  const char *lines = "-define_speed 1 -initial_u speed -jump_ksp_rtol 0.1";
+  ExpectRefusal(DropWith(lines, "-define_sped 2"), lines, "-define_sped", "-define_speed?");
+  Outcome outcome = DropWith(lines, "-define_speed 2 -jump_ksp_rtol 0.01");
+  assert_close(ValueOf(outcome.problem->fluid[INSIDE].initial_velocity[0]), 2, 0);
+  assert_string_equal(SettingOf(outcome.problem, "jump_ksp_rtol"), "0.01");
+  assert_ok(CaseDestroy(&outcome.problem));
+}
+
 static PetscReal Plane(const PetscReal x[3], PetscReal t, const PetscReal normal[3], void *height) {
   return x[1] - *(PetscReal *)height + t + normal[0];
 }
@@ -263,5 +273,6 @@ UNIT_TESTS(cmocka_unit_test(HasTheStatedDefaults),
            cmocka_unit_test(RefusesContradictions),
            cmocka_unit_test(ChecksFormulasOnlyWhereTheyAreUsed),
            cmocka_unit_test(RefusesNetInflowIntoAClosedBox),
-           cmocka_unit_test(WarnsOfWhatMayBeASlip), cmocka_unit_test(TakesPrefixesAndCallbacks),
-           cmocka_unit_test(EveryOptionIsRead))
+           cmocka_unit_test(WarnsOfWhatMayBeASlip),
+           cmocka_unit_test(RefusesAMisspeltOverrideOfADefinition),
+           cmocka_unit_test(TakesPrefixesAndCallbacks), cmocka_unit_test(EveryOptionIsRead))

@@ -115,6 +115,7 @@ static void TypingDoesNotMatter(void **state) {
     {NULL, NULL}};
   static const char *const plain[][2] = {
     {"\n-", "\n\u2212"}, {"\n-", "\n\u2013"}, {"\n-", "\n--"}, {"\n-", "\n  \u00A0-"},
+    {"\n-inside", " \\\n -inside"},
     {"\n-inside", " -inside"}, {"\n-initial", " -initial"}, {"\n-xmin", " -xmin"},
     {"-cells ", "-cells="}, {"-cells ", "-cells = "}, {"-output ", "-output="},
     {"-cells ", "-cells\n"}, {"+sqrt(x^2", "+ # more\n  sqrt(x^2\n"}, {"8,16", "8,16#so"},
@@ -142,6 +143,7 @@ static void FaultsNameTheirLine(void **state) {
     {Plain, "-cells", "Grid\n-cells", ":3: ", "a comment starts with #"},
     {Plain, "#1\"", "", ":15: -output", "quote is not closed"},
     {Plain, "0.25", "0,25", ":4: -define_radius", "decimals with a point"},
+    {Plain, "-y", "-y -radius 2", ":11: -radius", "did you mean -define_radius?"},
     {Plain, "-y", "-speed", ":11: -speed", "-initial_u"},
     {Plain, "-radius", "-radus", ":5: -interface", "did you mean radius"},
     {Plain, "\n-xmin_type", " -xmin-type", ":11: -xmin-type", "did you mean -xmin_type"},
