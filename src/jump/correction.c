@@ -1,6 +1,6 @@
 // The correction C: what the ghost-fluid stencil leaves out at each cut. The terms with second
 // derivatives or the fitted kink are the second-order ones, and fade with the cut's resolution.
-#include "jump/jump.h"
+#include "jump/pooling.h"
 #include "jump/stress.h"
 
 // What is known at a cut in one application of C.
@@ -91,10 +91,10 @@ static PetscReal ViscousForce(const Site *site, PetscInt c, Side side) {
 }
 
 // dp/dx = (p_b - p_a - s_b [p]) / h is the mean over the edge, so over the other fluid's share of
-// it the face takes that fluid's viscous force, as it takes its density.
-static PetscReal CorrectPressureGradient(const Site *site) {
+// it the face takes that fluid's viscous and body force, as it takes its density.
+static PetscReal CorrectPressureGradient(const Site *site, PetscBool with_sources) {
   const Cut *cut = site->cut;
-  const PetscReal value = site->towards_b * site->stress.pressure / site->h;
+  const PetscReal value = site->towards_b * site->stress.pressure / site->h + (with_sources ? cut->force : 0);
   if (cut->resolution == 0) return value;
   const CutFace face = FaceOfCut(site->jump->level_set, cut);
   return value + cut->resolution * face.other_share *
@@ -129,18 +129,20 @@ PetscErrorCode JumpCorrect(void *context, PetscBool with_sources, PetscReal *con
   Site site = {.jump = jump, .grid = level_set->grid, .problem = level_set->problem};
 
   PetscFunctionBeginUser;
+  WallRowsApply(&jump->wall_rows, u, row_values);
   if (site.problem->order == 2) FitsSolve(level_set, u, &jump->fits);
   else PetscCall(Extend(level_set, &jump->cuts, u, kink, PETSC_FALSE, &jump->extension));
   for (PetscInt n = 0; n < jump->cuts.count; n++) {
     const Cut *cut = &jump->cuts.item[n];
     Observe(cut, with_sources, &site);
     if (cut->location == CENTRE) {
-      if (cut->row[ROW_FACE] >= 0) row_values[cut->row[ROW_FACE]] = CorrectPressureGradient(&site);
+      if (cut->row[ROW_FACE] >= 0) row_values[cut->row[ROW_FACE]] = CorrectPressureGradient(&site, with_sources);
       continue;
     }
     const PetscReal at_cut = CorrectViscousFlux(&site, row_values);
     if (n < jump->correction.extras) kink_values[n] = at_cut;
     if (cut->row[ROW_CELL] >= 0) row_values[cut->row[ROW_CELL]] = CorrectDivergence(&site);
   }
+  if (site.problem->order == 2) PetscCall(PoolPressureJumps(jump, with_sources, row_values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -33,6 +33,26 @@ static PetscReal SetTraction(const LevelSet *level_set, PetscReal t, Cut *cut) {
   return tension;
 }
 
+// Each fluid's force acts over its share of the edge, and is evaluated at the middle of that share.
+static void SetSharedForce(const LevelSet *level_set, PetscReal t, Cut *cut) {
+  const Grid *grid = level_set->grid;
+  const PetscInt c = cut->axis;
+  const struct {
+    Side side;
+    PetscReal from_face, share;
+  } parts[] = {{cut->side, 0.5 * (cut->theta - 1), cut->theta},
+               {OtherSide(cut->side), 0.5 * cut->theta, 1 - cut->theta},
+               {FaceOfCut(level_set, cut).side, 0, -1}};
+  for (size_t p = 0; p < PETSC_STATIC_ARRAY_LENGTH(parts); p++) {
+    const Formula *force = level_set->problem->fluid[parts[p].side].force[c];
+    PetscReal x[3] = {cut->x[0], cut->x[1], cut->x[2]};
+    if (!force) continue;
+    x[c] = GridCoordinate(grid, c, c, cut->at[c] + 1) + parts[p].from_face * grid->h[c];
+    GridConfine(grid, x);
+    cut->force += parts[p].share * FormulaEvaluate(force, x, t, NULL);
+  }
+}
+
 // The least smoothness of the cells that the two nodes belong to.
 static PetscReal EdgeSmoothness(const LevelSet *level_set, const Cut *cut) {
   const PetscInt *stride = level_set->grid->stride, along = stride[cut->axis];
@@ -80,6 +100,7 @@ static PetscErrorCode AddCuts(const LevelSet *level_set, Location location, Pets
       Cut *cut = &ListLast(*cuts);
       *cut = (Cut){.location = location, .axis = axis, .at = {i, at[1], at[2]}, .node = n};
       Locate(level_set, phi, cut);
+ if (location == CENTRE && level_set->problem->order == 2) SetSharedForce(level_set, t, cut);
       const PetscReal tension = SetTraction(level_set, t, cut);
       cuts->most_tension = PetscMax(cuts->most_tension, tension);
     }

@@ -1,7 +1,9 @@
 #include "jump/fit.h"
 #include "jump/resolution.h"
 
-#define FIT_RADIUS 2.9 // cells
+#include <stdlib.h>
+#define KNOB(name, value) ({ static double v = -1e99; if (v == -1e99) v = getenv(name) ? atof(getenv(name)) : value; v; })
+#define FIT_RADIUS KNOB("RAD", 2.9) // cells
 
 void StencilBuild(const Grid *grid, PetscInt c, PetscReal radius, Stencil *stencil) {
   const Box around = BoxGrow((Box){{0, 0, 0}, {1, 1, 1}}, grid->dim, HALO);
@@ -32,18 +34,20 @@ void FitsCreate(const Case *problem, const Grid *grid, Fits *fits) {
   for (PetscInt c = 0; c < grid->dim; c++) StencilBuild(grid, c, FIT_RADIUS, &fits->stencil[c]);
 }
 
-// The soft fluid's nodes count for less by the ratio of viscosities. Their larger gradients would
-// otherwise swamp the stiff fluid's, which the jumps multiply by the larger viscosity.
-static PetscReal SoftWeight(const LevelSet *level_set, const Fits *fits) {
+// The soft fluid's nodes count for less, or their larger errors would swamp the stiff fluid's strain,
+// which the jumps multiply by the larger viscosity. The ratio of viscosities only just offsets that;
+// where there are nodes enough on the stiff side, a higher power of it leaves them in charge.
+static PetscReal SoftWeight(const LevelSet *level_set, const Fits *fits, PetscReal resolution) {
   const Fluid *fluid = level_set->problem->fluid;
-  return fluid[OtherSide(fits->stiff)].viscosity / fluid[fits->stiff].viscosity;
+  const PetscReal ratio = fluid[OtherSide(fits->stiff)].viscosity / fluid[fits->stiff].viscosity;
+  return PetscPowReal(ratio, 1 + 0.5 * resolution);
 }
 
 // The weight of each node, and psi: phi in cells in the soft fluid, 0 in the stiff one.
 static void Gather(const LevelSet *level_set, const Fits *fits, const Fit *fit, PetscInt c,
                    PetscReal *restrict weight, PetscReal *restrict psi) {
   const Stencil *stencil = &fits->stencil[c];
-  const PetscReal *phi = level_set->face[c] + fit->node, soft_weight = SoftWeight(level_set, fits);
+  const PetscReal *phi = level_set->face[c] + fit->node, soft_weight = fit->soft_weight;
   const PetscReal inside = fits->stiff == INSIDE ? 0 : 1, outside = 1 - inside, scale = fit->scale;
   for (PetscInt n = 0; n < stencil->count; n++) psi[n] = phi[stencil->offset[n]];
   for (PetscInt n = 0; n < stencil->count; n++) {
@@ -96,7 +100,7 @@ static void CholeskySolve(PetscInt size, PetscReal *packed, PetscReal *x) {
 // resolution falls, until the fit is linear on each side.
 static void AddRidge(const Fits *fits, PetscInt dim, PetscReal resolution, PetscReal soft_weight,
                      PetscReal *matrix) {
-  const PetscReal ridge = 1e-5 + 0.1 * PetscSqr(1 - resolution);
+  const PetscReal ridge = KNOB("RIDGE", 1e-5) + 0.1 * PetscSqr(1 - resolution);
   for (PetscInt term = dim + 1; term < fits->terms; term++) {
     const PetscReal size = term < fits->quadratic ? matrix[0] : soft_weight;
     Row(matrix, term)[term] += size * ridge * (term == fits->quadratic ? 0.01 : 1);
@@ -119,7 +123,7 @@ static void Factor(const LevelSet *level_set, const Fits *fits, PetscInt c, Fit 
     for (PetscInt n = 0; n < stencil->count; n++) values[n] *= psi[n];
     Moments(stencil, values, term + 1, Row(matrix, quadratic + term) + quadratic);
   }
-  AddRidge(fits, level_set->grid->dim, fit->resolution, SoftWeight(level_set, fits), matrix);
+  AddRidge(fits, level_set->grid->dim, fit->resolution, fit->soft_weight, matrix);
   Cholesky(fits->terms, matrix);
 }
 
@@ -139,6 +143,7 @@ static PetscErrorCode AddFit(const LevelSet *level_set, PetscReal *const u[3], c
     change += PetscSqr(0.5 * (f[grid->stride[d]] - f[-grid->stride[d]]));
   fit->scale = 1 / PetscMax(PetscSqrtReal(change), 0.5 * grid->h_min);
   fit->resolution = Resolution(level_set, u, fit->node);
+  fit->soft_weight = SoftWeight(level_set, fits, fit->resolution);
   for (PetscInt c = 0; c < grid->dim; c++) Factor(level_set, fits, c, fit);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -150,7 +155,8 @@ static void CellOfCut(const Grid *grid, const Fits *fits, const Cut *cut, PetscI
   const PetscInt c = cut->location;
   for (PetscInt d = 0; d < 3; d++) at[d] = cut->at[d];
   if (c == cut->axis) return;
-  at[cut->axis] += cut->theta > (cut->side == fits->stiff ? 0.5713 : 1 - 0.5713);
+  const PetscReal reach = c == CENTRE ? KNOB("PREACH", 0.5713) : 0.5713;
+ at[cut->axis] += cut->theta > (cut->side == fits->stiff ? reach : 1 - reach);
   if (c == CENTRE) return;
   at[c] -= which;
   if (!GridIsPeriodic(grid, c)) at[c] = PetscClipInterval(at[c], 0, grid->cells[c] - 1);

@@ -26,6 +26,7 @@ typedef struct {
   PetscBool central;    // the cell is this rank's, and holds a cut between cells
   PetscReal scale;      // turns phi into cells
   PetscReal resolution; // see Cut
+ PetscReal soft_weight; // of a node in the soft fluid
   PetscReal factor[3][MOST_TERMS * (MOST_TERMS + 1) / 2]; // Cholesky, of the normal equations
   PetscReal coefficient[3][MOST_TERMS];
 } Fit;

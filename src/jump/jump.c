@@ -18,6 +18,8 @@ PetscErrorCode JumpDestroy(Jump *jump) {
   PetscCall(PetscFree(jump->row_node.item));
   PetscCall(PetscFree(jump->kink.item));
   PetscCall(PetscFree(jump->fits.list.item));
+  PetscCall(PetscFree(jump->wall_rows.item));
+  PetscCall(PetscFree(jump->pool));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -34,11 +36,17 @@ static PetscInt AddRow(Jump *jump, const Cut *cut, Location location, PetscInt e
 
 static PetscErrorCode ListRows(Jump *jump) {
   const PetscBool second_order = jump->level_set->problem->order == 2;
+  const WallRowList *walls = &jump->wall_rows;
 
   PetscFunctionBeginUser;
-  PetscCall(ListReserve(jump->row_location, 3 * jump->cuts.count));
-  PetscCall(ListReserve(jump->row_node, 3 * jump->cuts.count));
-  jump->correction = (Correction){.location = jump->row_location.item,
+  if (second_order) PetscCall(WallRowsBuild(jump->level_set, &jump->wall_rows));
+  PetscCall(ListReserve(jump->row_location, walls->count + 3 * jump->cuts.count));
+  PetscCall(ListReserve(jump->row_node, walls->count + 3 * jump->cuts.count));
+  for (PetscInt n = 0; n < walls->count; n++) {
+    jump->row_location.item[n] = walls->item[n].component;
+    jump->row_node.item[n] = walls->item[n].node;
+  }
+  jump->correction = (Correction){.rows = walls->count, .location = jump->row_location.item,
                                   .node = jump->row_node.item,
                                   .extras = second_order ? 0 : jump->cuts.first[CENTRE],
                                   .apply = JumpCorrect,

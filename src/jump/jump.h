@@ -5,6 +5,7 @@
 #include "jump/coefficients.h"
 #include "jump/extension.h"
 #include "jump/fit.h"
+#include "jump/walls.h"
 
 typedef struct {
   const LevelSet *level_set;
@@ -18,7 +19,10 @@ typedef struct {
   Extension extension;
   RealList kink;
 
-  Fits fits; // order 2
+  // Order 2. The rows at walls come first in the correction.
+  Fits fits;
+  WallRowList wall_rows;
+  PetscReal *pool; // a field; see pooling.h
 } Jump;
 
 PetscErrorCode JumpCreate(const LevelSet *level_set, Jump *jump);

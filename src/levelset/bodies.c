@@ -130,14 +130,43 @@ static PetscReal Shift(const Grid *grid, const Body *body) {
                         : 0;
 }
 
-static PetscReal WorstMisfit(const Bodies *bodies) {
-  PetscReal worst = 0;
+// A misfit below these shares of the total and of a body's own volume waits for a later step.
+#define TOTAL_TOLERANCE 1e-6
+#define BODY_TOLERANCE 1e-4
+
+static PetscBool Misfits(const Body *body) {
+  return PetscAbsReal(body->volume - body->target) > BODY_TOLERANCE * body->target;
+}
+
+// A speck is a body of a few cells at most: its volume does not follow a shift smoothly.
+static PetscBool IsSpeck(const Grid *grid, const Body *body) {
+  return body->volume <= 0.75 * grid->h_min * body->area;
+}
+
+static PetscBool NeedsShift(const Grid *grid, const Bodies *bodies) {
+  PetscReal misfit = 0, total = 0;
   for (PetscInt b = 0; b < bodies->list.count; b++) {
     const Body *body = &bodies->list.item[b];
-    if (body->area > 0 && body->target > 0)
-      worst = PetscMax(worst, PetscAbsReal(body->volume / body->target - 1));
+    if (Misfits(body) && !IsSpeck(grid, body)) return PETSC_TRUE;
+    misfit += body->volume - body->target;
+    total += body->target;
   }
-  return worst;
+  return PetscAbsReal(misfit) > TOTAL_TOLERANCE * total;
+}
+
+// Specks that cannot hold their volume leave the difference to the other closed bodies.
+static void ExcuseSpecks(const Grid *grid, Bodies *bodies) {
+  PetscReal lost = 0, others = 0;
+  for (PetscInt b = 0; b < bodies->list.count; b++) {
+    const Body *body = &bodies->list.item[b];
+    if (IsSpeck(grid, body)) lost += body->target - body->volume;
+    else if (body->open == 0) others += body->target;
+  }
+  for (PetscInt b = 0; b < bodies->list.count && others > 0; b++) {
+    Body *body = &bodies->list.item[b];
+    if (IsSpeck(grid, body)) body->target = body->volume;
+    else if (body->open == 0) body->target *= 1 + lost / others;
+  }
 }
 
 static PetscErrorCode ShiftBodies(Bodies *bodies, LevelSet *level_set, PetscReal t,
@@ -171,13 +200,14 @@ static PetscErrorCode ShiftBodies(Bodies *bodies, LevelSet *level_set, PetscReal
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// A misfit below the tolerance waits for a later step, which saves integrating again.
 PetscErrorCode BodiesRestoreVolumes(Bodies *bodies, LevelSet *level_set, PetscReal t,
                                     CutCellList *cut_cells) {
-  const PetscReal tolerance = 1e-6;
+  enum { OWN_PASSES = 4, MOST_PASSES = 8 };
 
   PetscFunctionBeginUser;
-  for (PetscInt pass = 0; pass < 5 && WorstMisfit(bodies) > tolerance; pass++)
+  for (PetscInt pass = 0; pass < MOST_PASSES && NeedsShift(level_set->grid, bodies); pass++) {
+    if (pass >= OWN_PASSES) ExcuseSpecks(level_set->grid, bodies);
     PetscCall(ShiftBodies(bodies, level_set, t, cut_cells));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
