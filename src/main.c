@@ -2,6 +2,8 @@
 // input.
 #include <meniscus.h>
 #include <signal.h>
+#include <string.h>
+#include <unistd.h>
 
 enum { EXIT_BAD_INPUT = 2 };
 
@@ -29,48 +31,60 @@ static PetscErrorCode StopIfSignalled(Meniscus simulation, void *context) {
   return signalled ? MeniscusStop(simulation) : 0;
 }
 
-// An error that all ranks expect and share gets one line. Any other gets PETSc's traceback.
+typedef struct {
+  int status;
+  PetscBool is_expected; // it gets one line, where others get PETSc's traceback
+  PetscBool is_shared;   // every rank has raised it
+} Failure;
+
+// PETSc reads some of the solvers' options late, and raises a bad value on each rank by itself. The
+// other ranks then give the first time to report it and end the job.
 static PetscErrorCode ReportError(MPI_Comm comm, int line, const char *function, const char *file,
                                   PetscErrorCode code, PetscErrorType type, const char *message,
                                   void *context) {
-  PetscBool *shared = context;
+  Failure *failure = context;
   if (type == PETSC_ERROR_INITIAL) {
+    const PetscBool ours = code == PETSC_ERR_USER_INPUT || code == PETSC_ERR_NOT_CONVERGED ||
+                           code == PETSC_ERR_FILE_WRITE;
+    const PetscBool bad_input = code == PETSC_ERR_USER_INPUT ||
+                                code == PETSC_ERR_ARG_UNKNOWN_TYPE ||
+                                strstr(function, "PetscOptions") == function;
     int ranks, all_ranks, rank;
     MPI_Comm_size(comm, &ranks);
     MPI_Comm_size(PETSC_COMM_WORLD, &all_ranks);
-    MPI_Comm_rank(comm, &rank);
-    *shared =
-        ranks == all_ranks && (code == PETSC_ERR_USER_INPUT || code == PETSC_ERR_NOT_CONVERGED ||
-                               code == PETSC_ERR_FILE_WRITE);
-    if (*shared && rank == 0) fprintf(stderr, "meniscus: %s\n", message);
+    MPI_Comm_rank(PETSC_COMM_WORLD, &rank);
+    *failure = (Failure){bad_input ? EXIT_BAD_INPUT : EXIT_FAILURE, ours || bad_input,
+                         (ours || bad_input) && ranks == all_ranks};
+    const PetscBool waits = failure->is_expected && !failure->is_shared && rank > 0;
+    if (waits) sleep(3);
+    if (waits || (failure->is_expected && rank == 0)) fprintf(stderr, "meniscus: %s\n", message);
   }
-  if (*shared) return code;
+  if (failure->is_expected) return code;
   return PetscTraceBackErrorHandler(PETSC_COMM_SELF, line, function, file, code, type, message,
                                     NULL);
 }
 
-static PetscErrorCode Run(Meniscus simulation, PetscBool *shared_error) {
+static PetscErrorCode Run(Meniscus simulation, Failure *failure) {
   PetscFunctionBeginUser;
-  PetscCall(PetscPushErrorHandler(ReportError, shared_error));
+  PetscCall(PetscPushErrorHandler(ReportError, failure));
   PetscCall(MeniscusSetMonitor(simulation, StopIfSignalled, NULL));
   PetscCall(MeniscusRun(simulation));
   PetscFunctionReturn(0);
 }
 
 int main(int argc, char **argv) {
-  Meniscus simulation;
-  PetscBool shared_error = PETSC_FALSE;
-
   const PetscBool under_nohup = signal(SIGHUP, SIG_IGN) == SIG_IGN;
+  Failure failure = {.status = EXIT_FAILURE};
+  Meniscus simulation;
+
   CatchSignals(under_nohup);
   if (MeniscusInitialize(argc, argv, &simulation)) return EXIT_BAD_INPUT;
   if (!simulation) return argc > 1 ? EXIT_SUCCESS : EXIT_BAD_INPUT;
   CatchSignals(under_nohup); // PETSc has taken some for itself
-  const PetscErrorCode error = Run(simulation, &shared_error);
-  const int status = !error ? EXIT_SUCCESS : error == PETSC_ERR_USER_INPUT ? EXIT_BAD_INPUT : 1;
+  const PetscErrorCode error = Run(simulation, &failure);
 
   // The other ranks may be waiting for this one.
-  if (error && !shared_error) MPI_Abort(PETSC_COMM_WORLD, status);
+  if (error && !failure.is_shared) MPI_Abort(PETSC_COMM_WORLD, failure.status);
   if (PetscPopErrorHandler() || MeniscusFinalize(&simulation)) return EXIT_FAILURE;
-  return status;
+  return error ? failure.status : EXIT_SUCCESS;
 }

@@ -37,12 +37,18 @@ def test_a_solve_that_does_not_converge_is_no_result(tmp_path, kind):
     assert not result.checkpoint["v"].any()
 
 
-@pytest.mark.parametrize("options", ["-saddle_ksp_type minrez", "-jump_ksp_rtol small",
-                                     "-saddle_fieldsplit_u_pc_type iccc"])
-def test_a_bad_solver_option_is_bad_input(tmp_path, options):
-    message = the_message(run(DROP, options, output=tmp_path / "new", ranks=2, status=2))
+@pytest.mark.parametrize("options", ["-saddle_ksp_type minrez", "-jump_ksp_norm_type best"])
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_bad_solver_option_is_bad_input(tmp_path, options, ranks):
+    message = the_message(run(DROP, options, output=tmp_path / "new", ranks=ranks, status=2))
     assert all(word in message for word in options.split())
     assert not (tmp_path / "new").exists()
+
+
+def test_an_error_on_one_rank_ends_the_others(tmp_path):
+    """Only the first rank opens a monitor's file."""
+    result = run(DROP, f"-jump_ksp_monitor :{tmp_path}/no/file", output=tmp_path, ranks=2, status=1)
+    assert "no/file" in result.stderr
 
 
 def test_a_rank_that_crashes_takes_the_others_with_it(tmp_path):

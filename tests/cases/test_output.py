@@ -5,7 +5,7 @@ import shutil
 
 import numpy as np
 import pytest
-from harness import command_line, launch, run, started
+from harness import ROOT, command_line, launch, run, started
 from runs import (DROP, ENDLESS, IN_3D, assert_each_time_once, contents, frames, the_message,
                   wait_for_step)
 
@@ -169,3 +169,10 @@ def test_usage_version_and_citations(finished, tmp_path):
     assert about.returncode == 0 and "Hyuntae Cho and Myungjoo Kang" in about.stdout
     assert about.stdout.startswith(f"Meniscus {finished.summary['version']}\n")
     assert not list(tmp_path.iterdir())
+
+
+def test_the_manual_names_every_column_and_key(finished):
+    manual = (ROOT / "docs/output.md").read_text()
+    names = [*finished.history, *finished.summary, *finished.summary["seconds"],
+             *frames(finished.output)[0]]
+    assert [name for name in names if f"`{name}`" not in manual] == []
