@@ -51,11 +51,11 @@ PetscErrorCode CorrectedSetCorrection(Corrected *system, const Correction *corre
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// Adds `sign` times C (u, extra) to the rows of A in y, and sign * (C (u, extra) - extra) after
-// them.
-static PetscErrorCode AddCorrection(const Corrected *system, PetscBool with_sources,
-                                    PetscReal *const u[3], const PetscReal *extra, PetscReal sign,
-                                    PetscReal *y) {
+// Keeps the entries of C (u, extra), and sets the rows of y past those of A to
+// sign * (C (u, extra) - extra).
+static PetscErrorCode Correct(const Corrected *system, PetscBool with_sources,
+                              PetscReal *const u[3], const PetscReal *extra, PetscReal sign,
+                              PetscReal *y) {
   const Correction *correction = system->correction;
   PetscReal *tail = y + system->op->size;
 
@@ -64,42 +64,47 @@ static PetscErrorCode AddCorrection(const Corrected *system, PetscBool with_sour
   PetscCall(PetscLogEventBegin(system->event, 0, 0, 0, 0));
   PetscCall(correction->apply(correction->context, with_sources, u, extra, system->value, tail));
   PetscCall(PetscLogEventEnd(system->event, 0, 0, 0, 0));
-  for (PetscInt e = 0; e < correction->rows; e++)
-    y[system->row[e]] += sign * system->factor[e] * system->value[e];
   for (PetscInt e = 0; e < correction->extras; e++) tail[e] = sign * (tail[e] - extra[e]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// From the rows of the symmetric operator to those of this system. The mean of a singular block is
-// taken out as a uniform source: of volume in a closed box, of force along a free axis.
-static PetscErrorCode ScaleRows(const Corrected *system, PetscReal *y) {
+static void AddEntries(const Corrected *system, PetscReal sign, PetscReal *y) {
+  for (PetscInt e = 0; e < system->correction->rows; e++)
+    y[system->row[e]] += sign * system->factor[e] * system->value[e];
+}
+
+// Takes the sum of a block's rows out as a uniform source: of volume in a closed box, of force
+// along a free axis.
+static PetscErrorCode RemoveSource(const Corrected *system, Location l, PetscReal *restrict row) {
   const Operator *op = system->op;
-  const Grid *grid = op->grid;
+  const PetscInt n = op->block[l].lattice.n[0];
+  PetscReal sum = Sum(op->block[l].lattice.size, row);
 
   PetscFunctionBeginUser;
-  FOR_EACH_BLOCK (l, grid->dim) {
-    const Stencil *block = &op->block[l];
-    const PetscInt n = block->lattice.n[0];
-    PetscReal *restrict row = y + op->start[l], mean = 0;
-    if (block->singular) {
-      mean = Sum(block->lattice.size, row);
-      PetscCall(GridReduce(grid, MPI_SUM, 1, &mean));
-      mean /= system->volume[l];
-    }
-    FOR_EACH_ROW (at, grid->unknowns[l]) {
-      const RowWeights weights = OperatorWeights(op, l, at);
-      const PetscReal source = mean * weights.factor;
-      if (l != CENTRE) {
-        const PetscReal *inverse = block->inverse_diagonal + BoxOffset(&grid->unknowns[l], at);
-        for (PetscInt i = 0; i < n; i++) row[i] = (row[i] - source * weights.along[i]) * inverse[i];
-      } else if (grid->axisymmetric) {
-        for (PetscInt i = 0; i < n; i++) row[i] = row[i] / weights.along[i] - mean;
-      } else {
-        for (PetscInt i = 0; i < n; i++) row[i] -= mean;
-      }
-      row += n;
-    }
+  PetscCall(GridReduce(op->grid, MPI_SUM, 1, &sum));
+  FOR_EACH_ROW (at, op->grid->unknowns[l]) {
+    const RowWeights weights = OperatorWeights(op, l, at);
+    const PetscReal source = weights.factor * sum / system->volume[l];
+    for (PetscInt i = 0; i < n; i++) row[i] -= source * weights.along[i];
+    row += n;
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// From the rows of the symmetric operator to those of this system.
+static PetscErrorCode ScaleRows(const Corrected *system, PetscReal *restrict y) {
+  const Operator *op = system->op;
+  const Lattice *cells = &op->block[CENTRE].lattice;
+  const PetscReal *weight = OperatorWeights(op, CENTRE, op->grid->owned.lo).along;
+
+  PetscFunctionBeginUser;
+  FOR_EACH_BLOCK (l, cells->dim)
+    if (op->block[l].singular) PetscCall(RemoveSource(system, l, y + op->start[l]));
+  for (PetscInt c = 0; c < cells->dim; y += op->block[c++].lattice.size)
+    for (PetscInt i = 0; i < op->block[c].lattice.size; i++)
+      y[i] *= op->block[c].inverse_diagonal[i];
+  for (PetscInt row = 0; row < cells->rows && op->grid->axisymmetric; row++, y += cells->n[0])
+    for (PetscInt i = 0; i < cells->n[0]; i++) y[i] /= weight[i];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -122,7 +127,6 @@ PetscErrorCode CorrectedMultiply(const Corrected *system, const PetscReal *x, Pe
   const Grid *grid = op->grid;
 
   PetscFunctionBeginUser;
-  PetscCall(OperatorMultiply(op, 1, x, y));
   for (PetscInt c = 0; c < grid->dim; c++) {
     const Box *box = &grid->unknowns[c];
     FOR_EACH_ROW (at, *box)
@@ -130,7 +134,9 @@ PetscErrorCode CorrectedMultiply(const Corrected *system, const PetscReal *x, Pe
                               x + op->start[c] + BoxOffset(box, at), BoxExtent(box, 0)));
     PetscCall(FillVelocity(grid, NULL, 0, c, system->velocity[c]));
   }
-  PetscCall(AddCorrection(system, PETSC_FALSE, system->velocity, x + op->size, -1, y));
+  PetscCall(Correct(system, PETSC_FALSE, system->velocity, x + op->size, -1, y));
+  PetscCall(OperatorMultiply(op, 1, x, y));
+  AddEntries(system, -1, y);
   PetscCall(ScaleRows(system, y));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -250,7 +256,8 @@ PetscErrorCode CorrectedResidual(const Corrected *system, PetscReal *const b[3],
       for (PetscInt c = 0; c < grid->dim; c++) AddBoundaryStress(op, c, d, s, x[c], r);
       AddBoundaryFlux(op, d, s, x[d], r);
     }
-  PetscCall(AddCorrection(system, PETSC_TRUE, x, extra, 1, r));
+  PetscCall(Correct(system, PETSC_TRUE, x, extra, 1, r));
+  AddEntries(system, 1, r);
   PetscCall(ScaleRows(system, r));
   PetscCall(GridReduce(grid, MPI_SUM, 1, &squares));
   *terms = PetscSqrtReal(squares);

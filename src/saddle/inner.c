@@ -165,7 +165,7 @@ static PetscErrorCode CheckPreconditioner(PC pc) {
 
 PetscErrorCode InnerCreate(Operator *op, SolverPreset preset, const char *prefix, Inner *inner) {
   // The line search keeps no history to make up for a rough direction.
-  const PetscReal rtol = preset == SOLVER_ICC ? 1e-3 : 1e-1;
+  const PetscReal rtol = preset == SOLVER_ICC ? 1e-2 : 3e-2;
   PC pc;
 
   PetscFunctionBeginUser;

@@ -179,3 +179,27 @@ PetscErrorCode OperatorRemoveNullSpace(const Operator *op, PetscReal *x) {
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+PetscErrorCode OperatorSchurDiagonal(const Operator *op, PetscReal *diagonal) {
+  const Grid *grid = op->grid;
+  const PetscInt n = BoxExtent(&grid->owned, 0);
+  PetscReal *low, *high;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc2(n, &low, n, &high));
+  PetscCall(PetscArrayzero(diagonal, op->block[CENTRE].lattice.size));
+  for (PetscInt c = 0; c < grid->dim; c++) {
+    const PetscReal *metric = OperatorFaceMetric(op, c, grid->owned.lo[0]);
+    Difference sum = Divergence(op, c, 1);
+    for (PetscInt i = 0; i < n; i++) {
+      low[i] = -PetscSqr(metric[i]);
+      high[i] = PetscSqr(metric[i + (c == 0)]);
+    }
+    sum.factor *= sum.factor;
+    sum.low_weight = low;
+    sum.high_weight = high;
+    PetscCall(ExchangeAndAdd(sum, op->block[c].inverse_diagonal, diagonal));
+  }
+  PetscCall(PetscFree2(low, high));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -47,6 +47,9 @@ PetscErrorCode OperatorMultiply(const Operator *op, PetscReal continuity_sign, c
 PetscErrorCode OperatorMultiplyBlock(const Operator *op, Location l, PetscBool diagonal,
                                      const PetscReal *x, PetscReal *y);
 
+// The diagonal of G^T diag(K)^-1 G, where K is the velocity block and G the gradient.
+PetscErrorCode OperatorSchurDiagonal(const Operator *op, PetscReal *diagonal);
+
 // Takes the plain mean out of each block whose constants are in the null space of A.
 PetscErrorCode OperatorRemoveNullSpace(const Operator *op, PetscReal *x);
 

@@ -1,7 +1,10 @@
 #include "saddle/outer.h"
 #include "saddle/lazy_vec.h"
 
-enum { MAX_ITERATIONS = 2000, LONGEST_RESTART = 256 };
+enum { MAX_ITERATIONS = 2000, SHORTEST_SPAN = 5 };
+
+// The history is too short if an iteration leaves, on average, more of the residual than this.
+static const PetscReal slowest_rate = 0.85;
 
 static PetscErrorCode Multiply(Mat matrix, Vec x, Vec y) {
   const Outer *outer;
@@ -50,34 +53,43 @@ static PetscErrorCode View(PC pc, PetscViewer viewer) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// Progress is judged over whole cycles, and over a few iterations at least.
+static PetscBool Stalls(Outer *outer, PetscInt iteration, PetscReal norm) {
+  const PetscInt span = iteration - outer->mark;
+  if (!outer->restart || iteration % outer->restart || span < SHORTEST_SPAN) return PETSC_FALSE;
+  const PetscReal rate = PetscPowReal(norm / outer->marked_norm, 1.0 / span);
+  outer->mark = iteration;
+  outer->marked_norm = norm;
+  return rate > slowest_rate && outer->restart < outer->longest_restart;
+}
+
 static PetscErrorCode TestConvergence(KSP ksp PETSC_UNUSED, PetscInt iteration, PetscReal norm,
                                       KSPConvergedReason *reason, void *context) {
   Outer *outer = context;
-  const PetscBool cycle_ends = outer->restart && iteration % outer->restart == 0;
 
   PetscFunctionBeginUser;
-  if (iteration == 0) outer->first_norm = norm;
-  // The end of a cycle is tested twice: as estimated, and as recomputed for the next.
-  if (cycle_ends && iteration != outer->cycle_start) {
-    outer->stalled = iteration > 0 && outer->restart < LONGEST_RESTART &&
-                     norm * outer->least_gain > outer->cycle_norm;
-    outer->cycle_start = iteration;
-    outer->cycle_norm = norm;
-  }
+  if (iteration == 0) outer->first_norm = outer->marked_norm = norm;
   *reason = KSP_CONVERGED_ITERATING;
   if (PetscIsInfOrNanReal(norm)) *reason = KSP_DIVERGED_NANORINF;
   else if (norm <= outer->reduction * outer->first_norm) *reason = KSP_CONVERGED_RTOL;
   else if (iteration >= outer->budget) *reason = KSP_DIVERGED_ITS;
-  else if (outer->stalled) *reason = KSP_CONVERGED_ITS;
+  else if (Stalls(outer, iteration, norm)) *reason = KSP_CONVERGED_ITS;
+  outer->stalled = *reason == KSP_CONVERGED_ITS;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// A Krylov vector and its preconditioned twin take 16 bytes for each unknown. Small problems keep a
-// long history for no memory to speak of.
-static PetscInt FirstRestart(const Grid *grid) {
-  const PetscReal spare_bytes = 32e6, fewest = 6, most = 60;
+// The iterations that fit in this many bytes: each keeps two vectors.
+static PetscInt RestartWithin(const Grid *grid, PetscReal bytes, PetscInt fewest, PetscInt most) {
   const PetscReal unknowns = (grid->dim + 1.0) * grid->cells[0] * grid->cells[1] * grid->cells[2];
-  return (PetscInt)PetscClipInterval(spare_bytes / (16 * unknowns), fewest, most);
+  return (PetscInt)PetscClipInterval(bytes / (2 * sizeof(PetscReal) * unknowns), fewest, most);
+}
+
+// Small problems keep a long history for no memory to speak of. Restarted at every step, FGMRES is
+// the line search along A^-1 r.
+static void ChooseRestart(const Grid *grid, SolverPreset preset, Outer *outer) {
+  const PetscInt *ranks = grid->partition.ranks, fewest = preset == SOLVER_FUSED ? 5 : 2;
+  outer->restart = preset == SOLVER_ICC ? 1 : RestartWithin(grid, 16e6, fewest, 60);
+  outer->longest_restart = RestartWithin(grid, 2e9 * ranks[0] * ranks[1] * ranks[2], 20, 320);
 }
 
 PetscErrorCode OuterCreate(const Corrected *system, Inner *inner, SolverPreset preset,
@@ -87,9 +99,8 @@ PetscErrorCode OuterCreate(const Corrected *system, Inner *inner, SolverPreset p
   PC pc;
 
   PetscFunctionBeginUser;
-  // Restarted at every step, FGMRES is the line search along A^-1 r.
-  *outer = (Outer){
-      .system = system, .inner = inner, .restart = preset == SOLVER_ICC ? 1 : FirstRestart(grid)};
+  *outer = (Outer){.system = system, .inner = inner};
+  ChooseRestart(grid, preset, outer);
   PetscCall(KSPCreate(grid->comm, &outer->ksp));
   PetscCall(KSPSetOptionsPrefix(outer->ksp, prefix));
   PetscCall(KSPAppendOptionsPrefix(outer->ksp, "jump_"));
@@ -154,25 +165,22 @@ PetscErrorCode OuterReserve(Outer *outer, PetscInt extras) {
 
 PetscErrorCode OuterPass(Outer *outer, PetscReal reduction, PetscInt budget, PetscInt *iterations,
                          PetscInt *inner_iterations) {
-  KSPConvergedReason reason;
   Mat matrix;
   PC pc;
 
   PetscFunctionBeginUser;
   outer->reduction = reduction;
   outer->budget = budget;
-  outer->cycle_start = -1;
+  outer->mark = 0;
   outer->inner_iterations = 0;
   outer->stalled = PETSC_FALSE;
-  outer->least_gain = PetscMin(PetscPowRealInt(1.15, outer->restart), 10);
   PetscCall(KSPGetPC(outer->ksp, &pc));
   PetscCall(PCSetFailedReason(pc, PC_NOERROR));
   PetscCall(KSPSolve(outer->ksp, outer->residual, outer->change));
   PetscCall(KSPGetIterationNumber(outer->ksp, iterations));
-  PetscCall(KSPGetConvergedReason(outer->ksp, &reason));
   *inner_iterations = outer->inner_iterations;
-  if (outer->stalled && reason == KSP_CONVERGED_ITS) {
-    outer->restart = PetscMin(2 * outer->restart, LONGEST_RESTART);
+  if (outer->stalled) {
+    outer->restart = PetscMin(2 * outer->restart, outer->longest_restart);
     PetscCall(KSPGMRESSetRestart(outer->ksp, outer->restart));
   }
   PetscCall(KSPGetOperators(outer->ksp, &matrix, NULL));

@@ -13,12 +13,11 @@ typedef struct {
 
   // The history starts short, to save memory, and doubles whenever a cycle gains too little. It is
   // 0 where the options have fixed it.
-  PetscInt restart;
-  PetscReal least_gain;
+  PetscInt restart, longest_restart;
 
   // Of the pass under way.
-  PetscReal reduction, first_norm, cycle_norm;
-  PetscInt budget, cycle_start, inner_iterations;
+  PetscReal reduction, first_norm, marked_norm;
+  PetscInt budget, mark, inner_iterations;
   PetscBool stalled;
 } Outer;
 

@@ -1,76 +1,64 @@
 #include "saddle/schur.h"
-#include "grid/boundary.h"
 
-// A face passes the flux  grad p / (m rho + drag mu).
+// A face passes the flux  grad p / (scale resistance).
 typedef struct {
   const Operator *op;
-  const PetscReal *viscosity; // a field on the cells; null for no drag
-  PetscReal drag;
-} Resistance;
+  PetscReal *const *resistance; // fields on the faces of each axis
+  PetscReal scale;
+} Faces;
 
 static void PressureRow(const void *context, PetscInt d, const PetscInt local[3], PetscInt count,
                         PetscReal *restrict conductance) {
-  const Resistance *resistance = context;
-  const Operator *op = resistance->op;
-  const Grid *grid = op->grid;
+  const Faces *faces = context;
+  const Grid *grid = faces->op->grid;
   const PetscInt *lo = grid->owned.lo;
   const PetscInt at[3] = {lo[0] + local[0], lo[1] + local[1], lo[2] + local[2]};
-  const PetscReal *density = op->coefficients->density[d] + GridOffset(grid, at);
-  const PetscReal *metric = OperatorFaceMetric(op, d, at[0]);
-  const PetscReal factor = op->sigma * PetscSqr(grid->h_min / grid->h[d]);
-  for (PetscInt i = 0; i < count; i++) conductance[i] = op->coefficients->inertia * density[i];
-  if (resistance->viscosity) {
-    const PetscReal *mu = resistance->viscosity + GridOffset(grid, at);
-    for (PetscInt i = 0; i < count; i++)
-      conductance[i] += resistance->drag * (mu[i - grid->stride[d]] + mu[i]) / 2;
-  }
-  for (PetscInt i = 0; i < count; i++) conductance[i] = factor * metric[i] / conductance[i];
+  const PetscReal *resistance = faces->resistance[d] + GridOffset(grid, at);
+  const PetscReal *metric = OperatorFaceMetric(faces->op, d, at[0]);
+  const PetscReal factor = PetscSqr(grid->h_min / grid->h[d]) / faces->scale;
+  for (PetscInt i = 0; i < count; i++) conductance[i] = factor * metric[i] / resistance[i];
 }
 
-static void SetPoisson(const Operator *op, const PetscReal *viscosity, Stencil *stencil) {
-  const Grid *grid = op->grid;
-  Resistance resistance = {op, viscosity, 0};
-  for (PetscInt d = 0; d < grid->dim; d++) resistance.drag += 2 / PetscSqr(grid->h[d]);
+static void SetPoisson(Faces faces, Stencil *stencil) {
+  const Grid *grid = faces.op->grid;
   for (PetscInt d = 0; d < grid->dim; d++) {
     const PetscReal factor[2] = {grid->boundary[d][0] == BOUNDARY_OUTFLOW ? 2 : 0,
                                  grid->boundary[d][1] == BOUNDARY_OUTFLOW ? 2 : 0};
-    StencilSetConductances(stencil, d, factor, PressureRow, &resistance);
+    StencilSetConductances(stencil, d, factor, PressureRow, &faces);
   }
   StencilSetDiagonal(stencil);
 }
 
-// mu / (sigma h^2 r): the inverse of the Schur complement of steady flow.
-static void ScaleViscosity(const Operator *op, PetscReal *restrict scaled) {
+// The diagonal of a velocity block as a field, without the weights of its rows.
+static PetscErrorCode CreateDiagonalField(const Operator *op, PetscInt c, PetscReal **field) {
   const Grid *grid = op->grid;
-  const PetscReal unit = op->sigma * PetscSqr(grid->h_min);
-  const PetscInt n = BoxExtent(&grid->owned, 0);
-  FOR_EACH_ROW (at, grid->owned) {
-    const PetscReal *viscosity = op->coefficients->cell_viscosity + GridOffset(grid, at);
-    const PetscReal *metric = OperatorAlongX(op, op->centre_metric, at[0]);
-    for (PetscInt i = 0; i < n; i++) scaled[i] = viscosity[i] / (unit * metric[i]);
-    scaled += n;
+  const PetscReal *inverse = op->block[c].inverse_diagonal;
+
+  PetscFunctionBeginUser;
+  PetscCall(FieldCreate(grid, field));
+  FOR_EACH_NODE (at, grid->unknowns[c]) {
+    const RowWeights weights = OperatorWeights(op, c, at);
+    (*field)[GridOffset(grid, at)] = 1 / (*inverse++ * weights.factor * weights.along[0]);
   }
+  PetscCall(HaloExchange(grid->halo, *field));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode SchurSetSparseModel(Operator *op) {
-  const Grid *grid = op->grid;
   Stencil *model = &op->block[CENTRE];
-  const PetscInt size = model->lattice.size;
+  PetscReal *diagonal[3] = {NULL, NULL, NULL};
 
   PetscFunctionBeginUser;
   PetscCall(PetscFree(model->mass));
   PetscCall(StencilAllocate(model));
   if (op->coefficients->inertia == 0) {
-    ScaleViscosity(op, model->inverse_diagonal);
-    for (PetscInt i = 0; i < size; i++) model->mass[i] = 1 / model->inverse_diagonal[i];
-  } else {
-    PetscReal *viscosity;
-    PetscCall(FieldCreate(grid, &viscosity));
-    FieldCopyBox(grid->owned, grid, op->coefficients->cell_viscosity, grid, viscosity);
-    PetscCall(FillEven(grid, CENTRE, viscosity));
-    SetPoisson(op, viscosity, model);
-    PetscCall(PetscFree(viscosity));
+    PetscCall(OperatorSchurDiagonal(op, model->mass));
+    StencilSetDiagonal(model);
+    PetscFunctionReturn(PETSC_SUCCESS);
   }
+  for (PetscInt c = 0; c < op->grid->dim; c++) PetscCall(CreateDiagonalField(op, c, &diagonal[c]));
+  SetPoisson((Faces){op, diagonal, 1}, model);
+  for (PetscInt c = 0; c < op->grid->dim; c++) PetscCall(PetscFree(diagonal[c]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -136,21 +124,41 @@ PetscErrorCode SchurDestroy(Schur *schur) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SchurUpdate(Schur *schur) {
+static PetscErrorCode UpdatePoisson(Schur *schur) {
   const Operator *op = schur->op;
   Stencil *poisson = &schur->poisson;
 
   PetscFunctionBeginUser;
-  ScaleViscosity(op, schur->viscosity);
-  if (op->coefficients->inertia == 0) PetscFunctionReturn(PETSC_SUCCESS);
   if (!poisson->mass) {
     PetscCall(LatticeCreate(op->grid, CENTRE, &poisson->lattice));
     PetscCall(StencilAllocate(poisson));
     poisson->singular = op->block[CENTRE].singular;
     PetscCall(KSPSetFromOptions(schur->solver));
   }
-  SetPoisson(op, NULL, poisson);
+  SetPoisson((Faces){op, op->coefficients->density, op->coefficients->inertia / op->sigma},
+             poisson);
   PetscCall(MultigridSetOperators(&schur->multigrid, poisson, PETSC_INFINITY, schur->solver));
   PetscCall(BlockSolverSetUp(schur->solver));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// The viscosity is not the cell's own, as a viscous cell with one face in a thin fluid yields
+// through that face. It is the value that makes the formula hold for the diagonals alone:
+//
+//   mu = 1 / diag(G^T diag(K)^-1 G) - 1 / diag(G^T (m rho)^-1 G)
+PetscErrorCode SchurUpdate(Schur *schur) {
+  const Operator *op = schur->op;
+  const PetscInt size = op->block[CENTRE].lattice.size;
+  // A triangular split has the velocities' eigenvalues at 1; this puts the pressure's around them.
+  const PetscReal centring = op->continuity_sign < 0 ? 1.5 : 1;
+  PetscReal *restrict mu = schur->viscosity;
+
+  PetscFunctionBeginUser;
+  PetscCall(OperatorSchurDiagonal(op, mu));
+  for (PetscInt i = 0; i < size; i++) mu[i] = mu[i] > 0 ? centring / mu[i] : 0;
+  if (op->coefficients->inertia == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(UpdatePoisson(schur));
+  for (PetscInt i = 0; i < size; i++)
+    mu[i] = PetscMax(mu[i] - centring * schur->poisson.inverse_diagonal[i], 0);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

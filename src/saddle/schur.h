@@ -20,6 +20,6 @@ PetscErrorCode SchurDestroy(Schur *schur);
 // Follows the operator's coefficients.
 PetscErrorCode SchurUpdate(Schur *schur);
 
-// Sets the operator's block at CENTRE, for preconditioners that want a matrix: 1 / mu in steady
-// flow, else G^T diag(K)^-1 G.
+// Sets the operator's block at CENTRE, for preconditioners that want a matrix: G^T diag(K)^-1 G,
+// or in steady flow its diagonal, which is about 1 / mu.
 PetscErrorCode SchurSetSparseModel(Operator *op);
