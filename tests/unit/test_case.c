@@ -192,7 +192,8 @@ static void RefusesNetInflowIntoAClosedBox(void **state) {
     "-boundary_type velocity -boundary_u sin(pi*x)*cos(pi*y)^2",
     "-boundary_type velocity -xmin_u abs(y-0.7)<0.0123 -xmax_u 0.0123",
     "-boundary_type velocity -xmin_u y*(2-y) -xmax_u 0.667",
-    "-axisymmetric -boundary_type velocity -boundary_u -x/2 -boundary_v y",
+    "-axisymmetric -boundary_type velocity -boundary_u -x/2 -boundary_v y", NULL});
+  ExpectAllAccepted((const char *const[]){
     IN_3D "-boundary_type velocity -zmin_w hypot(x-0.5,y-0.5)<0.2 -xmax_u pi*0.2^2",
     IN_3D "-boundary_type velocity -boundary_u x*z -boundary_v y*z -boundary_w -z^2", NULL});
 }
