@@ -170,6 +170,7 @@ PetscErrorCode InnerCreate(Operator *op, SolverPreset preset, const char *prefix
 
   PetscFunctionBeginUser;
   inner->op = op;
+  for (Location l = 0; l < LOCATIONS; l++) inner->multigrid[l].scratch = op->scratch;
   PetscCall(CreateMatrices(inner));
   PetscCall(KSPCreate(op->grid->comm, &inner->ksp));
   PetscCall(KSPSetOptionsPrefix(inner->ksp, prefix));

@@ -30,6 +30,23 @@ static PetscErrorCode Residual(Mat shell, Vec rhs, Vec solution, Vec residual) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// A residual is restricted as soon as it is formed, so those of all levels share one array.
+static PetscErrorCode InstallResidual(Stencil *stencil, PetscReal *scratch, PC pc, PetscInt level) {
+  const Lattice *lattice = &stencil->lattice;
+  Vec residual;
+  Mat shell;
+
+  PetscFunctionBeginUser;
+  PetscCall(StencilGetShell(stencil, &shell));
+  PetscCall(PCMGSetResidual(pc, level, Residual, shell));
+  PetscCall(PCMGSetResidualTranspose(pc, level, Residual, shell));
+  PetscCall(
+      VecCreateMPIWithArray(lattice->comm, 1, lattice->size, PETSC_DETERMINE, scratch, &residual));
+  PetscCall(PCMGSetR(pc, level, residual));
+  PetscCall(VecDestroy(&residual));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode InstallAlgebraicSolver(const Lattice *lattice, KSP ksp) {
   PetscMPIInt ranks;
   PC pc;
@@ -60,13 +77,9 @@ static PetscErrorCode InstallLevels(Multigrid *multigrid, Stencil *finest, KSP k
     if (iterations) PetscCall(SmootherInstall(&multigrid->smoother[l], solver, iterations));
     else PetscCall(InstallAlgebraicSolver(&stencil->lattice, solver));
     PetscCall(KSPSetFromOptions(solver));
-    if (l < last) {
-      Mat shell;
-      PetscCall(StencilGetShell(stencil, &shell));
-      PetscCall(PCMGSetResidual(pc, last - l, Residual, shell));
-      PetscCall(PCMGSetResidualTranspose(pc, last - l, Residual, shell));
-      PetscCall(PCMGSetInterpolation(pc, last - l, multigrid->transfer[l]->interpolation));
-    }
+    if (l == last) break;
+    PetscCall(InstallResidual(stencil, multigrid->scratch, pc, last - l));
+    PetscCall(PCMGSetInterpolation(pc, last - l, multigrid->transfer[l]->interpolation));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -74,11 +87,11 @@ static PetscErrorCode InstallLevels(Multigrid *multigrid, Stencil *finest, KSP k
 // The eigenvalues of K over its diagonal lie within `radius` of 1. Above the last level only the
 // part that the coarser lattice cannot hold is damped. The two ends add up to 2 or more, which
 // keeps the cycle positive definite even if the stiffness is underestimated.
-static Smoother SmootherFor(const Stencil *stencil, PetscReal stiffness, PetscBool last,
-                            PetscLogEvent event) {
+static void SetSpectrum(PetscReal stiffness, PetscBool last, Smoother *smoother) {
   const PetscReal radius = 1 - 1 / (1 + stiffness);
-  const PetscReal oscillatory = last ? 0 : 1.0 / stencil->lattice.dim;
-  return (Smoother){stencil, PetscMax(1 - radius, oscillatory), 1 + radius, event};
+  const PetscReal oscillatory = last ? 0 : 1.0 / smoother->stencil->lattice.dim;
+  smoother->lowest = PetscMax(1 - radius, oscillatory);
+  smoother->highest = 1 + radius;
 }
 
 // Coarsens the coefficients down to the `wanted` number of levels, or as far as pays if that is 0.
@@ -91,7 +104,9 @@ static PetscErrorCode Descend(Multigrid *multigrid, Stencil *finest, PetscReal s
     const PetscBool enough =
         wanted ? l + 1 == wanted : easy || stencil->lattice.global_size <= COARSE_NODES;
     const PetscBool last = enough || l + 1 == MAX_LEVELS || !LatticeCanCoarsen(&stencil->lattice);
-    multigrid->smoother[l] = SmootherFor(stencil, stiffness, last, multigrid->smoother[l].event);
+    multigrid->smoother[l].stencil = stencil;
+    multigrid->smoother[l].scratch = multigrid->scratch;
+    SetSpectrum(stiffness, last, &multigrid->smoother[l]);
     if (last) {
       multigrid->levels = l + 1;
       multigrid->last_iterations = !easy ? 0 : stiffness <= two_sweep_stiffness ? 1 : 2;

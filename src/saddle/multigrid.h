@@ -6,8 +6,9 @@
 
 enum { MAX_LEVELS = 64 };
 
-// Starts zeroed. Levels count from the finest, and each is made when it is first needed.
+// Starts zeroed but for `scratch`. Levels count from the finest; each is made when first needed.
 typedef struct {
+  PetscReal *scratch;             // borrowed, as long as the finest level
   Transfer *transfer[MAX_LEVELS]; // [l] leads from level l to level l + 1
   Smoother smoother[MAX_LEVELS];
   PetscInt levels;

@@ -31,6 +31,7 @@ PetscErrorCode OperatorCreate(const Grid *grid, Operator *op) {
     for (PetscInt s = 0; s < 2; s++)
       if (grid->boundary[d][s] == BOUNDARY_OUTFLOW) op->block[CENTRE].singular = PETSC_FALSE;
   PetscCall(CreateMetric(op));
+  PetscCall(FieldCreate(grid, &op->scratch));
   PetscCall(PetscLogEventRegister("SaddleMultiply", MAT_CLASSID, &op->event));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -38,6 +39,7 @@ PetscErrorCode OperatorCreate(const Grid *grid, Operator *op) {
 PetscErrorCode OperatorDestroy(Operator *op) {
   PetscFunctionBeginUser;
   for (Location l = 0; l < LOCATIONS; l++) PetscCall(StencilDestroy(&op->block[l]));
+  PetscCall(PetscFree(op->scratch));
   PetscCall(PetscFree3(op->centre_metric, op->face_metric, op->u_weight));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -137,6 +139,8 @@ static PetscReal SetVelocityBlock(Operator *op, PetscInt c) {
     if (factor[0] + factor[1] > 0) block->singular = PETSC_FALSE;
   }
   StencilSetDiagonal(block);
+
+#pragma omp simd reduction(min : share)
   for (PetscInt i = 0; i < block->lattice.size; i++)
     share = PetscMin(share, block->mass[i] * block->inverse_diagonal[i]);
   return share;

@@ -97,6 +97,7 @@ PetscErrorCode SchurCreate(Operator *op, PC pc, Schur *schur) {
 
   PetscFunctionBeginUser;
   schur->op = op;
+  schur->multigrid.scratch = op->scratch;
   PetscCall(PCSetType(pc, PCSHELL));
   PetscCall(PCShellSetName(pc, "Schur complement"));
   PetscCall(PCShellSetContext(pc, schur));

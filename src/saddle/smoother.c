@@ -1,11 +1,11 @@
 #include "saddle/smoother.h"
 
 // Iteration i takes the reciprocals of two opposite roots of the Chebyshev polynomial.
-static PetscErrorCode Smooth(PC pc, Vec rhs, Vec solution, Vec work, PetscInt iterations,
+static PetscErrorCode Smooth(PC pc, Vec rhs, Vec solution, PetscInt iterations,
                              PetscBool from_zero) {
   const Smoother *smoother;
   const PetscReal *b;
-  PetscReal *x, *y;
+  PetscReal *x;
 
   PetscFunctionBeginUser;
   PetscCall(PCShellGetContext(pc, &smoother));
@@ -13,27 +13,26 @@ static PetscErrorCode Smooth(PC pc, Vec rhs, Vec solution, Vec work, PetscInt it
   PetscCall(PetscLogEventBegin(smoother->event, pc, 0, 0, 0));
   PetscCall(VecGetArrayRead(rhs, &b));
   PetscCall(VecGetArray(solution, &x));
-  PetscCall(VecGetArrayWrite(work, &y));
   for (PetscInt i = 0; i < iterations; i++) {
     const PetscReal angle = PETSC_PI * (2.0 * i + 1) / (4.0 * iterations);
     const PetscReal offset = (smoother->highest - centre) * PetscCosReal(angle);
     const PetscReal *start = from_zero && i == 0 ? NULL : x;
-    PetscCall(StencilRelax(smoother->stencil, 1 / (centre + offset), b, start, y));
-    PetscCall(StencilRelax(smoother->stencil, 1 / (centre - offset), b, y, x));
+    PetscCall(StencilRelax(smoother->stencil, 1 / (centre + offset), b, start, smoother->scratch));
+    PetscCall(StencilRelax(smoother->stencil, 1 / (centre - offset), b, smoother->scratch, x));
   }
-  PetscCall(VecRestoreArrayWrite(work, &y));
   PetscCall(VecRestoreArray(solution, &x));
   PetscCall(VecRestoreArrayRead(rhs, &b));
   PetscCall(PetscLogEventEnd(smoother->event, pc, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ApplyRichardson(PC pc, Vec b, Vec x, Vec work, PetscReal rtol PETSC_UNUSED,
-                                      PetscReal atol PETSC_UNUSED, PetscReal dtol PETSC_UNUSED,
-                                      PetscInt iterations, PetscBool from_zero, PetscInt *done,
+static PetscErrorCode ApplyRichardson(PC pc, Vec b, Vec x, Vec work PETSC_UNUSED,
+                                      PetscReal rtol PETSC_UNUSED, PetscReal atol PETSC_UNUSED,
+                                      PetscReal dtol PETSC_UNUSED, PetscInt iterations,
+                                      PetscBool from_zero, PetscInt *done,
                                       PCRichardsonConvergedReason *reason) {
   PetscFunctionBeginUser;
-  PetscCall(Smooth(pc, b, x, work, iterations, from_zero));
+  PetscCall(Smooth(pc, b, x, iterations, from_zero));
   *done = iterations;
   *reason = PCRICHARDSON_CONVERGED_ITS;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -41,12 +40,8 @@ static PetscErrorCode ApplyRichardson(PC pc, Vec b, Vec x, Vec work, PetscReal r
 
 // For a level whose KSP is monitored, or is not Richardson's iteration.
 static PetscErrorCode Apply(PC pc, Vec b, Vec x) {
-  Vec work;
-
   PetscFunctionBeginUser;
-  PetscCall(VecDuplicate(x, &work));
-  PetscCall(Smooth(pc, b, x, work, 1, PETSC_TRUE));
-  PetscCall(VecDestroy(&work));
+  PetscCall(Smooth(pc, b, x, 1, PETSC_TRUE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

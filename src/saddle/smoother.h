@@ -7,6 +7,7 @@
 typedef struct {
   const Stencil *stencil;
   PetscReal lowest, highest; // the eigenvalues of K over its diagonal that are damped
+  PetscReal *scratch;
   PetscLogEvent event;
 } Smoother;
 
