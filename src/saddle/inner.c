@@ -163,6 +163,26 @@ static PetscErrorCode CheckPreconditioner(PC pc) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// MINRES needs the additive split. If the options change only one of the two, the other follows.
+static PetscErrorCode MatchMethodToSplit(KSP ksp, PC pc) {
+  PetscBool is_minres, is_split, method_given, split_given;
+  PCCompositeType composition = PC_COMPOSITE_ADDITIVE;
+  const char *prefix;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscObjectTypeCompare((PetscObject)ksp, KSPMINRES, &is_minres));
+  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCFIELDSPLIT, &is_split));
+  if (is_split) PetscCall(PCFieldSplitGetType(pc, &composition));
+  if (!is_minres || composition == PC_COMPOSITE_ADDITIVE) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(KSPGetOptionsPrefix(ksp, &prefix));
+  PetscCall(PetscOptionsHasName(NULL, prefix, "-ksp_type", &method_given));
+  PetscCall(PetscOptionsHasName(NULL, prefix, "-pc_fieldsplit_type", &split_given));
+  if (!method_given) PetscCall(KSPSetType(ksp, KSPGMRES));
+  if (!split_given) PetscCall(PCFieldSplitSetType(pc, PC_COMPOSITE_ADDITIVE));
+  PetscCall(KSPSetFromOptions(ksp));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode InnerCreate(Operator *op, SolverPreset preset, const char *prefix, Inner *inner) {
   // The line search keeps no history to make up for a rough direction.
   const PetscReal rtol = preset == SOLVER_ICC ? 1e-2 : 3e-2;
@@ -182,6 +202,7 @@ PetscErrorCode InnerCreate(Operator *op, SolverPreset preset, const char *prefix
   PetscCall(CreateSplits(inner, preset, pc));
   PetscCall(KSPSetFromOptions(inner->ksp));
   PetscCall(CheckPreconditioner(pc));
+  PetscCall(MatchMethodToSplit(inner->ksp, pc));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -208,7 +229,7 @@ static PetscErrorCode UpdateSplit(Inner *inner, Location l, KSP ksp) {
   PC pc;
 
   PetscFunctionBeginUser;
-  if (!inner->options_read) PetscCall(KSPSetFromOptions(ksp));
+  if (!inner->options_read) PetscCall(MultigridSetFromOptions(&inner->multigrid[l], ksp));
   PetscCall(KSPGetPC(ksp, &pc));
   if (l == CENTRE) {
     PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCSHELL, &is_shell));
@@ -260,6 +281,7 @@ PetscErrorCode InnerSolve(Inner *inner, const PetscReal *b, PetscReal *x, PetscI
   PetscFunctionBeginUser;
   PetscCall(VecPlaceArray(inner->rhs, b));
   PetscCall(VecPlaceArray(inner->solution, x));
+  PetscCall(KSPSetInitialGuessNonzero(inner->ksp, PETSC_FALSE));
   PetscCall(KSPSolve(inner->ksp, inner->rhs, inner->solution));
   PetscCall(VecResetArray(inner->solution));
   PetscCall(VecResetArray(inner->rhs));

@@ -6,7 +6,7 @@ static PetscInt Extent(const Partition *partition, PetscInt d, PetscInt position
 
 // The layer of nodes along side s of axis d.
 static Box SideBox(const Lattice *lattice, PetscInt d, PetscInt s) {
-  Box box = {{0, 0, 0}, {lattice->n[0], lattice->n[1], lattice->n[2]}};
+  Box box = LatticeBox(lattice);
   box.lo[d] = s ? lattice->n[d] - 1 : 0;
   box.hi[d] = box.lo[d] + 1;
   return box;
@@ -30,7 +30,7 @@ static PetscSFNode Across(const Lattice *lattice, PetscInt d, PetscInt s, const 
 }
 
 static PetscErrorCode CreateBorder(Lattice *lattice) {
-  const Box box = {{0, 0, 0}, {lattice->n[0], lattice->n[1], lattice->n[2]}};
+  const Box box = LatticeBox(lattice);
   const PetscInt entries = lattice->side[6];
   PetscInt leaves = 0, k = 0, *local;
   PetscSFNode *remote;

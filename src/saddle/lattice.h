@@ -25,6 +25,10 @@ typedef struct {
   PetscSF exchange; // null if no rank has a linked side
 } Lattice;
 
+static inline Box LatticeBox(const Lattice *lattice) {
+  return (Box){{0, 0, 0}, {lattice->n[0], lattice->n[1], lattice->n[2]}};
+}
+
 // Declares `PetscInt k` and visits the border entries of one side.
 #define FOR_EACH_ENTRY(k, lattice, d, s)                                                           \
   for (PetscInt k = (lattice)->side[2 * (d) + (s)]; (k) < (lattice)->side[2 * (d) + (s) + 1]; (k)++)

@@ -1,8 +1,8 @@
 #include "saddle/multigrid.h"
 
 enum {
-  COARSE_NODES = 64,     // a level this small is not coarsened
-  FACTORED_NODES = 1000, // a larger last level goes to GAMG, which moves it to ever fewer ranks
+  COARSE_NODES = 64,    // a level this small is not coarsened
+  FACTORED_NODES = 256, // a larger last level goes to GAMG, which moves it to ever fewer ranks
 };
 
 // Up to these stiffnesses two and four sweeps cut every error sevenfold: no coarser level is
@@ -127,16 +127,14 @@ static PetscErrorCode Descend(Multigrid *multigrid, Stencil *finest, PetscReal s
 static PetscErrorCode UpdateLevels(Multigrid *multigrid, Stencil *finest, PetscReal stiffness,
                                    KSP ksp) {
   const PetscInt levels = multigrid->levels, last_iterations = multigrid->last_iterations;
-  PetscInt wanted = 0;
-  PetscBool given;
+  const PetscInt wanted = multigrid->wanted_levels;
   const char *prefix;
   PC pc;
 
   PetscFunctionBeginUser;
   PetscCall(KSPGetOptionsPrefix(ksp, &prefix));
-  PetscCall(PetscOptionsGetInt(NULL, prefix, "-pc_mg_levels", &wanted, &given));
   PetscCall(Descend(multigrid, finest, stiffness, wanted));
-  PetscCheck(!given || wanted == multigrid->levels, finest->lattice.comm, PETSC_ERR_USER_INPUT,
+  PetscCheck(!wanted || wanted == multigrid->levels, finest->lattice.comm, PETSC_ERR_USER_INPUT,
              "-%spc_mg_levels: %" PetscInt_FMT " given, but this grid has 1 to %" PetscInt_FMT,
              prefix, wanted, multigrid->levels);
   if (levels != multigrid->levels || last_iterations != multigrid->last_iterations)
@@ -147,6 +145,22 @@ static PetscErrorCode UpdateLevels(Multigrid *multigrid, Stencil *finest, PetscR
     PetscCall(PCMGGetSmoother(pc, multigrid->levels - 1 - l, &solver));
     PetscCall(StencilSetOperators(Level(multigrid, finest, l), solver));
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MultigridSetFromOptions(Multigrid *multigrid, KSP ksp) {
+  PetscInt *wanted = &multigrid->wanted_levels;
+  const char *prefix;
+  PetscBool given;
+
+  PetscFunctionBeginUser;
+  PetscCall(KSPGetOptionsPrefix(ksp, &prefix));
+  PetscCall(PetscOptionsGetInt(NULL, prefix, "-pc_mg_levels", wanted, &given));
+  PetscCheck(!given || (*wanted >= 1 && *wanted <= MAX_LEVELS), PetscObjectComm((PetscObject)ksp),
+             PETSC_ERR_USER_INPUT,
+             "-%spc_mg_levels: %" PetscInt_FMT " given, but 1 to %d are possible", prefix, *wanted,
+             MAX_LEVELS);
+  PetscCall(KSPSetFromOptions(ksp));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -11,9 +11,12 @@ typedef struct {
   PetscReal *scratch;             // borrowed, as long as the finest level
   Transfer *transfer[MAX_LEVELS]; // [l] leads from level l to level l + 1
   Smoother smoother[MAX_LEVELS];
-  PetscInt levels;
-  PetscInt last_iterations; // of the smoother on the last level; 0 for an algebraic solve
+  PetscInt levels, wanted_levels; // wanted by the options, or 0
+  PetscInt last_iterations;       // of the smoother on the last level; 0 for an algebraic solve
 } Multigrid;
+
+// KSPSetFromOptions, with a check of the number of levels.
+PetscErrorCode MultigridSetFromOptions(Multigrid *multigrid, KSP ksp);
 
 // Gives `ksp` the stencil's present coefficients, and their levels if its PC is PCMG. `stiffness`
 // bounds a node's conductances over its mass: levels end where the mass takes over.

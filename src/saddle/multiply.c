@@ -3,7 +3,7 @@
 #include "saddle/sum.h"
 
 // All blocks are applied to about this many nodes at a time, while those are in the cache.
-enum { SLAB_NODES = 2048 };
+enum { SLAB_NODES = 1024 };
 
 // out_i += factor (high_weight_i in_(i + shift) - low_weight_i in_(i + shift - 1)) along an axis,
 // where `in` lies on another lattice and its ghosts are in place.
@@ -81,14 +81,16 @@ static inline const PetscReal *Row(const Lattice *lattice, PetscInt axis, const 
   return lattice->ghost + lattice->side[2 * axis + (at[axis] >= 0)] + at[3 - axis] * lattice->n[0];
 }
 
-// On the layers first <= index < end of the last axis.
-static void AddDifference(const Difference *difference, PetscInt first, PetscInt end,
-                          const PetscReal *x, PetscReal *y) {
+static Box Clip(const Lattice *lattice, Box box) {
+  return BoxIntersect(LatticeBox(lattice), &box);
+}
+
+// On the rows of `to` that lie in a box.
+static void AddDifference(const Difference *difference, Box rows, const PetscReal *x,
+                          PetscReal *y) {
   const Lattice *to = difference->to;
-  const PetscInt axis = difference->axis, last = to->dim - 1;
-  Box slab = {{0, 0, 0}, {to->n[0], to->n[1], to->n[2]}};
-  slab.lo[last] = first;
-  slab.hi[last] = PetscMin(end, to->n[last]);
+  const PetscInt axis = difference->axis;
+  const Box slab = Clip(to, rows);
   FOR_EACH_ROW (at, slab) {
     const PetscInt row = at[2] * to->n[1] + at[1];
     PetscReal *out = y + (ptrdiff_t)row * to->n[0];
@@ -104,40 +106,44 @@ static void AddDifference(const Difference *difference, PetscInt first, PetscInt
   }
 }
 
-// The first node of a layer along the last axis, or the end of the lattice.
-static PetscInt LayerStart(const Lattice *lattice, PetscInt layer) {
-  return PetscMin(layer, lattice->n[lattice->dim - 1]) * lattice->stride[lattice->dim - 1];
+// Whole rows of one plane follow each other in a lattice.
+static PetscInt FirstNode(const Lattice *lattice, const Box *rows) {
+  return rows->lo[1] * lattice->stride[1] + rows->lo[2] * lattice->stride[2];
 }
 
-static void MultiplySlab(const Operator *op, PetscReal continuity_sign, PetscInt first,
-                         PetscInt end, const PetscReal *x, PetscReal *y) {
+static void MultiplySlab(const Operator *op, PetscReal continuity_sign, Box slab,
+                         const PetscReal *x, PetscReal *y) {
   const Lattice *cells = &op->block[CENTRE].lattice;
+  const Box cell_rows = Clip(cells, slab);
   PetscReal *continuity = y + op->start[CENTRE];
-  for (PetscInt i = LayerStart(cells, first), stop = LayerStart(cells, end); i < stop; i++)
+  for (PetscInt i = FirstNode(cells, &slab), end = i + BoxSize(&cell_rows); i < end; i++)
     continuity[i] = 0;
   for (PetscInt c = 0; c < cells->dim; c++) {
-    const Lattice *faces = &op->block[c].lattice;
+    const Stencil *block = &op->block[c];
+    const Box face_rows = Clip(&block->lattice, slab);
     const Difference gradient = Gradient(op, c), divergence = Divergence(op, c, continuity_sign);
+    const PetscInt first = FirstNode(&block->lattice, &slab);
     const PetscReal *u = x + op->start[c];
     PetscReal *momentum = y + op->start[c];
-    StencilMultiplyBulk(&op->block[c], LayerStart(faces, first), LayerStart(faces, end), u,
-                        momentum);
-    AddDifference(&gradient, first, end, x + op->start[CENTRE], momentum);
-    AddDifference(&divergence, first, end, u, continuity);
+    StencilMultiplyBulk(block, first, first + BoxSize(&face_rows), u, momentum);
+    AddDifference(&gradient, slab, x + op->start[CENTRE], momentum);
+    AddDifference(&divergence, slab, u, continuity);
   }
 }
 
 PetscErrorCode OperatorMultiply(const Operator *op, PetscReal continuity_sign, const PetscReal *x,
                                 PetscReal *y) {
   const Lattice *cells = &op->block[CENTRE].lattice;
-  const PetscInt dim = cells->dim, layers = 1 + SLAB_NODES / cells->stride[dim - 1];
+  const PetscInt dim = cells->dim, *n = cells->n, rows = 1 + SLAB_NODES / n[0];
 
   PetscFunctionBeginUser;
   PetscCall(PetscLogEventBegin(op->event, 0, 0, 0, 0));
   FOR_EACH_BLOCK (l, dim) PetscCall(LatticeExchangeBegin(&op->block[l].lattice, x + op->start[l]));
   FOR_EACH_BLOCK (l, dim) PetscCall(LatticeExchangeEnd(&op->block[l].lattice, x + op->start[l]));
-  for (PetscInt first = 0; first <= cells->n[dim - 1]; first += layers)
-    MultiplySlab(op, continuity_sign, first, first + layers, x, y);
+  // Faces may outnumber the cells by one.
+  for (PetscInt k = 0; k < n[2] + (dim == 3); k++)
+    for (PetscInt j = 0; j <= n[1]; j += rows)
+      MultiplySlab(op, continuity_sign, (Box){{0, j, k}, {n[0] + 1, j + rows, k + 1}}, x, y);
   for (PetscInt c = 0; c < dim; c++)
     StencilAddBorder(&op->block[c], 1, x + op->start[c], y + op->start[c]);
   PetscCall(PetscLogFlops((6.0 * dim + 7) * op->start[CENTRE]));
@@ -149,7 +155,7 @@ static PetscErrorCode ExchangeAndAdd(Difference difference, const PetscReal *x, 
   PetscFunctionBeginUser;
   PetscCall(LatticeExchangeBegin(difference.from, x));
   PetscCall(LatticeExchangeEnd(difference.from, x));
-  AddDifference(&difference, 0, PETSC_MAX_INT, x, y);
+  AddDifference(&difference, LatticeBox(difference.to), x, y);
   PetscCall(PetscLogFlops(3.0 * difference.to->size));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

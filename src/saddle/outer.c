@@ -95,7 +95,7 @@ static void ChooseRestart(const Grid *grid, SolverPreset preset, Outer *outer) {
 PetscErrorCode OuterCreate(const Corrected *system, Inner *inner, SolverPreset preset,
                            const char *prefix, Outer *outer) {
   const Grid *grid = system->op->grid;
-  PetscBool is_fgmres, restart_given;
+  PetscBool is_fgmres, restart_given, matrix_free;
   PC pc;
 
   PetscFunctionBeginUser;
@@ -119,6 +119,11 @@ PetscErrorCode OuterCreate(const Corrected *system, Inner *inner, SolverPreset p
   PetscCall(KSPSetFromOptions(outer->ksp));
 
   PetscCall(KSPGetOptionsPrefix(outer->ksp, &prefix));
+  PetscCall(PetscObjectTypeCompareAny((PetscObject)pc, &matrix_free, PCSHELL, PCNONE, ""));
+  PetscCheck(matrix_free, grid->comm, PETSC_ERR_USER_INPUT,
+             "-%spc_type: the outer iteration is preconditioned by the inner solver; choose that "
+             "with the -saddle_ options",
+             prefix);
   PetscCall(PetscOptionsHasName(NULL, prefix, "-ksp_gmres_restart", &restart_given));
   PetscCall(PetscObjectTypeCompare((PetscObject)outer->ksp, KSPFGMRES, &is_fgmres));
   if (restart_given || !is_fgmres) outer->restart = 0;
@@ -176,6 +181,7 @@ PetscErrorCode OuterPass(Outer *outer, PetscReal reduction, PetscInt budget, Pet
   outer->stalled = PETSC_FALSE;
   PetscCall(KSPGetPC(outer->ksp, &pc));
   PetscCall(PCSetFailedReason(pc, PC_NOERROR));
+  PetscCall(KSPSetInitialGuessNonzero(outer->ksp, PETSC_FALSE));
   PetscCall(KSPSolve(outer->ksp, outer->residual, outer->change));
   PetscCall(KSPGetIterationNumber(outer->ksp, iterations));
   *inner_iterations = outer->inner_iterations;

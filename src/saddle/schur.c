@@ -134,7 +134,7 @@ static PetscErrorCode UpdatePoisson(Schur *schur) {
     PetscCall(LatticeCreate(op->grid, CENTRE, &poisson->lattice));
     PetscCall(StencilAllocate(poisson));
     poisson->singular = op->block[CENTRE].singular;
-    PetscCall(KSPSetFromOptions(schur->solver));
+    PetscCall(MultigridSetFromOptions(&schur->multigrid, schur->solver));
   }
   SetPoisson((Faces){op, op->coefficients->density, op->coefficients->inertia / op->sigma},
              poisson);

@@ -30,7 +30,7 @@ PetscErrorCode StencilDestroy(Stencil *stencil) {
 void StencilSetConductances(Stencil *stencil, PetscInt d, const PetscReal factor[2],
                             ConductanceRow *row, const void *context) {
   const Lattice *lattice = &stencil->lattice;
-  const Box box = {{0, 0, 0}, {lattice->n[0], lattice->n[1], lattice->n[2]}};
+  const Box box = LatticeBox(lattice);
   PetscReal *bulk = stencil->conductance[d], *border = stencil->border_conductance;
   if (!lattice->size) return;
 

@@ -87,7 +87,7 @@ static PetscErrorCode CreateAssembled(const Lattice *lattice, Mat *matrix) {
 
 static PetscErrorCode AddEntries(const Stencil *stencil, Mat matrix) {
   const Lattice *lattice = &stencil->lattice;
-  const Box box = {{0, 0, 0}, {lattice->n[0], lattice->n[1], lattice->n[2]}};
+  const Box box = LatticeBox(lattice);
 
   PetscFunctionBeginUser;
   FOR_EACH_NODE (at, box) {

@@ -117,7 +117,7 @@ static PetscReal Shortening(const Transfer *transfer, PetscInt d, PetscInt i) {
 
 static PetscErrorCode CoarsenBulk(Transfer *transfer, PetscInt d) {
   const Lattice *fine = &transfer->fine->lattice, *coarse = &transfer->coarse.lattice;
-  const Box box = {{0, 0, 0}, {fine->n[0], fine->n[1], fine->n[2]}};
+  const Box box = LatticeBox(fine);
   const PetscInt halved = coarse->halved[d];
   PetscReal *factor;
 
