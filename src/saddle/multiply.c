@@ -2,8 +2,9 @@
 #include "saddle/operator.h"
 #include "saddle/sum.h"
 
-// All blocks are applied to about this many nodes at a time, while those are in the cache.
-enum { SLAB_NODES = 1024 };
+// All blocks are applied to about this many nodes at a time: few enough to stay in the cache, and
+// enough for the processor's prefetching to get under way.
+enum { SLAB_NODES = 16384 };
 
 // out_i += factor (high_weight_i in_(i + shift) - low_weight_i in_(i + shift - 1)) along an axis,
 // where `in` lies on another lattice and its ghosts are in place.
@@ -73,12 +74,23 @@ static inline void DifferenceAlongX(const Difference *difference, PetscInt row, 
   if (n - shift < count) AddDifferences(difference, n - shift, 1, in + n - 1, after, out);
 }
 
-// The row at[1], at[2] of x, or of the ghosts if that is just outside the box along `axis`.
-static inline const PetscReal *Row(const Lattice *lattice, PetscInt axis, const PetscInt at[3],
-                                   const PetscReal *x) {
-  if (at[axis] >= 0 && at[axis] < lattice->n[axis])
-    return x + at[1] * lattice->stride[1] + at[2] * lattice->stride[2];
-  return lattice->ghost + lattice->side[2 * axis + (at[axis] >= 0)] + at[3 - axis] * lattice->n[0];
+// Row `index` along `axis` (y or z) of x, or of the ghosts if that is just outside the box.
+static inline const PetscReal *Row(const Lattice *lattice, PetscInt axis, PetscInt index,
+                                   PetscInt across, const PetscReal *x) {
+  if (index >= 0 && index < lattice->n[axis])
+    return x + index * lattice->stride[axis] + across * lattice->stride[3 - axis];
+  return lattice->ghost + lattice->side[2 * axis + (index >= 0)] + across * lattice->n[0];
+}
+
+typedef struct {
+  const PetscReal *low, *high;
+} RowPair;
+
+static inline RowPair Neighbours(const Difference *difference, const PetscInt at[3],
+                                 const PetscReal *x) {
+  const PetscInt axis = difference->axis, index = at[axis] + difference->shift;
+  return (RowPair){Row(difference->from, axis, index - 1, at[3 - axis], x),
+                   Row(difference->from, axis, index, at[3 - axis], x)};
 }
 
 static Box Clip(const Lattice *lattice, Box box) {
@@ -98,11 +110,28 @@ static void AddDifference(const Difference *difference, Box rows, const PetscRea
       DifferenceAlongX(difference, row, x, out);
       continue;
     }
-    PetscInt there[3] = {0, at[1], at[2]};
-    there[axis] += difference->shift;
-    const PetscReal *high = Row(difference->from, axis, there, x);
-    there[axis]--;
-    AddDifferences(difference, 0, to->n[0], Row(difference->from, axis, there, x), high, out);
+    const RowPair pair = Neighbours(difference, at, x);
+    AddDifferences(difference, 0, to->n[0], pair.low, pair.high, out);
+  }
+}
+
+// Sets the continuity rows from v and w in one pass; u's part is added to that.
+static void SetCrossDivergence(const Operator *op, PetscReal sign, Box rows, const PetscReal *x,
+                               PetscReal *y) {
+  const Lattice *cells = &op->block[CENTRE].lattice;
+  const PetscInt n = cells->n[0], last = cells->dim - 1;
+  const Difference v = Divergence(op, 1, sign), w = Divergence(op, last, sign);
+  const PetscReal *metric = OperatorFaceMetric(op, 1, op->grid->owned.lo[0]);
+  const Box slab = Clip(cells, rows);
+  FOR_EACH_ROW (at, slab) {
+    const RowPair vs = Neighbours(&v, at, x + op->start[1]),
+                  ws = Neighbours(&w, at, x + op->start[last]);
+    PetscReal *restrict out = y + at[1] * cells->stride[1] + at[2] * cells->stride[2];
+    if (last == 1)
+      for (PetscInt i = 0; i < n; i++) out[i] = v.factor * metric[i] * (vs.high[i] - vs.low[i]);
+    else
+      for (PetscInt i = 0; i < n; i++)
+        out[i] = v.factor * (vs.high[i] - vs.low[i]) + w.factor * (ws.high[i] - ws.low[i]);
   }
 }
 
@@ -114,21 +143,17 @@ static PetscInt FirstNode(const Lattice *lattice, const Box *rows) {
 static void MultiplySlab(const Operator *op, PetscReal continuity_sign, Box slab,
                          const PetscReal *x, PetscReal *y) {
   const Lattice *cells = &op->block[CENTRE].lattice;
-  const Box cell_rows = Clip(cells, slab);
-  PetscReal *continuity = y + op->start[CENTRE];
-  for (PetscInt i = FirstNode(cells, &slab), end = i + BoxSize(&cell_rows); i < end; i++)
-    continuity[i] = 0;
+  const Difference divergence = Divergence(op, 0, continuity_sign);
   for (PetscInt c = 0; c < cells->dim; c++) {
     const Stencil *block = &op->block[c];
-    const Box face_rows = Clip(&block->lattice, slab);
-    const Difference gradient = Gradient(op, c), divergence = Divergence(op, c, continuity_sign);
+    const Box rows = Clip(&block->lattice, slab);
+    const Difference gradient = Gradient(op, c);
     const PetscInt first = FirstNode(&block->lattice, &slab);
-    const PetscReal *u = x + op->start[c];
-    PetscReal *momentum = y + op->start[c];
-    StencilMultiplyBulk(block, first, first + BoxSize(&face_rows), u, momentum);
-    AddDifference(&gradient, slab, x + op->start[CENTRE], momentum);
-    AddDifference(&divergence, slab, u, continuity);
+    StencilMultiplyBulk(block, first, first + BoxSize(&rows), x + op->start[c], y + op->start[c]);
+    AddDifference(&gradient, slab, x + op->start[CENTRE], y + op->start[c]);
   }
+  SetCrossDivergence(op, continuity_sign, slab, x, y + op->start[CENTRE]);
+  AddDifference(&divergence, slab, x, y + op->start[CENTRE]);
 }
 
 PetscErrorCode OperatorMultiply(const Operator *op, PetscReal continuity_sign, const PetscReal *x,
