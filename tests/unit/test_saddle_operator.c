@@ -65,7 +65,8 @@ static void Products(const Inner *inner, PC pc, PetscReal products[2][2], PetscR
     assert_ok(pc ? PCApply(pc, x[j], image) : MatMult(inner->matrix, x[j], image));
     for (PetscInt i = 0; i < 2; i++) assert_ok(VecDot(x[i], image, &products[i][j]));
   }
-  assert_ok(VecNorm(image, NORM_2, size) || VecNorm(x[0], NORM_2, &norm));
+  assert_ok(VecNorm(image, NORM_2, size));
+  assert_ok(VecNorm(x[0], NORM_2, &norm));
   *size *= norm;
   assert_ok(VecDestroy(&x[0]) || VecDestroy(&x[1]) || VecDestroy(&image));
 }
@@ -92,7 +93,8 @@ static void PreconditionerIsSymmetricPositiveDefinite(void **state PETSC_UNUSED)
     PC pc;
     SampleCreate(seed, &sample);
     assert_ok(InnerCreate(&sample.op, seed % 5 ? SOLVER_MULTIGRID : SOLVER_ICC, NULL, &inner));
-    assert_ok(InnerSetUp(&inner) || KSPGetPC(inner.ksp, &pc));
+    assert_ok(InnerSetUp(&inner));
+    assert_ok(KSPGetPC(inner.ksp, &pc));
     Products(&inner, pc, products, &size);
     assert_close(products[0][1], products[1][0], 1e-11 * size);
     assert_below(0, products[0][0]);
@@ -106,15 +108,21 @@ static void AssertAssembledEqualsShell(Stencil *stencil) {
   Mat shell, assembled;
   Vec x, y, z;
   PetscReal size, difference;
-  assert_ok(StencilGetShell(stencil, &shell) || StencilAssemble(stencil, &assembled));
+  assert_ok(StencilGetShell(stencil, &shell));
+  assert_ok(StencilAssemble(stencil, &assembled));
   x = RandomVector(shell, 3);
   if (stencil->singular) { // the matrices then differ in their first entry
     assert_ok(VecSetValue(x, 0, 0, INSERT_VALUES));
-    assert_ok(VecAssemblyBegin(x) || VecAssemblyEnd(x));
+    assert_ok(VecAssemblyBegin(x));
+    assert_ok(VecAssemblyEnd(x));
   }
-  assert_ok(VecDuplicate(x, &y) || VecDuplicate(x, &z));
-  assert_ok(MatMult(shell, x, y) || MatMult(assembled, x, z) || VecAXPY(z, -1, y));
-  assert_ok(VecNorm(y, NORM_2, &size) || VecNorm(z, NORM_2, &difference));
+  assert_ok(VecDuplicate(x, &y));
+  assert_ok(VecDuplicate(x, &z));
+  assert_ok(MatMult(shell, x, y));
+  assert_ok(MatMult(assembled, x, z));
+  assert_ok(VecAXPY(z, -1, y));
+  assert_ok(VecNorm(y, NORM_2, &size));
+  assert_ok(VecNorm(z, NORM_2, &difference));
   assert_close(difference, 0, 1e-13 * size);
   assert_ok(VecDestroy(&x) || VecDestroy(&y) || VecDestroy(&z));
 }
