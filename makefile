@@ -93,8 +93,7 @@ $(BUILD)/%.a:
 	@rm -f $@ && $(AR) rcs $@ $^
 
 $(BUILD)/libmeniscus.so: $(OBJECTS)
-	@echo '{ global: Meniscus*; local: *; };' > $(BUILD)/exports
-	@$(LINK) -shared -Wl,-soname,$(SONAME),--version-script,$(BUILD)/exports $^ $(LIBS) -o $@
+	@$(LINK) -shared -Wl,-soname,$(SONAME) $^ $(LIBS) -o $@
 
 $(BUILD)/meniscus: $(BUILD)/src/main.o $(BUILD)/libmeniscus.a
 	@$(LINK) $^ $(LIBS) -o $@
@@ -150,19 +149,18 @@ bench:
 # Installing
 
 install: all
-	@install -d $(foreach part,bin include lib/pkgconfig share/meniscus/options,"$(DESTDIR)$(PREFIX)/$(part)")
-	@install $(BUILD)/meniscus $(TOOLS) "$(DESTDIR)$(PREFIX)/bin"
-	@install -m 644 include/meniscus.h "$(DESTDIR)$(PREFIX)/include"
-	@install -m 644 options/* "$(DESTDIR)$(PREFIX)/share/meniscus/options"
-	@install $(BUILD)/libmeniscus.so "$(DESTDIR)$(PREFIX)/lib/libmeniscus.so.$(VERSION)"
-	@ln -sf libmeniscus.so.$(VERSION) "$(DESTDIR)$(PREFIX)/lib/$(SONAME)"
-	@ln -sf $(SONAME) "$(DESTDIR)$(PREFIX)/lib/libmeniscus.so"
+	install -d $(foreach part,bin include lib/pkgconfig share/meniscus/options,"$(DESTDIR)$(PREFIX)/$(part)")
+	install $(BUILD)/meniscus $(TOOLS) "$(DESTDIR)$(PREFIX)/bin"
+	install -m 644 include/meniscus.h "$(DESTDIR)$(PREFIX)/include"
+	install -m 644 options/* "$(DESTDIR)$(PREFIX)/share/meniscus/options"
+	install $(BUILD)/libmeniscus.so "$(DESTDIR)$(PREFIX)/lib/libmeniscus.so.$(VERSION)"
+	ln -sf libmeniscus.so.$(VERSION) "$(DESTDIR)$(PREFIX)/lib/$(SONAME)"
+	ln -sf $(SONAME) "$(DESTDIR)$(PREFIX)/lib/libmeniscus.so"
 	@printf '%s\n' "prefix=$$(realpath -ms "$(PREFIX)" | sed 's/ /\\ /g')" 'libdir=$${prefix}/lib' '' \
 	  'Name: Meniscus' 'Description: Two incompressible fluids with a sharp interface' \
 	  'Version: $(VERSION)' 'Cflags: -I$${prefix}/include $(call flags,--cflags-only-I $(PUBLIC))' \
 	  'Libs: -L$${libdir} -Wl,-rpath,$${libdir} -lmeniscus $(RPATH) $(call flags,--libs $(PUBLIC)) -lm' \
 	  > "$(DESTDIR)$(PREFIX)/lib/pkgconfig/meniscus.pc"
-	@echo "Installed under $(DESTDIR)$(PREFIX); the cases are in share/meniscus/options."
 
 dist:
 	tar -czf meniscus-$(VERSION).tar.gz --transform 's|^|meniscus-$(VERSION)/|' --owner 0 --group 0 \

@@ -3,10 +3,6 @@
 
 #include <petscsys.h>
 
-#if PETSC_VERSION_LT(3, 18, 0) || !defined(PETSC_USE_REAL_DOUBLE) || defined(PETSC_USE_COMPLEX)
-#error "Meniscus needs PETSc 3.18 or later, with real numbers in double precision"
-#endif
-
 #if PETSC_VERSION_LT(3, 19, 0)
 #define PETSC_SUCCESS 0
 #endif

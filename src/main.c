@@ -3,6 +3,7 @@
 #include <meniscus.h>
 #include <signal.h>
 #include <string.h>
+#include <unistd.h>
 
 enum { EXIT_BAD_INPUT = 2 };
 
@@ -32,69 +33,58 @@ static PetscErrorCode StopIfSignalled(Meniscus simulation, void *context) {
 
 typedef struct {
   int status;
-  char message[2048]; // empty if the error was unexpected, and has had PETSc's traceback
+  PetscBool is_expected; // it gets one line, where others get PETSc's traceback
+  PetscBool is_shared;   // every rank has raised it
 } Failure;
 
-// PETSc itself rejects some values of the solvers' options.
-static PetscErrorCode NoteError(MPI_Comm comm, int line, const char *function, const char *file,
-                                PetscErrorCode code, PetscErrorType type, const char *message,
-                                void *context) {
+// PETSc reads some of the solvers' options late, and raises a bad value on each rank by itself. The
+// other ranks then give the first time to report it and end the job.
+static PetscErrorCode ReportError(MPI_Comm comm, int line, const char *function, const char *file,
+                                  PetscErrorCode code, PetscErrorType type, const char *message,
+                                  void *context) {
   Failure *failure = context;
-  (void)comm; // on any other than this rank's own, PETSc would silence all ranks but the first
   if (type == PETSC_ERROR_INITIAL) {
+    const PetscBool ours = code == PETSC_ERR_USER_INPUT || code == PETSC_ERR_NOT_CONVERGED ||
+                           code == PETSC_ERR_FILE_WRITE;
     const PetscBool bad_input = code == PETSC_ERR_USER_INPUT ||
                                 code == PETSC_ERR_ARG_UNKNOWN_TYPE ||
                                 strstr(function, "PetscOptions") == function;
-    *failure = (Failure){.status = bad_input ? EXIT_BAD_INPUT : EXIT_FAILURE};
-    if (bad_input || code == PETSC_ERR_NOT_CONVERGED || code == PETSC_ERR_FILE_WRITE)
-      snprintf(failure->message, sizeof failure->message, "%s", message);
+    int ranks, all_ranks, rank;
+    MPI_Comm_size(comm, &ranks);
+    MPI_Comm_size(PETSC_COMM_WORLD, &all_ranks);
+    MPI_Comm_rank(PETSC_COMM_WORLD, &rank);
+    *failure = (Failure){bad_input ? EXIT_BAD_INPUT : EXIT_FAILURE, ours || bad_input,
+                         (ours || bad_input) && ranks == all_ranks};
+    const PetscBool waits = failure->is_expected && !failure->is_shared && rank > 0;
+    if (waits) sleep(3);
+    if (waits || (failure->is_expected && rank == 0)) fprintf(stderr, "meniscus: %s\n", message);
   }
-  if (*failure->message) return code;
+  if (failure->is_expected) return code;
   return PetscTraceBackErrorHandler(PETSC_COMM_SELF, line, function, file, code, type, message,
                                     NULL);
 }
 
-static PetscBool AllRanksArrive(MPI_Comm comm) {
-  const double deadline = MPI_Wtime() + 10;
-  MPI_Request barrier;
-  int arrived = 0;
-  MPI_Ibarrier(comm, &barrier);
-  while (!arrived && MPI_Wtime() < deadline) MPI_Test(&barrier, &arrived, MPI_STATUS_IGNORE);
-  return arrived ? PETSC_TRUE : PETSC_FALSE;
-}
-
-// An error that all ranks share is printed once. After any other, some may be waiting for this one.
-static void Report(MPI_Comm comm, const Failure *failure) {
-  const PetscBool shared = *failure->message && AllRanksArrive(comm);
-  int rank;
-  MPI_Comm_rank(comm, &rank);
-  if (*failure->message && (rank == 0 || !shared))
-    fprintf(stderr, "meniscus: %s\n", failure->message);
-  if (!shared) MPI_Abort(PETSC_COMM_WORLD, failure->status);
-}
-
-static int Run(Meniscus simulation) {
-  Failure failure = {.status = EXIT_FAILURE};
-  MPI_Comm comm; // apart from any call in which other ranks may be waiting
-
-  MPI_Comm_dup(PETSC_COMM_WORLD, &comm);
-  const PetscBool failed = PetscPushErrorHandler(NoteError, &failure) ||
-                           MeniscusSetMonitor(simulation, StopIfSignalled, NULL) ||
-                           MeniscusRun(simulation);
-  if (failed) Report(comm, &failure);
-  MPI_Comm_free(&comm);
-  if (PetscPopErrorHandler()) return EXIT_FAILURE;
-  return failed ? failure.status : EXIT_SUCCESS;
+static PetscErrorCode Run(Meniscus simulation, Failure *failure) {
+  PetscFunctionBeginUser;
+  PetscCall(PetscPushErrorHandler(ReportError, failure));
+  PetscCall(MeniscusSetMonitor(simulation, StopIfSignalled, NULL));
+  PetscCall(MeniscusRun(simulation));
+  PetscFunctionReturn(0);
 }
 
 int main(int argc, char **argv) {
   const PetscBool under_nohup = signal(SIGHUP, SIG_IGN) == SIG_IGN;
+  Failure failure = {.status = EXIT_FAILURE};
   Meniscus simulation;
 
   CatchSignals(under_nohup);
   if (MeniscusInitialize(argc, argv, &simulation)) return EXIT_BAD_INPUT;
   if (!simulation) return argc > 1 ? EXIT_SUCCESS : EXIT_BAD_INPUT;
   CatchSignals(under_nohup); // PETSc has taken some for itself
-  const int status = Run(simulation);
-  return MeniscusFinalize(&simulation) ? EXIT_FAILURE : status;
+  const PetscErrorCode error = Run(simulation, &failure);
+
+  // The other ranks may be waiting for this one.
+  if (error && !failure.is_shared) MPI_Abort(PETSC_COMM_WORLD, failure.status);
+  if (PetscPopErrorHandler() || MeniscusFinalize(&simulation)) return EXIT_FAILURE;
+  return error ? failure.status : EXIT_SUCCESS;
 }

@@ -18,34 +18,49 @@
 // The carrier velocity at the middle of the step, on the wide grid.
 static PetscErrorCode ExtrapolateCarrier(Flow *flow, const Step *step) {
   const Grid *grid = flow->grid, *wide = &flow->level_set.wide;
-  const PetscReal ahead = 0.5 * step->ratio;
+  const PetscReal ahead = 0.5 * step->ratio, *phi = flow->level_set.phi;
+ PetscReal *smoothing;
 
-  PetscFunctionBeginUser;
+ PetscFunctionBeginUser;
+ PetscCall(WrinkleVelocity(flow, step, &smoothing));
   for (PetscInt c = 0; c < grid->dim; c++) {
     const PetscReal *u = flow->x[c], *to_carrier = flow->continuation.carrier[c];
     const PetscReal *old = flow->old_velocity[c], *old_to_carrier = flow->old_carrier[c];
-    PetscReal *carrier = flow->level_set.wide_work[c];
+    const PetscInt s = grid->stride[c];
+ const PetscReal half_per_h = 0.5 / grid->h[c];
+ PetscReal *carrier = flow->level_set.wide_work[c];
     FOR_EACH_ROW (at, grid->nodes[c]) {
       PetscReal *restrict row = carrier + GridOffset(wide, at);
       const PetscInt first = GridOffset(grid, at);
       for (PetscInt i = 0, n = first; i < BoxExtent(&grid->nodes[c], 0); i++, n++)
-        row[i] = (1 + ahead) * (u[n] + to_carrier[n]) - ahead * (old[n] + old_to_carrier[n]);
+        row[i] = (1 + ahead) * (u[n] + to_carrier[n]) - ahead * (old[n] + old_to_carrier[n]) - (smoothing[n] + smoothing[n - s]) * (phi[n] - phi[n - s]) * half_per_h;
     }
     PetscCall(FillVelocity(wide, flow->problem, step->t + ahead * flow->last_dt, c, carrier));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// Keeps a point within reach of its cell, and half a cell from a no-slip side: that is how a
-// contact line slips.
-static void KeepInReach(const Grid *wide, const PetscInt at[3], PetscReal s[3]) {
+// How far an index lies past the last point at which the carrier is read. That is half a cell from a
+// no-slip side, which is how a contact line slips.
+static PetscReal Overshoot(const Grid *grid, PetscInt axis, PetscReal s) {
+  const PetscReal first = grid->boundary[axis][0] == BOUNDARY_SLIP ? -0.5 : 0;
+  const PetscReal last = (PetscReal)grid->cells[axis] - (grid->boundary[axis][1] == BOUNDARY_SLIP ? 0.5 : 1);
+  return GridIsPeriodic(grid, axis) ? 0 : s - PetscClipInterval(s, first, last);
+}
+
+// Slides a point that is past a side back along the interface, and keeps it within the halo.
+static void KeepInReach(const Grid *wide, const PetscInt at[3], const PetscReal gradient[3], PetscReal s[3]) {
   const PetscReal reach = (PetscReal)(wide->padding - HALO);
   for (PetscInt d = 0; d < wide->dim; d++) {
+    const PetscReal past = Overshoot(wide, d, s[d]) * wide->h[d];
+    if (past == 0) continue;
+    const PetscReal along = PetscMax(Dot(gradient, gradient) - PetscSqr(gradient[d]), 0.1);
+    for (PetscInt e = 0; e < wide->dim; e++)
+      if (e != d) s[e] += past * gradient[d] * gradient[e] / (along * wide->h[e]);
+  }
+  for (PetscInt d = 0; d < wide->dim; d++) {
     s[d] = PetscClipInterval(s[d], (PetscReal)at[d] - reach, (PetscReal)at[d] + reach);
-    if (GridIsPeriodic(wide, d)) continue;
-    s[d] = PetscMax(s[d], wide->boundary[d][0] == BOUNDARY_SLIP ? -0.5 : 0);
-    s[d] = PetscMin(s[d],
-                    (PetscReal)wide->cells[d] - (wide->boundary[d][1] == BOUNDARY_SLIP ? 0.5 : 1));
+    s[d] -= Overshoot(wide, d, s[d]);
   }
 }
 
@@ -75,7 +90,7 @@ static void VelocityOfNearestPoint(const LevelSet *level_set, PetscInt node, con
     const PetscReal distance = (*f - 0.5 * dt * Dot(w, gradient)) * per_slope_squared;
     for (PetscInt d = 0; d < grid->dim; d++)
       s[d] = (PetscReal)at[d] - distance * gradient[d] / grid->h[d];
-    KeepInReach(&level_set->wide, at, s);
+    KeepInReach(&level_set->wide, at, gradient, s);
     if (pass == 0) CarrierAt(level_set, InterpolateLinear, s, w);
     else CarrierAt(level_set, InterpolateCubic, s, w);
   }
@@ -106,7 +121,8 @@ PetscErrorCode MoveInterface(Flow *flow, const Step *step) {
 
   PetscFunctionBeginUser;
   if (flow->problem->frozen_interface) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(SetBandVelocity(flow, step));
+  
+ PetscCall(SetBandVelocity(flow, step));
   PetscCall(LevelSetAdvect(level_set, flow->band_velocity.item, step->t, step->dt));
   if (flow->problem->order == 1 && level_set->travel > RELAX_TRAVEL)
     PetscCall(LevelSetRelaxToDistance(level_set, t));

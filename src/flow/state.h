@@ -18,7 +18,8 @@ struct Flow {
   PetscReal history;       // how many of the last steps' differences can be trusted: 0, 1 or 2
   PetscReal next_dt;       // the automatic step
   PetscReal recent_rate;   // cells crossed per unit of time, at most, lately
-  PetscReal *x[LOCATIONS]; // velocity and pressure
+  PetscReal tension; // the most surface tension anywhere on the interface
+ PetscReal *x[LOCATIONS]; // velocity and pressure
   PetscReal *old_velocity[3];
   PetscReal *acceleration[3]; // along the flow, over the last step
   PetscReal *pressure_rate;
@@ -57,6 +58,9 @@ PetscErrorCode FillSolution(const Flow *flow, PetscReal t, PetscReal *const x[LO
 
 // Advects the level set, redistances it, and sets new_bodies.
 PetscErrorCode MoveInterface(Flow *flow, const Step *step);
+
+// The rate at which phi is to change so that wrinkles flatten; `rate` is set to work[0].
+PetscErrorCode WrinkleVelocity(Flow *flow, const Step *step, PetscReal **rate);
 
 // Sets `departed`, and b to the inertia's part of the right-hand side.
 PetscErrorCode TraceMomentum(Flow *flow, const Step *step);

@@ -12,7 +12,7 @@
 // How far the residual must fall: from no guess, and from a guess extrapolated in time, whose error
 // is already of the size of the step's own.
 #define COLD_TOLERANCE 1e-9
-#define WARM_TOLERANCE KNOB("RTOL", 1e-4)
+#define WARM_TOLERANCE KNOB("RTOL", 1e-2)
 
 // The most cells that a step may cross: departure points must stay within the halo.
 #define MOST_COURANT 2.0
@@ -92,7 +92,7 @@ static PetscErrorCode SolveStep(Flow *flow, const Step *step, SolveReport *repor
   PetscCall(MoveInterface(flow, step));
   PetscCall(StageEnd(flow, STAGE_LEVEL_SET));
   PetscCall(StageBegin(flow, STAGE_CUTS));
-  PetscCall(JumpBuild(&flow->jump, t, flow->trial));
+  PetscCall(JumpBuild(&flow->jump,  t, flow->trial));
   PetscCall(StageEnd(flow, STAGE_CUTS));
   PetscCall(StageBegin(flow, STAGE_MOMENTUM));
   PetscCall(TraceMomentum(flow, step));

@@ -37,11 +37,11 @@ PetscErrorCode CrossingRate(const Flow *flow, PetscReal *const u[3], PetscReal *
 // dt = v + sqrt(v^2 + c2 (rho_in + rho_out) h^3 / (4 pi beta)), with v = c1 mu h / beta. Order 1
 // has the paper's c1 = c2 = 0.9 and the lesser viscosity. Order 2 has the sum of the viscosities,
 // which is what damps the shortest waves.
-static PetscReal CapillaryLimit(const Flow *flow, PetscReal tension) {
+static PetscReal CapillaryLimit(const Flow *flow) {
   const Fluid *in = &flow->problem->fluid[INSIDE], *out = &flow->problem->fluid[OUTSIDE];
   const PetscBool paper = flow->problem->order == 1;
-  const PetscReal h = flow->grid->h_min;
-  if (tension <= 0) return PETSC_MAX_REAL;
+  const PetscReal h = flow->grid->h_min, tension = flow->tension;
+ if (tension <= 0) return PETSC_MAX_REAL;
   const PetscReal viscosity = paper ? 0.9 * PetscMin(in->viscosity, out->viscosity)
                                     : KNOB("C1", 0.3) * (in->viscosity + out->viscosity);
   const PetscReal viscous = viscosity * h / tension;
@@ -133,13 +133,14 @@ static PetscErrorCode FirstStep(Flow *flow, PetscReal limit) {
 
 PetscErrorCode PlanNextStep(Flow *flow) {
   const Grid *grid = flow->grid;
-  PetscReal tension = flow->jump.cuts.most_tension, limit = PETSC_MAX_REAL;
+  PetscReal limit = PETSC_MAX_REAL;
 
   PetscFunctionBeginUser;
   PetscCall(UpdateRecentRate(flow));
-  PetscCall(GridReduce(grid, MPI_MAX, 1, &tension));
+  flow->tension = flow->jump.cuts.most_tension;
+ PetscCall(GridReduce(grid, MPI_MAX, 1, &flow->tension));
   if (!flow->problem->frozen_interface)
-    limit = PetscMin(CapillaryLimit(flow, tension), GravityLimit(flow));
+    limit = PetscMin(CapillaryLimit(flow), GravityLimit(flow));
   if (flow->recent_rate > 0) limit = PetscMin(limit, flow->problem->cfl / flow->recent_rate);
   if (flow->last_dt == 0) PetscFunctionReturn(FirstStep(flow, limit));
   if (limit == PETSC_MAX_REAL) limit = DiffusionTime(flow, MostCells(grid) * grid->h_max);

@@ -142,7 +142,7 @@ PetscErrorCode GridDestroy(Grid *grid) {
 
 void GridConfine(const Grid *grid, PetscReal x[3]) {
   for (PetscInt d = 0; d < grid->dim; d++) {
-    const PetscReal lower = grid->lower[d], length = (PetscReal)grid->cells[d] * grid->h[d];
+    const PetscReal lower = grid->lower[d], length = GridLength(grid, d);
     if (GridIsPeriodic(grid, d)) x[d] -= length * PetscFloorReal((x[d] - lower) / length);
     else x[d] = PetscClipInterval(x[d], lower, lower + length);
   }

@@ -80,6 +80,10 @@ static inline PetscBool GridIsPeriodic(const Grid *grid, PetscInt axis) {
   return grid->partition.periodic[axis];
 }
 
+static inline PetscReal GridLength(const Grid *grid, PetscInt axis) {
+  return (PetscReal)grid->cells[axis] * grid->h[axis];
+}
+
 // Whether a node lies past a side that is not periodic.
 static inline PetscBool GridIsGhost(const Grid *grid, Location location, const PetscInt at[3]) {
   for (PetscInt d = 0; d < grid->dim; d++)

@@ -5,6 +5,8 @@
 #include <sys/resource.h>
 #include <sys/statvfs.h>
 
+_Static_assert(sizeof(PetscReal) == sizeof(uint64_t), "PETSc must be built for double precision");
+
 static const char version_name[] = "meniscus_version";
 
 Slab GridSlab(const Grid *grid, Location location, const Box *box, PetscInt components) {

@@ -1,5 +1,6 @@
 #include "jump/continuation.h"
 #include "grid/boundary.h"
+#include "knob.h"
 
 #define SPREAD_RADIUS 3.55 // cells: past every node that cubic interpolation near a cut reads
 enum { FLAT_LAYERS = 4 };
@@ -153,14 +154,17 @@ static PetscErrorCode ContinueHeavyFluid(const LevelSet *level_set, PetscInt c, 
 static void ContinueByKink(const Jump *jump, PetscInt c, const PetscReal *restrict kink,
                            Continuation *continuation) {
   const Side stiff = jump->fits.stiff;
+  const Fluid *fluid = jump->level_set->problem->fluid;
+  const PetscReal soft_share = KNOB("MIX", 1) * fluid[OtherSide(stiff)].viscosity / (fluid[INSIDE].viscosity + fluid[OUTSIDE].viscosity);
   const PetscReal *restrict phi = jump->level_set->face[c], soft_inside = stiff == OUTSIDE;
   PetscReal *restrict to_stiff = continuation->side[stiff][c], *restrict carrier =
                                                                    continuation->carrier[c];
   PetscReal *restrict to_soft = continuation->side[OtherSide(stiff)][c];
   for (PetscInt n = 0; n < jump->level_set->grid->size; n++) {
     const PetscReal soft = phi[n] < 0 ? soft_inside : 1 - soft_inside;
-    carrier[n] = to_stiff[n] = -soft * kink[n];
-    to_soft[n] = (1 - soft) * kink[n];
+    to_stiff[n] = -soft * kink[n];
+ to_soft[n] = (1 - soft) * kink[n];
+ carrier[n] = (soft_share - soft) * kink[n];
   }
 }
 

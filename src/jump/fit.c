@@ -3,7 +3,7 @@
 
 #include <stdlib.h>
 #define KNOB(name, value) ({ static double v = -1e99; if (v == -1e99) v = getenv(name) ? atof(getenv(name)) : value; v; })
-#define FIT_RADIUS KNOB("RAD", 2.9) // cells
+#define FIT_RADIUS KNOB("RAD", 2.68) // cells
 
 void StencilBuild(const Grid *grid, PetscInt c, PetscReal radius, Stencil *stencil) {
   const Box around = BoxGrow((Box){{0, 0, 0}, {1, 1, 1}}, grid->dim, HALO);
@@ -16,7 +16,7 @@ void StencilBuild(const Grid *grid, PetscInt c, PetscReal radius, Stencil *stenc
     const PetscInt n = stencil->count++;
     PetscInt term = 0;
     stencil->offset[n] = at[0] + at[1] * grid->stride[1] + at[2] * grid->stride[2];
-    stencil->weight[n] = PetscSqr(1 - reach) * PetscExpReal(-2.7 * reach);
+    stencil->weight[n] = PetscSqr(1 - reach) * PetscExpReal(-KNOB("EXP", 3.5) * reach);
     stencil->basis[term++][n] = 1;
     for (PetscInt d = 0; d < grid->dim; d++) stencil->basis[term++][n] = x[d];
     for (PetscInt d = 0; d < grid->dim; d++)
@@ -250,7 +250,7 @@ LocalFlow FitsAt(const Grid *grid, const Fits *fits, const Cut *cut) {
       flow.gradient[c][d] *= per_length;
       flow.second[c][d] *= PetscSqr(per_length);
       flow.kink[c][d] = geometry->gradient[d] * tangential;
-      flow.second_kink[c][d] = geometry->second[d] * tangential +
+      flow.second_kink[c][d] = geometry->hessian[d][d] * tangential +
                                2 * geometry->gradient[d] * l_gradient[c][d] * per_length;
     }
   }

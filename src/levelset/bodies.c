@@ -56,7 +56,7 @@ static void InheritLaps(const Grid *grid, const Body *old, Body *heir, PetscReal
   *inherited += old->volume;
   for (PetscInt d = 0; d<grid->dim && * inherited> 0; d++) {
     if (!GridIsPeriodic(grid, d)) continue;
-    const PetscReal length = (PetscReal)grid->cells[d] * grid->h[d];
+    const PetscReal length = GridLength(grid, d);
     const PetscReal lap = length * round((old->centre[d] - heir->centre[d]) / length);
     heir->laps[d] += (old->laps[d] + lap - heir->laps[d]) * old->volume / *inherited;
   }

@@ -1,5 +1,6 @@
 #include "levelset/geometry.h"
 #include "grid/boundary.h"
+#include "knob.h"
 
 // The fourth difference of a distance, over h, is about 3 (h / r)^3 at a distance r from the centre
 // of a drop, and of order 1 across the ridge in a thin film.
@@ -10,7 +11,7 @@ PetscReal Smoothness(const Grid *grid, const PetscReal *f) {
     const PetscReal fourth = f[-2 * s] - 4 * f[-s] + 6 * f[0] - 4 * f[s] + f[2 * s];
     roughest = PetscMax(roughest, PetscAbsReal(fourth) / grid->h[d]);
   }
-  return Fade(roughest, 0.15, 0.6);
+  return Fade(roughest, KNOB("S0", 0.15), KNOB("S1", 0.6));
 }
 
 static PetscErrorCode UpdateSmoothness(LevelSet *level_set) {
@@ -88,7 +89,7 @@ static void AddJet(const Grid *grid, const Jet *jet, PetscReal s, PetscReal weig
   const PetscReal radius = grid->lower[0] + (s + 0.5) * grid->h[0];
   for (PetscInt d = 0; d < grid->dim; d++) {
     sum->gradient[d] += weight * jet->gradient[d];
-    sum->second[d] += weight * jet->hessian[d][d];
+    for (PetscInt e = 0; e < grid->dim; e++) sum->hessian[d][e] += weight * jet->hessian[d][e];
   }
   sum->curvature += weight * Curvature(grid, jet, radius);
 }
@@ -120,4 +121,30 @@ Geometry GeometryAt(const LevelSet *level_set, const PetscReal s[3], PetscReal s
   if (smoothness < 1) AddCentral(level_set, s, 1 - smoothness, &geometry);
   UnitNormal(geometry.gradient, axis, sign, geometry.normal);
   return geometry;
+}
+
+// Along the interface, its curvature across a contact line is d(n . e)/dy, with e the wall's normal
+// and y the distance from it. Over the first layer of cells that averages (n . e at h - cos(angle)) / h,
+// which holds the unbalanced Young stress.
+static PetscReal ContactCurvature(const Geometry *geometry, PetscInt axis, PetscReal inward,
+                                  PetscReal h, PetscReal angle) {
+  const PetscReal *n = geometry->normal;
+  PetscReal tangent[3], bending = 0;
+  for (PetscInt d = 0; d < 3; d++) tangent[d] = (d == axis) - n[axis] * n[d];
+  for (PetscInt d = 0; d < 3; d++) bending += tangent[d] * Dot(geometry->hessian[d], tangent);
+  const PetscReal slope = PetscSqrtReal(Dot(geometry->gradient, geometry->gradient));
+  const PetscReal across = bending / PetscMax(Dot(tangent, tangent) * slope, 0.01);
+  return (inward * n[axis] - PetscCosReal(angle)) / h - 0.5 * PetscClipInterval(across, -1 / h, 1 / h);
+}
+
+void AddContactAngles(const LevelSet *level_set, const PetscInt at[3], PetscInt axis, PetscReal t,
+                      Geometry *geometry) {
+  const Grid *grid = level_set->grid;
+  for (PetscInt d = 0; d < grid->dim; d++)
+    for (PetscInt end = 0; end < 2; end++) {
+      const Boundary *boundary = &level_set->problem->boundary[d][end];
+      if (d == axis || at[d] != end * (grid->cells[d] - 1) || MeetsSquarely(boundary)) continue;
+      if (GridIsPeriodic(grid, d) || FlowThroughSide(level_set, d, end, at, t) != 0) continue;
+      geometry->curvature += ContactCurvature(geometry, d, end ? -1 : 1, grid->h[d], boundary->contact_angle);
+    }
 }

@@ -6,7 +6,7 @@
 
 typedef struct {
   PetscReal gradient[3], normal[3];
-  PetscReal second[3]; // the second derivative of phi along each axis
+  PetscReal hessian[3][3];
   PetscReal curvature; // div n
 } Geometry;
 
@@ -26,3 +26,8 @@ void UnitNormal(const PetscReal gradient[3], PetscInt axis, PetscReal sign, Pets
 // which phi rises or falls as `sign` says.
 Geometry GeometryAt(const LevelSet *level_set, const PetscReal s[3], PetscReal smoothness,
                     PetscInt axis, PetscReal sign);
+
+// For the cut between cell `at` and the next along `axis`: if that edge runs along a wall with a
+// contact angle, adds the curvature that turns the interface to it.
+void AddContactAngles(const LevelSet *level_set, const PetscInt at[3], PetscInt axis, PetscReal t,
+                      Geometry *geometry);

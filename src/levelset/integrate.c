@@ -12,9 +12,7 @@ typedef struct {
   PetscReal cosine[3], sine[3];
 } Phase;
 
-static PetscReal Length(const Grid *grid, PetscInt axis) {
-  return (PetscReal)grid->cells[axis] * grid->h[axis];
-}
+
 
 // Sets each body's centre, along periodic axes, to the circular mean of its cells.
 static PetscErrorCode CircularMeans(Bodies *bodies, const LevelSet *level_set) {
@@ -28,7 +26,7 @@ static PetscErrorCode CircularMeans(Bodies *bodies, const LevelSet *level_set) {
     for (PetscInt d = 0; d < grid->dim && b >= 0 && level_set->phi[n] < 0; d++) {
       if (!GridIsPeriodic(grid, d)) continue;
       const PetscReal angle =
-          2 * PETSC_PI * GridCoordinate(grid, CENTRE, d, at[d]) / Length(grid, d);
+          2 * PETSC_PI * GridCoordinate(grid, CENTRE, d, at[d]) /  GridLength(grid, d);
       phase[b].cosine[d] += PetscCosReal(angle);
       phase[b].sine[d] += PetscSinReal(angle);
     }
@@ -37,7 +35,7 @@ static PetscErrorCode CircularMeans(Bodies *bodies, const LevelSet *level_set) {
   for (PetscInt b = 0; b < bodies->list.count; b++)
     for (PetscInt d = 0; d < grid->dim; d++)
       bodies->list.item[b].centre[d] =
-          PetscAtan2Real(phase[b].sine[d], phase[b].cosine[d]) * Length(grid, d) / (2 * PETSC_PI);
+          PetscAtan2Real(phase[b].sine[d], phase[b].cosine[d]) *  GridLength(grid, d) / (2 * PETSC_PI);
   PetscCall(PetscFree(phase));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -48,7 +46,7 @@ static void AddCell(const LevelSet *level_set, const PetscInt at[3], const CellP
   sums->volume += part->volume;
   sums->area += part->area;
   for (PetscInt d = 0; d < grid->dim; d++) {
-    const PetscReal x = GridCoordinate(grid, CENTRE, d, at[d]), length = Length(grid, d);
+    const PetscReal x = GridCoordinate(grid, CENTRE, d, at[d]), length =  GridLength(grid, d);
     sums->moment[d] += part->volume * (x + part->centroid[d]);
     if (GridIsPeriodic(grid, d)) {
       const PetscReal offset = remainder(x - body->centre[d], length);

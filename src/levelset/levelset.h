@@ -24,6 +24,10 @@ static inline Side SideOf(PetscReal phi) {
   return phi < 0 ? INSIDE : OUTSIDE;
 }
 
+static inline PetscBool MeetsSquarely(const Boundary *boundary) {
+  return PetscAbsReal(PetscCosReal(boundary->contact_angle)) < 1e-12;
+}
+
 PetscErrorCode LevelSetCreate(const Case *problem, const Grid *grid, LevelSet *level_set);
 PetscErrorCode LevelSetDestroy(LevelSet *level_set);
 

@@ -1,5 +1,7 @@
-// Ghost values of the level set: what happens where the interface meets a side of the box.
+// Ghost values of the level set. A mirror image makes the interface meet a wall squarely; at any other
+// contact angle it runs on smoothly, and the angle enters the curvature instead.
 #include "grid/boundary.h"
+
 #include "levelset/levelset.h"
 
 // The line of cells that runs out through one point of a side.
@@ -35,37 +37,13 @@ PetscInt FlowThroughSide(const LevelSet *level_set, PetscInt axis, PetscInt end,
   return (u[axis] > 0) == end ? 1 : -1;
 }
 
-// |grad phi| along the side, extrapolated to it from the two nearest layers of cells.
-static PetscReal TangentialSlope(const Column *column) {
-  const Grid *grid = column->grid;
-  PetscReal sum = 0;
-  for (PetscInt d = 0; d < grid->dim; d++) {
-    if (d == column->axis) continue;
-    const PetscInt before = column->at[d] > grid->padded.lo[d];
-    const PetscInt after = column->at[d] < grid->padded.hi[d] - 1;
-    const PetscReal *a = column->last - before * grid->stride[d];
-    const PetscReal *b = column->last + after * grid->stride[d];
-    const PetscReal change =
-        1.5 * (b[0] - a[0]) - 0.5 * (b[-column->outward] - a[-column->outward]);
-    sum += PetscSqr(change / ((PetscReal)(before + after) * grid->h[d]));
-  }
-  return PetscSqrtReal(sum);
-}
-
-// The slope into the box is cot(angle) times the slope along the wall, whatever |grad phi| is.
-static void ImposeContactAngle(const Column *column) {
-  const PetscReal angle = column->boundary->contact_angle, steepest = 12;
-  const PetscReal cotangent = PetscCosReal(angle) / PetscMax(PetscSinReal(angle), 1 / steepest);
-  const PetscReal drop = cotangent * TangentialSlope(column) * column->grid->h[column->axis];
+// Straight on, after following the parabola of the cells inside for `curved` ghosts.
+static void Extrapolate(const Column *column, PetscInt curved) {
+  PetscReal *f = column->last;
+  const PetscInt out = column->outward;
+  const PetscReal bend = Minmod(f[0] - 2 * f[-out] + f[-2 * out], f[-out] - 2 * f[-2 * out] + f[-3 * out]);
   for (PetscInt g = 1; g <= column->ghosts; g++)
-    column->last[g * column->outward] =
-        column->last[(1 - g) * column->outward] - (PetscReal)(2 * g - 1) * drop;
-}
-
-static void Extrapolate(const Column *column) {
-  const PetscReal change = column->last[0] - column->last[-column->outward];
-  for (PetscInt g = 1; g <= column->ghosts; g++)
-    column->last[g * column->outward] = column->last[0] + (PetscReal)g * change;
+    f[g * out] = 2 * f[(g - 1) * out] - f[(g - 2) * out] + (g <= curved ? bend : 0);
 }
 
 // The formula over its slope, as a distance; its value on the side if it is not finite past it.
@@ -93,16 +71,16 @@ static void ImposeInflow(const Column *column, const Formula *formula, PetscReal
 static void FillColumn(const LevelSet *level_set, const Column *column, PetscReal t) {
   const Formula *entering = column->boundary->interface;
   const PetscInt direction = FlowThroughSide(level_set, column->axis, column->end, column->at, t);
-  if (direction == 0) ImposeContactAngle(column);
-  else if (direction > 0) Extrapolate(column);
-  else ImposeInflow(column, entering ? entering : level_set->problem->interface, t, level_set->cap);
+  if (direction < 0) ImposeInflow(column, entering ? entering : level_set->problem->interface, t, level_set->cap);
+ else if (direction > 0) Extrapolate(column, 0);
+ else if (!MeetsSquarely(column->boundary)) Extrapolate(column, 2);
 }
 
 static void FillSide(const LevelSet *level_set, const Grid *grid, PetscInt axis, PetscInt end,
                      PetscReal t, PetscReal *phi) {
   Column column = {grid, &level_set->problem->boundary[axis][end], axis, end, {0}, NULL, 0, 0};
   const BoundaryType type = column.boundary->type;
-  const PetscBool square = PetscAbsReal(PetscCosReal(column.boundary->contact_angle)) < 1e-12;
+  const PetscBool square = MeetsSquarely(column.boundary);
   if (type == BOUNDARY_PERIODIC || (square && (type == BOUNDARY_WALL || type == BOUNDARY_SLIP)))
     return;
   column.outward = (end ? 1 : -1) * grid->stride[axis];

@@ -12,16 +12,16 @@ static PetscInt Reach(const LevelSet *level_set, PetscInt axis) {
 
 // The cells whose seeds can be nearest to one of this rank's. Past a side that lets fluid in, the
 // ghosts tell of an interface that is about to arrive.
-static Box SeedBox(const LevelSet *level_set) {
+static Box SeedBox(const LevelSet *level_set, PetscInt past_walls) {
   const Grid *grid = level_set->grid;
   Box box = grid->owned;
   for (PetscInt d = 0; d < grid->dim; d++) {
     box.lo[d] -= Reach(level_set, d) + 1;
     box.hi[d] += Reach(level_set, d) + 1;
     if (GridIsPeriodic(grid, d)) continue;
-    box.lo[d] = PetscMax(box.lo[d], grid->boundary[d][0] == BOUNDARY_VELOCITY ? -HALO : -1);
+    box.lo[d] = PetscMax(box.lo[d], grid->boundary[d][0] == BOUNDARY_VELOCITY ? -HALO : -past_walls);
     box.hi[d] = PetscMin(box.hi[d],
-                         grid->cells[d] + (grid->boundary[d][1] == BOUNDARY_VELOCITY ? HALO : 1));
+                         grid->cells[d] + (grid->boundary[d][1] == BOUNDARY_VELOCITY ? HALO : past_walls));
   }
   return box;
 }
@@ -58,7 +58,7 @@ static PetscErrorCode Sow(const LevelSet *level_set, const Surface *surface, See
 
   PetscFunctionBeginUser;
   for (PetscInt d = 0; d < wide->dim; d++) {
-    Box starts = SeedBox(level_set);
+    Box starts = SeedBox(level_set, surface->formula ? 1 : 0);
     starts.hi[d]--;
     FOR_EACH_NODE (at, starts) {
       const PetscReal *f = surface->samples + GridOffset(wide, at);
@@ -109,7 +109,7 @@ PetscErrorCode LevelSetRedistance(LevelSet *level_set, PetscReal t) {
 
 static Surface SampleFormula(const LevelSet *level_set, const Formula *formula, PetscReal t) {
   const Surface surface = {&level_set->wide, level_set->wide_work[0], formula, t};
-  const Box box = SeedBox(level_set);
+  const Box box = SeedBox(level_set, 1);
   FOR_EACH_NODE (at, box) {
     PetscReal x[3];
     GridPosition(surface.grid, CENTRE, at, x);

@@ -57,15 +57,20 @@ Seed SurfaceSeed(const Surface *surface, const PetscInt at[3], PetscInt axis) {
   return seed;
 }
 
-// Whether Newton's method has kept near its seed. Past a side of the box there are no seeds.
+// Seeds end at the outermost cell centres, but the surface runs on past them.
+static PetscBool IsPastSeeds(const Grid *grid, const PetscReal y[3]) {
+  PetscReal s[3];
+  IndexCoordinates(grid, CENTRE, y, s);
+  for (PetscInt d = 0; d < grid->dim; d++)
+    if (!GridIsPeriodic(grid, d) && (s[d] < -0.01 || s[d] > (PetscReal)grid->cells[d] - 0.99)) return PETSC_TRUE;
+  return PETSC_FALSE;
+}
+
 static PetscBool StaysNear(const Grid *grid, const PetscReal y[3], const Seed *seed) {
-  PetscReal cells = 0, reach = 2;
-  for (PetscInt d = 0; d < grid->dim; d++) {
-    const PetscReal s = (y[d] - grid->lower[d]) / grid->h[d];
-    if (!GridIsPeriodic(grid, d) && (s < 0 || s > (PetscReal)grid->cells[d])) reach = HALO;
+  PetscReal cells = 0;
+  for (PetscInt d = 0; d < grid->dim; d++)
     cells = PetscMax(cells, PetscAbsReal(y[d] - seed->x[d]) / grid->h[d]);
-  }
-  return cells <= reach;
+  return cells <= 2 || (cells <= HALO && IsPastSeeds(grid, y));
 }
 
 // Each step moves y onto the surface, and along it until x - y is normal to it. The length of the
@@ -108,7 +113,10 @@ static PetscReal RoughDistance(const Surface *surface, const PetscInt at[3],
         steepest = PetscMax(steepest, PetscAbsReal(f[s] - f[0]) / grid->h[d]);
   }
   if (steepest > 0) return PetscAbsReal(f[0]) / PetscMax(steepest, PetscSqrtReal(central));
-  const PetscReal height = Dot(to_x, seed->normal), radius = 0.6 * grid->h_min;
+  const PetscReal height = Dot(to_x, seed->normal);
+  PetscReal foot[3];
+  for (PetscInt d = 0; d < 3; d++) foot[d] = seed->x[d] + to_x[d] - height * seed->normal[d];
+  const PetscReal radius = (IsPastSeeds(grid, foot) ? HALO : 0.6) * grid->h_min;
   const PetscReal aside = PetscSqrtReal(PetscMax(Dot(to_x, to_x) - PetscSqr(height), 0));
   return PetscSqrtReal(PetscSqr(height) + PetscSqr(PetscMax(aside - radius, 0)));
 }

@@ -74,7 +74,7 @@ def test_a_rank_that_cannot_write_leaves_the_last_checkpoint(tmp_path, rank):
 def test_a_full_disk_leaves_the_last_checkpoint(tmp_path):
     """The disk is a small file system that only this test can see."""
     (tmp_path / "disk").mkdir()
-    private = ["unshare", *["--map-root-user"] * (os.geteuid() != 0), "--mount", "sh", "-c"]
+    private = ["unshare", "--map-root-user", "--mount", "sh", "-c"]
     mount = "mount -t tmpfs -o size=400k none disk"
     if not shutil.which("unshare") or launch([*private, mount], cwd=tmp_path).returncode:
         pytest.skip("this system does not let a user mount a private file system")
