@@ -75,8 +75,9 @@ all: $(BUILD)/meniscus $(BUILD)/libmeniscus.so $(TOOLS)
 tests: all $(UNIT_TESTS)
 benchmarks: all $(BENCHMARKS)
 
-# Changes when the flags do, so that everything is built again.
-$(BUILD)/flags: force
+# Changes when the flags do, so that everything is built again. A `make install` that names none
+# installs the build as it is: it must not undo NATIVE=0.
+$(BUILD)/flags: $(if $(filter install-file-file,$(MAKECMDGOALS)-$(origin NATIVE)-$(origin CFLAGS)),,force)
 	@$(if $(strip $(MISSING)),echo 'Cannot find $(strip $(MISSING)). On Debian or Ubuntu run' \
 	  '`make packages`; elsewhere see docs/clusters.md for PETSC_DIR.' >&2; exit 1)
 	@mkdir -p $(@D)

@@ -65,6 +65,12 @@ def test_step_output_order_and_solver_may_change(saved, folder):
     assert result.history["volume"] == pytest.approx(saved.history["volume"][0], rel=1e-3)
 
 
+def test_a_steady_solution_starts_an_unsteady_run(tmp_path):
+    steady = run(DROP, "-steady", output=tmp_path).history["velocity_y"]
+    unsteady = one_more_step(tmp_path, "-dt 1e-5").history["velocity_y"]
+    assert unsteady[0] == steady[0] > 0 and unsteady[1] == pytest.approx(steady[0], rel=0.05)
+
+
 def test_a_finished_run_restarts_to_itself(saved, folder):
     assert_same_run(run(DROP, "-restart -max_steps 2", output=folder), saved)
 
