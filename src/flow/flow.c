@@ -176,7 +176,7 @@ FlowStorage FlowGetStorage(Flow *flow) {
   StoreNumber(&storage, "trusted_steps", &flow->history);
   StoreNumber(&storage, "recent_crossing_rate", &flow->recent_rate);
   StoreNumber(&storage, "most_tension", &flow->tension);
- StoreNumber(&storage, "travel", &flow->level_set.travel);
+  StoreNumber(&storage, "travel", &flow->level_set.travel);
   StoreNumber(&storage, "volume_correction", &flow->bodies.correction);
   return storage;
 }
@@ -198,8 +198,8 @@ static PetscErrorCode ResumeBodies(Flow *flow, PetscInt length, const PetscReal 
   PetscCall(GridReduce(grid, MPI_SUM, 1, &strays));
   PetscCheck(length % BODY_NUMBERS == 0 && strays == 0, grid->comm, PETSC_ERR_USER_INPUT,
              "-restart: the checkpoint is damaged: its table of bodies does not match its fields");
-  
- PetscCall(ListReserve(bodies->list, bodies->list.count));
+
+  PetscCall(ListReserve(bodies->list, bodies->list.count));
   PetscCall(PetscArrayzero(bodies->list.item, bodies->list.count));
   PetscCall(BodiesIntegrate(bodies, &flow->level_set, flow->t, &flow->cut_cells));
   PetscCall(PetscMemcpy(bodies->list.item, table, (size_t)length * sizeof *table));

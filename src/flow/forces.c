@@ -26,7 +26,8 @@ PetscErrorCode AddForces(Flow *flow, PetscReal t) {
   const Case *problem = flow->problem;
   for (PetscInt c = 0; c < problem->dim; c++) {
     if (problem->gravity[c] != 0) AddGravity(flow, c);
-    if (problem->fluid[INSIDE].force[c] || problem->fluid[OUTSIDE].force[c]) AddBodyForce(flow, c, t);
+    if (problem->fluid[INSIDE].force[c] || problem->fluid[OUTSIDE].force[c])
+      AddBodyForce(flow, c, t);
   }
   return AddOutflowPressure(flow);
 }

@@ -2,54 +2,50 @@
 // the level set stays a distance and feels nothing of the flow further away.
 #include "flow/state.h"
 #include "grid/boundary.h"
-#include <stdlib.h>
-#define KNOB(name, value)                                                                          \
-  ({                                                                                               \
-    static double v = -1e99;                                                                       \
-    if (v == -1e99) v = getenv(name) ? atof(getenv(name)) : value;                                 \
-    v;                                                                                             \
-  })
 
 // The interface's travel, in cells, after which phi is made a distance again. Each time moves the
 // zero level a little, so doing it every step would add an error that grows as the step shrinks.
-#define RELAX_TRAVEL KNOB("RELAX", 0.3) // order 1
-#define REDISTANCE_TRAVEL KNOB("TRAVEL", 1.5)
+#define RELAX_TRAVEL 0.3 // order 1
+#define REDISTANCE_TRAVEL 1.5
 
 // The carrier velocity at the middle of the step, on the wide grid.
 static PetscErrorCode ExtrapolateCarrier(Flow *flow, const Step *step) {
   const Grid *grid = flow->grid, *wide = &flow->level_set.wide;
   const PetscReal ahead = 0.5 * step->ratio, *phi = flow->level_set.phi;
- PetscReal *smoothing;
+  PetscReal *smoothing;
 
- PetscFunctionBeginUser;
- PetscCall(WrinkleVelocity(flow, step, &smoothing));
+  PetscFunctionBeginUser;
+  PetscCall(WrinkleVelocity(flow, step, &smoothing));
   for (PetscInt c = 0; c < grid->dim; c++) {
     const PetscReal *u = flow->x[c], *to_carrier = flow->continuation.carrier[c];
     const PetscReal *old = flow->old_velocity[c], *old_to_carrier = flow->old_carrier[c];
     const PetscInt s = grid->stride[c];
- const PetscReal half_per_h = 0.5 / grid->h[c];
- PetscReal *carrier = flow->level_set.wide_work[c];
+    const PetscReal half_per_h = 0.5 / grid->h[c];
+    PetscReal *carrier = flow->level_set.wide_work[c];
     FOR_EACH_ROW (at, grid->nodes[c]) {
       PetscReal *restrict row = carrier + GridOffset(wide, at);
       const PetscInt first = GridOffset(grid, at);
       for (PetscInt i = 0, n = first; i < BoxExtent(&grid->nodes[c], 0); i++, n++)
-        row[i] = (1 + ahead) * (u[n] + to_carrier[n]) - ahead * (old[n] + old_to_carrier[n]) - (smoothing[n] + smoothing[n - s]) * (phi[n] - phi[n - s]) * half_per_h;
+        row[i] = (1 + ahead) * (u[n] + to_carrier[n]) - ahead * (old[n] + old_to_carrier[n]) -
+                 (smoothing[n] + smoothing[n - s]) * (phi[n] - phi[n - s]) * half_per_h;
     }
     PetscCall(FillVelocity(wide, flow->problem, step->t + ahead * flow->last_dt, c, carrier));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// How far an index lies past the last point at which the carrier is read. That is half a cell from a
-// no-slip side, which is how a contact line slips.
+// How far an index lies past the last point at which the carrier is read. That is half a cell from
+// a no-slip side, which is how a contact line slips.
 static PetscReal Overshoot(const Grid *grid, PetscInt axis, PetscReal s) {
   const PetscReal first = grid->boundary[axis][0] == BOUNDARY_SLIP ? -0.5 : 0;
-  const PetscReal last = (PetscReal)grid->cells[axis] - (grid->boundary[axis][1] == BOUNDARY_SLIP ? 0.5 : 1);
+  const PetscReal last =
+      (PetscReal)grid->cells[axis] - (grid->boundary[axis][1] == BOUNDARY_SLIP ? 0.5 : 1);
   return GridIsPeriodic(grid, axis) ? 0 : s - PetscClipInterval(s, first, last);
 }
 
 // Slides a point that is past a side back along the interface, and keeps it within the halo.
-static void KeepInReach(const Grid *wide, const PetscInt at[3], const PetscReal gradient[3], PetscReal s[3]) {
+static void KeepInReach(const Grid *wide, const PetscInt at[3], const PetscReal gradient[3],
+                        PetscReal s[3]) {
   const PetscReal reach = (PetscReal)(wide->padding - HALO);
   for (PetscInt d = 0; d < wide->dim; d++) {
     const PetscReal past = Overshoot(wide, d, s[d]) * wide->h[d];
@@ -121,8 +117,8 @@ PetscErrorCode MoveInterface(Flow *flow, const Step *step) {
 
   PetscFunctionBeginUser;
   if (flow->problem->frozen_interface) PetscFunctionReturn(PETSC_SUCCESS);
-  
- PetscCall(SetBandVelocity(flow, step));
+
+  PetscCall(SetBandVelocity(flow, step));
   PetscCall(LevelSetAdvect(level_set, flow->band_velocity.item, step->t, step->dt));
   if (flow->problem->order == 1 && level_set->travel > RELAX_TRAVEL)
     PetscCall(LevelSetRelaxToDistance(level_set, t));

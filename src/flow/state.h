@@ -18,8 +18,8 @@ struct Flow {
   PetscReal history;       // how many of the last steps' differences can be trusted: 0, 1 or 2
   PetscReal next_dt;       // the automatic step
   PetscReal recent_rate;   // cells crossed per unit of time, at most, lately
-  PetscReal tension; // the most surface tension anywhere on the interface
- PetscReal *x[LOCATIONS]; // velocity and pressure
+  PetscReal tension;       // the most surface tension anywhere on the interface
+  PetscReal *x[LOCATIONS]; // velocity and pressure
   PetscReal *old_velocity[3];
   PetscReal *acceleration[3]; // along the flow, over the last step
   PetscReal *pressure_rate;

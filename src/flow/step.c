@@ -1,18 +1,11 @@
 // One step: move the interface, find the cuts, trace the momentum, solve, and keep the result.
 #include "flow/state.h"
 #include "grid/boundary.h"
-#include <stdlib.h>
-#define KNOB(name, value)                                                                          \
-  ({                                                                                               \
-    static double v = -1e99;                                                                       \
-    if (v == -1e99) v = getenv(name) ? atof(getenv(name)) : value;                                 \
-    v;                                                                                             \
-  })
 
 // How far the residual must fall: from no guess, and from a guess extrapolated in time, whose error
 // is already of the size of the step's own.
 #define COLD_TOLERANCE 1e-9
-#define WARM_TOLERANCE KNOB("RTOL", 1e-2)
+#define WARM_TOLERANCE 1e-3
 
 // The most cells that a step may cross: departure points must stay within the halo.
 #define MOST_COURANT 2.0
@@ -67,7 +60,7 @@ static PetscErrorCode GuessPressure(Flow *flow, const Step *step) {
     if (SideOf(level_set->phi[n]) != SideOf(flow->old_phi[n])) old[n] = ArrivingPressure(flow, n);
   }
   for (PetscInt n = 0; n < grid->size; n++)
-    flow->trial[CENTRE][n] = old[n] + KNOB("PEXT", 1) * ahead * flow->pressure_rate[n];
+    flow->trial[CENTRE][n] = old[n] + ahead * flow->pressure_rate[n];
   PetscCall(FillPressure(grid, flow->trial[CENTRE]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -92,7 +85,7 @@ static PetscErrorCode SolveStep(Flow *flow, const Step *step, SolveReport *repor
   PetscCall(MoveInterface(flow, step));
   PetscCall(StageEnd(flow, STAGE_LEVEL_SET));
   PetscCall(StageBegin(flow, STAGE_CUTS));
-  PetscCall(JumpBuild(&flow->jump,  t, flow->trial));
+  PetscCall(JumpBuild(&flow->jump, t, flow->trial));
   PetscCall(StageEnd(flow, STAGE_CUTS));
   PetscCall(StageBegin(flow, STAGE_MOMENTUM));
   PetscCall(TraceMomentum(flow, step));

@@ -1,12 +1,5 @@
 // The automatic step: the least of the limits of advection, surface tension and gravity.
 #include "flow/state.h"
-#include <stdlib.h>
-#define KNOB(name, value)                                                                          \
-  ({                                                                                               \
-    static double v = -1e99;                                                                       \
-    if (v == -1e99) v = getenv(name) ? atof(getenv(name)) : value;                                 \
-    v;                                                                                             \
-  })
 
 #define MOST_GROWTH 1.2    // from one automatic step to the next
 #define FIRST_FRACTION 0.2 // of the limit, for the first-order step that starts order 2
@@ -41,12 +34,12 @@ static PetscReal CapillaryLimit(const Flow *flow) {
   const Fluid *in = &flow->problem->fluid[INSIDE], *out = &flow->problem->fluid[OUTSIDE];
   const PetscBool paper = flow->problem->order == 1;
   const PetscReal h = flow->grid->h_min, tension = flow->tension;
- if (tension <= 0) return PETSC_MAX_REAL;
+  if (tension <= 0) return PETSC_MAX_REAL;
   const PetscReal viscosity = paper ? 0.9 * PetscMin(in->viscosity, out->viscosity)
-                                    : KNOB("C1", 0.3) * (in->viscosity + out->viscosity);
+                                    : 0.3 * (in->viscosity + out->viscosity);
   const PetscReal viscous = viscosity * h / tension;
-  const PetscReal inertial = (paper ? 0.9 : KNOB("C2", 0.9)) * (in->density + out->density) * h *
-                             h * h / (4 * PETSC_PI * tension);
+  const PetscReal inertial =
+      (paper ? 0.9 : 0.9) * (in->density + out->density) * h * h * h / (4 * PETSC_PI * tension);
   return viscous + PetscSqrtReal(PetscSqr(viscous) + inertial);
 }
 
@@ -138,9 +131,8 @@ PetscErrorCode PlanNextStep(Flow *flow) {
   PetscFunctionBeginUser;
   PetscCall(UpdateRecentRate(flow));
   flow->tension = flow->jump.cuts.most_tension;
- PetscCall(GridReduce(grid, MPI_MAX, 1, &flow->tension));
-  if (!flow->problem->frozen_interface)
-    limit = PetscMin(CapillaryLimit(flow), GravityLimit(flow));
+  PetscCall(GridReduce(grid, MPI_MAX, 1, &flow->tension));
+  if (!flow->problem->frozen_interface) limit = PetscMin(CapillaryLimit(flow), GravityLimit(flow));
   if (flow->recent_rate > 0) limit = PetscMin(limit, flow->problem->cfl / flow->recent_rate);
   if (flow->last_dt == 0) PetscFunctionReturn(FirstStep(flow, limit));
   if (limit == PETSC_MAX_REAL) limit = DiffusionTime(flow, MostCells(grid) * grid->h_max);

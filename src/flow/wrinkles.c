@@ -3,10 +3,10 @@
 // difference of phi over the capillary time of a cell. For a resolved shape that is of fifth order.
 #include "flow/state.h"
 #include "grid/boundary.h"
-#include "knob.h"
 
 // The rate, in units of length per time, at which phi is to change.
-static PetscErrorCode SetSmoothingRate(const LevelSet *level_set, PetscReal per_time, PetscReal *rate) {
+static PetscErrorCode SetSmoothingRate(const LevelSet *level_set, PetscReal per_time,
+                                       PetscReal *rate) {
   const Grid *grid = level_set->grid;
 
   PetscFunctionBeginUser;
@@ -25,11 +25,16 @@ static PetscErrorCode SetSmoothingRate(const LevelSet *level_set, PetscReal per_
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// That small error would still stir a drop at rest, which has no wrinkles. So the smoothing sets in
+// only as the flow's speed nears this share of the capillary speed of a cell.
+#define ONSET 0.003
+
 PetscErrorCode WrinkleVelocity(Flow *flow, const Step *step, PetscReal **rate) {
   const Fluid *in = &flow->problem->fluid[INSIDE], *out = &flow->problem->fluid[OUTSIDE];
   const PetscReal h = flow->grid->h_min;
   const PetscReal inertial = PetscSqrtReal((in->density + out->density) * h * flow->tension);
-  const PetscReal per_time = KNOB("FILT", 1) * flow->tension / (h * (inertial + in->viscosity + out->viscosity));
+  const PetscReal capillary = flow->tension / (h * (inertial + in->viscosity + out->viscosity));
+  const PetscReal per_time = PetscMin(PetscMin(capillary, flow->recent_rate / ONSET), 1 / step->dt);
   *rate = flow->work[0];
-  return SetSmoothingRate(&flow->level_set, flow->problem->order == 2 ? PetscMin(per_time, 1 / step->dt) : 0, *rate);
+  return SetSmoothingRate(&flow->level_set, flow->problem->order == 2 ? per_time : 0, *rate);
 }

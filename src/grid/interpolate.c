@@ -88,7 +88,7 @@ static PetscReal Sum6(const PetscReal a[MOST_POINTS], const PetscReal b[MOST_POI
 }
 
 Jet InterpolateQuintic(const Grid *grid, const PetscReal *field, const PetscReal s[3],
-                       PetscInt derivatives) {
+                       PetscReal square, PetscInt derivatives) {
   PetscReal t[3], w[3][3][MOST_POINTS] = {[2] = {{1}}};
   PetscInt points[3] = {1, 1, 1};
   const PetscReal *first = field + Locate(grid, s, MOST_POINTS, t);
@@ -100,8 +100,10 @@ Jet InterpolateQuintic(const Grid *grid, const PetscReal *field, const PetscReal
     PetscReal plane[3][MOST_POINTS] = {0};
     for (PetscInt j = 0; j < points[1]; j++) {
       const PetscReal *row = first + k * grid->stride[2] + j * grid->stride[1];
-      for (PetscInt m = 0; m < 3; m++)
-        for (PetscInt i = 0; i < MOST_POINTS; i++) plane[m][i] += w[1][m][j] * row[i];
+      for (PetscInt i = 0; i < MOST_POINTS; i++) {
+        const PetscReal f = row[i] * (1 + square * row[i]);
+        for (PetscInt m = 0; m < 3; m++) plane[m][i] += w[1][m][j] * f;
+      }
     }
     for (PetscInt n = 0; n <= derivatives; n++)
       for (PetscInt m = 0; m + n <= derivatives; m++)

@@ -21,10 +21,11 @@ PetscReal InterpolateCubic(const Grid *grid, const PetscReal *field, const Petsc
 // Multilinear, plus the least of the corners' second differences on each axis (Min and Gibou 2007).
 PetscReal InterpolateQuadraticEno(const Grid *grid, const PetscReal *field, const PetscReal s[3]);
 
-// With `derivatives` of order up to 1 or 2. Along an axis on which the point sits at a node, the
-// stencil is the central one of five nodes, so that mirrored data give mirrored results.
+// Of f + square f^2, with `derivatives` of order up to 1 or 2. Along an axis on which the point
+// sits at a node, the stencil is the central one of five nodes, so that mirrored data give mirrored
+// results.
 Jet InterpolateQuintic(const Grid *grid, const PetscReal *field, const PetscReal s[3],
-                       PetscInt derivatives);
+                       PetscReal square, PetscInt derivatives);
 
 // The zero, 0 <= t <= 1, of the quintic through line[-2 * stride] ... line[3 * stride], where
 // line[0] and line[stride] differ in sign.

@@ -1,63 +1,58 @@
 #include "jump/continuation.h"
 #include "grid/boundary.h"
-#include "knob.h"
 
 #define SPREAD_RADIUS 3.55 // cells: past every node that cubic interpolation near a cut reads
 enum { FLAT_LAYERS = 4 };
 
-// Component c of phi L at node n of the stencil, without the normal part that L has at the foot of
-// that node on the interface.
-static PetscReal KinkAt(const Jump *jump, const Fit *fit, const Stencil *stencil, PetscInt c,
-                        PetscInt n) {
+// The terms of component c of L, without the normal part that L has on the interface.
+static void TangentialKink(const Jump *jump, const Fit *fit, PetscInt c,
+                           PetscReal terms[MOST_LINEAR]) {
   const Grid *grid = jump->level_set->grid;
-  const PetscReal *phi = jump->level_set->face[c] + fit->node + stencil->offset[n];
   const PetscInt first = jump->fits.quadratic;
-  PetscReal gradient[3] = {0, 0, 0}, foot[3], value = fit->coefficient[c][first], across = 0;
-  for (PetscInt d = 0; d < grid->dim; d++) {
-    const PetscReal x = stencil->basis[1 + d][n];
-    const PetscInt before = x > -3.25, after = x < 3.25, s = grid->stride[d]; // within the halo
-    gradient[d] = (phi[after * s] - phi[-before * s]) / ((PetscReal)(before + after) * grid->h[d]);
-    value += fit->coefficient[c][first + 1 + d] * x;
-  }
-  const PetscReal per_slope_squared = 1 / PetscMax(Dot(gradient, gradient), 0.25);
-  for (PetscInt d = 0; d < grid->dim; d++)
-    foot[d] = stencil->basis[1 + d][n] - *phi * gradient[d] * per_slope_squared / grid->h[d];
+  const Jet jet = CentralJet(grid, jump->level_set->phi, fit->node);
+  const PetscReal per_slope_squared = 1 / PetscMax(Dot(jet.gradient, jet.gradient), 0.25);
+  PetscReal across = 0;
   for (PetscInt e = 0; e < grid->dim; e++) {
     const PetscReal *linear = fit->coefficient[e] + first;
-    across += gradient[e] * linear[0];
-    for (PetscInt d = 0; d < grid->dim; d++) across += gradient[e] * linear[1 + d] * foot[d];
+    PetscReal at_foot = linear[0];
+    for (PetscInt d = 0; d < grid->dim; d++)
+      at_foot -= linear[1 + d] * jet.value * jet.gradient[d] * per_slope_squared / grid->h[d];
+    across += at_foot * jet.gradient[e] * per_slope_squared;
   }
-  return *phi * fit->scale * (value - across * gradient[c] * per_slope_squared);
+  for (PetscInt k = 0; k < MOST_LINEAR; k++) {
+    const PetscReal term = k <= grid->dim ? fit->coefficient[c][first + k] : 0;
+    terms[k] = fit->side_scale[1] * (term - (k == 0 ? across * jet.gradient[c] : 0));
+  }
 }
 
-// The weighted means, over the fits near each node, of resolution times (soft - stiff velocity) and
-// of 1 - resolution.
-static PetscErrorCode Spread(const Jump *jump, PetscInt c, PetscReal *kink, PetscReal *unresolved,
-                             PetscReal *weight) {
+// The weighted means, over the fits near each node, of resolution times (soft - stiff velocity)
+// and, unless it is null, of 1 - resolution.
+static PetscErrorCode Spread(const Jump *jump, PetscInt c, PetscReal *restrict kink,
+                             PetscReal *restrict unresolved, PetscReal *restrict weight) {
   const Grid *grid = jump->level_set->grid;
-  PetscReal *const sums[3] = {kink, unresolved, weight};
-  Stencil stencil;
+  const PetscReal *restrict phi = jump->level_set->face[c];
+  PetscReal *const sums[3] = {kink, weight, unresolved};
+  FitStencil stencil;
 
   PetscFunctionBeginUser;
-  StencilBuild(grid, c, SPREAD_RADIUS, &stencil);
-  for (PetscInt s = 0; s < 3; s++) PetscCall(PetscArrayzero(sums[s], grid->size));
+  FitStencilBuild(grid, c, SPREAD_RADIUS, &stencil);
+  for (PetscInt s = 0; s < 3 && sums[s]; s++) PetscCall(PetscArrayzero(sums[s], grid->size));
   for (PetscInt f = 0; f < jump->fits.list.count; f++) {
     const Fit *fit = &jump->fits.list.item[f];
-    for (PetscInt n = 0; n < stencil.count && fit->central; n++) {
-      const PetscInt node = fit->node + stencil.offset[n];
-      const PetscReal share = PetscSqr(stencil.weight[n]);
+    PetscReal l[MOST_LINEAR];
+    if (!fit->central) continue;
+    TangentialKink(jump, fit, c, l);
+    for (PetscInt n = 0; n < stencil.count; n++) {
+      const PetscReal *x = stencil.node[n].basis, share = PetscSqr(stencil.node[n].weight);
+      const PetscInt node = fit->node + stencil.node[n].offset;
       weight[node] += share;
-      unresolved[node] += share * (1 - fit->resolution);
-      if (fit->resolution > 0)
-        kink[node] += share * fit->resolution * KinkAt(jump, fit, &stencil, c, n);
+      kink[node] += share * fit->resolution * (l[0] + l[1] * x[1] + l[2] * x[2] + l[3] * x[3]);
+      if (unresolved) unresolved[node] += share * (1 - fit->resolution);
     }
   }
-  for (PetscInt s = 0; s < 3; s++) PetscCall(HaloAccumulate(grid->halo, sums[s]));
-  for (PetscInt n = 0; n < grid->size; n++) {
-    const PetscReal per_weight = 1 / (weight[n] + 1e-300);
-    kink[n] *= per_weight;
-    unresolved[n] *= per_weight;
-  }
+  for (PetscInt s = 0; s < 3 && sums[s]; s++) PetscCall(HaloAccumulate(grid->halo, sums[s]));
+  for (PetscInt n = 0; n < grid->size; n++) kink[n] *= phi[n] / (weight[n] + 1e-300);
+  for (PetscInt n = 0; n < grid->size && unresolved; n++) unresolved[n] /= weight[n] + 1e-300;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -155,7 +150,8 @@ static void ContinueByKink(const Jump *jump, PetscInt c, const PetscReal *restri
                            Continuation *continuation) {
   const Side stiff = jump->fits.stiff;
   const Fluid *fluid = jump->level_set->problem->fluid;
-  const PetscReal soft_share = KNOB("MIX", 1) * fluid[OtherSide(stiff)].viscosity / (fluid[INSIDE].viscosity + fluid[OUTSIDE].viscosity);
+  const PetscReal soft_share =
+      fluid[OtherSide(stiff)].viscosity / (fluid[INSIDE].viscosity + fluid[OUTSIDE].viscosity);
   const PetscReal *restrict phi = jump->level_set->face[c], soft_inside = stiff == OUTSIDE;
   PetscReal *restrict to_stiff = continuation->side[stiff][c], *restrict carrier =
                                                                    continuation->carrier[c];
@@ -163,8 +159,8 @@ static void ContinueByKink(const Jump *jump, PetscInt c, const PetscReal *restri
   for (PetscInt n = 0; n < jump->level_set->grid->size; n++) {
     const PetscReal soft = phi[n] < 0 ? soft_inside : 1 - soft_inside;
     to_stiff[n] = -soft * kink[n];
- to_soft[n] = (1 - soft) * kink[n];
- carrier[n] = (soft_share - soft) * kink[n];
+    to_soft[n] = (1 - soft) * kink[n];
+    carrier[n] = (soft_share - soft) * kink[n];
   }
 }
 
@@ -180,10 +176,11 @@ static PetscErrorCode ContinueByFits(Jump *jump, PetscReal *const u[3],
   for (PetscInt f = 0; f < jump->fits.list.count; f++)
     least = PetscMin(least, jump->fits.list.item[f].resolution);
   PetscCall(GridReduce(level_set->grid, MPI_MIN, 1, &least));
+  const PetscBool flatten = least < 1 && fluid[INSIDE].density != fluid[OUTSIDE].density;
   for (PetscInt c = 0; c < level_set->grid->dim; c++) {
-    PetscCall(Spread(jump, c, work[1], work[0], work[2]));
+    PetscCall(Spread(jump, c, work[1], flatten ? work[0] : NULL, work[2]));
     ContinueByKink(jump, c, work[1], continuation);
-    if (least < 1 && fluid[INSIDE].density != fluid[OUTSIDE].density)
+    if (flatten)
       PetscCall(ContinueHeavyFluid(level_set, c, u[c], acceleration ? acceleration[c] : NULL, work,
                                    continuation));
   }

@@ -94,7 +94,8 @@ static PetscReal ViscousForce(const Site *site, PetscInt c, Side side) {
 // it the face takes that fluid's viscous and body force, as it takes its density.
 static PetscReal CorrectPressureGradient(const Site *site, PetscBool with_sources) {
   const Cut *cut = site->cut;
-  const PetscReal value = site->towards_b * site->stress.pressure / site->h + (with_sources ? cut->force : 0);
+  const PetscReal value =
+      site->towards_b * site->stress.pressure / site->h + (with_sources ? cut->force : 0);
   if (cut->resolution == 0) return value;
   const CutFace face = FaceOfCut(site->jump->level_set, cut);
   return value + cut->resolution * face.other_share *
@@ -136,7 +137,8 @@ PetscErrorCode JumpCorrect(void *context, PetscBool with_sources, PetscReal *con
     const Cut *cut = &jump->cuts.item[n];
     Observe(cut, with_sources, &site);
     if (cut->location == CENTRE) {
-      if (cut->row[ROW_FACE] >= 0) row_values[cut->row[ROW_FACE]] = CorrectPressureGradient(&site, with_sources);
+      if (cut->row[ROW_FACE] >= 0)
+        row_values[cut->row[ROW_FACE]] = CorrectPressureGradient(&site, with_sources);
       continue;
     }
     const PetscReal at_cut = CorrectViscousFlux(&site, row_values);

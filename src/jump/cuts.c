@@ -30,8 +30,7 @@ static PetscReal SetTraction(const LevelSet *level_set, PetscReal t, Cut *cut) {
   for (PetscInt d = 0; d < problem->dim; d++)
     cut->traction[d] =
         normal_part * n[d] - gradient[d] + FormulaEvaluate(problem->interface_force[d], x, t, n);
- return tension;
-  
+  return tension;
 }
 
 // Each fluid's force acts over its share of the edge, and is evaluated at the middle of that share.
@@ -72,8 +71,8 @@ static void Locate(const LevelSet *level_set, const PetscReal *phi, Cut *cut) {
   for (PetscInt d = 0; d < 3; d++)
     cut->s[d] = (PetscReal)cut->at[d] - (d == cut->location ? 0.5 : 0);
   cut->s[cut->axis] += cut->theta;
-  cut->geometry =
-      GeometryAt(level_set, cut->s, smoothness, cut->axis, cut->side == INSIDE ? 1 : -1);
+  cut->geometry = GeometryAt(level_set, cut->s, smoothness, cut->location == CENTRE, cut->axis,
+                             cut->side == INSIDE ? 1 : -1);
 }
 
 // The nodes a of the edges along `axis` that touch an unknown and do not leave the box.
@@ -101,8 +100,8 @@ static PetscErrorCode AddCuts(const LevelSet *level_set, Location location, Pets
       Cut *cut = &ListLast(*cuts);
       *cut = (Cut){.location = location, .axis = axis, .at = {i, at[1], at[2]}, .node = n};
       Locate(level_set, phi, cut);
- if (location == CENTRE) AddContactAngles(level_set, cut->at, axis, t, &cut->geometry);
- if (location == CENTRE && level_set->problem->order == 2) SetSharedForce(level_set, t, cut);
+      if (location == CENTRE) AddContactAngles(level_set, cut->at, axis, t, &cut->geometry);
+      if (location == CENTRE && level_set->problem->order == 2) SetSharedForce(level_set, t, cut);
       const PetscReal tension = SetTraction(level_set, t, cut);
       cuts->most_tension = PetscMax(cuts->most_tension, tension);
     }

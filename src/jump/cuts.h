@@ -15,9 +15,9 @@ typedef struct {
   Geometry geometry;
   PetscReal traction[3]; // T = beta kappa n - grad_s beta + G
   PetscReal force; // order 2, between cells: the mean body force on the edge less the face's own
-  PetscReal resolution;  // 1 where the second-order terms apply in full, 0 where they do not
-  PetscInt fit[2];       // the fits that describe the flow here; both may be the same
-  PetscInt row[3];       // its entries in the correction, or -1; see CutRow
+  PetscReal resolution; // 1 where the second-order terms apply in full, 0 where they do not
+  PetscInt fit[2];      // the fits that describe the flow here; both may be the same
+  PetscInt row[3];      // its entries in the correction, or -1; see CutRow
 } Cut;
 
 // A velocity edge corrects its two nodes and the cell that it runs through, if any. An edge between

@@ -1,26 +1,26 @@
 #include "jump/fit.h"
 #include "jump/resolution.h"
 
-#include <stdlib.h>
-#define KNOB(name, value) ({ static double v = -1e99; if (v == -1e99) v = getenv(name) ? atof(getenv(name)) : value; v; })
-#define FIT_RADIUS KNOB("RAD", 2.68) // cells
+#define FIT_RADIUS 2.68 // cells
 
-void StencilBuild(const Grid *grid, PetscInt c, PetscReal radius, Stencil *stencil) {
+#define STIFF_REACH 0.5713 // of an edge; see CellOfCut
+
+void FitStencilBuild(const Grid *grid, PetscInt c, PetscReal radius, FitStencil *stencil) {
   const Box around = BoxGrow((Box){{0, 0, 0}, {1, 1, 1}}, grid->dim, HALO);
-  *stencil = (Stencil){0};
+  *stencil = (FitStencil){0};
   FOR_EACH_NODE (at, around) {
     PetscReal x[3] = {(PetscReal)at[0], (PetscReal)at[1], (PetscReal)at[2]};
     x[c] -= 0.5;
     const PetscReal reach = Dot(x, x) / PetscSqr(radius);
     if (reach >= 1) continue;
-    const PetscInt n = stencil->count++;
+    StencilNode *node = &stencil->node[stencil->count++];
     PetscInt term = 0;
-    stencil->offset[n] = at[0] + at[1] * grid->stride[1] + at[2] * grid->stride[2];
-    stencil->weight[n] = PetscSqr(1 - reach) * PetscExpReal(-KNOB("EXP", 3.5) * reach);
-    stencil->basis[term++][n] = 1;
-    for (PetscInt d = 0; d < grid->dim; d++) stencil->basis[term++][n] = x[d];
+    node->offset = at[0] + at[1] * grid->stride[1] + at[2] * grid->stride[2];
+    node->weight = PetscSqr(1 - reach) * PetscExpReal(-3.5 * reach);
+    node->basis[term++] = 1;
+    for (PetscInt d = 0; d < grid->dim; d++) node->basis[term++] = x[d];
     for (PetscInt d = 0; d < grid->dim; d++)
-      for (PetscInt e = 0; e <= d; e++) stencil->basis[term++][n] = x[d] * x[e];
+      for (PetscInt e = 0; e <= d; e++) node->basis[term++] = x[d] * x[e];
   }
 }
 
@@ -31,41 +31,36 @@ void FitsCreate(const Case *problem, const Grid *grid, Fits *fits) {
   fits->stiff = inside_stiffer ? INSIDE : OUTSIDE;
   fits->quadratic = (grid->dim + 1) * (grid->dim + 2) / 2;
   fits->terms = fits->quadratic + grid->dim + 1;
-  for (PetscInt c = 0; c < grid->dim; c++) StencilBuild(grid, c, FIT_RADIUS, &fits->stencil[c]);
+  for (PetscInt c = 0; c < grid->dim; c++) FitStencilBuild(grid, c, FIT_RADIUS, &fits->stencil[c]);
 }
 
-// The soft fluid's nodes count for less, or their larger errors would swamp the stiff fluid's strain,
-// which the jumps multiply by the larger viscosity. The ratio of viscosities only just offsets that;
-// where there are nodes enough on the stiff side, a higher power of it leaves them in charge.
+// The soft fluid's nodes count for less, or their larger errors would swamp the stiff fluid's
+// strain, which the jumps multiply by the larger viscosity. The ratio of viscosities only just
+// offsets that; where there are nodes enough on the stiff side, a higher power of it leaves them in
+// charge.
 static PetscReal SoftWeight(const LevelSet *level_set, const Fits *fits, PetscReal resolution) {
   const Fluid *fluid = level_set->problem->fluid;
   const PetscReal ratio = fluid[OtherSide(fits->stiff)].viscosity / fluid[fits->stiff].viscosity;
   return PetscPowReal(ratio, 1 + 0.5 * resolution);
 }
 
-// The weight of each node, and psi: phi in cells in the soft fluid, 0 in the stiff one.
-static void Gather(const LevelSet *level_set, const Fits *fits, const Fit *fit, PetscInt c,
-                   PetscReal *restrict weight, PetscReal *restrict psi) {
-  const Stencil *stencil = &fits->stencil[c];
-  const PetscReal *phi = level_set->face[c] + fit->node, soft_weight = fit->soft_weight;
-  const PetscReal inside = fits->stiff == INSIDE ? 0 : 1, outside = 1 - inside, scale = fit->scale;
-  for (PetscInt n = 0; n < stencil->count; n++) psi[n] = phi[stencil->offset[n]];
-  for (PetscInt n = 0; n < stencil->count; n++) {
-    const PetscReal soft = psi[n] < 0 ? inside : outside;
-    weight[n] = stencil->weight[n] * (soft * soft_weight + (1 - soft));
-    psi[n] *= soft * scale;
-  }
+// A node's weight, and psi: phi in cells in the soft fluid, 0 in the stiff one.
+typedef struct {
+  PetscReal weight, psi;
+} Sample;
+
+static inline Sample SampleAt(const Fits *fits, const Fit *fit, const StencilNode *node,
+                              const PetscReal *phi) {
+  const PetscReal value = phi[node->offset];
+  const PetscInt soft = SideOf(value) != fits->stiff;
+  return (Sample){node->weight * fit->side_weight[soft], value * fit->side_scale[soft]};
 }
 
-// The sums of `values` times each of the first `terms` polynomials.
-static inline void Moments(const Stencil *stencil, const PetscReal *values, PetscInt terms,
-                           PetscReal *moments) {
-  for (PetscInt term = 0; term < terms; term++) {
-    PetscReal sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (PetscInt n = 0; n < stencil->count; n++) sum += values[n] * stencil->basis[term][n];
-    moments[term] = sum;
-  }
+// sum += factor * terms, on a count known when compiling, so that it stays in vector registers.
+static inline void AddTerms(PetscInt count, PetscReal factor, const PetscReal *restrict terms,
+                            PetscReal *restrict sum) {
+#pragma omp simd
+  for (PetscInt k = 0; k < count; k++) sum[k] += factor * terms[k];
 }
 
 static inline PetscReal *Row(PetscReal *packed, PetscInt row) {
@@ -100,30 +95,45 @@ static void CholeskySolve(PetscInt size, PetscReal *packed, PetscReal *x) {
 // resolution falls, until the fit is linear on each side.
 static void AddRidge(const Fits *fits, PetscInt dim, PetscReal resolution, PetscReal soft_weight,
                      PetscReal *matrix) {
-  const PetscReal ridge = KNOB("RIDGE", 1e-5) + 0.1 * PetscSqr(1 - resolution);
+  const PetscReal ridge = 1e-5 + 0.1 * PetscSqr(1 - resolution);
   for (PetscInt term = dim + 1; term < fits->terms; term++) {
     const PetscReal size = term < fits->quadratic ? matrix[0] : soft_weight;
     Row(matrix, term)[term] += size * ridge * (term == fits->quadratic ? 0.01 : 1);
   }
 }
 
+// The normal equations, a row in each pass over the nodes.
 static void Factor(const LevelSet *level_set, const Fits *fits, PetscInt c, Fit *fit) {
-  const Stencil *stencil = &fits->stencil[c];
+  const FitStencil *stencil = &fits->stencil[c];
   const PetscInt quadratic = fits->quadratic;
-  PetscReal weight[MOST_NODES], psi[MOST_NODES], values[MOST_NODES], *matrix = fit->factor[c];
-  Gather(level_set, fits, fit, c, weight, psi);
+  PetscReal *matrix = fit->factor[c];
+  Sample sample[MOST_NODES];
+  PetscInt soft[MOST_NODES], softs = 0;
+  for (PetscInt n = 0; n < stencil->count; n++) {
+    sample[n] = SampleAt(fits, fit, &stencil->node[n], level_set->face[c] + fit->node);
+    soft[softs] = n;
+    softs += sample[n].psi != 0;
+  }
   for (PetscInt term = 0; term < quadratic; term++) {
-    for (PetscInt n = 0; n < stencil->count; n++) values[n] = weight[n] * stencil->basis[term][n];
-    Moments(stencil, values, term + 1, Row(matrix, term));
+    PetscReal sum[PADDED_TERMS] = {0};
+    for (PetscInt n = 0; n < stencil->count; n++)
+      AddTerms(PADDED_TERMS, sample[n].weight * stencil->node[n].basis[term],
+               stencil->node[n].basis, sum);
+    for (PetscInt k = 0; k <= term; k++) Row(matrix, term)[k] = sum[k];
   }
   for (PetscInt term = 0; term < fits->terms - quadratic; term++) {
-    for (PetscInt n = 0; n < stencil->count; n++)
-      values[n] = weight[n] * psi[n] * stencil->basis[term][n];
-    Moments(stencil, values, quadratic, Row(matrix, quadratic + term));
-    for (PetscInt n = 0; n < stencil->count; n++) values[n] *= psi[n];
-    Moments(stencil, values, term + 1, Row(matrix, quadratic + term) + quadratic);
+    PetscReal sum[PADDED_TERMS] = {0}, kink[MOST_LINEAR] = {0},
+              *row = Row(matrix, quadratic + term);
+    for (PetscInt k = 0; k < softs; k++) {
+      const PetscInt n = soft[k];
+      const PetscReal factor = sample[n].weight * sample[n].psi * stencil->node[n].basis[term];
+      AddTerms(PADDED_TERMS, factor, stencil->node[n].basis, sum);
+      AddTerms(MOST_LINEAR, factor * sample[n].psi, stencil->node[n].basis, kink);
+    }
+    for (PetscInt k = 0; k <= quadratic + term; k++)
+      row[k] = k < quadratic ? sum[k] : kink[k - quadratic];
   }
-  AddRidge(fits, level_set->grid->dim, fit->resolution, fit->soft_weight, matrix);
+  AddRidge(fits, level_set->grid->dim, fit->resolution, fit->side_weight[1], matrix);
   Cholesky(fits->terms, matrix);
 }
 
@@ -141,9 +151,11 @@ static PetscErrorCode AddFit(const LevelSet *level_set, PetscReal *const u[3], c
   const PetscReal *f = level_set->phi + fit->node;
   for (PetscInt d = 0; d < grid->dim; d++)
     change += PetscSqr(0.5 * (f[grid->stride[d]] - f[-grid->stride[d]]));
-  fit->scale = 1 / PetscMax(PetscSqrtReal(change), 0.5 * grid->h_min);
+  fit->side_scale[0] = 0;
+  fit->side_scale[1] = 1 / PetscMax(PetscSqrtReal(change), 0.5 * grid->h_min);
   fit->resolution = Resolution(level_set, u, fit->node);
-  fit->soft_weight = SoftWeight(level_set, fits, fit->resolution);
+  fit->side_weight[0] = 1;
+  fit->side_weight[1] = SoftWeight(level_set, fits, fit->resolution);
   for (PetscInt c = 0; c < grid->dim; c++) Factor(level_set, fits, c, fit);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -155,8 +167,8 @@ static void CellOfCut(const Grid *grid, const Fits *fits, const Cut *cut, PetscI
   const PetscInt c = cut->location;
   for (PetscInt d = 0; d < 3; d++) at[d] = cut->at[d];
   if (c == cut->axis) return;
-  const PetscReal reach = c == CENTRE ? KNOB("PREACH", 0.5713) : 0.5713;
- at[cut->axis] += cut->theta > (cut->side == fits->stiff ? reach : 1 - reach);
+
+  at[cut->axis] += cut->theta > (cut->side == fits->stiff ? STIFF_REACH : 1 - STIFF_REACH);
   if (c == CENTRE) return;
   at[c] -= which;
   if (!GridIsPeriodic(grid, c)) at[c] = PetscClipInterval(at[c], 0, grid->cells[c] - 1);
@@ -190,20 +202,29 @@ PetscErrorCode FitsBuild(const LevelSet *level_set, PetscReal *const u[3], CutLi
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// Velocities are taken from that of the nearest node, so that a uniform flow is fitted exactly.
+static void SolveFit(const Fits *fits, const PetscReal *phi, const PetscReal *u, PetscInt c,
+                     Fit *fit) {
+  const FitStencil *stencil = &fits->stencil[c];
+  PetscReal sum[PADDED_TERMS] = {0}, kink[MOST_LINEAR] = {0}, *x = fit->coefficient[c];
+  for (PetscInt n = 0; n < stencil->count; n++) {
+    const StencilNode *node = &stencil->node[n];
+    const Sample sample = SampleAt(fits, fit, node, phi);
+    const PetscReal value = sample.weight * (u[node->offset] - u[0]);
+    AddTerms(PADDED_TERMS, value, node->basis, sum);
+    AddTerms(MOST_LINEAR, value * sample.psi, node->basis, kink);
+  }
+  for (PetscInt k = 0; k < fits->terms; k++)
+    x[k] = k < fits->quadratic ? sum[k] : kink[k - fits->quadratic];
+  CholeskySolve(fits->terms, fit->factor[c], x);
+  x[0] += u[0];
+}
+
 void FitsSolve(const LevelSet *level_set, PetscReal *const u[3], Fits *fits) {
-  for (PetscInt f = 0; f < fits->list.count; f++)
-    for (PetscInt c = 0; c < level_set->grid->dim; c++) {
+  for (PetscInt c = 0; c < level_set->grid->dim; c++)
+    for (PetscInt f = 0; f < fits->list.count; f++) {
       Fit *fit = &fits->list.item[f];
-      const Stencil *stencil = &fits->stencil[c];
-      const PetscReal *near = u[c] + fit->node;
-      PetscReal values[MOST_NODES], psi[MOST_NODES], *x = fit->coefficient[c];
-      Gather(level_set, fits, fit, c, values, psi);
-      for (PetscInt n = 0; n < stencil->count; n++) values[n] *= near[stencil->offset[n]] - near[0];
-      Moments(stencil, values, fits->quadratic, x);
-      for (PetscInt n = 0; n < stencil->count; n++) values[n] *= psi[n];
-      Moments(stencil, values, fits->terms - fits->quadratic, x + fits->quadratic);
-      CholeskySolve(fits->terms, fit->factor[c], x);
-      x[0] += near[0];
+      SolveFit(fits, level_set->face[c] + fit->node, u[c] + fit->node, c, fit);
     }
 }
 
@@ -217,12 +238,12 @@ static void AddShare(const Grid *grid, const Fits *fits, const Fit *fit, const C
     const PetscReal *q = fit->coefficient[c], *quadratic = q + 1 + dim,
                     *linear = q + fits->quadratic;
     flow->value[c] += share * q[0];
-    l[c] += share * fit->scale * linear[0];
+    l[c] += share * fit->side_scale[1] * linear[0];
     for (PetscInt d = 0; d < dim; d++) {
       flow->value[c] += share * q[1 + d] * x[d];
       flow->gradient[c][d] += share * q[1 + d];
-      l[c] += share * fit->scale * linear[1 + d] * x[d];
-      l_gradient[c][d] += share * fit->scale * linear[1 + d];
+      l[c] += share * fit->side_scale[1] * linear[1 + d] * x[d];
+      l_gradient[c][d] += share * fit->side_scale[1] * linear[1 + d];
       for (PetscInt e = 0; e <= d; e++, quadratic++) {
         flow->value[c] += share * *quadratic * x[d] * x[e];
         flow->gradient[c][d] += share * *quadratic * x[e];

@@ -9,24 +9,31 @@
 #include "jump/cuts.h"
 
 enum {
-  MOST_QUADRATIC = 10, // terms of Q
-  MOST_TERMS = 14,     // of Q and L
-  MOST_NODES = 224     // in a stencil
+  PADDED_TERMS = 12, // room for those of Q, in whole vectors
+  MOST_LINEAR = 4,   // terms of L
+  MOST_TERMS = 14,   // of Q and L
+  MOST_NODES = 224   // in a stencil
 };
+
+typedef struct {
+  PetscReal basis[PADDED_TERMS]; // 1, then x_d in cells, then x_d x_e for e <= d
+  PetscReal weight;
+  PetscInt offset;
+} StencilNode;
 
 // The nodes of one component within a radius of a cell's centre.
 typedef struct {
-  PetscInt count, offset[MOST_NODES];
-  PetscReal weight[MOST_NODES];
-  PetscReal basis[MOST_QUADRATIC][MOST_NODES]; // 1, then x_d in cells, then x_d x_e for e <= d
-} Stencil;
+  PetscInt count;
+  StencilNode node[MOST_NODES];
+} FitStencil;
 
 typedef struct {
   PetscInt at[3], node;
-  PetscBool central;    // the cell is this rank's, and holds a cut between cells
-  PetscReal scale;      // turns phi into cells
+  PetscBool central; // the cell is this rank's, and holds a cut between cells
+
   PetscReal resolution; // see Cut
- PetscReal soft_weight; // of a node in the soft fluid
+  PetscReal side_weight[2],
+      side_scale[2]; // of a stiff node and a soft one: its weight, and psi / phi
   PetscReal factor[3][MOST_TERMS * (MOST_TERMS + 1) / 2]; // Cholesky, of the normal equations
   PetscReal coefficient[3][MOST_TERMS];
 } Fit;
@@ -34,7 +41,7 @@ typedef struct {
 typedef struct {
   Side stiff;
   PetscInt quadratic, terms;
-  Stencil stencil[3];
+  FitStencil stencil[3];
   LIST(Fit) list;
 } Fits;
 
@@ -44,7 +51,7 @@ typedef struct {
   PetscReal kink[3][3], second_kink[3][3];          // what the soft fluid's derivatives add
 } LocalFlow;
 
-void StencilBuild(const Grid *grid, PetscInt c, PetscReal radius, Stencil *stencil);
+void FitStencilBuild(const Grid *grid, PetscInt c, PetscReal radius, FitStencil *stencil);
 void FitsCreate(const Case *problem, const Grid *grid, Fits *fits);
 
 // Gives each cut its fits and its resolution, which is judged from the velocity `u`.

@@ -46,7 +46,8 @@ static PetscErrorCode ListRows(Jump *jump) {
     jump->row_location.item[n] = walls->item[n].component;
     jump->row_node.item[n] = walls->item[n].node;
   }
-  jump->correction = (Correction){.rows = walls->count, .location = jump->row_location.item,
+  jump->correction = (Correction){.rows = walls->count,
+                                  .location = jump->row_location.item,
                                   .node = jump->row_node.item,
                                   .extras = second_order ? 0 : jump->cuts.first[CENTRE],
                                   .apply = JumpCorrect,

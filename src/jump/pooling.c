@@ -38,7 +38,8 @@ static PetscBool ViewFrom(const Jump *jump, const Cut *cut, PetscBool with_sourc
   if (cut->row[ROW_FACE] < 0 || face.side == stiff) return PETSC_FALSE;
   const PetscReal weight = face.other_share * problem->gravity[cut->axis] *
                            (problem->fluid[stiff].density - problem->fluid[face.side].density);
-  for (PetscInt d = 0; d < 3; d++) view->cell[d] = cut->at[d] + (d == cut->axis && cut->side != stiff);
+  for (PetscInt d = 0; d < 3; d++)
+    view->cell[d] = cut->at[d] + (d == cut->axis && cut->side != stiff);
   view->node = GridOffset(grid, view->cell);
   view->length = (cut->side == stiff ? 1 : -1) * grid->h[cut->axis];
   view->excess = view->length * (row_values[cut->row[ROW_FACE]] + (with_sources ? weight : 0));
@@ -63,7 +64,8 @@ PetscErrorCode PoolPressureJumps(Jump *jump, PetscBool with_sources, PetscReal *
     const Cut *cut = &cuts->item[n];
     if (!ViewFrom(jump, cut, with_sources, row_values, &view)) continue;
     const PetscReal mean = jump->pool[view.node] / CountSoftFaces(jump, view.cell);
-    row_values[cut->row[ROW_FACE]] += strength * cut->resolution * (mean - view.excess) / view.length;
+    row_values[cut->row[ROW_FACE]] +=
+        strength * cut->resolution * (mean - view.excess) / view.length;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

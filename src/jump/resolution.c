@@ -1,11 +1,4 @@
 #include "jump/resolution.h"
-#include <stdlib.h>
-#define KNOB(name, value)                                                                          \
-  ({                                                                                               \
-    static double v = -1e99;                                                                       \
-    if (v == -1e99) v = getenv(name) ? atof(getenv(name)) : value;                                 \
-    v;                                                                                             \
-  })
 
 // |grad u| h^2 / nu: the square of the cell's size over the thickness of a viscous layer.
 static PetscReal CellReynolds(const LevelSet *level_set, PetscReal *const u[3], PetscInt node) {
@@ -30,5 +23,5 @@ PetscReal Resolution(const LevelSet *level_set, PetscReal *const u[3], PetscInt 
   for (PetscInt d = 0; d < grid->dim; d++)
     least = PetscMin(least, PetscMin(smoothness[-grid->stride[d]], smoothness[grid->stride[d]]));
   if (level_set->problem->steady) return least;
-  return least * Fade(CellReynolds(level_set, u, node), KNOB("RE0", 2), KNOB("RE1", 8));
+  return least * Fade(CellReynolds(level_set, u, node), 2, 8);
 }

@@ -1,6 +1,5 @@
 #include "levelset/geometry.h"
 #include "grid/boundary.h"
-#include "knob.h"
 
 // The fourth difference of a distance, over h, is about 3 (h / r)^3 at a distance r from the centre
 // of a drop, and of order 1 across the ridge in a thin film.
@@ -11,7 +10,7 @@ PetscReal Smoothness(const Grid *grid, const PetscReal *f) {
     const PetscReal fourth = f[-2 * s] - 4 * f[-s] + 6 * f[0] - 4 * f[s] + f[2 * s];
     roughest = PetscMax(roughest, PetscAbsReal(fourth) / grid->h[d]);
   }
-  return Fade(roughest, KNOB("S0", 0.15), KNOB("S1", 0.6));
+  return Fade(roughest, 0.15, 0.6);
 }
 
 static PetscErrorCode UpdateSmoothness(LevelSet *level_set) {
@@ -71,27 +70,30 @@ void UnitNormal(const PetscReal gradient[3], PetscInt axis, PetscReal sign, Pets
   for (PetscInt d = 0; d < 3; d++) normal[d] = usable ? gradient[d] / slope : sign * (d == axis);
 }
 
-// kappa = (trace H - n . H n) / |grad phi|, and n_r / r more about an axis. No grid holds a radius
-// of less than a cell, so each principal curvature is at most 1 / h.
-static PetscReal Curvature(const Grid *grid, const Jet *jet, PetscReal radius) {
+// (trace H - n . H n) / |grad phi|. No grid holds a radius of less than a cell, so each principal
+// curvature is at most 1 / h.
+static PetscReal Bending(const Grid *grid, const Jet *jet) {
   const PetscReal *g = jet->gradient, slope_squared = PetscMax(Dot(g, g), 1e-12);
   const PetscReal most = (PetscReal)(grid->dim - 1) / grid->h_min;
-  PetscReal bending = 0;
+  PetscReal sum = 0;
   for (PetscInt d = 0; d < grid->dim; d++)
-    bending += jet->hessian[d][d] - g[d] * Dot(jet->hessian[d], g) / slope_squared;
-  const PetscReal slope = PetscSqrtReal(slope_squared);
-  const PetscReal hoop = grid->axisymmetric && radius != 0 ? g[0] / (slope * radius) : 0;
-  return PetscClipInterval(bending / slope, -most, most) +
-         PetscClipInterval(hoop, -2 * most, 2 * most);
+    sum += jet->hessian[d][d] - g[d] * Dot(jet->hessian[d], g) / slope_squared;
+  return PetscClipInterval(sum / PetscSqrtReal(slope_squared), -most, most);
 }
 
-static void AddJet(const Grid *grid, const Jet *jet, PetscReal s, PetscReal weight, Geometry *sum) {
-  const PetscReal radius = grid->lower[0] + (s + 0.5) * grid->h[0];
+// About an axis the curvature gains n_r / r. `s` is the index coordinate along the radius.
+static PetscReal Curvature(const Grid *grid, const Jet *jet, PetscReal s) {
+  const PetscReal *g = jet->gradient, radius = (s + 0.5) * grid->h[0], most = 2 / grid->h_min;
+  if (!grid->axisymmetric || radius == 0) return Bending(grid, jet);
+  const PetscReal hoop = g[0] / (PetscSqrtReal(PetscMax(Dot(g, g), 1e-12)) * radius);
+  return Bending(grid, jet) + PetscClipInterval(hoop, -most, most);
+}
+
+static void AddJet(const Grid *grid, const Jet *jet, PetscReal weight, Geometry *sum) {
   for (PetscInt d = 0; d < grid->dim; d++) {
     sum->gradient[d] += weight * jet->gradient[d];
     for (PetscInt e = 0; e < grid->dim; e++) sum->hessian[d][e] += weight * jet->hessian[d][e];
   }
-  sum->curvature += weight * Curvature(grid, jet, radius);
 }
 
 // Central differences at the cells around s, interpolated linearly.
@@ -107,16 +109,27 @@ static void AddCentral(const LevelSet *level_set, const PetscReal s[3], PetscRea
     }
     if (weight == 0) continue;
     const Jet jet = CentralJet(grid, level_set->phi, GridOffset(grid, at));
-    AddJet(grid, &jet, (PetscReal)at[0], weight, sum);
+    AddJet(grid, &jet, weight, sum);
+    sum->curvature += weight * Curvature(grid, &jet, (PetscReal)at[0]);
   }
 }
 
+// phi + k phi^2 / 2 has the same zero level as phi, and is a quadratic if that is a sphere of
+// radius 1 / k. Interpolating it instead makes the curvature of a drop at rest almost exact.
+static PetscReal RefinedCurvature(const LevelSet *level_set, const PetscReal s[3], const Jet *jet) {
+  const Grid *grid = level_set->grid;
+  const PetscReal k = Bending(grid, jet) / (PetscReal)(grid->dim - 1);
+  const Jet refined = InterpolateQuintic(grid, level_set->phi, s, 0.5 * k, 2);
+  return Curvature(grid, &refined, s[0]);
+}
+
 Geometry GeometryAt(const LevelSet *level_set, const PetscReal s[3], PetscReal smoothness,
-                    PetscInt axis, PetscReal sign) {
+                    PetscBool with_curvature, PetscInt axis, PetscReal sign) {
   Geometry geometry = {0};
   if (smoothness > 0) {
-    const Jet jet = InterpolateQuintic(level_set->grid, level_set->phi, s, 2);
-    AddJet(level_set->grid, &jet, s[0], smoothness, &geometry);
+    const Jet jet = InterpolateQuintic(level_set->grid, level_set->phi, s, 0, 2);
+    AddJet(level_set->grid, &jet, smoothness, &geometry);
+    if (with_curvature) geometry.curvature = smoothness * RefinedCurvature(level_set, s, &jet);
   }
   if (smoothness < 1) AddCentral(level_set, s, 1 - smoothness, &geometry);
   UnitNormal(geometry.gradient, axis, sign, geometry.normal);
@@ -124,8 +137,8 @@ Geometry GeometryAt(const LevelSet *level_set, const PetscReal s[3], PetscReal s
 }
 
 // Along the interface, its curvature across a contact line is d(n . e)/dy, with e the wall's normal
-// and y the distance from it. Over the first layer of cells that averages (n . e at h - cos(angle)) / h,
-// which holds the unbalanced Young stress.
+// and y the distance from it. Over the first layer of cells that averages (n . e at h - cos(angle))
+// / h, which holds the unbalanced Young stress.
 static PetscReal ContactCurvature(const Geometry *geometry, PetscInt axis, PetscReal inward,
                                   PetscReal h, PetscReal angle) {
   const PetscReal *n = geometry->normal;
@@ -134,7 +147,8 @@ static PetscReal ContactCurvature(const Geometry *geometry, PetscInt axis, Petsc
   for (PetscInt d = 0; d < 3; d++) bending += tangent[d] * Dot(geometry->hessian[d], tangent);
   const PetscReal slope = PetscSqrtReal(Dot(geometry->gradient, geometry->gradient));
   const PetscReal across = bending / PetscMax(Dot(tangent, tangent) * slope, 0.01);
-  return (inward * n[axis] - PetscCosReal(angle)) / h - 0.5 * PetscClipInterval(across, -1 / h, 1 / h);
+  return (inward * n[axis] - PetscCosReal(angle)) / h -
+         0.5 * PetscClipInterval(across, -1 / h, 1 / h);
 }
 
 void AddContactAngles(const LevelSet *level_set, const PetscInt at[3], PetscInt axis, PetscReal t,
@@ -145,6 +159,7 @@ void AddContactAngles(const LevelSet *level_set, const PetscInt at[3], PetscInt 
       const Boundary *boundary = &level_set->problem->boundary[d][end];
       if (d == axis || at[d] != end * (grid->cells[d] - 1) || MeetsSquarely(boundary)) continue;
       if (GridIsPeriodic(grid, d) || FlowThroughSide(level_set, d, end, at, t) != 0) continue;
-      geometry->curvature += ContactCurvature(geometry, d, end ? -1 : 1, grid->h[d], boundary->contact_angle);
+      geometry->curvature +=
+          ContactCurvature(geometry, d, end ? -1 : 1, grid->h[d], boundary->contact_angle);
     }
 }

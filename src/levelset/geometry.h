@@ -23,9 +23,9 @@ PetscReal EdgeRoot(const PetscReal *f, PetscInt stride, PetscReal smoothness);
 void UnitNormal(const PetscReal gradient[3], PetscInt axis, PetscReal sign, PetscReal normal[3]);
 
 // At the point s of the interface, in index coordinates of the cells, on an edge along `axis` on
-// which phi rises or falls as `sign` says.
+// which phi rises or falls as `sign` says. Only the jump in pressure needs the curvature.
 Geometry GeometryAt(const LevelSet *level_set, const PetscReal s[3], PetscReal smoothness,
-                    PetscInt axis, PetscReal sign);
+                    PetscBool with_curvature, PetscInt axis, PetscReal sign);
 
 // For the cut between cell `at` and the next along `axis`: if that edge runs along a wall with a
 // contact angle, adds the curvature that turns the interface to it.

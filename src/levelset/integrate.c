@@ -12,8 +12,6 @@ typedef struct {
   PetscReal cosine[3], sine[3];
 } Phase;
 
-
-
 // Sets each body's centre, along periodic axes, to the circular mean of its cells.
 static PetscErrorCode CircularMeans(Bodies *bodies, const LevelSet *level_set) {
   const Grid *grid = level_set->grid;
@@ -26,7 +24,7 @@ static PetscErrorCode CircularMeans(Bodies *bodies, const LevelSet *level_set) {
     for (PetscInt d = 0; d < grid->dim && b >= 0 && level_set->phi[n] < 0; d++) {
       if (!GridIsPeriodic(grid, d)) continue;
       const PetscReal angle =
-          2 * PETSC_PI * GridCoordinate(grid, CENTRE, d, at[d]) /  GridLength(grid, d);
+          2 * PETSC_PI * GridCoordinate(grid, CENTRE, d, at[d]) / GridLength(grid, d);
       phase[b].cosine[d] += PetscCosReal(angle);
       phase[b].sine[d] += PetscSinReal(angle);
     }
@@ -34,8 +32,8 @@ static PetscErrorCode CircularMeans(Bodies *bodies, const LevelSet *level_set) {
   PetscCall(GridReduce(grid, MPI_SUM, 6 * bodies->list.count, (PetscReal *)phase));
   for (PetscInt b = 0; b < bodies->list.count; b++)
     for (PetscInt d = 0; d < grid->dim; d++)
-      bodies->list.item[b].centre[d] =
-          PetscAtan2Real(phase[b].sine[d], phase[b].cosine[d]) *  GridLength(grid, d) / (2 * PETSC_PI);
+      bodies->list.item[b].centre[d] = PetscAtan2Real(phase[b].sine[d], phase[b].cosine[d]) *
+                                       GridLength(grid, d) / (2 * PETSC_PI);
   PetscCall(PetscFree(phase));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -46,7 +44,7 @@ static void AddCell(const LevelSet *level_set, const PetscInt at[3], const CellP
   sums->volume += part->volume;
   sums->area += part->area;
   for (PetscInt d = 0; d < grid->dim; d++) {
-    const PetscReal x = GridCoordinate(grid, CENTRE, d, at[d]), length =  GridLength(grid, d);
+    const PetscReal x = GridCoordinate(grid, CENTRE, d, at[d]), length = GridLength(grid, d);
     sums->moment[d] += part->volume * (x + part->centroid[d]);
     if (GridIsPeriodic(grid, d)) {
       const PetscReal offset = remainder(x - body->centre[d], length);

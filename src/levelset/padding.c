@@ -1,5 +1,5 @@
-// Ghost values of the level set. A mirror image makes the interface meet a wall squarely; at any other
-// contact angle it runs on smoothly, and the angle enters the curvature instead.
+// Ghost values of the level set. A mirror image makes the interface meet a wall squarely; at any
+// other contact angle it runs on smoothly, and the angle enters the curvature instead.
 #include "grid/boundary.h"
 
 #include "levelset/levelset.h"
@@ -41,7 +41,8 @@ PetscInt FlowThroughSide(const LevelSet *level_set, PetscInt axis, PetscInt end,
 static void Extrapolate(const Column *column, PetscInt curved) {
   PetscReal *f = column->last;
   const PetscInt out = column->outward;
-  const PetscReal bend = Minmod(f[0] - 2 * f[-out] + f[-2 * out], f[-out] - 2 * f[-2 * out] + f[-3 * out]);
+  const PetscReal bend =
+      Minmod(f[0] - 2 * f[-out] + f[-2 * out], f[-out] - 2 * f[-2 * out] + f[-3 * out]);
   for (PetscInt g = 1; g <= column->ghosts; g++)
     f[g * out] = 2 * f[(g - 1) * out] - f[(g - 2) * out] + (g <= curved ? bend : 0);
 }
@@ -71,9 +72,10 @@ static void ImposeInflow(const Column *column, const Formula *formula, PetscReal
 static void FillColumn(const LevelSet *level_set, const Column *column, PetscReal t) {
   const Formula *entering = column->boundary->interface;
   const PetscInt direction = FlowThroughSide(level_set, column->axis, column->end, column->at, t);
-  if (direction < 0) ImposeInflow(column, entering ? entering : level_set->problem->interface, t, level_set->cap);
- else if (direction > 0) Extrapolate(column, 0);
- else if (!MeetsSquarely(column->boundary)) Extrapolate(column, 2);
+  if (direction < 0)
+    ImposeInflow(column, entering ? entering : level_set->problem->interface, t, level_set->cap);
+  else if (direction > 0) Extrapolate(column, 0);
+  else if (!MeetsSquarely(column->boundary)) Extrapolate(column, 2);
 }
 
 static void FillSide(const LevelSet *level_set, const Grid *grid, PetscInt axis, PetscInt end,

@@ -19,9 +19,11 @@ static Box SeedBox(const LevelSet *level_set, PetscInt past_walls) {
     box.lo[d] -= Reach(level_set, d) + 1;
     box.hi[d] += Reach(level_set, d) + 1;
     if (GridIsPeriodic(grid, d)) continue;
-    box.lo[d] = PetscMax(box.lo[d], grid->boundary[d][0] == BOUNDARY_VELOCITY ? -HALO : -past_walls);
-    box.hi[d] = PetscMin(box.hi[d],
-                         grid->cells[d] + (grid->boundary[d][1] == BOUNDARY_VELOCITY ? HALO : past_walls));
+    box.lo[d] =
+        PetscMax(box.lo[d], grid->boundary[d][0] == BOUNDARY_VELOCITY ? -HALO : -past_walls);
+    box.hi[d] =
+        PetscMin(box.hi[d],
+                 grid->cells[d] + (grid->boundary[d][1] == BOUNDARY_VELOCITY ? HALO : past_walls));
   }
   return box;
 }

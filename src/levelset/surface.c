@@ -18,7 +18,7 @@ Jet SurfaceJet(const Surface *surface, const PetscReal x[3]) {
   if (!surface->formula) {
     PetscReal s[3];
     IndexCoordinates(grid, CENTRE, x, s);
-    return InterpolateQuintic(grid, surface->samples, s, 1);
+    return InterpolateQuintic(grid, surface->samples, s, 0, 1);
   }
   Jet jet = {.value = SurfaceValue(surface, x)};
   for (PetscInt d = 0; d < grid->dim; d++) {
@@ -62,7 +62,8 @@ static PetscBool IsPastSeeds(const Grid *grid, const PetscReal y[3]) {
   PetscReal s[3];
   IndexCoordinates(grid, CENTRE, y, s);
   for (PetscInt d = 0; d < grid->dim; d++)
-    if (!GridIsPeriodic(grid, d) && (s[d] < -0.01 || s[d] > (PetscReal)grid->cells[d] - 0.99)) return PETSC_TRUE;
+    if (!GridIsPeriodic(grid, d) && (s[d] < -0.01 || s[d] > (PetscReal)grid->cells[d] - 0.99))
+      return PETSC_TRUE;
   return PETSC_FALSE;
 }
 
