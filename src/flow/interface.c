@@ -114,6 +114,7 @@ static PetscErrorCode SetBandVelocity(Flow *flow, const Step *step) {
 PetscErrorCode MoveInterface(Flow *flow, const Step *step) {
   LevelSet *level_set = &flow->level_set;
   const PetscReal t = step->t + step->dt;
+  const Instant now = {t, flow->trial};
 
   PetscFunctionBeginUser;
   if (flow->problem->frozen_interface) PetscFunctionReturn(PETSC_SUCCESS);
@@ -124,9 +125,10 @@ PetscErrorCode MoveInterface(Flow *flow, const Step *step) {
     PetscCall(LevelSetRelaxToDistance(level_set, t));
   if (level_set->travel > REDISTANCE_TRAVEL) PetscCall(LevelSetRedistance(level_set, t));
   PetscCall(LevelSetUpdateBand(level_set, t));
-  PetscCall(BodiesFind(&flow->new_bodies, &flow->bodies, level_set, t, &flow->cut_cells));
+  PetscCall(
+      BodiesFind(&flow->new_bodies, &flow->bodies, step->dt, level_set, now, &flow->cut_cells));
   if (flow->problem->conserve_volume)
-    PetscCall(BodiesRestoreVolumes(&flow->new_bodies, level_set, t, &flow->cut_cells));
+    PetscCall(BodiesRestoreVolumes(&flow->new_bodies, level_set, now, &flow->cut_cells));
   PetscCall(LevelSetUpdateGeometry(level_set));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -157,7 +157,7 @@ static PetscErrorCode DropStep(Flow *flow, PetscReal travel) {
   level_set->travel = travel;
   PetscCall(LevelSetUpdateBand(level_set, flow->t));
   PetscCall(LevelSetUpdateGeometry(level_set));
-  PetscCall(BodiesFind(scratch, NULL, level_set, flow->t, &flow->cut_cells));
+  PetscCall(BodiesFind(scratch, NULL, 0, level_set, (Instant){flow->t, flow->x}, &flow->cut_cells));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -40,6 +40,7 @@ typedef struct {
   PetscInt parent; // union-find
   PetscBool open;
   PetscReal target, volume; // of the old bodies and of the new ones
+  PetscReal gain[2][2];     // of the old bodies and of the new ones
   PetscReal inherited;      // for a new body: the volume of the old ones that it overlaps
 } Family;
 
@@ -62,18 +63,31 @@ static void InheritLaps(const Grid *grid, const Body *old, Body *heir, PetscReal
   }
 }
 
-// A family's target goes to its new bodies in proportion to their volumes; if it touches an open
-// side, they keep what they have. A body too small to go on leaves its target to all closed ones.
-static void ShareTargets(Bodies *bodies, const Bodies *before, Family *members) {
+static void SumFamilies(const Bodies *bodies, const Bodies *before, Family *members) {
   const PetscInt olds = before->list.count;
-  PetscReal orphaned = 0, closed = 0;
   for (PetscInt m = 0; m < olds + bodies->list.count; m++) {
     const Body *body = m < olds ? &before->list.item[m] : &bodies->list.item[m - olds];
     Family *family = FamilyOf(members, m);
     family->open = family->open || body->open != 0;
+    for (PetscInt bound = 0; bound < 2; bound++)
+      family->gain[m >= olds][bound] += body->gain[bound];
     if (m < olds) family->target += body->target;
     else family->volume += body->volume;
   }
+}
+
+// What crossed the sides during the step lies between the rates before and after it. Within those
+// bounds the level set is believed.
+static PetscReal TargetAfterInflow(const Family *family, PetscReal dt) {
+  const PetscReal least = family->target + dt * PetscMin(family->gain[0][0], family->gain[1][0]);
+  const PetscReal most = family->target + dt * PetscMax(family->gain[0][1], family->gain[1][1]);
+  return PetscClipInterval(family->volume, least, most);
+}
+
+// A family's target goes to its new bodies in proportion to their volumes. A body too small to go
+// on leaves its target to all the closed ones.
+static void ShareTargets(Bodies *bodies, PetscInt olds, PetscReal dt, Family *members) {
+  PetscReal orphaned = 0, closed = 0;
   for (PetscInt m = 0; m < olds + bodies->list.count; m++) {
     const Family *family = &members[m];
     if (family->parent != m || family->open) continue;
@@ -82,12 +96,15 @@ static void ShareTargets(Bodies *bodies, const Bodies *before, Family *members) 
   }
   for (PetscInt b = 0; b < bodies->list.count; b++) {
     const Family *family = FamilyOf(members, olds + b);
-    if (family->open || family->target == 0 || family->volume == 0) continue;
-    bodies->list.item[b].target *= family->target / family->volume * (1 + orphaned / closed);
+    if (family->target == 0 || family->volume == 0) continue;
+    const PetscReal target =
+        family->open ? TargetAfterInflow(family, dt) : family->target * (1 + orphaned / closed);
+    if (target > 0) bodies->list.item[b].target *= target / family->volume;
   }
 }
 
-static PetscErrorCode Inherit(Bodies *bodies, const Bodies *before, const LevelSet *level_set) {
+static PetscErrorCode Inherit(Bodies *bodies, const Bodies *before, PetscReal dt,
+                              const LevelSet *level_set) {
   const PetscInt olds = before->list.count, news = bodies->list.count;
   RealList links = {0};
   Family *members;
@@ -103,23 +120,24 @@ static PetscErrorCode Inherit(Bodies *bodies, const Bodies *before, const LevelS
     InheritLaps(level_set->grid, &before->list.item[old], &bodies->list.item[heir],
                 &members[olds + heir].inherited);
   }
-  ShareTargets(bodies, before, members);
+  SumFamilies(bodies, before, members);
+  ShareTargets(bodies, olds, dt, members);
   PetscCall(PetscFree(members));
   PetscCall(PetscFree(links.item));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode BodiesFind(Bodies *bodies, const Bodies *before, const LevelSet *level_set,
-                          PetscReal t, CutCellList *cut_cells) {
+PetscErrorCode BodiesFind(Bodies *bodies, const Bodies *before, PetscReal dt,
+                          const LevelSet *level_set, Instant now, CutCellList *cut_cells) {
   PetscFunctionBeginUser;
   PetscCall(LabelBodies(level_set, bodies->label, &bodies->list.count));
   PetscCall(ListReserve(bodies->list, bodies->list.count));
   PetscCall(PetscArrayzero(bodies->list.item, bodies->list.count));
-  PetscCall(BodiesIntegrate(bodies, level_set, t, cut_cells));
+  PetscCall(BodiesIntegrate(bodies, level_set, now, cut_cells));
   for (PetscInt b = 0; b < bodies->list.count; b++)
     bodies->list.item[b].target = bodies->list.item[b].volume;
   bodies->correction = before ? before->correction : 0;
-  if (before) PetscCall(Inherit(bodies, before, level_set));
+  if (before) PetscCall(Inherit(bodies, before, dt, level_set));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -169,7 +187,7 @@ static void ExcuseSpecks(const Grid *grid, Bodies *bodies) {
   }
 }
 
-static PetscErrorCode ShiftBodies(Bodies *bodies, LevelSet *level_set, PetscReal t,
+static PetscErrorCode ShiftBodies(Bodies *bodies, LevelSet *level_set, Instant now,
                                   CutCellList *cut_cells) {
   const Grid *grid = level_set->grid;
   const PetscInt count = bodies->list.count;
@@ -186,8 +204,8 @@ static PetscErrorCode ShiftBodies(Bodies *bodies, LevelSet *level_set, PetscReal
     if (bodies->label[n] < 0 || PetscAbsReal(*f) >= cap) continue;
     *f = PetscClipInterval(*f + Shift(grid, &before[(PetscInt)bodies->label[n]]), -cap, cap);
   }
-  PetscCall(LevelSetFillPadding(level_set, grid, t, level_set->phi));
-  PetscCall(BodiesIntegrate(bodies, level_set, t, cut_cells));
+  PetscCall(LevelSetFillPadding(level_set, grid, now.t, level_set->phi));
+  PetscCall(BodiesIntegrate(bodies, level_set, now, cut_cells));
   for (PetscInt b = 0; b < count; b++) {
     Body *body = &bodies->list.item[b];
     PetscReal inherited = 0;
@@ -200,14 +218,14 @@ static PetscErrorCode ShiftBodies(Bodies *bodies, LevelSet *level_set, PetscReal
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode BodiesRestoreVolumes(Bodies *bodies, LevelSet *level_set, PetscReal t,
+PetscErrorCode BodiesRestoreVolumes(Bodies *bodies, LevelSet *level_set, Instant now,
                                     CutCellList *cut_cells) {
   enum { OWN_PASSES = 4, MOST_PASSES = 8 };
 
   PetscFunctionBeginUser;
   for (PetscInt pass = 0; pass < MOST_PASSES && NeedsShift(level_set->grid, bodies); pass++) {
     if (pass >= OWN_PASSES) ExcuseSpecks(level_set->grid, bodies);
-    PetscCall(ShiftBodies(bodies, level_set, t, cut_cells));
+    PetscCall(ShiftBodies(bodies, level_set, now, cut_cells));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -9,6 +9,7 @@ typedef struct {
   PetscReal target; // the volume that it should have
   PetscReal volume, area;
   PetscReal open;      // nonzero if it touches a side that fluid can cross
+  PetscReal gain[2];   // the least and the most volume that may enter it there in a unit of time
   PetscReal centre[3]; // within the box
   PetscReal laps[3];   // the length that it has travelled around periodic axes
 } Body;
@@ -26,18 +27,24 @@ typedef struct {
 } CutCell;
 typedef LIST(CutCell) CutCellList;
 
+// A time, and the velocity then.
+typedef struct {
+  PetscReal t;
+  PetscReal *const *u;
+} Instant;
+
 PetscErrorCode BodiesCreate(const Grid *grid, Bodies *bodies);
 PetscErrorCode BodiesDestroy(Bodies *bodies);
 
-// Sets volume, area, open and centre from the level set and the labels, and lists this rank's cells
+// Sets all but target and laps from the level set and the labels, and lists this rank's cells
 // that hold both fluids.
-PetscErrorCode BodiesIntegrate(Bodies *bodies, const LevelSet *level_set, PetscReal t,
+PetscErrorCode BodiesIntegrate(Bodies *bodies, const LevelSet *level_set, Instant now,
                                CutCellList *cut_cells);
 
-// Finds the bodies of the level set as it is now. They inherit from those of `before`, if given.
-PetscErrorCode BodiesFind(Bodies *bodies, const Bodies *before, const LevelSet *level_set,
-                          PetscReal t, CutCellList *cut_cells);
+// Finds the bodies of the level set as it is now. They inherit from those of dt `before`, if given.
+PetscErrorCode BodiesFind(Bodies *bodies, const Bodies *before, PetscReal dt,
+                          const LevelSet *level_set, Instant now, CutCellList *cut_cells);
 
 // Moves the interface of each body along its normal until the body has its target volume.
-PetscErrorCode BodiesRestoreVolumes(Bodies *bodies, LevelSet *level_set, PetscReal t,
+PetscErrorCode BodiesRestoreVolumes(Bodies *bodies, LevelSet *level_set, Instant now,
                                     CutCellList *cut_cells);

@@ -1,0 +1,169 @@
+#include "harness.h"
+#include "jump/jump.h"
+#include "jump/stress.h"
+#include "scene.h"
+#include <stdlib.h>
+
+static PetscReal Random(unsigned short seed[3]) {
+  return 2 * erand48(seed) - 1;
+}
+
+// The rows are orthonormal.
+static void RandomFrame(unsigned short seed[3], PetscReal frame[3][3]) {
+  for (PetscInt i = 0; i < 3; i++) {
+    PetscReal row[3] = {Random(seed), Random(seed), Random(seed)};
+    for (PetscInt j = 0; j < i; j++) {
+      const PetscReal overlap = Dot(row, frame[j]);
+      for (PetscInt d = 0; d < 3; d++) row[d] -= overlap * frame[j][d];
+    }
+    UnitNormal(row, 0, 1, frame[i]);
+  }
+}
+
+// Two fluids whose velocities agree on a plane and are free of divergence, with any pressures.
+typedef struct {
+  PetscReal normal[3], viscosity[2], pressure[2], gradient[2][3][3], traction[3];
+} Contact;
+
+static Contact RandomContact(unsigned short seed[3]) {
+  Contact contact = {.viscosity = {exp(3 * Random(seed)), 1},
+                     .pressure = {Random(seed), Random(seed)}};
+  PetscReal frame[3][3], (*inside)[3] = contact.gradient[INSIDE];
+  const PetscReal kink[2] = {Random(seed), Random(seed)};
+  RandomFrame(seed, frame);
+  for (PetscInt i = 0; i < 9; i++) inside[i / 3][i % 3] = Random(seed);
+  inside[2][2] = -inside[0][0] - inside[1][1];
+  for (PetscInt i = 0; i < 3; i++) {
+    contact.normal[i] = frame[0][i];
+    for (PetscInt j = 0; j < 3; j++)
+      contact.gradient[OUTSIDE][i][j] =
+          inside[i][j] + (kink[0] * frame[1][i] + kink[1] * frame[2][i]) * frame[0][j];
+  }
+  for (PetscInt side = 0; side < 2; side++)
+    for (PetscInt i = 0; i < 3; i++)
+      for (PetscInt j = 0; j < 3; j++) {
+        const PetscReal strain = contact.gradient[side][i][j] + contact.gradient[side][j][i];
+        const PetscReal stress =
+            contact.viscosity[side] * strain - (i == j) * contact.pressure[side];
+        contact.traction[i] += (side == OUTSIDE ? 1 : -1) * stress * contact.normal[j];
+      }
+  return contact;
+}
+
+static StressJump JumpFrom(Contact *contact, Side side) {
+  return JumpOfStress(contact->viscosity[OUTSIDE] - contact->viscosity[INSIDE], contact->normal,
+                      contact->traction, contact->gradient[side], 0);
+}
+
+static void TheJumpsFollowFromTheTractionAndEitherSide(void **state) {
+  unsigned short seed[3] = {1, 2, 3};
+  (void)state;
+  for (PetscInt trial = 0; trial < 200; trial++) {
+    Contact c = RandomContact(seed);
+    const StressJump jump = JumpFrom(&c, trial % 2 ? INSIDE : OUTSIDE);
+    assert_close(jump.pressure, c.pressure[OUTSIDE] - c.pressure[INSIDE], 1e-11);
+    for (PetscInt n = 0; n < 9; n++)
+      assert_close(jump.gradient[n / 3][n % 3],
+                   c.viscosity[OUTSIDE] * c.gradient[OUTSIDE][n / 3][n % 3] -
+                       c.viscosity[INSIDE] * c.gradient[INSIDE][n / 3][n % 3],
+                   1e-11);
+  }
+}
+
+static void Turn(PetscReal frame[3][3], PetscReal tensor[3][3], PetscReal turned[3][3]) {
+  for (PetscInt n = 0; n < 9; n++) {
+    turned[n / 3][n % 3] = 0;
+    for (PetscInt k = 0; k < 3; k++)
+      turned[n / 3][n % 3] += frame[n / 3][k] * Dot(tensor[k], frame[n % 3]);
+  }
+}
+
+static void TheJumpsTurnWithTheFrame(void **state) {
+  unsigned short seed[3] = {4, 5, 6};
+  (void)state;
+  for (PetscInt trial = 0; trial < 200; trial++) {
+    Contact contact = RandomContact(seed), turned = contact;
+    PetscReal frame[3][3], expected[3][3];
+    RandomFrame(seed, frame);
+    for (PetscInt d = 0; d < 3; d++) contact.traction[d] = Random(seed);
+    for (PetscInt d = 0; d < 3; d++) {
+      turned.normal[d] = Dot(frame[d], contact.normal);
+      turned.traction[d] = Dot(frame[d], contact.traction);
+    }
+    Turn(frame, contact.gradient[INSIDE], turned.gradient[INSIDE]);
+    StressJump before = JumpFrom(&contact, INSIDE), after = JumpFrom(&turned, INSIDE);
+    Turn(frame, before.gradient, expected);
+    assert_close(after.pressure, before.pressure, 1e-11);
+    for (PetscInt n = 0; n < 9; n++)
+      assert_close(after.gradient[n / 3][n % 3], expected[n / 3][n % 3], 1e-11);
+  }
+}
+
+// Of the curvature of the ellipse (x / 1.4)^2 + y^2 = 1, or of the unit sphere.
+static PetscReal CurvatureError(const char *options) {
+  Scene scene;
+  CutList cuts = {0};
+  PetscReal error = 0;
+  SceneCreate(options, &scene);
+  assert_ok(CutListBuild(&scene.level_set, 0, &cuts));
+  for (PetscInt n = cuts.first[CENTRE]; n < cuts.count; n++) {
+    const PetscReal *x = cuts.item[n].x, a = 1.4;
+    const PetscBool sphere = scene.grid.dim == 3 || scene.grid.axisymmetric;
+    const PetscReal exact = sphere ? 2 : a / pow(PetscSqr(a * x[1]) + PetscSqr(x[0] / a), 1.5);
+    error = PetscMax(error, fabs(cuts.item[n].geometry.curvature - exact));
+  }
+  error = Largest(&scene, error);
+  assert_ok(PetscFree(cuts.item));
+  SceneDestroy(&scene);
+  return error;
+}
+
+#define ELLIPSE "-domain -2,2,-2,2 -interface (x/1.4)^2+y^2-1 "
+
+static void CurvatureConvergesAtItsOrder(void **state) {
+  (void)state;
+  assert_below(1.8, log2(CurvatureError(ELLIPSE "-cells 48,48 -order 1") /
+                         CurvatureError(ELLIPSE "-cells 96,96 -order 1")));
+  assert_below(
+      3.5, log2(CurvatureError(ELLIPSE "-cells 48,48") / CurvatureError(ELLIPSE "-cells 96,96")));
+  assert_below(CurvatureError("-domain -2,2,-2,2,-2,2 -cells 23,24,25 -interface x^2+y^2+z^2-1"),
+               1e-4);
+  assert_below(CurvatureError("-axisymmetric -domain 0,2,-2,2 -cells 12,25 -interface x^2+y^2-1"),
+               1e-4);
+}
+
+// u = (y^2 + 2 y phi, x y - 2 x phi) inside the unit circle, and the same without phi outside.
+static void TheFitFindsBothSidesOfAKink(void **state) {
+  Scene scene;
+  Jump *jump;
+  PetscReal *u[3] = {NULL, NULL, NULL}, x[3];
+  (void)state;
+  SceneCreate("-domain -2,2,-2,2 -cells 37,41 -interface x^2+y^2-1 -outside_viscosity 100", &scene);
+  for (PetscInt c = 0; c < 2; c++) {
+    assert_ok(FieldCreate(&scene.grid, &u[c]));
+    FOR_EACH_NODE (at, scene.grid.padded) {
+      const PetscInt n = GridOffset(&scene.grid, at);
+      GridPosition(&scene.grid, c, at, x);
+      u[c][n] = x[1 - c] * x[1] + (c ? -2 : 2) * x[1 - c] * PetscMin(scene.level_set.face[c][n], 0);
+    }
+  }
+  assert_ok(PetscNew(&jump));
+  assert_ok(JumpCreate(&scene.level_set, jump));
+  assert_ok(JumpBuild(jump, 0, u));
+  FitsSolve(&scene.level_set, u, &jump->fits);
+  for (PetscInt n = 0; n < jump->cuts.count; n++) {
+    const PetscReal *at = jump->cuts.item[n].x;
+    const LocalFlow flow = FitsAt(&scene.grid, &jump->fits, &jump->cuts.item[n]);
+    assert_close(flow.value[1], at[0] * at[1], 1e-4);
+    assert_close(flow.gradient[0][1], 2 * at[1], 1e-3);
+    assert_close(flow.kink[1][0], -2 * at[0] * at[0], 2e-3);
+  }
+  assert_ok(JumpDestroy(jump) || PetscFree(jump) || PetscFree(u[0]) || PetscFree(u[1]));
+  SceneDestroy(&scene);
+}
+
+// ranks: 1 3
+UNIT_TESTS(cmocka_unit_test(TheJumpsFollowFromTheTractionAndEitherSide),
+           cmocka_unit_test(TheJumpsTurnWithTheFrame),
+           cmocka_unit_test(CurvatureConvergesAtItsOrder),
+           cmocka_unit_test(TheFitFindsBothSidesOfAKink))
