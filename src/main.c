@@ -3,7 +3,7 @@
 #include <meniscus.h>
 #include <signal.h>
 #include <string.h>
-#include <unistd.h>
+#include <time.h>
 
 enum { EXIT_BAD_INPUT = 2 };
 
@@ -35,10 +35,22 @@ typedef struct {
   int status;
   PetscBool is_expected; // it gets one line, where others get PETSc's traceback
   PetscBool is_shared;   // every rank has raised it
+  MPI_Comm roll_call;    // for the ranks that have failed, while others may be in any collective
 } Failure;
 
-// PETSc reads some of the solvers' options late, and raises a bad value on each rank by itself. The
-// other ranks then give the first time to report it and end the job.
+static PetscBool AllRanksAnswer(MPI_Comm roll_call) {
+  const struct timespec pause = {.tv_nsec = 10000000};
+  MPI_Request request;
+  int done = 0;
+  MPI_Ibarrier(roll_call, &request);
+  for (int pauses = 0; pauses < 500 && !done; pauses++) {
+    nanosleep(&pause, NULL);
+    MPI_Test(&request, &done, MPI_STATUS_IGNORE);
+  }
+  return done ? PETSC_TRUE : PETSC_FALSE;
+}
+
+// PETSc raises a bad value of a solver option on each rank by itself, so the ranks call the roll.
 static PetscErrorCode ReportError(MPI_Comm comm, int line, const char *function, const char *file,
                                   PetscErrorCode code, PetscErrorType type, const char *message,
                                   void *context) {
@@ -53,11 +65,12 @@ static PetscErrorCode ReportError(MPI_Comm comm, int line, const char *function,
     MPI_Comm_size(comm, &ranks);
     MPI_Comm_size(PETSC_COMM_WORLD, &all_ranks);
     MPI_Comm_rank(PETSC_COMM_WORLD, &rank);
-    *failure = (Failure){bad_input ? EXIT_BAD_INPUT : EXIT_FAILURE, ours || bad_input,
-                         (ours || bad_input) && ranks == all_ranks};
-    const PetscBool waits = failure->is_expected && !failure->is_shared && rank > 0;
-    if (waits) sleep(3);
-    if (waits || (failure->is_expected && rank == 0)) fprintf(stderr, "meniscus: %s\n", message);
+    failure->status = bad_input ? EXIT_BAD_INPUT : EXIT_FAILURE;
+    failure->is_expected = ours || bad_input;
+    failure->is_shared = failure->is_expected &&
+                         (ranks == all_ranks || (bad_input && AllRanksAnswer(failure->roll_call)));
+    if (failure->is_expected && (rank == 0 || !failure->is_shared))
+      fprintf(stderr, "meniscus: %s\n", message);
   }
   if (failure->is_expected) return code;
   return PetscTraceBackErrorHandler(PETSC_COMM_SELF, line, function, file, code, type, message,
@@ -66,6 +79,7 @@ static PetscErrorCode ReportError(MPI_Comm comm, int line, const char *function,
 
 static PetscErrorCode Run(Meniscus simulation, Failure *failure) {
   PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_dup(PETSC_COMM_WORLD, &failure->roll_call));
   PetscCall(PetscPushErrorHandler(ReportError, failure));
   PetscCall(MeniscusSetMonitor(simulation, StopIfSignalled, NULL));
   PetscCall(MeniscusRun(simulation));
@@ -85,6 +99,7 @@ int main(int argc, char **argv) {
 
   // The other ranks may be waiting for this one.
   if (error && !failure.is_shared) MPI_Abort(PETSC_COMM_WORLD, failure.status);
+  MPI_Comm_free(&failure.roll_call);
   if (PetscPopErrorHandler() || MeniscusFinalize(&simulation)) return EXIT_FAILURE;
   return error ? failure.status : EXIT_SUCCESS;
 }

@@ -39,7 +39,7 @@ static PetscReal CapillaryLimit(const Flow *flow) {
                                     : 0.3 * (in->viscosity + out->viscosity);
   const PetscReal viscous = viscosity * h / tension;
   const PetscReal inertial =
-      (paper ? 0.9 : 0.9) * (in->density + out->density) * h * h * h / (4 * PETSC_PI * tension);
+      0.9 * (in->density + out->density) * h * h * h / (4 * PETSC_PI * tension);
   return viscous + PetscSqrtReal(PetscSqr(viscous) + inertial);
 }
 

@@ -86,8 +86,8 @@ def test_an_interface_may_touch_a_wall(solve, order, height):
 
 @ORDERS
 def test_a_tiny_step_gives_the_first_acceleration(solve, order):
-    tiny, small = (solve(None, BOX, DROP, order, f"-surface_tension 0 -dt {dt} -max_steps 4").history
-                   for dt in (1e-12, 1e-6))
+    tiny, small = (solve(None, BOX, DROP, order, "-surface_tension 0 -max_steps 4", f"-dt {dt}")
+                   .history for dt in (1e-12, 1e-6))
     assert tiny["velocity_y"][-1] / 4e-12 == pytest.approx(small["velocity_y"][-1] / 4e-6, 1e-2)
 
 

@@ -109,7 +109,7 @@ static void WorksUpToTheStatedLength(void **state) {
   (void)state;
   static char text[FORMULA_MAX_LENGTH + 3];
   for (int i = 0; i < FORMULA_MAX_LENGTH; i++) text[i] = i % 2 ? 'y' : '+';
-  ExpectValue(text, "", 3 * FORMULA_MAX_LENGTH / 2);
+  ExpectValue(text, "", 1.5 * FORMULA_MAX_LENGTH);
   memcpy(text + FORMULA_MAX_LENGTH, "+y", 2);
   ExpectFault(text, "", "limit of 16000");
   memset(text, '(', 1000);

@@ -65,7 +65,7 @@ static char *Replace(const char *text, const char *from, const char *to) {
   char *result = TextAllocate(strlen(text) * (strlen(to) + 1)), *out = result;
   assert_non_null(strstr(text, from));
   while (*text)
-    if (strncmp(text, from, strlen(from))) *out++ = *text++;
+    if (strncmp(text, from, strlen(from)) != 0) *out++ = *text++;
     else {
       out += sprintf(out, "%s", to);
       text += strlen(from);

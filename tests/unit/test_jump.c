@@ -122,10 +122,11 @@ static PetscReal CurvatureError(const char *options) {
 
 static void CurvatureConvergesAtItsOrder(void **state) {
   (void)state;
-  assert_below(1.8, log2(CurvatureError(ELLIPSE "-cells 48,48 -order 1") /
-                         CurvatureError(ELLIPSE "-cells 96,96 -order 1")));
-  assert_below(
-      3.5, log2(CurvatureError(ELLIPSE "-cells 48,48") / CurvatureError(ELLIPSE "-cells 96,96")));
+  // The largest error depends on where the cuts fall, so the order is taken over three halvings.
+  assert_below(3 * 1.8, log2(CurvatureError(ELLIPSE "-cells 48,48 -order 1") /
+                             CurvatureError(ELLIPSE "-cells 384,384 -order 1")));
+  assert_below(3 * 3.5, log2(CurvatureError(ELLIPSE "-cells 48,48") /
+                             CurvatureError(ELLIPSE "-cells 384,384")));
   assert_below(CurvatureError("-domain -2,2,-2,2,-2,2 -cells 23,24,25 -interface x^2+y^2+z^2-1"),
                1e-4);
   assert_below(CurvatureError("-axisymmetric -domain 0,2,-2,2 -cells 12,25 -interface x^2+y^2-1"),

@@ -1,0 +1,119 @@
+"""What a study works with: runs that share the cores, and a report in Markdown."""
+import hashlib
+import json
+from pathlib import Path
+
+import numpy as np
+from harness import PROGRAM, Result, command_line, read_csv, run
+from matplotlib.figure import Figure
+
+
+def cells(*counts):
+    return "-cells " + ",".join(map(str, counts))
+
+
+def label(*counts):
+    return "×".join(map(str, counts))
+
+
+def text(value):
+    if value is None:
+        return ""
+    if not isinstance(value, float):
+        return str(value)
+    return f"{value:.2e}".replace("e-0", "e-") if 0 < abs(value) < 0.1 else f"{value:.4g}"
+
+
+def percent(value):
+    return f"{100 * value:+.2f}%"
+
+
+def table(header, rows):
+    lines = ["| " + " | ".join(map(text, row)) + " |" for row in [header, *rows]]
+    return "\n".join([lines[0], "|---" * len(header) + "|", *lines[1:]])
+
+
+class Run:
+    """A run that may still be waiting for a core; any attribute of its Result waits for it."""
+
+    def __init__(self, future):
+        self.future = future
+
+    def __getattr__(self, name):
+        return getattr(self.future.result(), name)
+
+    @property
+    def errors(self):
+        return self.summary["errors"]
+
+
+class Runner:
+    """Each distinct run happens once. One that this program has already finished is read back."""
+
+    def __init__(self, pool, output):
+        self.pool, self.output, self.runs = pool, Path(output), {}
+
+    def start(self, case, options, ranks):
+        words = command_line(case, "-solver fused", *options)
+        inputs = b"".join(Path(word).read_bytes() for word in (PROGRAM, words[1]))
+        key = hashlib.sha1(inputs + repr((words[2:], ranks)).encode()).hexdigest()[:8]
+        folder = self.output / f"{case}-{key}"
+        if folder not in self.runs:
+            self.runs[folder] = Run(self.pool.submit(self.finish, case, words[2:], ranks, folder))
+        return self.runs[folder]
+
+    @staticmethod
+    def finish(case, words, ranks, folder):
+        summary = folder / "summary.json"
+        if summary.exists() and json.loads(summary.read_text())["status"] == "finished":
+            return Result(folder)
+        return run(case, words, "-overwrite", output=folder, ranks=ranks, timeout=None)
+
+
+class Lab:
+    def __init__(self, runner, references):
+        self.runner, self.references = runner, references
+        self.paragraphs, self.verdicts = [], []
+
+    def solve(self, case, *options, ranks=1):
+        return self.runner.start(case, options, ranks)
+
+    def reference(self, name):
+        """A published series, or None if no folder of them was given."""
+        return read_csv(self.references / f"{name}.csv") if self.references else None
+
+    def table(self, title, header, rows):
+        self.paragraphs += [title, table(header, list(rows))]
+
+    def judge(self, met, claim, known):
+        verdict = "met" if met else "known shortfall" if known else "MISSED"
+        self.verdicts.append((verdict, claim))
+
+    def at_most(self, what, values, limit, known=False):
+        """`known` marks a shortfall that docs/accuracy.md explains: it does not fail the run."""
+        worst = float(np.max(np.abs(values)))
+        self.judge(worst <= limit, f"{what}: {text(worst)}, target at most {limit:g}", known)
+
+    def at_least(self, what, values, limit, known=False):
+        worst = float(np.min(values))
+        self.judge(worst >= limit, f"{what}: {text(worst)}, target at least {limit:g}", known)
+
+    def falls(self, what, values):
+        listed = ", ".join(text(float(value)) for value in values)
+        self.judge(np.all(np.diff(np.abs(values)) < 0), f"{what} falls: {listed}", False)
+
+    def plot(self, name, panels):
+        """`panels` maps a title to curves, and a curve's name to cell counts and errors."""
+        figure = Figure(figsize=(3.6 * len(panels), 3.4), layout="constrained")
+        for axes, (title, curves) in zip(figure.subplots(1, len(panels)), panels.items()):
+            for curve, (counts, errors) in curves.items():
+                axes.loglog(counts, errors, "o-", label=curve)
+            counts = np.array(sorted({n for grids, _ in curves.values() for n in grids}))
+            start = 0.5 * min(errors[0] * (grids[0] / counts[0])**2
+                              for grids, errors in curves.values())
+            axes.loglog(counts, start * (counts[0] / counts)**2, "k:", label="second order")
+            axes.set(title=title, xlabel="cells along x")
+            axes.set_xticks(counts, counts)
+            axes.set_xticks([], minor=True)
+            axes.legend(fontsize="small", frameon=False)
+        figure.savefig(self.runner.output / f"{name}.png", dpi=90)

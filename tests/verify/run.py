@@ -1,0 +1,69 @@
+"""Runs the accuracy studies, and prints their tables with each target met or missed.
+
+    make verify VERIFY="--references DIR hysing_1 static_drop"
+"""
+import argparse
+import collections
+import os
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import bubbles
+import exact
+import paper
+import setups
+from harness import ROOT
+from lab import Lab, Runner
+
+STUDIES = {study.__name__: study
+           for group in (paper, exact, bubbles, setups) for study in group.STUDIES}
+
+
+def parse_arguments():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0],
+                                     epilog="studies: " + ", ".join(STUDIES))
+    parser.add_argument("studies", nargs="*", help="names or their beginnings; all by default")
+    parser.add_argument("--references", type=Path, metavar="DIR",
+                        help="holds hysing_case1_moonmd.csv and hysing_case2_moonmd.csv")
+    parser.add_argument("--jobs", type=int, default=os.cpu_count(), help="runs at a time")
+    parser.add_argument("--output", type=Path, default=ROOT / "output" / "verify")
+    arguments = parser.parse_args()
+    for start in arguments.studies:
+        if not any(name.startswith(start) for name in STUDIES):
+            parser.error(f"no study is called {start}; choose from {', '.join(STUDIES)}")
+    if arguments.references and not arguments.references.is_dir():
+        parser.error(f"--references: {arguments.references} is not a folder")
+    return arguments
+
+
+def conduct(name, lab):
+    try:
+        STUDIES[name](lab)
+    except (AssertionError, OSError) as failure:
+        lab.judge(False, f"the study could not finish: {failure}", known=False)
+    return lab
+
+
+def main():
+    arguments = parse_arguments()
+    names = [name for name in STUDIES if name.startswith(tuple(arguments.studies) or "")]
+    arguments.output.mkdir(parents=True, exist_ok=True)
+    counts = collections.Counter()
+    # One study more than there are jobs keeps the cores busy while another waits for its last run.
+    with ThreadPoolExecutor(arguments.jobs) as cores, \
+            ThreadPoolExecutor(arguments.jobs + 1) as studies:
+        runner = Runner(cores, arguments.output)
+        labs = [studies.submit(conduct, name, Lab(runner, arguments.references)) for name in names]
+        for name, pending in zip(names, labs):
+            lab = pending.result()
+            verdicts = "\n".join(f"- {verdict}: {claim}" for verdict, claim in lab.verdicts)
+            print(f"## {name}", *lab.paragraphs, verdicts, sep="\n\n", end="\n\n", flush=True)
+            counts.update(verdict for verdict, _ in lab.verdicts)
+    print(f"{counts['met']} targets met, {counts['MISSED']} missed, "
+          f"{counts['known shortfall']} known shortfalls; runs and plots are in {arguments.output}")
+    return counts["MISSED"] > 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
