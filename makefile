@@ -117,7 +117,7 @@ clean:
 # Running. A second make builds, as only it can see the packages that the first installed.
 
 prepare = $(if $(PETSC_DIR),,sh src/tools/packages.sh $(1) &&) $(MAKE) $(2)
-script = MENISCUS_BUILD=$(BUILD) PYTHONPATH=tests/cases:$$PYTHONPATH $(PYTHON)
+script = MENISCUS_BUILD=$(BUILD) PYTHONPATH=tests/cases:tests/verify:$$PYTHONPATH $(PYTHON)
 TEST_JOBS ?= $$($(PYTHON) -c 'import xdist; print("-n 2 --dist loadfile")' 2>/dev/null)
 RESULTS = output/$(basename $(notdir $(CASE)))
 

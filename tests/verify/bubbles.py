@@ -1,7 +1,8 @@
 """Order 2 against published benchmarks, and in flows that no grid resolves."""
 import numpy as np
 import series
-from lab import cells, label, percent
+from lab import cells
+from report import label, percent
 
 BASILISK_AIR = {0.02: 1.452e-3, 0.035: 3.257e-3, 0.05: 4.947e-3}  # at 160×240
 NAST3D = {"top rise velocity": 0.358702, "last centroid": 1.466359}  # at t = 2.995

@@ -1,7 +1,8 @@
 """Order 2 against exact solutions."""
 import numpy as np
 import theory
-from lab import cells, label, text
+from lab import cells
+from report import label, text
 
 BASILISK_STATIC_DROP = {32: 6.1e-3, 64: 2.6e-4, 128: 3.2e-5}
 BASILISK_WAVE = {16: 2.4e-2, 32: 6.4e-3}

@@ -1,4 +1,4 @@
-"""What a study works with: runs that share the cores, and a report in Markdown."""
+"""What a study works with: runs that share the cores, published series, and plots."""
 import hashlib
 import json
 from pathlib import Path
@@ -6,31 +6,11 @@ from pathlib import Path
 import numpy as np
 from harness import PROGRAM, Result, command_line, read_csv, run
 from matplotlib.figure import Figure
+from report import Report
 
 
 def cells(*counts):
     return "-cells " + ",".join(map(str, counts))
-
-
-def label(*counts):
-    return "×".join(map(str, counts))
-
-
-def text(value):
-    if value is None:
-        return ""
-    if not isinstance(value, float):
-        return str(value)
-    return f"{value:.2e}".replace("e-0", "e-") if 0 < abs(value) < 0.1 else f"{value:.4g}"
-
-
-def percent(value):
-    return f"{100 * value:+.2f}%"
-
-
-def table(header, rows):
-    lines = ["| " + " | ".join(map(text, row)) + " |" for row in [header, *rows]]
-    return "\n".join([lines[0], "|---" * len(header) + "|", *lines[1:]])
 
 
 class Run:
@@ -70,10 +50,10 @@ class Runner:
         return run(case, words, "-overwrite", output=folder, ranks=ranks, timeout=None)
 
 
-class Lab:
+class Lab(Report):
     def __init__(self, runner, references):
+        super().__init__()
         self.runner, self.references = runner, references
-        self.paragraphs, self.verdicts = [], []
 
     def solve(self, case, *options, ranks=1):
         return self.runner.start(case, options, ranks)
@@ -81,26 +61,6 @@ class Lab:
     def reference(self, name):
         """A published series, or None if no folder of them was given."""
         return read_csv(self.references / f"{name}.csv") if self.references else None
-
-    def table(self, title, header, rows):
-        self.paragraphs += [title, table(header, list(rows))]
-
-    def judge(self, met, claim, known):
-        verdict = "met" if met else "known shortfall" if known else "MISSED"
-        self.verdicts.append((verdict, claim))
-
-    def at_most(self, what, values, limit, known=False):
-        """`known` marks a shortfall that docs/accuracy.md explains: it does not fail the run."""
-        worst = float(np.max(np.abs(values)))
-        self.judge(worst <= limit, f"{what}: {text(worst)}, target at most {limit:g}", known)
-
-    def at_least(self, what, values, limit, known=False):
-        worst = float(np.min(values))
-        self.judge(worst >= limit, f"{what}: {text(worst)}, target at least {limit:g}", known)
-
-    def falls(self, what, values):
-        listed = ", ".join(text(float(value)) for value in values)
-        self.judge(np.all(np.diff(np.abs(values)) < 0), f"{what} falls: {listed}", False)
 
     def plot(self, name, panels):
         """`panels` maps a title to curves, and a curve's name to cell counts and errors."""

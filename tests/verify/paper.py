@@ -2,7 +2,8 @@
 import numpy as np
 import series
 import theory
-from lab import cells, label, text
+from lab import cells
+from report import label, text
 
 GRIDS = (32, 64, 128, 256)
 SWAPPED = "-define_mu_in 0.1 -define_mu_out 0.01"

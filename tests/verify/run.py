@@ -3,7 +3,6 @@
     make verify VERIFY="--references DIR hysing_1 static_drop"
 """
 import argparse
-import collections
 import os
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -15,6 +14,7 @@ import paper
 import setups
 from harness import ROOT
 from lab import Lab, Runner
+from report import conclude
 
 STUDIES = {study.__name__: study
            for group in (paper, exact, bubbles, setups) for study in group.STUDIES}
@@ -49,20 +49,15 @@ def main():
     arguments = parse_arguments()
     names = [name for name in STUDIES if name.startswith(tuple(arguments.studies) or "")]
     arguments.output.mkdir(parents=True, exist_ok=True)
-    counts = collections.Counter()
     # One study more than there are jobs keeps the cores busy while another waits for its last run.
     with ThreadPoolExecutor(arguments.jobs) as cores, \
             ThreadPoolExecutor(arguments.jobs + 1) as studies:
         runner = Runner(cores, arguments.output)
         labs = [studies.submit(conduct, name, Lab(runner, arguments.references)) for name in names]
-        for name, pending in zip(names, labs):
-            lab = pending.result()
-            verdicts = "\n".join(f"- {verdict}: {claim}" for verdict, claim in lab.verdicts)
-            print(f"## {name}", *lab.paragraphs, verdicts, sep="\n\n", end="\n\n", flush=True)
-            counts.update(verdict for verdict, _ in lab.verdicts)
-    print(f"{counts['met']} targets met, {counts['MISSED']} missed, "
-          f"{counts['known shortfall']} known shortfalls; runs and plots are in {arguments.output}")
-    return counts["MISSED"] > 0
+        for name, lab in zip(names, labs):
+            lab.result().show(name)
+    print(f"Runs and plots are in {arguments.output}")
+    return conclude(lab.result() for lab in labs)
 
 
 if __name__ == "__main__":

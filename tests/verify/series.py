@@ -1,6 +1,6 @@
 """Rising bubbles against the benchmark of Hysing et al. (2009)."""
 import numpy as np
-from lab import label
+from report import label
 
 COLUMNS = {"centroid": ("centroid_y", "yc"), "rise velocity": ("velocity_y", "rise_velocity"),
            "circularity": ("circularity", "circularity")}

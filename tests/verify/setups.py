@@ -2,7 +2,8 @@
 import numpy as np
 import series
 import theory
-from lab import cells, percent
+from lab import cells
+from report import percent
 
 BASILISK_MARANGONI = {8: 0.028, 16: 0.011, 32: 0.0029}
 

@@ -1,0 +1,169 @@
+"""Times Meniscus, beside a peer if given, and measures how its cost grows. Run nothing else.
+
+    make bench BENCH="--reference moonmd.csv --peer './rising 256' accuracy memory"
+"""
+import argparse
+import os
+import re
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import series
+from harness import BUILD, ENVIRONMENT, ROOT, command_line, launch, read_csv, run, started
+from lab import cells
+from report import Report, conclude, label
+
+OUTPUT = ROOT / "output" / "bench"
+STAGES = ("level_set", "cuts", "momentum", "solve", "measure")
+BENCHMARK_ACCURACY = {"centroid": 1e-3, "rise velocity": 1e-3, "circularity": 1.5e-3}
+
+
+def solve(case, *options, preset="fused", ranks=1):
+    """The result also has `seconds`, from the start of the process to its end."""
+    idle = {"OMPI_MCA_mpi_yield_when_idle": str(int(ranks > os.cpu_count()))}
+    start = time.perf_counter()
+    result = run(case, f"-solver {preset} -overwrite", *options, output=OUTPUT, ranks=ranks,
+                 timeout=None, env={**ENVIRONMENT, **idle})
+    result.seconds = time.perf_counter() - start
+    assert result.summary["status"] == "finished" and result.history  # before the next run
+    return result
+
+
+def time_peer(command):
+    if not command:
+        return None
+    start = time.perf_counter()
+    subprocess.run(command, shell=True, check=True, stdout=subprocess.DEVNULL)
+    return time.perf_counter() - start
+
+
+def microseconds(case, grid, *options, **keywords):
+    """For one cell and one step, without set-up and output: the better of two runs."""
+    steps = 40 if len(grid) == 2 else 20
+    summaries = [solve(case, cells(*grid), f"-max_steps {steps}", *options, **keywords).summary
+                 for _ in range(2)]
+    seconds = min(sum(summary["seconds"][stage] for stage in STAGES) for summary in summaries)
+    return 1e6 * seconds / (steps * float(np.prod(grid)))
+
+
+def accuracy(report, arguments):
+    reference = read_csv(arguments.reference) if arguments.reference else None
+
+    def errors(result):
+        return series.hysing_errors(result.history, 1, reference)
+
+    def is_accurate(result):
+        return series.volume_change(result.history) <= 1e-3 and all(
+            error <= BENCHMARK_ACCURACY[name] for name, error in errors(result).items())
+
+    n = next(n for n in range(32, 257, 8) if is_accurate(solve("hysing-1", cells(n, 2 * n))))
+    results = {preset: solve("hysing-1", cells(n, 2 * n), preset=preset)
+               for preset in ("fused", "multigrid", "icc")}
+    peer = time_peer(arguments.peer)
+    against = "the given series" if reference else "MooNMD's published extremes only"
+    report.table(f"Hysing case 1 reaches benchmark accuracy at {label(n, 2 * n)}, against {against}"
+                 + (f". The peer takes {peer:.1f} s." if peer else "."),
+                 ["preset", "seconds", "times faster", *BENCHMARK_ACCURACY],
+                 ([preset, f"{result.seconds:.1f}", peer and f"{peer / result.seconds:.1f}",
+                   *errors(result).values()] for preset, result in results.items()))
+    report.at_least("presets that reach it", sum(map(is_accurate, results.values())), len(results))
+    for preset, ratio in ({"fused": 5, "multigrid": 2} if peer else {}).items():
+        report.at_least(f"{preset}, times faster", peer / results[preset].seconds, ratio)
+
+
+def bubbles(report, arguments):
+    cases = {"air-bubble": (arguments.peer_air, (64, 96)),
+             "bubble-3d": (arguments.peer_3d, (32, 32, 64))}
+    times = {case: (solve(case, cells(*grid)).seconds, time_peer(peer))
+             for case, (peer, grid) in cases.items()}
+    report.table("Seconds with `fused`; the peer is to run the same grid.",
+                 ["case", "cells", "ours", "peer"],
+                 ([case, label(*cases[case][1]), f"{ours:.1f}", peer and f"{peer:.1f}"]
+                  for case, (ours, peer) in times.items()))
+    if arguments.peer_3d:
+        report.at_most("3D bubble, time over the peer's", np.divide(*times["bubble-3d"]), 1.5)
+
+
+def kernels(report, arguments):
+    lines = launch([BUILD / "tests/bench/kernels"], timeout=None).stdout
+    rows = re.findall(r"(\dD) +(\w+) +([\d.]+) GB/s +(\d+)%", lines)
+    report.table("Memory bandwidth on 4 million nodes.", ["", "kernel", "GB/s", "% of triad"], rows)
+    report.at_least("percent of the triad", [float(row[3]) for row in rows], 60)
+
+
+def size(report, arguments):
+    rows = []
+    for case, grids in [("hysing-1", ((128, 256), (404, 808), (127, 257))),
+                        ("bubble-3d", ((32, 32, 64), (69, 69, 138), (31, 37, 61)))]:
+        costs = [microseconds(case, grid) for grid in grids]
+        rows += [[label(*grid), f"{cost:.2f}"] for grid, cost in zip(grids, costs)]
+        report.at_most(f"{case}, cost at ten times the cells", costs[1] / costs[0], 1.5)
+        report.at_most(f"{case}, cost at prime cell counts", costs[2] / costs[0], 2)
+    report.table("Cost with `fused`.", ["cells", "µs per cell and step"], rows)
+
+
+def ranks(report, arguments):
+    cases = [("hysing-1", (404, 808)), ("bubble-3d", (56, 56, 112))]
+    speedups = [microseconds(*case) / microseconds(*case, ranks=2) for case in cases]
+    report.table("Two ranks against one.", ["cells", "times faster"],
+                 ([label(*grid), f"{ratio:.2f}"] for (_, grid), ratio in zip(cases, speedups)))
+    report.at_least("speed-up", speedups, 1.7)
+    counts = {preset: [solve("hysing-1", "-cells 128,256 -max_steps 20", preset=preset,
+                             ranks=n).summary["inner_iterations"] for n in (1, 2, 4, 8, 16)]
+              for preset in ("fused", "multigrid")}
+    report.table("Inner iterations in 20 steps at 128×256.", ["ranks", 1, 2, 4, 8, 16],
+                 ([preset, *row] for preset, row in counts.items()))
+    report.at_most("spread", [max(row) / min(row) - 1 for row in counts.values()], 0.15)
+
+
+def peak_bytes(*words):
+    with started(command_line(*words), stdout=subprocess.DEVNULL) as process:
+        _, status, usage = os.wait4(process.pid, 0)
+    assert status == 0, words
+    return 1024 * usage.ru_maxrss
+
+
+def memory(report, arguments):
+    empty = peak_bytes(None, "-version")
+    cube = "-domain 0,1,0,1,0,1"
+    rows = []
+    for case, grid, options, limit in [("hysing-1", (512, 1024), "", 1000),
+                                       ("bubble-3d", (128, 128, 128), cube, 1500)]:
+        used = [(peak_bytes(case, cells(*grid), options, f"-solver {preset} -max_steps 4",
+                            ["-overwrite", "-output", OUTPUT]) - empty) / float(np.prod(grid))
+                for preset in ("fused", "multigrid")]
+        rows.append([label(*grid), *map(round, used)])
+        report.at_most(f"bytes per cell at {label(*grid)}", used, limit)
+    report.table("Peak bytes per cell, beyond an empty PETSc process.",
+                 ["cells", "fused", "multigrid"], rows)
+
+
+BENCHMARKS = {f.__name__: f for f in (accuracy, bubbles, kernels, size, ranks, memory)}
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("names", nargs="*", help=f"of {', '.join(BENCHMARKS)}; all by default")
+    parser.add_argument("--reference", type=Path, metavar="CSV",
+                        help="Hysing case 1, with columns t, yc, rise_velocity and circularity")
+    for option, case in [("peer", "Hysing case 1 to benchmark accuracy"),
+                         ("peer-air", "the air bubble at 64×96"),
+                         ("peer-3d", "the 3D bubble at 32×32×64")]:
+        parser.add_argument(f"--{option}", metavar="COMMAND", help=f"solves {case}")
+    arguments = parser.parse_args()
+    if set(arguments.names) - set(BENCHMARKS):
+        parser.error(f"choose from {', '.join(BENCHMARKS)}")
+    if arguments.reference and not arguments.reference.is_file():
+        parser.error(f"--reference: {arguments.reference} is not a file")
+    reports = {name: Report() for name in arguments.names or BENCHMARKS}
+    for name, report in reports.items():
+        BENCHMARKS[name](report, arguments)
+        report.show(name)
+    return conclude(reports.values())
+
+
+if __name__ == "__main__":
+    sys.exit(main())
