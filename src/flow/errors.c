@@ -59,7 +59,7 @@ static PetscErrorCode PressureErrors(const Flow *flow, Errors *errors) {
 // The error of the distance, on the cells within three of the exact interface.
 static PetscErrorCode InterfaceError(Flow *flow, Errors *errors) {
   const Grid *grid = flow->grid;
-  PetscReal *exact = flow->work[0];
+  PetscReal *exact = flow->old_phi;
 
   PetscFunctionBeginUser;
   errors->has_interface = PETSC_TRUE;

@@ -19,7 +19,7 @@ static PetscInt OwnFields(Flow *flow, PetscReal **fields[48]) {
     for (size_t n = 0; n < PETSC_STATIC_ARRAY_LENGTH(components); n++)
       fields[count++] = &components[n][c];
   }
-  for (PetscInt n = 0; n < 3; n++) fields[count++] = &flow->work[n];
+  fields[count++] = &flow->old_pressure;
   fields[count++] = &flow->x[CENTRE];
   fields[count++] = &flow->trial[CENTRE];
   fields[count++] = &flow->pressure_rate;
@@ -84,6 +84,11 @@ PetscErrorCode FillSolution(const Flow *flow, PetscReal t, PetscReal *const x[LO
     PetscCall(FillVelocity(flow->grid, flow->problem, t, c, x[c]));
   PetscCall(FillPressure(flow->grid, x[CENTRE]));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ContinueSolution(Flow *flow, PetscReal *const acceleration[3]) {
+  PetscReal *const work[3] = {flow->b[0], flow->b[1], flow->old_pressure};
+  return Continue(&flow->jump, flow->x, acceleration, work, &flow->continuation);
 }
 
 PetscErrorCode StageBegin(Flow *flow, FlowStage stage) {

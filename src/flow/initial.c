@@ -58,7 +58,7 @@ PetscErrorCode FlowInitialize(Flow *flow, PetscBool *has_subgrid_body) {
   PetscCall(FillSolution(flow, 0, flow->x));
   PetscCall(BodiesFind(&flow->bodies, NULL, 0, level_set, (Instant){0, flow->x}, &flow->cut_cells));
   *has_subgrid_body = *has_subgrid_body || HasSubgridBody(flow);
-  PetscCall(Continue(&flow->jump, flow->x, NULL, flow->work, &flow->continuation));
+  PetscCall(ContinueSolution(flow, NULL));
   if (!flow->problem->steady) PetscCall(PlanNextStep(flow));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

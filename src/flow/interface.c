@@ -12,10 +12,10 @@
 static PetscErrorCode ExtrapolateCarrier(Flow *flow, const Step *step) {
   const Grid *grid = flow->grid, *wide = &flow->level_set.wide;
   const PetscReal ahead = 0.5 * step->ratio, *phi = flow->level_set.phi;
-  PetscReal *smoothing;
+  PetscReal *smoothing = flow->old_pressure;
 
   PetscFunctionBeginUser;
-  PetscCall(WrinkleVelocity(flow, step, &smoothing));
+  PetscCall(WrinkleVelocity(flow, step, smoothing));
   for (PetscInt c = 0; c < grid->dim; c++) {
     const PetscReal *u = flow->x[c], *to_carrier = flow->continuation.carrier[c];
     const PetscReal *old = flow->old_velocity[c], *old_to_carrier = flow->old_carrier[c];

@@ -25,7 +25,7 @@ static void SetCellsMoved(Flow *flow, const Step *step) {
   for (PetscInt d = 0; d < flow->grid->dim; d++) {
     const PetscReal *restrict u = step->ratio > 0 ? flow->trial[d] : flow->x[d];
     const PetscReal *restrict a = flow->acceleration[d], per_cell = step->dt / flow->grid->h[d];
-    PetscReal *restrict moved = flow->work[d];
+    PetscReal *restrict moved = flow->level_set.wide_work[d];
     for (PetscInt n = 0; n < flow->grid->size; n++) moved[n] = per_cell * (u[n] - half_step * a[n]);
   }
 }
@@ -46,7 +46,7 @@ static void TraceComponent(Flow *flow, const Step *step, PetscInt c) {
   FOR_EACH_ROW (row, grid->nodes[c])
     for (PetscInt i = row[0], n = GridOffset(grid, row); i < grid->nodes[c].hi[0]; i++, n++) {
       PetscReal s[3];
-      Departure(grid, flow->work, c, (PetscInt[3]){i, row[1], row[2]}, n, s);
+      Departure(grid, flow->level_set.wide_work, c, (PetscInt[3]){i, row[1], row[2]}, n, s);
       flow->departed[c][n] = OldVelocity(flow, c, SideOf(phi[n]), PetscAbsReal(phi[n]) < near, s);
       flow->b[c][n] = step->ratio > 0 ? InterpolateLinear(grid, flow->acceleration[c], s) : 0;
     }
@@ -67,7 +67,7 @@ static void ShareMomentum(Flow *flow) {
     PetscInt at[3];
     PetscReal s[3], *departed = flow->departed[c] + face.node;
     GridIndices(flow->grid, face.node, at);
-    Departure(flow->grid, flow->work, c, at, face.node, s);
+    Departure(flow->grid, flow->level_set.wide_work, c, at, face.node, s);
     *departed +=
         (1 - cut->resolution) * mass * (OldVelocity(flow, c, other, PETSC_TRUE, s) - *departed);
   }

@@ -26,12 +26,13 @@ struct Flow {
   Continuation continuation;
   PetscReal *old_carrier[3];
 
-  // A step works in these, and keeps the state whole until its solve has converged.
+  // A step works in these, and keeps the state whole until its solve has converged. Before its
+  // momentum is traced and after its result is kept, they are scratch.
   PetscReal *trial[LOCATIONS];
   PetscReal *departed[3]; // the old velocity at the departure points
   PetscReal *b[3];
   PetscReal *old_phi;
-  PetscReal *work[3];
+  PetscReal *old_pressure; // as the fluid now in each cell had it
   Bodies new_bodies;
   RealList band_velocity;
 
@@ -56,11 +57,14 @@ PetscErrorCode StageEnd(Flow *flow, FlowStage stage);
 // Fills the padding of a velocity and pressure with the boundary values at time t.
 PetscErrorCode FillSolution(const Flow *flow, PetscReal t, PetscReal *const x[LOCATIONS]);
 
+// Continues the velocity across the interface, and the acceleration unless that is null.
+PetscErrorCode ContinueSolution(Flow *flow, PetscReal *const acceleration[3]);
+
 // Advects the level set, redistances it, and sets new_bodies.
 PetscErrorCode MoveInterface(Flow *flow, const Step *step);
 
-// The rate at which phi is to change so that wrinkles flatten; `rate` is set to work[0].
-PetscErrorCode WrinkleVelocity(Flow *flow, const Step *step, PetscReal **rate);
+// The rate at which phi is to change so that wrinkles flatten.
+PetscErrorCode WrinkleVelocity(const Flow *flow, const Step *step, PetscReal *rate);
 
 // Sets `departed`, and b to the inertia's part of the right-hand side.
 PetscErrorCode TraceMomentum(Flow *flow, const Step *step);

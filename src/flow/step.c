@@ -46,12 +46,11 @@ static PetscReal ArrivingPressure(const Flow *flow, PetscInt node) {
   return weights > 0 ? sum / weights : p[0];
 }
 
-// Leaves the old pressure, as the fluid now in each cell had it, in work[0].
 static PetscErrorCode GuessPressure(Flow *flow, const Step *step) {
   const Grid *grid = flow->grid;
   const LevelSet *level_set = &flow->level_set;
   const PetscReal ahead = flow->history > 1 ? PetscMin(step->dt, 3 * flow->last_dt) : 0;
-  PetscReal *old = flow->work[0];
+  PetscReal *old = flow->old_pressure;
 
   PetscFunctionBeginUser;
   PetscCall(PetscArraycpy(old, flow->x[CENTRE], grid->size));
@@ -123,7 +122,7 @@ static PetscErrorCode KeepStep(Flow *flow, const Step *step, PetscReal new_time)
 
   PetscFunctionBeginUser;
   for (PetscInt n = 0; n < grid->size; n++)
-    flow->pressure_rate[n] = (flow->trial[CENTRE][n] - flow->work[0][n]) * per_time;
+    flow->pressure_rate[n] = (flow->trial[CENTRE][n] - flow->old_pressure[n]) * per_time;
   SwapFields(&flow->x[CENTRE], &flow->trial[CENTRE]);
   for (PetscInt c = 0; c < grid->dim; c++) {
     const PetscReal *restrict u = flow->trial[c], *restrict departed = flow->departed[c];
@@ -142,7 +141,7 @@ static PetscErrorCode KeepStep(Flow *flow, const Step *step, PetscReal new_time)
   flow->t = new_time;
   flow->last_dt = step->dt;
   PetscCall(StageBegin(flow, STAGE_CUTS));
-  PetscCall(Continue(&flow->jump, flow->x, flow->acceleration, flow->work, &flow->continuation));
+  PetscCall(ContinueSolution(flow, flow->acceleration));
   PetscCall(StageEnd(flow, STAGE_CUTS));
   PetscCall(PlanNextStep(flow));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -193,6 +192,6 @@ PetscErrorCode FlowSolveSteady(Flow *flow, SolveReport *report) {
   PetscCall(Solve(flow, flow->t, COLD_TOLERANCE, report));
   if (!report->converged) PetscFunctionReturn(PETSC_SUCCESS);
   for (Location l = 0; l < LOCATIONS; l++) SwapFields(&flow->x[l], &flow->trial[l]);
-  PetscCall(Continue(&flow->jump, flow->x, NULL, flow->work, &flow->continuation));
+  PetscCall(ContinueSolution(flow, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

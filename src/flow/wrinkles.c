@@ -29,12 +29,11 @@ static PetscErrorCode SetSmoothingRate(const LevelSet *level_set, PetscReal per_
 // only as the flow's speed nears this share of the capillary speed of a cell.
 #define ONSET 0.003
 
-PetscErrorCode WrinkleVelocity(Flow *flow, const Step *step, PetscReal **rate) {
+PetscErrorCode WrinkleVelocity(const Flow *flow, const Step *step, PetscReal *rate) {
   const Fluid *in = &flow->problem->fluid[INSIDE], *out = &flow->problem->fluid[OUTSIDE];
   const PetscReal h = flow->grid->h_min;
   const PetscReal inertial = PetscSqrtReal((in->density + out->density) * h * flow->tension);
   const PetscReal capillary = flow->tension / (h * (inertial + in->viscosity + out->viscosity));
   const PetscReal per_time = PetscMin(PetscMin(capillary, flow->recent_rate / ONSET), 1 / step->dt);
-  *rate = flow->work[0];
-  return SetSmoothingRate(&flow->level_set, flow->problem->order == 2 ? per_time : 0, *rate);
+  return SetSmoothingRate(&flow->level_set, flow->problem->order == 2 ? per_time : 0, rate);
 }

@@ -1,28 +1,5 @@
-#include "jump/coefficients.h"
-
-PetscErrorCode CoefficientsCreate(const Grid *grid, Coefficients *coefficients) {
-  PetscFunctionBeginUser;
-  *coefficients = (Coefficients){0};
-  for (PetscInt c = 0; c < grid->dim; c++) {
-    PetscCall(FieldCreate(grid, &coefficients->density[c]));
-    for (PetscInt d = 0; d < grid->dim; d++)
-      PetscCall(FieldCreate(grid, &coefficients->viscosity[c][d]));
-  }
-  PetscCall(FieldCreate(grid, &coefficients->cell_viscosity));
-  if (grid->axisymmetric) PetscCall(FieldCreate(grid, &coefficients->hoop_viscosity));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode CoefficientsDestroy(Coefficients *coefficients) {
-  PetscFunctionBeginUser;
-  for (PetscInt c = 0; c < 3; c++) {
-    PetscCall(PetscFree(coefficients->density[c]));
-    for (PetscInt d = 0; d < 3; d++) PetscCall(PetscFree(coefficients->viscosity[c][d]));
-  }
-  PetscCall(PetscFree(coefficients->cell_viscosity));
-  PetscCall(PetscFree(coefficients->hoop_viscosity));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
+// The ghost-fluid coefficients of the symmetric operator.
+#include "jump/jump.h"
 
 static void SelectBySide(const Grid *grid, const PetscReal *restrict phi, PetscReal inside,
                          PetscReal outside, PetscReal *restrict field) {
@@ -45,27 +22,32 @@ static void SetEdgeViscosity(const LevelSet *level_set, const Cut *cut, PetscRea
   if (cut->at[d] == grid->cells[d] - 1) viscosity[cut->node + 2 * along] = effective;
 }
 
-void CoefficientsBuild(const LevelSet *level_set, const CutList *cuts, Coefficients *coefficients) {
-  const Grid *grid = level_set->grid;
+static void WriteViscosity(const void *context, PetscInt c, PetscInt d, PetscReal *field) {
+  const Jump *jump = context;
+  const LevelSet *level_set = jump->level_set;
   const Fluid *fluid = level_set->problem->fluid;
-  const PetscReal mu_in = fluid[INSIDE].viscosity, mu_out = fluid[OUTSIDE].viscosity;
+  SelectBySide(level_set->grid, level_set->face[c], fluid[INSIDE].viscosity,
+               fluid[OUTSIDE].viscosity, field);
+  for (PetscInt n = jump->cuts.first[c]; n < jump->cuts.first[c + 1]; n++)
+    if (jump->cuts.item[n].axis == d) SetEdgeViscosity(level_set, &jump->cuts.item[n], field);
+}
 
-  SelectBySide(grid, level_set->phi, mu_in, mu_out, coefficients->cell_viscosity);
-  if (grid->axisymmetric)
-    SelectBySide(grid, level_set->face[0], mu_in, mu_out, coefficients->hoop_viscosity);
-  for (PetscInt c = 0; c < grid->dim; c++) {
-    SelectBySide(grid, level_set->face[c], fluid[INSIDE].density, fluid[OUTSIDE].density,
+void JumpSetCoefficients(Jump *jump) {
+  const LevelSet *level_set = jump->level_set;
+  const Fluid *fluid = level_set->problem->fluid;
+  Coefficients *coefficients = &jump->coefficients;
+
+  coefficients->most_viscosity = PetscMax(fluid[INSIDE].viscosity, fluid[OUTSIDE].viscosity);
+  coefficients->viscosity = WriteViscosity;
+  coefficients->context = jump;
+  for (PetscInt c = 0; c < level_set->grid->dim; c++)
+    SelectBySide(level_set->grid, level_set->face[c], fluid[INSIDE].density, fluid[OUTSIDE].density,
                  coefficients->density[c]);
-    for (PetscInt d = 0; d < grid->dim; d++)
-      SelectBySide(grid, level_set->face[c], mu_in, mu_out, coefficients->viscosity[c][d]);
-  }
-  for (PetscInt n = 0; n < cuts->count; n++) {
-    const Cut *cut = &cuts->item[n];
-    if (cut->location != CENTRE)
-      SetEdgeViscosity(level_set, cut, coefficients->viscosity[cut->location][cut->axis]);
-    else // rho = theta rho_a + (1 - theta) rho_b
-      coefficients->density[cut->axis][FaceOfCut(level_set, cut).node] =
-          cut->theta * fluid[cut->side].density +
-          (1 - cut->theta) * fluid[OtherSide(cut->side)].density;
+  // rho = theta rho_a + (1 - theta) rho_b
+  for (PetscInt n = jump->cuts.first[CENTRE]; n < jump->cuts.count; n++) {
+    const Cut *cut = &jump->cuts.item[n];
+    coefficients->density[cut->axis][FaceOfCut(level_set, cut).node] =
+        cut->theta * fluid[cut->side].density +
+        (1 - cut->theta) * fluid[OtherSide(cut->side)].density;
   }
 }

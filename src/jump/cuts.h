@@ -51,3 +51,14 @@ static inline CutFace FaceOfCut(const LevelSet *level_set, const Cut *cut) {
   const Side side = SideOf(level_set->face[cut->axis][node]);
   return (CutFace){node, side, side == cut->side ? 1 - cut->theta : cut->theta};
 }
+
+// The viscosities at the ends of a cut edge, and mu_a mu_b / (mu_b theta + mu_a (1 - theta)).
+typedef struct {
+  PetscReal a, b, effective;
+} EdgeViscosity;
+
+static inline EdgeViscosity ViscosityOfCut(const Case *problem, const Cut *cut) {
+  const PetscReal a = problem->fluid[cut->side].viscosity;
+  const PetscReal b = problem->fluid[OtherSide(cut->side)].viscosity;
+  return (EdgeViscosity){a, b, a * b / (b * cut->theta + a * (1 - cut->theta))};
+}

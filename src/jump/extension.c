@@ -1,6 +1,5 @@
 #include "jump/extension.h"
 #include "grid/boundary.h"
-#include "jump/coefficients.h"
 
 // Jacobi sweeps, so that the result is linear in u and the same on any number of ranks. Each
 // carries the values a cell further and roughly halves what is left behind it.

@@ -5,13 +5,14 @@ PetscErrorCode JumpCreate(const LevelSet *level_set, Jump *jump) {
   PetscCall(PetscMemzero(jump, sizeof *jump));
   jump->level_set = level_set;
   FitsCreate(level_set->problem, level_set->grid, &jump->fits);
-  PetscCall(CoefficientsCreate(level_set->grid, &jump->coefficients));
+  for (PetscInt c = 0; c < level_set->grid->dim; c++)
+    PetscCall(FieldCreate(level_set->grid, &jump->coefficients.density[c]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode JumpDestroy(Jump *jump) {
   PetscFunctionBeginUser;
-  PetscCall(CoefficientsDestroy(&jump->coefficients));
+  for (PetscInt c = 0; c < 3; c++) PetscCall(PetscFree(jump->coefficients.density[c]));
   PetscCall(ExtensionDestroy(&jump->extension));
   PetscCall(PetscFree(jump->cuts.item));
   PetscCall(PetscFree(jump->row_location.item));
@@ -51,7 +52,8 @@ static PetscErrorCode ListRows(Jump *jump) {
                                   .node = jump->row_node.item,
                                   .extras = second_order ? 0 : jump->cuts.first[CENTRE],
                                   .apply = JumpCorrect,
-                                  .context = jump};
+                                  .context = jump,
+                                  .work = jump->level_set->wide_work};
   for (PetscInt n = 0; n < jump->cuts.count; n++) {
     Cut *cut = &jump->cuts.item[n];
     cut->row[ROW_B] = cut->row[ROW_CELL] = -1;
@@ -87,7 +89,7 @@ PetscErrorCode JumpBuild(Jump *jump, PetscReal t, PetscReal *const u[3]) {
 
   PetscFunctionBeginUser;
   PetscCall(CutListBuild(level_set, t, &jump->cuts));
-  CoefficientsBuild(level_set, &jump->cuts, &jump->coefficients);
+  JumpSetCoefficients(jump);
   PetscCall(ListRows(jump));
   if (level_set->problem->order == 2) {
     PetscCall(FitsBuild(level_set, u, &jump->cuts, &jump->fits));

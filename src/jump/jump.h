@@ -2,9 +2,9 @@
 // correction C.
 #pragma once
 
-#include "jump/coefficients.h"
 #include "jump/extension.h"
 #include "jump/fit.h"
+#include "jump/system.h"
 #include "jump/walls.h"
 
 typedef struct {
@@ -30,6 +30,9 @@ PetscErrorCode JumpDestroy(Jump *jump);
 
 // For the level set as it is now, with `u` an estimate of the velocity.
 PetscErrorCode JumpBuild(Jump *jump, PetscReal t, PetscReal *const u[3]);
+
+// The part of JumpBuild that sets the coefficients from the cuts.
+void JumpSetCoefficients(Jump *jump);
 
 // Correction.apply, with the Jump as its context.
 PetscErrorCode JumpCorrect(void *context, PetscBool with_sources, PetscReal *const u[3],

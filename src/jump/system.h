@@ -14,11 +14,14 @@
 
 // Fields, valid on the rank's cells, on all their faces and on the edges that touch its unknowns.
 typedef struct {
-  PetscReal inertia;          // m: 1/dt for backward Euler, 0 for Stokes flow
-  PetscReal *density[3];      // rho on the faces of each component
-  PetscReal *viscosity[3][3]; // [c][d]: mu on the edge from the node before, along d, to this one
-  PetscReal *hoop_viscosity;  // mu on the radial faces; null unless axisymmetric
-  PetscReal *cell_viscosity;
+  PetscReal inertia;     // m: 1/dt for backward Euler, 0 for Stokes flow
+  PetscReal *density[3]; // rho on the faces of each component
+  PetscReal most_viscosity;
+
+  // Writes mu for component c: on the edge from the node before, along d, to this one, or at the
+  // nodes if d is CENTRE. The operator reads each once, so they are not stored.
+  void (*viscosity)(const void *context, PetscInt c, PetscInt d, PetscReal *field);
+  const void *context;
 } Coefficients;
 
 // C touches a short list of rows. The first-order scheme also brings unknowns of its own, `extras`:
@@ -34,4 +37,5 @@ typedef struct {
   PetscErrorCode (*apply)(void *context, PetscBool with_sources, PetscReal *const u[3],
                           const PetscReal *extra, PetscReal *row_values, PetscReal *extra_values);
   void *context;
+  PetscReal *const *work; // a field for each component, lent to the solver for those velocities
 } Correction;

@@ -9,14 +9,14 @@ enum { BAND_CELLS = 7 }; // half the width of the band
 typedef struct {
   const Grid *grid;
   const Case *problem;
-  Grid wide;             // padded deeply enough to reach the interface from anywhere in the band
-  PetscReal *phi;        // negative inside
-  PetscReal cap;         // |phi| beyond the band
-  PetscReal travel;      // cells that the interface has moved since it was last redistanced
-  IntList band;          // this rank's cells whose value can change
-  PetscReal *smoothness; // 1 where high-order interpolation of phi can be trusted, 0 at a kink
-  PetscReal *face[3];    // phi on the faces
-  PetscReal *wide_work[3];
+  Grid wide;               // padded deeply enough to reach the interface from anywhere in the band
+  PetscReal *phi;          // negative inside
+  PetscReal cap;           // |phi| beyond the band
+  PetscReal travel;        // cells that the interface has moved since it was last redistanced
+  IntList band;            // this rank's cells whose value can change
+  PetscReal *smoothness;   // 1 where high-order interpolation of phi can be trusted, 0 at a kink
+  PetscReal *face[3];      // phi on the faces
+  PetscReal *wide_work[3]; // scratch for any stage, one per axis; long enough for either grid
   RealList work;
 } LevelSet;
 

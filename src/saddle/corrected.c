@@ -7,7 +7,6 @@ PetscErrorCode CorrectedCreate(const Operator *op, Corrected *system) {
 
   PetscFunctionBeginUser;
   *system = (Corrected){.op = op};
-  for (PetscInt c = 0; c < grid->dim; c++) PetscCall(FieldCreate(grid, &system->velocity[c]));
   FOR_EACH_BLOCK (l, grid->dim)
     FOR_EACH_ROW (at, grid->unknowns[l]) {
       const RowWeights weights = OperatorWeights(op, l, at);
@@ -20,7 +19,6 @@ PetscErrorCode CorrectedCreate(const Operator *op, Corrected *system) {
 
 PetscErrorCode CorrectedDestroy(Corrected *system) {
   PetscFunctionBeginUser;
-  for (PetscInt c = 0; c < 3; c++) PetscCall(PetscFree(system->velocity[c]));
   PetscCall(PetscFree3(system->row, system->factor, system->value));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -125,16 +123,17 @@ void CorrectedUnscale(const Corrected *system, const PetscReal *restrict r, Pets
 PetscErrorCode CorrectedMultiply(const Corrected *system, const PetscReal *x, PetscReal *y) {
   const Operator *op = system->op;
   const Grid *grid = op->grid;
+  PetscReal *const *velocity = system->correction->work;
 
   PetscFunctionBeginUser;
   for (PetscInt c = 0; c < grid->dim; c++) {
     const Box *box = &grid->unknowns[c];
     FOR_EACH_ROW (at, *box)
-      PetscCall(PetscArraycpy(system->velocity[c] + GridOffset(grid, at),
+      PetscCall(PetscArraycpy(velocity[c] + GridOffset(grid, at),
                               x + op->start[c] + BoxOffset(box, at), BoxExtent(box, 0)));
-    PetscCall(FillVelocity(grid, NULL, 0, c, system->velocity[c]));
+    PetscCall(FillVelocity(grid, NULL, 0, c, velocity[c]));
   }
-  PetscCall(Correct(system, PETSC_FALSE, system->velocity, x + op->size, -1, y));
+  PetscCall(Correct(system, PETSC_FALSE, velocity, x + op->size, -1, y));
   PetscCall(OperatorMultiply(op, 1, x, y));
   AddEntries(system, -1, y);
   PetscCall(ScaleRows(system, y));

@@ -11,7 +11,6 @@ typedef struct {
   const Correction *correction;
   PetscInt length;             // of an array on this rank
   PetscReal volume[LOCATIONS]; // the sum of a block's weights over all ranks
-  PetscReal *velocity[3];      // fields, for the correction to read
 
   // For each entry of the correction: its row in an array, that row's factor, and its value.
   PetscInt *row;

@@ -58,15 +58,16 @@ static PetscReal Largest(const Grid *grid, const Box *box, const PetscReal *fiel
 static PetscErrorCode SetScale(Operator *op) {
   const Grid *grid = op->grid;
   const Coefficients *coefficients = op->coefficients;
-  PetscReal largest[2] = {Largest(grid, &grid->owned, coefficients->cell_viscosity), 0};
+  PetscReal largest = 0;
 
   PetscFunctionBeginUser;
   for (PetscInt c = 0; c < grid->dim && coefficients->inertia != 0; c++) {
     const PetscReal density = Largest(grid, &grid->unknowns[c], coefficients->density[c]);
-    largest[1] = PetscMax(largest[1], density);
+    largest = PetscMax(largest, density);
   }
-  PetscCall(GridReduce(grid, MPI_MAX, 2, largest));
-  op->sigma = largest[0] / PetscSqr(grid->h_min) + coefficients->inertia * largest[1];
+  PetscCall(GridReduce(grid, MPI_MAX, 1, &largest));
+  op->sigma =
+      coefficients->most_viscosity / PetscSqr(grid->h_min) + coefficients->inertia * largest;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -76,6 +77,8 @@ static void SetMass(Operator *op, PetscInt c) {
   const Coefficients *coefficients = op->coefficients;
   const Box *box = &grid->unknowns[c];
   const PetscInt n = BoxExtent(box, 0);
+  const PetscBool radial = c == 0 && grid->axisymmetric;
+  if (radial) coefficients->viscosity(coefficients->context, c, CENTRE, op->scratch);
   FOR_EACH_ROW (at, *box) {
     const PetscInt offset = GridOffset(grid, at);
     const RowWeights weights = OperatorWeights(op, c, at);
@@ -86,10 +89,10 @@ static void SetMass(Operator *op, PetscInt c) {
     else
       for (PetscInt i = 0; i < n; i++)
         mass[i] = factor * weights.along[i] * coefficients->density[c][offset + i];
-    if (c != 0 || !grid->axisymmetric) continue;
+    if (!radial) continue;
     for (PetscInt i = 0; i < n; i++) {
       const PetscReal r = GridCoordinate(grid, 0, 0, at[0] + i);
-      mass[i] += weights.along[i] * coefficients->hoop_viscosity[offset + i] / (op->sigma * r * r);
+      mass[i] += weights.along[i] * op->scratch[offset + i] / (op->sigma * r * r);
     }
   }
 }
@@ -99,7 +102,7 @@ typedef struct {
   PetscInt c;
 } Component;
 
-// conductance = (share of the edge's cross-section) r mu / (sigma h_d^2)
+// conductance = (share of the edge's cross-section) r mu / (sigma h_d^2), with mu in the scratch
 static void ViscousRow(const void *context, PetscInt d, const PetscInt local[3], PetscInt count,
                        PetscReal *restrict conductance) {
   const Component *component = context;
@@ -107,7 +110,7 @@ static void ViscousRow(const void *context, PetscInt d, const PetscInt local[3],
   const Grid *grid = op->grid;
   const PetscInt c = component->c, *lo = grid->unknowns[c].lo;
   const PetscInt at[3] = {lo[0] + local[0], lo[1] + local[1], lo[2] + local[2]};
-  const PetscReal *viscosity = op->coefficients->viscosity[c][d] + GridOffset(grid, at);
+  const PetscReal *viscosity = op->scratch + GridOffset(grid, at);
   RowWeights weights = OperatorWeights(op, c, at);
   if (d == c) weights.factor = 1;
   if (d == 0)
@@ -135,6 +138,7 @@ static PetscReal SetVelocityBlock(Operator *op, PetscInt c) {
   for (PetscInt d = 0; d < grid->dim; d++) {
     const PetscReal factor[2] = {BoundaryFactor(grid->boundary[d][0], d == c),
                                  BoundaryFactor(grid->boundary[d][1], d == c)};
+    op->coefficients->viscosity(op->coefficients->context, c, d, op->scratch);
     StencilSetConductances(block, d, factor, ViscousRow, &component);
     if (factor[0] + factor[1] > 0) block->singular = PETSC_FALSE;
   }

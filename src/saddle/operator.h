@@ -25,7 +25,8 @@ typedef struct {
   // -1 negates the continuity rows. A is then no longer symmetric, but its Schur complement is
   // positive, as a block-triangular preconditioner needs.
   PetscReal continuity_sign;
-  PetscReal *scratch; // as long as any block; shared by the smoothers and residuals of all levels
+  PetscReal
+      *scratch; // a field; shared by the set-up, and the smoothers and residuals of all levels
   PetscLogEvent event;
 } Operator;
 

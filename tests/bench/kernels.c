@@ -61,23 +61,26 @@ static PetscErrorCode Measure(const Bench *bench, PetscInt repeats) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static void WriteOnes(const void *grid, PetscInt c PETSC_UNUSED, PetscInt d PETSC_UNUSED,
+                      PetscReal *field) {
+  for (PetscInt i = 0; i < ((const Grid *)grid)->size; i++) field[i] = 1;
+}
+
 static PetscErrorCode Benchmark(PetscInt dim, PetscInt nodes, PetscInt repeats) {
   const PetscInt n = (PetscInt)PetscPowReal(nodes + 0.5, 1.0 / dim);
   const Case box = {.dim = dim, .cells = {n, n, dim == 3 ? n : 1}, .upper = {1, 1, 1}};
-  Coefficients coefficients = {.inertia = 1};
   PetscReal *ones;
   PetscBool finite;
   Bench bench;
   Grid grid;
+  Coefficients coefficients = {
+      .inertia = 1, .most_viscosity = 1, .viscosity = WriteOnes, .context = &grid};
 
   PetscFunctionBeginUser;
   PetscCall(GridCreate(PETSC_COMM_WORLD, &box, &grid));
   PetscCall(FieldCreate(&grid, &ones));
-  for (PetscInt i = 0; i < grid.size; i++) ones[i] = 1;
-  coefficients.cell_viscosity = ones;
-  for (PetscInt c = 0; c < dim; c++)
-    for (PetscInt d = 0; d < dim; d++)
-      coefficients.density[c] = coefficients.viscosity[c][d] = ones;
+  WriteOnes(&grid, 0, 0, ones);
+  for (PetscInt c = 0; c < dim; c++) coefficients.density[c] = ones;
   PetscCall(OperatorCreate(&grid, &bench.op));
   PetscCall(OperatorSetCoefficients(&bench.op, &coefficients, &finite));
   const PetscInt size = bench.op.size;

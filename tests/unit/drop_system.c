@@ -57,6 +57,11 @@ static void CreateGrid(DropSystem *drop) {
   assert_ok(GridCreate(PETSC_COMM_WORLD, &problem, &drop->grid));
 }
 
+static void CopyViscosity(const void *context, PetscInt c, PetscInt d, PetscReal *field) {
+  const DropSystem *drop = context;
+  assert_ok(PetscArraycpy(field, drop->viscosity[c][d], drop->grid.size));
+}
+
 static void CreateCoefficients(DropSystem *drop) {
   const DropSpec *spec = &drop->spec;
   const Grid *grid = &drop->grid;
@@ -64,12 +69,13 @@ static void CreateCoefficients(DropSystem *drop) {
   const PetscReal rho = spec->mass_unit / PetscPowRealInt(spec->length_unit, 3);
   Coefficients *coefficients = &drop->coefficients;
   coefficients->inertia = spec->inertia / spec->time_unit;
-  coefficients->cell_viscosity = Property(grid, CENTRE, -1, spec->viscosity, mu);
-  if (grid->axisymmetric) coefficients->hoop_viscosity = Property(grid, 0, -1, spec->viscosity, mu);
+  coefficients->most_viscosity = mu * PetscMax(spec->viscosity, 1);
+  coefficients->viscosity = CopyViscosity;
+  coefficients->context = drop;
   for (PetscInt c = 0; c < grid->dim; c++) {
     coefficients->density[c] = Property(grid, c, -1, spec->density, rho);
-    for (PetscInt d = 0; d < grid->dim; d++)
-      coefficients->viscosity[c][d] = Property(grid, c, d, spec->viscosity, mu);
+    for (Location d = 0; d < LOCATIONS; d++)
+      drop->viscosity[c][d] = Property(grid, c, d, spec->viscosity, mu);
   }
 }
 
@@ -99,14 +105,14 @@ static PetscReal MomentumRow(const DropSystem *drop, PetscInt c, const PetscInt 
   const PetscReal *u = drop->exact[c], *p = drop->exact[CENTRE], r = Radius(grid, c, at[0]);
   PetscReal row = coefficients->inertia * coefficients->density[c][i] * u[i] +
                   (p[i] - p[i - grid->stride[c]]) / grid->h[c];
-  if (grid->axisymmetric && c == 0) row += coefficients->hoop_viscosity[i] * u[i] / (r * r);
+  if (grid->axisymmetric && c == 0) row += drop->viscosity[0][CENTRE][i] * u[i] / (r * r);
   for (PetscInt d = 0; d < grid->dim; d++)
     for (PetscInt s = 0; s < 2; s++) {
       // The edge past an outflow face mirrors the one before it.
       const PetscBool mirror = d == c && !GridIsPeriodic(grid, d) && at[d] == s * grid->cells[d];
       const PetscInt side = mirror ? 1 - s : s, next = i + (2 * side - 1) * grid->stride[d];
       const PetscReal edge = d ? r : (r + Radius(grid, c, at[0] + 2 * side - 1)) / 2;
-      row += edge / r * coefficients->viscosity[c][d][PetscMax(i, next)] * (u[i] - u[next]) /
+      row += edge / r * drop->viscosity[c][d][PetscMax(i, next)] * (u[i] - u[next]) /
              PetscSqr(grid->h[d]);
     }
   return row;
@@ -155,7 +161,7 @@ static void CreateEquations(DropSystem *drop) {
   const PetscReal band = 1.0 / PetscMax(grid->cells[0], grid->cells[1]);
   PetscReal *rows, *next;
   for (PetscInt c = 0; c < grid->dim; c++) {
-    assert_ok(FieldCreate(grid, &drop->b[c]));
+    assert_ok(FieldCreate(grid, &drop->b[c]) || FieldCreate(grid, &drop->work[c]));
     FOR_EACH_NODE (at, grid->unknowns[c]) {
       drop->b[c][GridOffset(grid, at)] = MomentumRow(drop, c, at);
       if (PetscAbsReal(Level(grid, c, at, -1)) < band) AddEntry(drop, c, at, 0);
@@ -163,8 +169,8 @@ static void CreateEquations(DropSystem *drop) {
   }
   const PetscInt extras = drop->node.count;
   FOR_EACH_NODE (at, grid->owned) AddEntry(drop, CENTRE, at, ContinuityRow(drop, at));
-  drop->correction =
-      (Correction){drop->node.count, drop->location.item, drop->node.item, extras, Apply, drop};
+  drop->correction = (Correction){
+      drop->node.count, drop->location.item, drop->node.item, extras, Apply, drop, drop->work};
 
   assert_ok(PetscCalloc1(extras, &drop->extra));
   assert_ok(PetscCalloc2(drop->node.count, &rows, extras, &next));
@@ -219,12 +225,13 @@ void DropCreate(const DropSpec *spec, DropSystem *drop) {
 void DropDestroy(DropSystem *drop) {
   Coefficients *coefficients = &drop->coefficients;
   for (PetscInt c = 0; c < 3; c++) {
-    assert_ok(PetscFree(coefficients->density[c]) || PetscFree(drop->b[c]));
-    for (PetscInt d = 0; d < 3; d++) assert_ok(PetscFree(coefficients->viscosity[c][d]));
+    assert_ok(PetscFree(coefficients->density[c]) || PetscFree(drop->b[c]) ||
+              PetscFree(drop->work[c]));
+    for (Location d = 0; d < LOCATIONS; d++) assert_ok(PetscFree(drop->viscosity[c][d]));
   }
   for (Location l = 0; l < LOCATIONS; l++)
     assert_ok(PetscFree(drop->exact[l]) || PetscFree(drop->x[l]));
-  assert_ok(PetscFree(coefficients->cell_viscosity) || PetscFree(coefficients->hoop_viscosity));
+
   assert_ok(PetscFree(drop->location.item) || PetscFree(drop->node.item));
   assert_ok(PetscFree(drop->source.item) || PetscFree(drop->extra));
   assert_ok(GridDestroy(&drop->grid));

@@ -21,6 +21,7 @@ typedef struct {
   DropSpec spec;
   Grid grid;
   Coefficients coefficients;
+  PetscReal *viscosity[3][LOCATIONS], *work[3];
   Correction correction;
   IntList location, node;
   RealList source;

@@ -173,8 +173,8 @@ static void SolverOutlivesValuesThatAreNotFinite(void **state PETSC_UNUSED) {
     DropCreate(&bubble, &drop);
     DropSolver solver = DropSolverCreate(&drop, preset, "");
     Correction sound = drop.correction;
-    PetscReal *fields[] = {drop.b[0], drop.x[CENTRE], drop.coefficients.cell_viscosity,
-                           drop.coefficients.density[1], drop.coefficients.viscosity[0][1]};
+    PetscReal *fields[] = {drop.b[0], drop.x[CENTRE], drop.coefficients.density[1],
+                           drop.viscosity[0][1]};
     const PetscInt *lo = drop.grid.owned.lo, at[3] = {lo[0] + 1, lo[1] + 1, 0};
     FOR_EACH (i, fields) {
       PetscReal *value = fields[i] + GridOffset(&drop.grid, at), kept = *value;
@@ -219,7 +219,7 @@ static void OneSolverFollowsAChangingSystem(void **state PETSC_UNUSED) {
   DropSystem first;
   DropCreate(&bubble, &first);
   DropSolver solver = DropSolverCreate(&first, SOLVER_FUSED, "");
-  first.correction = (Correction){.apply = ApplyNothing};
+  first.correction = (Correction){.apply = ApplyNothing, .work = first.work};
   assert_true(DropSolve(&first, &solver, 1e-3).converged);
   FOR_EACH (i, inertias) {
     DropSpec spec = bubble;
