@@ -1,5 +1,5 @@
-#include "flow/schedule.h"
 #include "harness.h"
+#include "run/schedule.h"
 
 typedef struct {
   PetscInt steps, outputs;

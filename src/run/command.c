@@ -1,6 +1,6 @@
 // Starting and ending a program that takes the command line of `meniscus`.
-#include "flow/simulation.h"
 #include "io/summary.h"
+#include "run/simulation.h"
 
 static const char usage[] =
     "Meniscus solves the flow of two immiscible fluids with a sharp interface.\n"

@@ -1,6 +1,6 @@
 // The time loop: set up, step, retry, record, and end with the state saved.
-#include "flow/schedule.h"
-#include "flow/simulation.h"
+#include "run/schedule.h"
+#include "run/simulation.h"
 
 static const char advice[] =
     "Try a smaller -dt, -max_dt or -cfl, more -cells, another -solver or -order 1, and check that "

@@ -50,7 +50,7 @@ struct MeniscusSimulation {
   PetscReal start, setup_seconds, output_seconds, longest_step, longest_save;
 };
 
-// run_output.c. All are collective.
+// output.c. All are collective.
 
 // Refuses, as bad input, a folder that the run may not write into; claims it if it is there.
 PetscErrorCode RunCheckFolder(Meniscus simulation);

@@ -1,8 +1,8 @@
 // Turns the state of a run into the named fields and numbers that src/io writes, and back.
-#include "flow/simulation.h"
 #include "io/checkpoint.h"
 #include "io/folder.h"
 #include "io/summary.h"
+#include "run/simulation.h"
 #include <stdarg.h>
 #include <unistd.h>
 

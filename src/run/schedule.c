@@ -1,4 +1,4 @@
-#include "flow/schedule.h"
+#include "run/schedule.h"
 
 // A count of steps or intervals this near to a whole number is one.
 static const PetscReal slack = 1e-6;

@@ -1,5 +1,5 @@
 // Creating a simulation, describing its case, and looking into it.
-#include "flow/simulation.h"
+#include "run/simulation.h"
 #include "io/archive.h"
 
 static const char citation[] =
