@@ -8,7 +8,7 @@ enum { FLAT_LAYERS = 4 };
 static void TangentialKink(const Jump *jump, const Fit *fit, PetscInt c,
                            PetscReal terms[MOST_LINEAR]) {
   const Grid *grid = jump->level_set->grid;
-  const PetscInt first = jump->fits.quadratic;
+  const PetscInt first = jump->fits.shared;
   const Jet jet = CentralJet(grid, jump->level_set->phi, fit->node);
   const PetscReal per_slope_squared = 1 / PetscMax(Dot(jet.gradient, jet.gradient), 0.25);
   PetscReal across = 0;
@@ -35,7 +35,7 @@ static PetscErrorCode Spread(const Jump *jump, PetscInt c, PetscReal *restrict k
   FitStencil stencil;
 
   PetscFunctionBeginUser;
-  FitStencilBuild(grid, c, SPREAD_RADIUS, &stencil);
+  FitStencilBuild(grid, c, SPREAD_RADIUS, MOST_LINEAR, &stencil);
   for (PetscInt s = 0; s < 3 && sums[s]; s++) PetscCall(PetscArrayzero(sums[s], grid->size));
   for (PetscInt f = 0; f < jump->fits.list.count; f++) {
     const Fit *fit = &jump->fits.list.item[f];

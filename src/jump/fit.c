@@ -1,11 +1,14 @@
 #include "jump/fit.h"
 #include "jump/resolution.h"
 
-#define FIT_RADIUS 2.68 // cells
+// In cells. Neither lets a node lie on the rim.
+#define QUADRATIC_RADIUS 2.68
+#define CUBIC_RADIUS 3.3
 
 #define STIFF_REACH 0.5713 // of an edge; see CellOfCut
 
-void FitStencilBuild(const Grid *grid, PetscInt c, PetscReal radius, FitStencil *stencil) {
+void FitStencilBuild(const Grid *grid, PetscInt c, PetscReal radius, PetscInt terms,
+                     FitStencil *stencil) {
   const Box around = BoxGrow((Box){{0, 0, 0}, {1, 1, 1}}, grid->dim, HALO);
   *stencil = (FitStencil){0};
   FOR_EACH_NODE (at, around) {
@@ -21,17 +24,25 @@ void FitStencilBuild(const Grid *grid, PetscInt c, PetscReal radius, FitStencil 
     for (PetscInt d = 0; d < grid->dim; d++) node->basis[term++] = x[d];
     for (PetscInt d = 0; d < grid->dim; d++)
       for (PetscInt e = 0; e <= d; e++) node->basis[term++] = x[d] * x[e];
+    for (PetscInt k = 0; k < CUBIC_TERMS && term < terms; k++)
+      node->basis[term++] = PetscPowRealInt(x[0], k) * PetscPowRealInt(x[1], 3 - k);
   }
 }
 
+// Third derivatives pass for a jump in the second, unless Q has cubic terms. Those can be told only
+// from nodes on both sides, so the viscosities must be alike. In 3D they would cost too much.
 void FitsCreate(const Case *problem, const Grid *grid, Fits *fits) {
   const Fluid *in = &problem->fluid[INSIDE], *out = &problem->fluid[OUTSIDE];
   const PetscBool inside_stiffer =
       in->viscosity != out->viscosity ? in->viscosity > out->viscosity : in->density > out->density;
   fits->stiff = inside_stiffer ? INSIDE : OUTSIDE;
-  fits->quadratic = (grid->dim + 1) * (grid->dim + 2) / 2;
-  fits->terms = fits->quadratic + grid->dim + 1;
-  for (PetscInt c = 0; c < grid->dim; c++) FitStencilBuild(grid, c, FIT_RADIUS, &fits->stencil[c]);
+  fits->cubic = grid->dim == 2 && 4 * PetscMin(in->viscosity, out->viscosity) >=
+                                      PetscMax(in->viscosity, out->viscosity);
+  fits->shared = (grid->dim + 1) * (grid->dim + 2) / 2 + (fits->cubic ? CUBIC_TERMS : 0);
+  fits->terms = fits->shared + grid->dim + 1;
+  for (PetscInt c = 0; c < grid->dim; c++)
+    FitStencilBuild(grid, c, fits->cubic ? CUBIC_RADIUS : QUADRATIC_RADIUS, fits->shared,
+                    &fits->stencil[c]);
 }
 
 // The soft fluid's nodes count for less, or their larger errors would swamp the stiff fluid's
@@ -92,20 +103,22 @@ static void CholeskySolve(PetscInt size, PetscReal *packed, PetscReal *x) {
 }
 
 // A ridge on the second-order terms keeps the fit solvable on any set of nodes. It grows as the
-// resolution falls, until the fit is linear on each side.
+// resolution falls, until the fit is linear on each side. The cubic terms go first.
 static void AddRidge(const Fits *fits, PetscInt dim, PetscReal resolution, PetscReal soft_weight,
                      PetscReal *matrix) {
   const PetscReal ridge = 1e-5 + 0.1 * PetscSqr(1 - resolution);
   for (PetscInt term = dim + 1; term < fits->terms; term++) {
-    const PetscReal size = term < fits->quadratic ? matrix[0] : soft_weight;
-    Row(matrix, term)[term] += size * ridge * (term == fits->quadratic ? 0.01 : 1);
+    const PetscReal size = term < fits->shared ? matrix[0] : soft_weight;
+    Row(matrix, term)[term] += size * ridge * (term == fits->shared ? 0.01 : 1);
   }
+  for (PetscInt term = fits->shared - CUBIC_TERMS; term < fits->shared && fits->cubic; term++)
+    Row(matrix, term)[term] += matrix[0] * (1e-3 + 10 * (1 - resolution));
 }
 
 // The normal equations, a row in each pass over the nodes.
 static void Factor(const LevelSet *level_set, const Fits *fits, PetscInt c, Fit *fit) {
   const FitStencil *stencil = &fits->stencil[c];
-  const PetscInt quadratic = fits->quadratic;
+  const PetscInt shared = fits->shared;
   PetscReal *matrix = fit->factor[c];
   Sample sample[MOST_NODES];
   PetscInt soft[MOST_NODES], softs = 0;
@@ -114,24 +127,22 @@ static void Factor(const LevelSet *level_set, const Fits *fits, PetscInt c, Fit 
     soft[softs] = n;
     softs += sample[n].psi != 0;
   }
-  for (PetscInt term = 0; term < quadratic; term++) {
+  for (PetscInt term = 0; term < shared; term++) {
     PetscReal sum[PADDED_TERMS] = {0};
     for (PetscInt n = 0; n < stencil->count; n++)
       AddTerms(PADDED_TERMS, sample[n].weight * stencil->node[n].basis[term],
                stencil->node[n].basis, sum);
     for (PetscInt k = 0; k <= term; k++) Row(matrix, term)[k] = sum[k];
   }
-  for (PetscInt term = 0; term < fits->terms - quadratic; term++) {
-    PetscReal sum[PADDED_TERMS] = {0}, kink[MOST_LINEAR] = {0},
-              *row = Row(matrix, quadratic + term);
+  for (PetscInt term = 0; term < fits->terms - shared; term++) {
+    PetscReal sum[PADDED_TERMS] = {0}, kink[MOST_LINEAR] = {0}, *row = Row(matrix, shared + term);
     for (PetscInt k = 0; k < softs; k++) {
       const PetscInt n = soft[k];
       const PetscReal factor = sample[n].weight * sample[n].psi * stencil->node[n].basis[term];
       AddTerms(PADDED_TERMS, factor, stencil->node[n].basis, sum);
       AddTerms(MOST_LINEAR, factor * sample[n].psi, stencil->node[n].basis, kink);
     }
-    for (PetscInt k = 0; k <= quadratic + term; k++)
-      row[k] = k < quadratic ? sum[k] : kink[k - quadratic];
+    for (PetscInt k = 0; k <= shared + term; k++) row[k] = k < shared ? sum[k] : kink[k - shared];
   }
   AddRidge(fits, level_set->grid->dim, fit->resolution, fit->side_weight[1], matrix);
   Cholesky(fits->terms, matrix);
@@ -215,7 +226,7 @@ static void SolveFit(const Fits *fits, const PetscReal *phi, const PetscReal *u,
     AddTerms(MOST_LINEAR, value * sample.psi, node->basis, kink);
   }
   for (PetscInt k = 0; k < fits->terms; k++)
-    x[k] = k < fits->quadratic ? sum[k] : kink[k - fits->quadratic];
+    x[k] = k < fits->shared ? sum[k] : kink[k - fits->shared];
   CholeskySolve(fits->terms, fit->factor[c], x);
   x[0] += u[0];
 }
@@ -228,6 +239,20 @@ void FitsSolve(const LevelSet *level_set, PetscReal *const u[3], Fits *fits) {
     }
 }
 
+// Of q_k x^k y^(3 - k), for component c.
+static void AddCubic(const PetscReal q[CUBIC_TERMS], const PetscReal point[3], PetscInt c,
+                     PetscReal share, LocalFlow *flow) {
+  const PetscReal x = point[0], y = point[1];
+  const PetscReal xx = 2 * q[2] * y + 6 * q[3] * x, xy = 2 * (q[1] * y + q[2] * x),
+                  yy = 6 * q[0] * y + 2 * q[1] * x;
+  const PetscReal along_x = 0.5 * (xx * x + xy * y), along_y = 0.5 * (xy * x + yy * y);
+  flow->value[c] += share * (along_x * x + along_y * y) / 3;
+  flow->gradient[c][0] += share * along_x;
+  flow->gradient[c][1] += share * along_y;
+  flow->second[c][0] += share * xx;
+  flow->second[c][1] += share * yy;
+}
+
 // Adds a share of Q to `flow`, and of L and its gradient to `l` and `l_gradient`.
 static void AddShare(const Grid *grid, const Fits *fits, const Fit *fit, const Cut *cut,
                      PetscReal share, LocalFlow *flow, PetscReal l[3], PetscReal l_gradient[3][3]) {
@@ -235,8 +260,7 @@ static void AddShare(const Grid *grid, const Fits *fits, const Fit *fit, const C
   PetscReal x[3];
   for (PetscInt d = 0; d < 3; d++) x[d] = cut->s[d] - (PetscReal)fit->at[d];
   for (PetscInt c = 0; c < dim; c++) {
-    const PetscReal *q = fit->coefficient[c], *quadratic = q + 1 + dim,
-                    *linear = q + fits->quadratic;
+    const PetscReal *q = fit->coefficient[c], *quadratic = q + 1 + dim, *linear = q + fits->shared;
     flow->value[c] += share * q[0];
     l[c] += share * fit->side_scale[1] * linear[0];
     for (PetscInt d = 0; d < dim; d++) {
@@ -251,6 +275,7 @@ static void AddShare(const Grid *grid, const Fits *fits, const Fit *fit, const C
       }
       flow->second[c][d] += share * 2 * quadratic[-1];
     }
+    if (fits->cubic) AddCubic(quadratic, x, c, share, flow);
   }
 }
 

@@ -3,20 +3,22 @@
 //
 //   u = Q(x)  in the stiff (more viscous) fluid,     u = Q(x) + phi L(x)  in the soft one,
 //
-// with Q quadratic and L linear. The fit is continuous, and exact for rigid motion.
+// with Q quadratic or cubic and L linear. The fit is continuous, and exact for rigid motion.
 #pragma once
 
 #include "jump/cuts.h"
 
 enum {
   PADDED_TERMS = 12, // room for those of Q, in whole vectors
+  CUBIC_TERMS = 4,   // of Q, in 2D
   MOST_LINEAR = 4,   // terms of L
   MOST_TERMS = 14,   // of Q and L
   MOST_NODES = 224   // in a stencil
 };
 
 typedef struct {
-  PetscReal basis[PADDED_TERMS]; // 1, then x_d in cells, then x_d x_e for e <= d
+  PetscReal
+      basis[PADDED_TERMS]; // 1, then x_d in cells, then x_d x_e for e <= d, then x^k y^(3 - k)
   PetscReal weight;
   PetscInt offset;
 } StencilNode;
@@ -40,7 +42,8 @@ typedef struct {
 
 typedef struct {
   Side stiff;
-  PetscInt quadratic, terms;
+  PetscBool cubic;
+  PetscInt shared, terms; // of Q, and in all
   FitStencil stencil[3];
   LIST(Fit) list;
 } Fits;
@@ -51,7 +54,8 @@ typedef struct {
   PetscReal kink[3][3], second_kink[3][3];          // what the soft fluid's derivatives add
 } LocalFlow;
 
-void FitStencilBuild(const Grid *grid, PetscInt c, PetscReal radius, FitStencil *stencil);
+void FitStencilBuild(const Grid *grid, PetscInt c, PetscReal radius, PetscInt terms,
+                     FitStencil *stencil);
 void FitsCreate(const Case *problem, const Grid *grid, Fits *fits);
 
 // Gives each cut its fits and its resolution, which is judged from the velocity `u`.

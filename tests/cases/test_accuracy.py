@@ -78,7 +78,7 @@ def test_a_static_drop_is_ten_times_quieter_than_in_basilisk(solve, centre):
 
 def test_a_capillary_wave_follows_prosperetti(solve):
     history = solve("capillary-wave", "-cells 8,32").history
-    assert theory.wave_error(history, (1, 1), 2 * (0.0182571749236,)) < 2.4e-2  # Basilisk's
+    assert theory.wave_error(history, (1, 1), 2 * (0.0182571749236,)) < 1.2e-2  # half Basilisk's
 
 
 def test_a_drop_rings_at_rayleighs_period(solve):

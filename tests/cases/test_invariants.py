@@ -21,6 +21,8 @@ def assert_same(first, second, tolerance=1e-6):
     ("coalescence", "-cells 43,23 -end_time 0.2", 3),
     ("periodic-drop", "-cells 19,23 -end_time 0.5", 2),
     ("channel-drop", "-cells 29,17 -end_time 0.7 -gravity 0,-0.5", 4),
+    ("rayleigh-taylor", "-cells 11,61 -end_time 1.5", 4),
+    ("marangoni-drop", "-domain 0,2,-2,2 -cells 13,14 -max_steps 10", 4),
     ("sessile-drop", "-cells 23,17 -axisymmetric -max_steps 30", 4),
     ("inclusion", "-cells 23,29 -define_ratio 0.01", 4)])
 def test_fields_do_not_depend_on_the_ranks(solve, case, options, ranks):

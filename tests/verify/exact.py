@@ -52,14 +52,14 @@ def unsteady_flows(lab):
 
 
 def inclusion(lab):
-    grids, names = (32, 64, 128), ("velocity_max", "pressure_l2")
+    grids, names = (64, 128, 256), ("velocity_max", "pressure_l2")
     runs = {(ratio, order): [lab.solve("inclusion", cells(n, n), f"-order {order}",
                                        f"-define_ratio {ratio}") for n in grids]
             for ratio in (1e-3, 1e-2, 0.1, 10, 100, 1e3) for order in (1, 2)}
     errors = {key: np.array([[run.errors[name] for run in row] for name in names])
               for key, row in runs.items()}
     ratios = [ratio for ratio, order in runs if order == 2]
-    lab.table("Inclusion in shear at 32², 64² and 128²; order 1 at 128² is in brackets.",
+    lab.table("Inclusion in shear at 64², 128² and 256²; order 1 at 256² is in brackets.",
               ["viscosity ratio", *names],
               ([f"{ratio:g}", *(", ".join(map(text, second)) + f" ({text(first[-1])})"
                                 for first, second in zip(errors[ratio, 1], errors[ratio, 2]))]
