@@ -27,20 +27,25 @@ PetscErrorCode CrossingRate(const Flow *flow, PetscReal *const u[3], PetscReal *
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// dt = v + sqrt(v^2 + c2 (rho_in + rho_out) h^3 / (4 pi beta)), with v = c1 mu h / beta. Order 1
-// has the paper's c1 = c2 = 0.9 and the lesser viscosity. Order 2 has the sum of the viscosities,
-// which is what damps the shortest waves.
+// With w^2 = 0.9 (rho_in + rho_out) h^3 / (4 pi beta), the paper has dt = v + sqrt(v^2 + w^2) and
+// v = 0.9 min(mu) h / beta. At order 2 the interface moves with an extrapolated velocity, which is
+// stable in creeping flow while dt beta k < 2 (mu_in + mu_out). The shortest wave has
+// k h = pi sqrt(dim - 1), and half that step is safe; less at high contrast.
 static PetscReal CapillaryLimit(const Flow *flow) {
   const Fluid *in = &flow->problem->fluid[INSIDE], *out = &flow->problem->fluid[OUTSIDE];
-  const PetscBool paper = flow->problem->order == 1;
   const PetscReal h = flow->grid->h_min, tension = flow->tension;
   if (tension <= 0) return PETSC_MAX_REAL;
-  const PetscReal viscosity = paper ? 0.9 * PetscMin(in->viscosity, out->viscosity)
-                                    : 0.3 * (in->viscosity + out->viscosity);
-  const PetscReal viscous = viscosity * h / tension;
-  const PetscReal inertial =
-      0.9 * (in->density + out->density) * h * h * h / (4 * PETSC_PI * tension);
-  return viscous + PetscSqrtReal(PetscSqr(viscous) + inertial);
+  const PetscReal wave =
+      PetscSqrtReal(0.9 * (in->density + out->density) * h * h * h / (4 * PETSC_PI * tension));
+  if (flow->problem->order == 1) {
+    const PetscReal viscous = 0.9 * PetscMin(in->viscosity, out->viscosity) * h / tension;
+    return viscous + hypot(viscous, wave);
+  }
+  const PetscReal k = PETSC_PI * PetscSqrtReal((PetscReal)flow->grid->dim - 1) / h;
+  const PetscReal sum = in->viscosity + out->viscosity;
+  const PetscReal margin =
+      1 - 0.3 * Fade(PetscMin(in->viscosity, out->viscosity) / sum, 0.02, 0.09);
+  return wave + margin * sum / (tension * k);
 }
 
 static PetscReal MostCells(const Grid *grid) {

@@ -33,7 +33,8 @@ PetscErrorCode WrinkleVelocity(const Flow *flow, const Step *step, PetscReal *ra
   const Fluid *in = &flow->problem->fluid[INSIDE], *out = &flow->problem->fluid[OUTSIDE];
   const PetscReal h = flow->grid->h_min;
   const PetscReal inertial = PetscSqrtReal((in->density + out->density) * h * flow->tension);
-  const PetscReal capillary = flow->tension / (h * (inertial + in->viscosity + out->viscosity));
+  const PetscReal capillary =
+      flow->tension / (h * (inertial + 2 * (in->viscosity + out->viscosity)));
   const PetscReal per_time = PetscMin(PetscMin(capillary, flow->recent_rate / ONSET), 1 / step->dt);
   return SetSmoothingRate(&flow->level_set, flow->problem->order == 2 ? per_time : 0, rate);
 }

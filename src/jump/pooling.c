@@ -1,12 +1,14 @@
 #include "jump/pooling.h"
 
-// Pooling is for a large ratio of viscosities, and only while inertia does not hold the faces back.
+// Pooling is for a large ratio of viscosities, wherever the stiff one matters on the scale of a
+// cell. The time step then counts on it to damp the shortest waves, which unpooled faces would
+// escape.
 static PetscReal Strength(const Jump *jump) {
   const Fluid *fluid = jump->level_set->problem->fluid, *stiff = &fluid[jump->fits.stiff];
   const PetscReal soft = fluid[OtherSide(jump->fits.stiff)].viscosity;
   const PetscReal inertial = jump->coefficients.inertia * PetscSqr(jump->level_set->grid->h_min) *
                              PetscMax(fluid[INSIDE].density, fluid[OUTSIDE].density);
-  return Fade(soft / stiff->viscosity, 0.02, 0.1) * Fade(inertial / soft, 1, 10);
+  return Fade(soft / stiff->viscosity, 0.02, 0.1) * Fade(inertial / stiff->viscosity, 3, 10);
 }
 
 static PetscReal CountSoftFaces(const Jump *jump, const PetscInt cell[3]) {

@@ -100,6 +100,18 @@ def test_a_drop_swims_at_youngs_speed(solve):
     assert history["velocity_y"][-1] == pytest.approx(0.0088, rel=0.014)
 
 
+@pytest.mark.parametrize("density", [0.01, 1])
+@pytest.mark.parametrize("ratio", [1e-3, 0.1, 10, 1e3])
+def test_creeping_drops_are_stable_at_the_automatic_step(solve, ratio, density):
+    """A step past the limit shows as a speed that alternates from step to step."""
+    inside, outside = ratio / (1 + ratio), 1 / (1 + ratio)
+    speed = solve("marangoni-drop", "-domain 0,2,-2,2 -cells 24,48 -end_time 1e9 -max_steps 150",
+                  f"-inside_viscosity {inside} -inside_density {density * inside}",
+                  f"-outside_viscosity {outside} -outside_density {density * outside}",
+                  "-surface_tension 1-0.02*y").history["max_speed"][-30:]
+    assert np.abs(np.diff(speed, 2)).mean() < 0.02 * speed.mean()
+
+
 @pytest.mark.parametrize("angle, options, spherical", [
     (60, "-order 1 -conserve_volume", False), (120, "-axisymmetric", True)])
 def test_a_sessile_drop_settles_to_its_cap(solve, angle, options, spherical):

@@ -1,6 +1,7 @@
 """What a study works with: runs that share the cores, published series, and plots."""
 import hashlib
 import json
+import threading
 from pathlib import Path
 
 import numpy as np
@@ -30,8 +31,9 @@ class Run:
 class Runner:
     """Each distinct run happens once. One that this program has already finished is read back."""
 
-    def __init__(self, pool, output):
-        self.pool, self.output, self.runs = pool, Path(output), {}
+    def __init__(self, pool, jobs, output):
+        self.pool, self.jobs, self.output, self.runs = pool, jobs, Path(output), {}
+        self.queue, self.cores = threading.Lock(), threading.Semaphore(jobs)
 
     def start(self, case, options, ranks):
         words = command_line(case, "-solver fused", *options)
@@ -42,12 +44,18 @@ class Runner:
             self.runs[folder] = Run(self.pool.submit(self.finish, case, words[2:], ranks, folder))
         return self.runs[folder]
 
-    @staticmethod
-    def finish(case, words, ranks, folder):
+    def finish(self, case, words, ranks, folder):
         summary = folder / "summary.json"
         if summary.exists() and json.loads(summary.read_text())["status"] == "finished":
             return Result(folder)
-        return run(case, words, "-overwrite", output=folder, ranks=ranks, timeout=None)
+        cores = min(ranks, self.jobs)  # ranks that share a core with another run would crawl
+        with self.queue:
+            for _ in range(cores):
+                self.cores.acquire()
+        try:
+            return run(case, words, "-overwrite", output=folder, ranks=ranks, timeout=None)
+        finally:
+            self.cores.release(cores)
 
 
 class Lab(Report):

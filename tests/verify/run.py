@@ -53,7 +53,7 @@ def main():
     # One study more than there are jobs keeps the cores busy while another waits for its last run.
     with ThreadPoolExecutor(arguments.jobs) as cores, \
             ThreadPoolExecutor(arguments.jobs + 1) as studies:
-        runner = Runner(cores, arguments.output)
+        runner = Runner(cores, arguments.jobs, arguments.output)
         labs = [studies.submit(conduct, name, Lab(runner, arguments.references)) for name in names]
         for name, lab in zip(names, labs):
             lab.result().show(name)
