@@ -48,6 +48,17 @@ def test_order_2_beats_order_1_at_high_contrast(solve, ratio):
     assert all(second[name] < first[name] for name in first)
 
 
+@pytest.mark.parametrize("ratio", [3, 100, 1e4])
+def test_a_stiff_drop_off_the_centre_spins_as_a_cylinder_does(solve, ratio):
+    """A torque on the interface drives a rigid rotation inside and a free vortex outside."""
+    found = errors(solve, None, "-steady -domain -2,2,-2,2 -cells 32,32 -define_a x-0.07",
+                   "-define_b y+0.03 -define_rr a^2+b^2 -interface rr-1 -outside_viscosity 1",
+                   f"-inside_viscosity {ratio} -interface_force_x 2*ny -interface_force_y (-2*nx)",
+                   "-boundary_type velocity -boundary_u (-b/rr) -boundary_v a/rr",
+                   "-inside_exact_u (-b) -inside_exact_v a")
+    assert found["velocity_max"] < (1 / 8)**2
+
+
 @pytest.mark.parametrize("order, cells, tolerance", [(1, "40,80", 1.2e-2), (2, "32,64", 4e-3)])
 def test_the_rising_bubble_meets_its_published_figures(solve, order, cells, tolerance):
     history = solve("hysing-1", f"-order {order} -cells {cells}").history
