@@ -92,6 +92,18 @@ static void VelocityOfNearestPoint(const LevelSet *level_set, PetscInt node, con
   }
 }
 
+// Cells that are not square hold waves along a slanted interface which, copied along the normals,
+// alias on the coarse axis and grow. So each cell takes a share of the carrier where it is itself.
+// On the interface the two velocities agree.
+static void BlendInOwnVelocity(const LevelSet *level_set, PetscReal s[3], PetscReal w[3]) {
+  const Grid *grid = level_set->grid;
+  const PetscReal share = 1 - grid->h_min / grid->h_max;
+  PetscReal own[3];
+  if (share < PETSC_SMALL) return;
+  CarrierAt(level_set, InterpolateCubic, s, own);
+  for (PetscInt c = 0; c < grid->dim; c++) w[c] += share * (own[c] - w[c]);
+}
+
 // At order 1 the carrier is constant along the normals already.
 static PetscErrorCode SetBandVelocity(Flow *flow, const Step *step) {
   const LevelSet *level_set = &flow->level_set;
@@ -105,8 +117,12 @@ static PetscErrorCode SetBandVelocity(Flow *flow, const Step *step) {
     PetscInt at[3];
     GridIndices(flow->grid, level_set->band.item[b], at);
     PetscReal s[3] = {(PetscReal)at[0], (PetscReal)at[1], (PetscReal)at[2]};
-    if (flow->problem->order == 1) CarrierAt(level_set, InterpolateLinear, s, w);
-    else VelocityOfNearestPoint(level_set, level_set->band.item[b], at, step->dt, w);
+    if (flow->problem->order == 1) {
+      CarrierAt(level_set, InterpolateLinear, s, w);
+      continue;
+    }
+    VelocityOfNearestPoint(level_set, level_set->band.item[b], at, step->dt, w);
+    BlendInOwnVelocity(level_set, s, w);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

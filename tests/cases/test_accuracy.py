@@ -87,6 +87,14 @@ def test_a_static_drop_is_ten_times_quieter_than_in_basilisk(solve, centre):
     assert history["max_speed"].max() < 6.1e-4
 
 
+@pytest.mark.parametrize("cells", ["48,24", "20,64"])
+def test_a_drop_of_little_viscosity_rests_on_cells_that_are_not_square(solve, cells):
+    history = solve(None, f"-domain -2,2,-2,2 -cells {cells} -interface hypot(x-0.013,y-0.021)-1",
+                    "-surface_tension 1 -inside_density 1 -outside_density 1 -end_time 4",
+                    "-inside_viscosity 1e-3 -outside_viscosity 1e-3").history
+    assert history["max_speed"].max() < 1e-3  # of the capillary speed
+
+
 def test_a_capillary_wave_follows_prosperetti(solve):
     history = solve("capillary-wave", "-cells 8,32").history
     assert theory.wave_error(history, (1, 1), 2 * (0.0182571749236,)) < 1.2e-2  # half Basilisk's
