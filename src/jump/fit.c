@@ -48,11 +48,13 @@ void FitsCreate(const Case *problem, const Grid *grid, Fits *fits) {
 // The soft fluid's nodes count for less, or their larger errors would swamp the stiff fluid's
 // strain, which the jumps multiply by the larger viscosity. The ratio of viscosities only just
 // offsets that, and lets a stiff drop spin up by itself. Where there are nodes enough on the stiff
-// side, a higher power of it leaves them in charge.
+// side, a further factor leaves them in charge. Past a contrast of ten it falls steeply, so that
+// the soft nodes soon count for less than the ridge.
 static PetscReal SoftWeight(const LevelSet *level_set, const Fits *fits, PetscReal resolution) {
   const Fluid *fluid = level_set->problem->fluid;
   const PetscReal ratio = fluid[OtherSide(fits->stiff)].viscosity / fluid[fits->stiff].viscosity;
-  return PetscPowReal(ratio, 1 + 1.5 * resolution);
+  const PetscReal further = PetscSqrtReal(ratio) * PetscPowRealInt(PetscMin(1, 10 * ratio), 3);
+  return ratio * PetscPowReal(further, resolution);
 }
 
 // A node's weight, and psi: phi in cells in the soft fluid, 0 in the stiff one.
@@ -106,7 +108,7 @@ static void CholeskySolve(PetscInt size, PetscReal *packed, PetscReal *x) {
 // resolution falls, until the fit is linear on each side. The cubic terms go first.
 static void AddRidge(const Fits *fits, PetscInt dim, PetscReal resolution, PetscReal soft_weight,
                      PetscReal *matrix) {
-  const PetscReal ridge = 1e-4 + 0.1 * PetscSqr(1 - resolution);
+  const PetscReal ridge = 1e-5 + 0.1 * PetscSqr(1 - resolution);
   for (PetscInt term = dim + 1; term < fits->terms; term++) {
     const PetscReal size = term < fits->shared ? matrix[0] : soft_weight;
     Row(matrix, term)[term] += size * ridge * (term == fits->shared ? 0.01 : 1);

@@ -48,7 +48,7 @@ def test_order_2_beats_order_1_at_high_contrast(solve, ratio):
     assert all(second[name] < first[name] for name in first)
 
 
-@pytest.mark.parametrize("ratio", [3, 100, 1e4])
+@pytest.mark.parametrize("ratio", [3, 40, 100, 1e4])
 def test_a_stiff_drop_off_the_centre_spins_as_a_cylinder_does(solve, ratio):
     """A torque on the interface drives a rigid rotation inside and a free vortex outside."""
     found = errors(solve, None, "-steady -domain -2,2,-2,2 -cells 32,32 -define_a x-0.07",
