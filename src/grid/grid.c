@@ -1,17 +1,22 @@
 #include "grid/grid.h"
 
-// Cell faces that a rank shares with others, or infinity if the split leaves too few cells.
-static PetscReal SplitCost(const PetscInt cells[3], const PetscInt ranks[3]) {
+// Cell faces that ranks share, or infinity if the split leaves too few cells. Layers lie level and
+// bubbles rise, so ranks side by side share the work at the interface, and ranks one above another
+// do not. A level face therefore counts three times, which adds about a tenth to the halos.
+static PetscReal SplitCost(const Case *problem, const PetscInt ranks[3]) {
+  const PetscInt *cells = problem->cells;
+  const PetscReal *g = problem->gravity, g_squared = g[0] * g[0] + g[1] * g[1] + g[2] * g[2];
   PetscReal cost = 0;
   for (PetscInt d = 0; d < 3; d++) {
     if (ranks[d] > 1 && cells[d] / ranks[d] < MIN_CELLS_PER_RANK) return PETSC_MAX_REAL;
-    cost += (PetscReal)(ranks[d] - 1) / (PetscReal)cells[d];
+    const PetscReal weight = g_squared > 0 ? 1 + 2 * g[d] * g[d] / g_squared : 1;
+    cost += weight * (PetscReal)(ranks[d] - 1) / (PetscReal)cells[d];
   }
   return cost;
 }
 
 // Among equal splits the first found wins, which keeps the rows along x long.
-static PetscErrorCode ChooseRanks(MPI_Comm comm, const PetscInt cells[3], PetscInt ranks[3]) {
+static PetscErrorCode ChooseRanks(MPI_Comm comm, const Case *problem, PetscInt ranks[3]) {
   PetscMPIInt size;
   PetscReal least = PETSC_MAX_REAL;
 
@@ -21,8 +26,8 @@ static PetscErrorCode ChooseRanks(MPI_Comm comm, const PetscInt cells[3], PetscI
     if (size % x) continue;
     for (PetscInt y = 1; y <= size / x; y++) {
       const PetscInt trial[3] = {x, y, size / x / y};
-      if (size / x % y || SplitCost(cells, trial) >= least) continue;
-      least = SplitCost(cells, trial);
+      if (size / x % y || SplitCost(problem, trial) >= least) continue;
+      least = SplitCost(problem, trial);
       PetscCall(PetscArraycpy(ranks, trial, 3));
     }
   }
@@ -117,7 +122,7 @@ PetscErrorCode GridCreate(MPI_Comm comm, const Case *problem, Grid *grid) {
     for (PetscInt end = 0; end < 2; end++) grid->boundary[d][end] = problem->boundary[d][end].type;
     grid->partition.periodic[d] = grid->boundary[d][0] == BOUNDARY_PERIODIC;
   }
-  PetscCall(ChooseRanks(comm, grid->cells, ranks));
+  PetscCall(ChooseRanks(comm, problem, ranks));
   PetscCall(CreateStag(grid, problem, ranks));
   PetscCall(ReadPartition(grid, ranks));
   SetBoxes(grid);
