@@ -87,7 +87,7 @@ static PetscInt RestartWithin(const Grid *grid, PetscReal bytes, PetscInt fewest
 // Small problems keep a long history for no memory to speak of. Restarted at every step, FGMRES is
 // the line search along A^-1 r.
 static void ChooseRestart(const Grid *grid, SolverPreset preset, Outer *outer) {
-  const PetscInt *ranks = grid->partition.ranks, fewest = preset == SOLVER_FUSED ? 3 : 2;
+  const PetscInt *ranks = grid->partition.ranks, fewest = preset == SOLVER_FUSED ? 3 : 1;
   outer->restart = preset == SOLVER_ICC ? 1 : RestartWithin(grid, 16e6, fewest, 60);
   outer->longest_restart = RestartWithin(grid, 2e9 * ranks[0] * ranks[1] * ranks[2], 20, 320);
 }
