@@ -40,11 +40,11 @@ def time_peer(command):
     return time.perf_counter() - start
 
 
-def microseconds(case, grid, *options, **keywords):
-    """For one cell and one step, without set-up and output: the better of two runs."""
+def microseconds(case, grid, ranks=1, runs=2):
+    """For one cell and one step, without set-up and output: the best of some runs."""
     steps = 40 if len(grid) == 2 else 20
-    summaries = [solve(case, cells(*grid), f"-max_steps {steps}", *options, **keywords).summary
-                 for _ in range(2)]
+    summaries = [solve(case, cells(*grid), f"-max_steps {steps}", ranks=ranks).summary
+                 for _ in range(runs)]
     seconds = min(sum(summary["seconds"][stage] for stage in STAGES) for summary in summaries)
     return 1e6 * seconds / (steps * float(np.prod(grid)))
 
@@ -107,8 +107,9 @@ def size(report, arguments):
 
 def ranks(report, arguments):
     cases = [("hysing-1", (404, 808)), ("bubble-3d", (56, 56, 112))]
-    speedups = [microseconds(*case) / microseconds(*case, ranks=2) for case in cases]
-    report.table("Two ranks against one.", ["cells", "times faster"],
+    speedups = [np.median([microseconds(*case, runs=1) / microseconds(*case, ranks=2, runs=1)
+                           for _ in range(5)]) for case in cases]
+    report.table("Two ranks against one: the median of five pairs of runs.", ["cells", "times faster"],
                  ([label(*grid), f"{ratio:.2f}"] for (_, grid), ratio in zip(cases, speedups)))
     report.at_least("speed-up", speedups, 1.7)
     counts = {preset: [solve("hysing-1", "-cells 128,256 -max_steps 20", preset=preset,
