@@ -13,6 +13,36 @@ PetscErrorCode BodiesDestroy(Bodies *bodies) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// Merges the ranks' links. In each round every new body learns its highest link below the last, so
+// that no list grows with the ranks.
+static PetscErrorCode ShareLinks(const Grid *grid, PetscInt bodies, const RealList *mine,
+                                 RealList *links) {
+  PetscReal *last, *next;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc2(bodies, &last, bodies, &next));
+  for (PetscInt b = 0; b < bodies; b++) last[b] = PETSC_MAX_REAL;
+  links->count = 0;
+  for (PetscInt known = -1; known < links->count;) {
+    known = links->count;
+    for (PetscInt b = 0; b < bodies; b++) next[b] = -1;
+    for (PetscInt n = 0; n < mine->count; n++) {
+      const PetscInt b = (PetscInt)PetscFmodReal(mine->item[n], (PetscReal)bodies);
+      if (mine->item[n] < last[b]) next[b] = PetscMax(next[b], mine->item[n]);
+    }
+    PetscCall(GridReduce(grid, MPI_MAX, bodies, next));
+    for (PetscInt b = 0; b < bodies; b++) {
+      last[b] = next[b];
+      if (next[b] < 0) continue;
+      PetscCall(ListAppend(*links));
+      ListLast(*links) = next[b];
+    }
+  }
+  PetscCall(PetscSortReal(links->count, links->item));
+  PetscCall(PetscFree2(last, next));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 // Each pair of an old body and a new one that overlap, once, as old * (new count) + new.
 static PetscErrorCode FindLinks(const Bodies *bodies, const Bodies *before,
                                 const LevelSet *level_set, RealList *links) {
@@ -29,8 +59,7 @@ static PetscErrorCode FindLinks(const Bodies *bodies, const Bodies *before,
       ListLast(mine) = link;
     }
   if (mine.count > 0) PetscCall(PetscSortRemoveDupsReal(&mine.count, mine.item));
-  PetscCall(GatherLists(grid->comm, &mine, links));
-  if (links->count > 0) PetscCall(PetscSortRemoveDupsReal(&links->count, links->item));
+  PetscCall(ShareLinks(grid, bodies->list.count, &mine, links));
   PetscCall(PetscFree(mine.item));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -85,20 +114,20 @@ static PetscReal TargetAfterInflow(const Family *family, PetscReal dt) {
 }
 
 // A family's target goes to its new bodies in proportion to their volumes. A body too small to go
-// on leaves its target to all the closed ones.
+// on leaves its target to all the others, and they pay for a film that shows again from nothing.
 static void ShareTargets(Bodies *bodies, PetscInt olds, PetscReal dt, Family *members) {
-  PetscReal orphaned = 0, closed = 0;
+  PetscReal orphaned = 0, lasting = 0;
   for (PetscInt m = 0; m < olds + bodies->list.count; m++) {
     const Family *family = &members[m];
-    if (family->parent != m || family->open) continue;
-    if (family->volume > 0) closed += family->target;
-    else orphaned += family->target;
+    if (family->parent != m) continue;
+    if (family->volume > 0 && family->target > 0) lasting += family->target;
+    else if (!family->open) orphaned += family->target - family->volume;
   }
   for (PetscInt b = 0; b < bodies->list.count; b++) {
     const Family *family = FamilyOf(members, olds + b);
     if (family->target == 0 || family->volume == 0) continue;
-    const PetscReal target =
-        family->open ? TargetAfterInflow(family, dt) : family->target * (1 + orphaned / closed);
+    const PetscReal own = family->open ? TargetAfterInflow(family, dt) : family->target;
+    const PetscReal target = own * (1 + orphaned / lasting);
     if (target > 0) bodies->list.item[b].target *= target / family->volume;
   }
 }
@@ -141,11 +170,12 @@ PetscErrorCode BodiesFind(Bodies *bodies, const Bodies *before, PetscReal dt,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// Newton's step for the volume: its derivative with respect to the shift is the area.
-static PetscReal Shift(const Grid *grid, const Body *body) {
-  const PetscReal most = 0.25 * grid->h_min;
-  return body->area > 0 ? PetscClipInterval((body->volume - body->target) / body->area, -most, most)
-                        : 0;
+// Newton's step for the volume: its derivative with respect to the shift is the area. Where phi is
+// flat, as in a closing gap, that overshoots. A step that turns back is at most half of the last.
+static PetscReal NextShift(const Grid *grid, const Body *body, PetscReal last) {
+  const PetscReal step = body->area > 0 ? (body->volume - body->target) / body->area : 0;
+  const PetscReal most = step * last < 0 ? 0.5 * PetscAbsReal(last) : 0.25 * grid->h_min;
+  return PetscClipInterval(step, -most, most);
 }
 
 // A misfit below these shares of the total and of a body's own volume waits for a later step.
@@ -156,9 +186,11 @@ static PetscBool Misfits(const Body *body) {
   return PetscAbsReal(body->volume - body->target) > BODY_TOLERANCE * body->target;
 }
 
-// A speck is a body of a few cells at most: its volume does not follow a shift smoothly.
+// A speck is a body a few cells thick at most: its volume does not follow a shift smoothly. One
+// that is hemmed in by another body has no area to tell it by.
 static PetscBool IsSpeck(const Grid *grid, const Body *body) {
-  return body->volume <= 0.75 * grid->h_min * body->area;
+  const PetscReal cell = grid->h[0] * grid->h[1] * grid->h[2] * Revolution(grid, body->centre[0]);
+  return body->volume <= PetscMax(0.75 * grid->h_min * body->area, (1 << grid->dim) * cell);
 }
 
 static PetscBool NeedsShift(const Grid *grid, const Bodies *bodies) {
@@ -172,23 +204,23 @@ static PetscBool NeedsShift(const Grid *grid, const Bodies *bodies) {
   return PetscAbsReal(misfit) > TOTAL_TOLERANCE * total;
 }
 
-// Specks that cannot hold their volume leave the difference to the other closed bodies.
+// Specks that cannot hold their volume leave the difference to the other bodies.
 static void ExcuseSpecks(const Grid *grid, Bodies *bodies) {
   PetscReal lost = 0, others = 0;
   for (PetscInt b = 0; b < bodies->list.count; b++) {
     const Body *body = &bodies->list.item[b];
     if (IsSpeck(grid, body)) lost += body->target - body->volume;
-    else if (body->open == 0) others += body->target;
+    else others += body->target;
   }
   for (PetscInt b = 0; b < bodies->list.count && others > 0; b++) {
     Body *body = &bodies->list.item[b];
     if (IsSpeck(grid, body)) body->target = body->volume;
-    else if (body->open == 0) body->target *= 1 + lost / others;
+    else body->target *= 1 + lost / others;
   }
 }
 
-static PetscErrorCode ShiftBodies(Bodies *bodies, LevelSet *level_set, Instant now,
-                                  CutCellList *cut_cells) {
+static PetscErrorCode ShiftBodies(Bodies *bodies, const PetscReal *shift, LevelSet *level_set,
+                                  Instant now, CutCellList *cut_cells) {
   const Grid *grid = level_set->grid;
   const PetscInt count = bodies->list.count;
   const PetscReal cap = level_set->cap;
@@ -202,7 +234,7 @@ static PetscErrorCode ShiftBodies(Bodies *bodies, LevelSet *level_set, Instant n
     const PetscInt n = level_set->band.item[b];
     PetscReal *f = level_set->phi + n;
     if (bodies->label[n] < 0 || PetscAbsReal(*f) >= cap) continue;
-    *f = PetscClipInterval(*f + Shift(grid, &before[(PetscInt)bodies->label[n]]), -cap, cap);
+    *f = PetscClipInterval(*f + shift[(PetscInt)bodies->label[n]], -cap, cap);
   }
   PetscCall(LevelSetFillPadding(level_set, grid, now.t, level_set->phi));
   PetscCall(BodiesIntegrate(bodies, level_set, now, cut_cells));
@@ -220,12 +252,17 @@ static PetscErrorCode ShiftBodies(Bodies *bodies, LevelSet *level_set, Instant n
 
 PetscErrorCode BodiesRestoreVolumes(Bodies *bodies, LevelSet *level_set, Instant now,
                                     CutCellList *cut_cells) {
-  enum { OWN_PASSES = 4, MOST_PASSES = 8 };
+  enum { OWN_PASSES = 4, MOST_PASSES = 24 };
+  PetscReal *shift;
 
   PetscFunctionBeginUser;
+  PetscCall(PetscCalloc1(bodies->list.count, &shift));
   for (PetscInt pass = 0; pass < MOST_PASSES && NeedsShift(level_set->grid, bodies); pass++) {
     if (pass >= OWN_PASSES) ExcuseSpecks(level_set->grid, bodies);
-    PetscCall(ShiftBodies(bodies, level_set, now, cut_cells));
+    for (PetscInt b = 0; b < bodies->list.count; b++)
+      shift[b] = NextShift(level_set->grid, &bodies->list.item[b], shift[b]);
+    PetscCall(ShiftBodies(bodies, shift, level_set, now, cut_cells));
   }
+  PetscCall(PetscFree(shift));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -95,7 +95,8 @@ static PetscErrorCode JoinPieces(const Grid *grid, Pieces *pieces, PetscReal *la
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode GatherLists(MPI_Comm comm, const RealList *mine, RealList *all) {
+// The lists of all ranks, one after another.
+static PetscErrorCode GatherLists(MPI_Comm comm, const RealList *mine, RealList *all) {
   PetscInt64 count = mine->count, before = 0, total;
   PetscMPIInt rank;
 

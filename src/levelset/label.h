@@ -6,6 +6,3 @@
 // Writes the number of its body into each inside cell and into the outside cells near it, and -1
 // elsewhere. Bodies are numbered by their first cell, whatever the rank count.
 PetscErrorCode LabelBodies(const LevelSet *level_set, PetscReal *label, PetscInt *count);
-
-// Every rank's list, in rank order, on every rank.
-PetscErrorCode GatherLists(MPI_Comm comm, const RealList *mine, RealList *all);

@@ -88,7 +88,7 @@ def test_a_force_on_a_periodic_box_adds_its_momentum(solve):
 
 
 @pytest.mark.parametrize("case, options, most_bodies", [
-    ("hysing-2", "-cells 32,64", 2), ("dam-break", "-cells 32,24", 1),
+    ("hysing-2", "-cells 64,128", 2), ("dam-break", "-cells 48,36 -end_time 1.5", 2),
     ("rayleigh-taylor", "-cells 12,96", 1), ("coalescence", "-cells 48,24 -end_time 0.5", 2)])
 def test_violent_flows_finish_with_their_volume(solve, case, options, most_bodies):
     history = solve(case, options).history

@@ -48,7 +48,7 @@ def sessile_drop(lab):
         return lab.solve("sessile-drop", options, f"-ymin_contact_angle {angle}",
                          "-domain " + ",".join(f"0,{length}" for length in box),
                          cells(*(round(per_radius * length) for length in box)),
-                         f"-end_time {40 if angle < 45 else 25}")
+                         f"-end_time {25 if angle > 45 else 40 if kind == '3D' else 80}")
 
     runs = {angle: {kind: settle(angle, kind) for kind in kinds} for angle in (30, 60, 120, 150)}
     errors = {angle: [theory.drop_height(row[kind].checkpoint["level_set"], 1 / per_radius)
