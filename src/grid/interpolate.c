@@ -87,11 +87,18 @@ static PetscReal Sum6(const PetscReal a[MOST_POINTS], const PetscReal b[MOST_POI
   return a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3] + a[4] * b[4] + a[5] * b[5];
 }
 
+// The slope jumps at a node. On a plane of symmetry, round-off must not choose the side.
+static inline PetscReal SnapToNode(PetscReal s) {
+  const PetscReal node = PetscFloorReal(s + 0.5);
+  return PetscAbsReal(s - node) < 1e-8 ? node : s;
+}
+
 Jet InterpolateQuintic(const Grid *grid, const PetscReal *field, const PetscReal s[3],
                        PetscReal square, PetscInt derivatives) {
   PetscReal t[3], w[3][3][MOST_POINTS] = {[2] = {{1}}};
   PetscInt points[3] = {1, 1, 1};
-  const PetscReal *first = field + Locate(grid, s, MOST_POINTS, t);
+  const PetscReal snapped[3] = {SnapToNode(s[0]), SnapToNode(s[1]), SnapToNode(s[2])};
+  const PetscReal *first = field + Locate(grid, snapped, MOST_POINTS, t);
   for (PetscInt d = 0; d < grid->dim; d++) points[d] = QuinticWeights(t[d], grid->h[d], w[d]);
 
   // line[n][m]: the n-th z derivative of the m-th y derivative, at the six nodes along x

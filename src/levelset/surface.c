@@ -88,7 +88,9 @@ static PetscReal NewtonDistance(const Surface *surface, const PetscReal x[3], co
     const PetscReal height = Dot(to_x, jet.gradient) / slope, off = jet.value / slope;
     PetscReal gain = Dot(move, along), length = 1;
     for (PetscInt d = 0; d < 3; d++) along[d] = to_x[d] - height * jet.gradient[d] / slope;
-    if (Dot(along, along) + PetscSqr(off) < PetscSqr(tolerance)) return PetscAbsReal(height + off);
+    // The interpolant's slope jumps at the nodes, and the steps may keep hopping over one.
+    const PetscReal enough = step < MOST_STEPS ? tolerance : 30 * tolerance;
+    if (Dot(along, along) + PetscSqr(off) < PetscSqr(enough)) return PetscAbsReal(height + off);
     if (step == MOST_STEPS) break;
     gain -= Dot(move, along);
     if (gain > 0) length = PetscClipInterval(Dot(move, move) / gain, 0.05, 8);

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
-ROWS = [("hysing-1", "hysing-2", "air-bubble", "bubble-3d", "rayleigh-plateau", "rayleigh-taylor"),
+ROWS = [("hysing-1", "hysing-2", "air-bubble", "bubble-3d", "rayleigh-taylor", "rayleigh-plateau"),
         ("dam-break", "coalescence", "channel-drop"),
         ("oscillating-drop", "periodic-drop", "sessile-drop", "sheared-drop")]
 MOST_FRAMES = 7

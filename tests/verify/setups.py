@@ -61,10 +61,12 @@ def sessile_drop(lab):
 
 
 def marangoni_drop(lab):
+    """The speed wavers as the drop crosses a cell, so it is taken over one of the coarsest."""
     runs = {n: lab.solve("marangoni-drop", "-domain 0,8,-8,8 -end_time 30", cells(8 * n, 16 * n))
             for n in BASILISK_MARANGONI}
-    errors = {n: theory.slope(run.history, run.history["centroid_y"], 22) / 0.0088 - 1
-              for n, run in runs.items()}
+    span = 1 / (min(runs) * 0.0088)
+    errors = {n: np.ptp(np.interp([30 - span, 30], run.history["t"], run.history["centroid_y"]))
+              / (0.0088 * span) - 1 for n, run in runs.items()}
     lab.table("Error in the speed of a Marangoni drop, in Basilisk's box of 8 radii.",
               ["cells per radius", "ours", "Basilisk"],
               ([n, percent(errors[n]), f"{100 * e:g}%"] for n, e in BASILISK_MARANGONI.items()))
