@@ -18,7 +18,7 @@ def assert_same(first, second, tolerance=1e-6):
     ("hysing-1", "-cells 17,31 -max_steps 25 -order 1", 3),
     ("hysing-2", "-cells 19,37 -end_time 2", 4),
     ("bubble-3d", "-cells 17,19,37 -max_steps 16", 4),
-    ("coalescence", "-cells 43,23 -end_time 0.5", 3),
+    ("coalescence", "-cells 43,23 -end_time 0.2 -inside_initial_u (x<1?0.5:-1)", 3),
     ("periodic-drop", "-cells 19,23 -end_time 0.5", 2),
     ("channel-drop", "-cells 29,17 -end_time 0.7 -gravity 0,-0.5", 4),
     ("rayleigh-taylor", "-cells 11,61 -end_time 1.5", 4),
