@@ -93,8 +93,8 @@ $(BUILD)/libunit.a: $(UNIT_SUPPORT)
 $(BUILD)/%.a:
 	@rm -f $@ && $(AR) rcs $@ $^
 
-$(BUILD)/libmeniscus.so: $(OBJECTS)
-	@$(LINK) -shared -Wl,-soname,$(SONAME) $^ $(LIBS) -o $@
+$(BUILD)/libmeniscus.so: $(OBJECTS) src/exports.map
+	@$(LINK) -shared -Wl,-soname,$(SONAME),--version-script,src/exports.map $(OBJECTS) $(LIBS) -o $@
 
 $(BUILD)/meniscus: $(BUILD)/src/main.o $(BUILD)/libmeniscus.a
 	@$(LINK) $^ $(LIBS) -o $@
@@ -171,10 +171,10 @@ dist:
 # Checking the code
 
 format:
-	clang-format -i $(C_FILES)
+	@clang-format -i $(C_FILES)
 
 lint: $(addprefix tidy/,$(filter %.c,$(C_FILES)))
-	clang-format --dry-run --Werror $(C_FILES)
+	@clang-format --dry-run --Werror $(C_FILES)
 	flake8
 	mypy --strict --ignore-missing-imports --allow-untyped-calls --cache-dir $(BUILD)/mypy src/tools
 	shellcheck .ci/run src/tools/*.sh tests/install/*.sh docs/*.sh

@@ -109,7 +109,7 @@ def ranks(report, arguments):
     cases = [("hysing-1", (404, 808)), ("bubble-3d", (56, 56, 112))]
     speedups = [np.median([microseconds(*case, runs=1) / microseconds(*case, ranks=2, runs=1)
                            for _ in range(5)]) for case in cases]
-    report.table("Two ranks against one: the median of five pairs of runs.", ["cells", "times faster"],
+    report.table("Two ranks against one: the median of five pairs.", ["cells", "times faster"],
                  ([label(*grid), f"{ratio:.2f}"] for (_, grid), ratio in zip(cases, speedups)))
     report.at_least("speed-up", speedups, 1.7)
     counts = {preset: [solve("hysing-1", "-cells 128,256 -max_steps 20", preset=preset,
