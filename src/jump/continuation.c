@@ -118,7 +118,16 @@ static PetscErrorCode ExtendFlat(const Grid *grid, const Layers *layers, PetscIn
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscBool BordersWettedLayer(const LevelSet *level_set, PetscInt c, PetscInt node) {
+  PetscInt above[3], below[3];
+  GridIndices(level_set->grid, node, above);
+  GridIndices(level_set->grid, node - level_set->grid->stride[c], below);
+  return NearContactAngle(level_set, above, 1) || NearContactAngle(level_set, below, 1);
+}
+
 // It counts for more the more the densities differ. work[0] holds how unresolved each node is.
+// Beside a side with a contact angle it would keep a film from draining. The gas would then feed
+// a jet of liquid through an interface that stands still, with no bound on its energy.
 static PetscErrorCode ContinueHeavyFluid(const LevelSet *level_set, PetscInt c, const PetscReal *u,
                                          PetscReal *acceleration, PetscReal *const work[3],
                                          Continuation *continuation) {
@@ -134,6 +143,7 @@ static PetscErrorCode ContinueHeavyFluid(const LevelSet *level_set, PetscInt c, 
   PetscCall(ExtendFlat(level_set->grid, &layers, c, u, flat));
   for (PetscInt l = 0; l < layers.nodes.count; l++) {
     const PetscInt n = layers.nodes.item[l];
+    if (BordersWettedLayer(level_set, c, n)) continue;
     continuation->side[heavy][c][n] += contrast * unresolved[n] * (flat[n] - u[n]);
     continuation->carrier[c][n] += contrast * unresolved[n] * (flat[n] - u[n]);
   }

@@ -28,6 +28,17 @@ static inline PetscBool MeetsSquarely(const Boundary *boundary) {
   return PetscAbsReal(PetscCosReal(boundary->contact_angle)) < 1e-12;
 }
 
+// Whether a cell lies in the first layers beside a side that the interface does not meet squarely.
+static inline PetscBool NearContactAngle(const LevelSet *level_set, const PetscInt at[3],
+                                         PetscInt layers) {
+  for (PetscInt d = 0; d < level_set->grid->dim; d++) {
+    const Boundary *pair = level_set->problem->boundary[d];
+    if (at[d] < layers && !MeetsSquarely(&pair[0])) return PETSC_TRUE;
+    if (at[d] >= level_set->grid->cells[d] - layers && !MeetsSquarely(&pair[1])) return PETSC_TRUE;
+  }
+  return PETSC_FALSE;
+}
+
 PetscErrorCode LevelSetCreate(const Case *problem, const Grid *grid, LevelSet *level_set);
 PetscErrorCode LevelSetDestroy(LevelSet *level_set);
 
