@@ -2,7 +2,6 @@
 // the level set stays a distance and feels nothing of the flow further away.
 #include "flow/state.h"
 #include "grid/boundary.h"
-#include "jump/resolution.h"
 
 // The interface's travel, in cells, after which phi is made a distance again. Each time moves the
 // zero level a little, so doing it every step would add an error that grows as the step shrinks.
@@ -95,15 +94,11 @@ static void VelocityOfNearestPoint(const LevelSet *level_set, PetscInt node, con
 
 // Cells that are not square hold waves along a slanted interface which, copied along the normals,
 // alias on the coarse axis and grow. So each cell takes a share of the carrier where it is itself.
-// So does a cell near a contact angle where the flow is not resolved, or a jet along the wall would
-// not move the contact line. On the interface the two velocities agree.
-static void BlendInOwnVelocity(const Flow *flow, const PetscInt at[3], PetscReal w[3]) {
-  const Grid *grid = flow->grid;
-  const LevelSet *level_set = &flow->level_set;
-  PetscReal kept = grid->h_min / grid->h_max;
-  if (NearContactAngle(level_set, at, 2))
-    kept *= Resolution(level_set, flow->x, GridOffset(grid, at));
-  const PetscReal share = 1 - kept;
+// Near a contact angle it takes only that, or a jet along the wall would not move the contact line.
+// On the interface the two velocities agree.
+static void BlendInOwnVelocity(const LevelSet *level_set, const PetscInt at[3], PetscReal w[3]) {
+  const Grid *grid = level_set->grid;
+  const PetscReal share = NearContactAngle(level_set, at, 2) ? 1 : 1 - grid->h_min / grid->h_max;
   PetscReal own[3], s[3] = {(PetscReal)at[0], (PetscReal)at[1], (PetscReal)at[2]};
   if (share < PETSC_SMALL) return;
   CarrierAt(level_set, InterpolateCubic, s, own);
@@ -128,7 +123,7 @@ static PetscErrorCode SetBandVelocity(Flow *flow, const Step *step) {
       continue;
     }
     VelocityOfNearestPoint(level_set, level_set->band.item[b], at, step->dt, w);
-    BlendInOwnVelocity(flow, at, w);
+    BlendInOwnVelocity(level_set, at, w);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

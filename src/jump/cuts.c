@@ -100,7 +100,7 @@ static PetscErrorCode AddCuts(const LevelSet *level_set, Location location, Pets
       Cut *cut = &ListLast(*cuts);
       *cut = (Cut){.location = location, .axis = axis, .at = {i, at[1], at[2]}, .node = n};
       Locate(level_set, phi, cut);
-      if (location == CENTRE) AddContactAngles(level_set, cut->at, axis, t, &cut->geometry);
+      if (location == CENTRE) AddContactAngles(level_set, cut->at, cut->s, t, &cut->geometry);
       if (location == CENTRE && level_set->problem->order == 2) SetSharedForce(level_set, t, cut);
       const PetscReal tension = SetTraction(level_set, t, cut);
       cuts->most_tension = PetscMax(cuts->most_tension, tension);

@@ -138,9 +138,9 @@ Geometry GeometryAt(const LevelSet *level_set, const PetscReal s[3], PetscReal s
 
 // Along the interface, its curvature across a contact line is d(n . e)/dy, with e the wall's normal
 // and y the distance from it. Over the first layer of cells that averages (n . e at h - cos(angle))
-// / h, which holds the unbalanced Young stress.
+// / h, which holds the unbalanced Young stress. The cut lies `height` cells from the wall.
 static PetscReal ContactCurvature(const Geometry *geometry, PetscInt axis, PetscReal inward,
-                                  PetscReal h, PetscReal angle) {
+                                  PetscReal h, PetscReal height, PetscReal angle) {
   const PetscReal *n = geometry->normal;
   PetscReal tangent[3], bending = 0;
   for (PetscInt d = 0; d < 3; d++) tangent[d] = (d == axis) - n[axis] * n[d];
@@ -148,18 +148,28 @@ static PetscReal ContactCurvature(const Geometry *geometry, PetscInt axis, Petsc
   const PetscReal slope = PetscSqrtReal(Dot(geometry->gradient, geometry->gradient));
   const PetscReal across = bending / PetscMax(Dot(tangent, tangent) * slope, 0.01);
   return (inward * n[axis] - PetscCosReal(angle)) / h -
-         0.5 * PetscClipInterval(across, -1 / h, 1 / h);
+         height * PetscClipInterval(across, -1 / h, 1 / h);
 }
 
-void AddContactAngles(const LevelSet *level_set, const PetscInt at[3], PetscInt axis, PetscReal t,
-                      Geometry *geometry) {
+// That stress is spread over the cuts up to the second layer of cells, since on one face alone it
+// would drive an eddy and not move the interface. `above` counts cells from the first layer. An
+// interface that runs along the wall has no contact line nearby, and takes none of it.
+static PetscReal ContactShare(PetscReal above, PetscReal cosine) {
+  const PetscReal sine = PetscSqrtReal(PetscMax(1 - cosine * cosine, 1e-12));
+  return (1 - above) * Fade(above * PetscAbsReal(cosine) / sine, 2, 4);
+}
+
+void AddContactAngles(const LevelSet *level_set, const PetscInt at[3], const PetscReal s[3],
+                      PetscReal t, Geometry *geometry) {
   const Grid *grid = level_set->grid;
   for (PetscInt d = 0; d < grid->dim; d++)
     for (PetscInt end = 0; end < 2; end++) {
       const Boundary *boundary = &level_set->problem->boundary[d][end];
-      if (d == axis || at[d] != end * (grid->cells[d] - 1) || MeetsSquarely(boundary)) continue;
+      const PetscReal above = end ? (PetscReal)(grid->cells[d] - 1) - s[d] : s[d];
+      if (above < 0 || above >= 1 || MeetsSquarely(boundary)) continue;
       if (GridIsPeriodic(grid, d) || FlowThroughSide(level_set, d, end, at, t) != 0) continue;
-      geometry->curvature +=
-          ContactCurvature(geometry, d, end ? -1 : 1, grid->h[d], boundary->contact_angle);
+      geometry->curvature += ContactShare(above, geometry->normal[d]) *
+                             ContactCurvature(geometry, d, end ? -1 : 1, grid->h[d], 0.5 + above,
+                                              boundary->contact_angle);
     }
 }

@@ -97,6 +97,19 @@ def test_violent_flows_finish_with_their_volume(solve, case, options, most_bodie
     assert case != "coalescence" or history["bodies"][-1] == 1
 
 
+@pytest.mark.parametrize("options", [
+    "-cells 24,24 -boundary_contact_angle 60", "-cells 25,27 -boundary_contact_angle 120",
+    "-cells 23,23 -boundary_contact_angle 92 -boundary_type slip"])
+def test_a_bubble_that_strikes_the_ceiling_gains_no_energy(solve, options):
+    history = solve(None, options, "-domain 0,1,0,1 -interface hypot(x-0.43,y-0.7)-0.17",
+                    "-inside_density 1e-3 -inside_viscosity 1e-5 -outside_density 1 -gravity 0,-1",
+                    "-outside_viscosity 5e-4 -surface_tension 0.02 -end_time 3",
+                    "-max_steps 900").history
+    risen = history["volume"][0] * (1 - 0.7)
+    assert history["kinetic_energy"].max() < risen + 0.02 * history["interface_area"][0]
+    assert history["t"][-1] == 3
+
+
 def test_a_small_bubble_does_not_feed_a_large_one(solve):
     result = solve("hysing-1", "-domain 0,1.5,0,1.5 -cells 48,48 -end_time 1.5",
                    "-interface min(hypot(x-0.45,y-0.4)-0.25,hypot(x-1.2,y-0.4)-0.12)", ranks=2)
