@@ -32,22 +32,20 @@ class Report:
     def table(self, title, header, rows):
         self.paragraphs += [title, table(header, list(rows))]
 
-    def judge(self, met, claim, known):
-        verdict = "met" if met else "known shortfall" if known else "MISSED"
-        self.verdicts.append((verdict, claim))
+    def judge(self, met, claim):
+        self.verdicts.append(("met" if met else "MISSED", claim))
 
-    def at_most(self, what, values, limit, known=False):
-        """`known` marks a shortfall that the manual explains: it does not fail the run."""
+    def at_most(self, what, values, limit):
         worst = float(np.max(np.abs(values)))
-        self.judge(worst <= limit, f"{what}: {text(worst)}, target at most {limit:g}", known)
+        self.judge(worst <= limit, f"{what}: {text(worst)}, target at most {limit:g}")
 
-    def at_least(self, what, values, limit, known=False):
+    def at_least(self, what, values, limit):
         worst = float(np.min(values))
-        self.judge(worst >= limit, f"{what}: {text(worst)}, target at least {limit:g}", known)
+        self.judge(worst >= limit, f"{what}: {text(worst)}, target at least {limit:g}")
 
     def falls(self, what, values):
         listed = ", ".join(text(float(value)) for value in values)
-        self.judge(np.all(np.diff(np.abs(values)) < 0), f"{what} falls: {listed}", False)
+        self.judge(np.all(np.diff(np.abs(values)) < 0), f"{what} falls: {listed}")
 
     def show(self, name):
         verdicts = "\n".join(f"- {verdict}: {claim}" for verdict, claim in self.verdicts)
@@ -57,6 +55,5 @@ class Report:
 def conclude(reports):
     """Prints the totals, and returns the exit status."""
     counts = collections.Counter(verdict for report in reports for verdict, _ in report.verdicts)
-    print(f"{counts['met']} targets met, {counts['MISSED']} missed, "
-          f"{counts['known shortfall']} known shortfalls")
+    print(f"{counts['met']} targets met, {counts['MISSED']} missed")
     return int(counts["MISSED"] > 0)

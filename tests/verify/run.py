@@ -42,7 +42,7 @@ def conduct(name, lab):
     try:
         STUDIES[name](lab)
     except (AssertionError, OSError) as failure:
-        lab.judge(False, f"the study could not finish: {failure}", known=False)
+        lab.judge(False, f"the study could not finish: {failure}")
     return lab
 
 
