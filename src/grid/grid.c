@@ -1,11 +1,12 @@
 #include "grid/grid.h"
+#include "grid/interpolate.h"
 
 // Cell faces that ranks share, or infinity if the split leaves too few cells. Layers lie level and
 // bubbles rise, so ranks side by side share the work at the interface, and ranks one above another
 // do not. A level face therefore counts three times, which adds about a tenth to the halos.
 static PetscReal SplitCost(const Case *problem, const PetscInt ranks[3]) {
   const PetscInt *cells = problem->cells;
-  const PetscReal *g = problem->gravity, g_squared = g[0] * g[0] + g[1] * g[1] + g[2] * g[2];
+  const PetscReal *g = problem->gravity, g_squared = Dot(g, g);
   PetscReal cost = 0;
   for (PetscInt d = 0; d < 3; d++) {
     if (ranks[d] > 1 && cells[d] / ranks[d] < MIN_CELLS_PER_RANK) return PETSC_MAX_REAL;
