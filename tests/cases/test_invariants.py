@@ -17,6 +17,7 @@ def assert_same(first, second, tolerance=1e-6):
 @pytest.mark.parametrize("case, options, ranks", [
     ("hysing-1", "-cells 17,31 -max_steps 25 -order 1", 3),
     ("hysing-2", "-cells 19,37 -end_time 2", 4),
+    ("bubble-3d", "-cells 11,13,17 -max_steps 8", 4),
     ("bubble-3d", "-cells 17,19,37 -max_steps 16", 4),
     ("coalescence", "-cells 43,23 -end_time 0.2 -inside_initial_u (x<1?0.5:-1)", 3),
     ("periodic-drop", "-cells 19,23 -end_time 0.5", 2),
@@ -88,6 +89,7 @@ def test_a_force_on_a_periodic_box_adds_its_momentum(solve):
 
 
 @pytest.mark.parametrize("case, options, most_bodies", [
+    ("hysing-2", "-cells 32,64", 2), ("dam-break", "-cells 32,24", 1),
     ("hysing-2", "-cells 64,128", 2), ("dam-break", "-cells 48,36 -end_time 1.5", 2),
     ("rayleigh-taylor", "-cells 12,96", 1), ("coalescence", "-cells 48,24 -end_time 0.8", 2)])
 def test_violent_flows_finish_with_their_volume(solve, case, options, most_bodies):
