@@ -64,7 +64,8 @@ TOOLS = $(patsubst src/tools/%.py,$(BUILD)/meniscus-%,$(wildcard src/tools/*.py)
 UNIT_TESTS = $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/test_*.c))
 UNIT_SUPPORT = $(patsubst %.c,$(BUILD)/%.o,$(filter-out tests/unit/test_%,$(wildcard tests/unit/*.c)))
 BENCHMARKS = $(patsubst %.c,$(BUILD)/%,$(wildcard tests/bench/*.c))
-C_FILES = $(wildcard include/*.h src/*.[ch] src/*/*.[ch] tests/*/*.[ch] docs/*.c)
+OLD_CLIENT = $(BUILD)/tests/cases/data/release-0.1/client
+C_FILES = $(wildcard include/*.h src/*.[ch] src/*/*.[ch] tests/*/*.[ch] tests/*/*/*/*.c docs/*.c)
 
 .PHONY: all tests benchmarks packages run test verify bench install dist format lint clean force
 .DELETE_ON_ERROR:
@@ -72,7 +73,7 @@ C_FILES = $(wildcard include/*.h src/*.[ch] src/*/*.[ch] tests/*/*.[ch] docs/*.c
 # Building
 
 all: $(BUILD)/meniscus $(BUILD)/libmeniscus.so $(TOOLS)
-tests: all $(UNIT_TESTS)
+tests: all $(UNIT_TESTS) $(OLD_CLIENT) $(BUILD)/tests/cases/faults.so
 benchmarks: all $(BENCHMARKS)
 
 # Changes when the flags do, so that everything is built again. A `make install` that names none
@@ -102,8 +103,12 @@ $(BUILD)/meniscus: $(BUILD)/src/main.o $(BUILD)/libmeniscus.a
 $(UNIT_TESTS): %: %.o $(BUILD)/libunit.a $(BUILD)/libmeniscus.a
 	@$(LINK) $^ $(LIBS) $(call flags,--libs cmocka) -o $@
 
-$(BENCHMARKS): %: %.o $(BUILD)/libmeniscus.a
+$(BENCHMARKS) $(OLD_CLIENT): %: %.o $(BUILD)/libmeniscus.a
 	@$(LINK) $^ $(LIBS) -o $@
+
+$(BUILD)/tests/cases/faults.so: tests/cases/faults.c
+	@mkdir -p $(@D)
+	@$(CC) -Wall -Wextra -shared -fPIC $< -o $@
 
 $(BUILD)/meniscus-%: src/tools/%.py force
 	@mkdir -p $(@D)

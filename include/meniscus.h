@@ -12,7 +12,7 @@
 #include <petscksp.h>
 
 #define MENISCUS_VERSION_MAJOR 0
-#define MENISCUS_VERSION_MINOR 1
+#define MENISCUS_VERSION_MINOR 2
 #define MENISCUS_VERSION_PATCH 0
 
 #ifdef __cplusplus

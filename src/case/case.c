@@ -140,6 +140,18 @@ static void NameCase(const Input *input, Case *problem) {
            (int)(dot ? (size_t)(dot - base) : strlen(base)), base);
 }
 
+// A path may hold blanks, so it takes in all of its line.
+static void WarnOfCommentInPath(Reader *reader, const char *name) {
+  const Entry *entry = InputFind(reader->source.input, name);
+  if (!entry || !entry->place.file || entry->quote) return;
+  for (const char *c = entry->value; (c = strchr(c, ' ')); c++)
+    if (TextStartsForeignComment(c + 1)) {
+      Warn(reader, name, "all of '%s' is taken as the path; a comment starts with #",
+           TextExcerpt(entry->value).text);
+      return;
+    }
+}
+
 static PetscErrorCode ReadOutput(Reader *reader) {
   enum { MAX_PATH = PETSC_MAX_PATH_LEN - 256 }; // leaves room for the names of the files
   Case *problem = reader->problem;
@@ -152,11 +164,13 @@ static PetscErrorCode ReadOutput(Reader *reader) {
     Refuse(reader, "output", "the path is longer than the limit of %d bytes", MAX_PATH);
   else PetscCall(PetscStrncpy(problem->output, folder, sizeof problem->output));
   PetscCall(Record(reader, "output", problem->output));
+  WarnOfCommentInPath(reader, "output");
   PetscCall(ReadFlag(reader, "overwrite", &problem->overwrite));
   PetscCall(ReadFlag(reader, "restart", &problem->restart));
   PetscCall(ReadFlag(reader, "check", &problem->check));
   PetscCall(ReadPositive(reader, "output_interval", &problem->output_interval));
   PetscCall(ReadPositive(reader, "checkpoint_interval", &problem->checkpoint_interval));
+  PetscCall(ReadPositive(reader, "checkpoint_wall_time", &problem->checkpoint_wall_time));
   PetscCall(ReadPositive(reader, "max_wall_time", &problem->max_wall_time));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -191,30 +205,12 @@ PetscErrorCode CaseCreate(MPI_Comm comm, const CaseSource *source, Case **proble
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode DestroyComponents(Formula *components[3]) {
-  PetscFunctionBeginUser;
-  for (PetscInt d = 0; d < 3; d++) PetscCall(FormulaDestroy(&components[d]));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 PetscErrorCode CaseDestroy(Case **problem) {
   Case *c = *problem;
   PetscFunctionBeginUser;
   if (!c) PetscFunctionReturn(PETSC_SUCCESS);
-  for (PetscInt side = 0; side < 2; side++) {
-    PetscCall(DestroyComponents(c->fluid[side].force));
-    PetscCall(DestroyComponents(c->fluid[side].initial_velocity));
-    PetscCall(DestroyComponents(c->fluid[side].exact_velocity));
-    PetscCall(FormulaDestroy(&c->fluid[side].exact_pressure));
-  }
-  for (PetscInt face = 0; face < 6; face++) {
-    PetscCall(DestroyComponents(c->boundary[face / 2][face % 2].velocity));
-    PetscCall(FormulaDestroy(&c->boundary[face / 2][face % 2].interface));
-  }
-  PetscCall(DestroyComponents(c->interface_force));
-  PetscCall(FormulaDestroy(&c->interface));
-  PetscCall(FormulaDestroy(&c->exact_interface));
-  PetscCall(FormulaDestroy(&c->surface_tension));
+  for (PetscInt i = 0; i < c->formula_count; i++) PetscCall(FormulaDestroy(&c->formulas[i]));
+  PetscCall(PetscFree(c->formulas));
   for (PetscInt i = 0; i < c->setting_count; i++) {
     PetscCall(PetscFree(c->settings[i].name));
     PetscCall(PetscFree(c->settings[i].value));

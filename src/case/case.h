@@ -67,11 +67,14 @@ typedef struct {
 
   char output[PETSC_MAX_PATH_LEN];
   PetscBool overwrite, restart, check;
-  PetscReal output_interval, checkpoint_interval, max_wall_time; // 0 if not given
+  PetscReal output_interval, checkpoint_interval; // 0 if not given
+  PetscReal checkpoint_wall_time, max_wall_time;  // likewise
 
   char name[256];    // the case file's, without folder or extension; "case" if there is none
   Setting *settings; // defaults and PETSc's own options included
   PetscInt setting_count;
+  Formula **formulas; // owns all those above
+  PetscInt formula_count;
 } Case;
 
 // A C function in place of a formula option, such as "interface" or "inside_force_x".
@@ -95,6 +98,13 @@ typedef struct {
 // has already asked the database for are not unknown.
 PetscErrorCode CaseCreate(MPI_Comm comm, const CaseSource *source, Case **problem);
 PetscErrorCode CaseDestroy(Case **problem);
+
+// Collective. Describes the first lapse that any rank has met in a formula since the last call, as
+// "-option is NaN at x = 1, y = 2, t = 3". The text is empty if there was none.
+typedef struct {
+  char text[320];
+} Lapse;
+PetscErrorCode CaseTakeLapse(MPI_Comm comm, const Case *problem, Lapse *lapse);
 
 // A summary of a few lines.
 PetscErrorCode CaseView(const Case *problem, PetscViewer viewer);

@@ -21,6 +21,7 @@ typedef struct {
   char *value;          // empty if there is none
   const Option *option; // null if it is not in our table
   Place place;
+  char quote;            // '  or " if the value stood in such quotes
   PetscBool may_be_term; // "-x" after a formula: part of it, if x turns out to be a variable
 } Entry;
 
@@ -47,6 +48,10 @@ const Entry *InputFind(const Input *input, const char *name);
 
 // Collective: one rank reads. `from` is where the file was named.
 void InputAddFile(Input *input, const char *path, PetscBool is_yaml, Place from);
+
+// Collective. In a path, expands a leading ~ and, in a file, $NAME and ${NAME}, as the first rank's
+// shell would. Single quotes keep a path as it is.
+void EntryExpandPath(Input *input, Entry *entry);
 
 // If the last entry is -options_file, puts the options of that file in its place.
 void InputFollowInclude(Input *input);

@@ -1,51 +1,10 @@
 #include "case/expression.h"
+#include "case/functions.h"
 #include "case/text.h"
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_NESTING = 500, MAX_WORD = 64 };
-
-// Unlike fmin and muparser's own, these pass a NaN on, so that it is found.
-static double Minimum(const double *values, int count) {
-  double least = values[0];
-  for (int i = 1; i < count; i++)
-    if (values[i] < least || isnan(values[i])) least = values[i];
-  return least;
-}
-
-static double Maximum(const double *values, int count) {
-  double most = values[0];
-  for (int i = 1; i < count; i++)
-    if (values[i] > most || isnan(values[i])) most = values[i];
-  return most;
-}
-
-static double Sign(double x) {
-  return x > 0 ? 1 : x < 0 ? -1 : x;
-}
-
-static double Modulo(double x, double period) {
-  return x - period * floor(x / period);
-}
-
-static const struct {
-  const char *name;
-  muFun1_t of_one;
-  muFun2_t of_two;
-  muMultFun_t of_many;
-} Functions[] = {
-    {"sin", .of_one = sin},     {"cos", .of_one = cos},     {"tan", .of_one = tan},
-    {"asin", .of_one = asin},   {"acos", .of_one = acos},   {"atan", .of_one = atan},
-    {"sinh", .of_one = sinh},   {"cosh", .of_one = cosh},   {"tanh", .of_one = tanh},
-    {"asinh", .of_one = asinh}, {"acosh", .of_one = acosh}, {"atanh", .of_one = atanh},
-    {"exp", .of_one = exp},     {"log", .of_one = log},     {"ln", .of_one = log},
-    {"log10", .of_one = log10}, {"log2", .of_one = log2},   {"sqrt", .of_one = sqrt},
-    {"abs", .of_one = fabs},    {"sign", .of_one = Sign},   {"floor", .of_one = floor},
-    {"ceil", .of_one = ceil},   {"rint", .of_one = rint},   {"erf", .of_one = erf},
-    {"erfc", .of_one = erfc},   {"atan2", .of_two = atan2}, {"pow", .of_two = pow},
-    {"hypot", .of_two = hypot}, {"mod", .of_two = Modulo},  {"min", .of_many = Minimum},
-    {"max", .of_many = Maximum}};
+enum { MAX_NESTING = 500 };
 
 // What has been met inside one pair of parentheses.
 typedef struct {
@@ -55,9 +14,6 @@ typedef struct {
 } Level;
 
 typedef struct {
-  muParserHandle_t parser;
-  NameBinder bind;
-  void *context;
   FormulaFault *fault;
   char *out;
   PetscBool after_value;
@@ -83,36 +39,14 @@ static void StartOperand(Scan *scan, const char *at) {
                   TextExcerpt(at).text);
 }
 
-static void BindFunction(Scan *scan, const char *name) {
-  Nearest nearest = {{0}, 0};
-  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(Functions); i++) {
-    if (!TextSame(name, Functions[i].name)) continue;
-    if (Functions[i].of_one) mupDefineFun1(scan->parser, name, Functions[i].of_one, 1);
-    else if (Functions[i].of_two) mupDefineFun2(scan->parser, name, Functions[i].of_two, 1);
-    else mupDefineMultFun(scan->parser, name, Functions[i].of_many, 1);
-    return;
-  }
-  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(Functions); i++)
-    NearestConsider(&nearest, name, Functions[i].name);
-  if (*nearest.name)
-    FormulaRefuse(scan->fault, "unknown function '%s'; did you mean %s?", name, nearest.name);
-  FormulaRefuse(scan->fault, "unknown function '%s'; a product needs a *", name);
-}
-
-static PetscErrorCode ScanName(Scan *scan, const char **at) {
-  const size_t length = NameLength(*at);
-  char name[MAX_WORD + 1];
-  PetscFunctionBeginUser;
-  StartOperand(scan, *at);
+static const char *ScanName(Scan *scan, const char *at) {
+  const size_t length = NameLength(at);
+  StartOperand(scan, at);
   if (length > MAX_WORD) FormulaRefuse(scan->fault, "a name is longer than %d letters", MAX_WORD);
-  if (*scan->fault->cause) PetscFunctionReturn(PETSC_SUCCESS);
-  snprintf(name, sizeof name, "%.*s", (int)length, *at);
-  *at += length;
-  scan->after_value = (*at)[strspn(*at, " ")] != '(';
-  if (scan->after_value) PetscCall(scan->bind(scan->context, scan->parser, name));
-  else BindFunction(scan, name);
-  Emit(scan, name, length);
-  PetscFunctionReturn(PETSC_SUCCESS);
+  Emit(scan, at, length);
+  at += length;
+  scan->after_value = at[strspn(at, " ")] != '(';
+  return at;
 }
 
 static const char Digits[] = "0123456789";
@@ -128,16 +62,34 @@ static PetscBool SeemsDecimalComma(const char *number) {
          (comma[1] != '0' && strchr(",)", end[strspn(end, " ")]));
 }
 
-static const char *ScanNumber(Scan *scan, const char *at) {
-  const char *end = at + strspn(at, Digits);
-  if (SeemsDecimalComma(at)) scan->levels[scan->depth].decimal = at;
+// Fortran writes the exponent after a d.
+size_t NumberLength(const char *text) {
+  const char *end = text + strspn(text, Digits);
+  if (end == text && (*end != '.' || !IsDigit(end[1]))) return 0;
   if (*end == '.') end += 1 + strspn(end + 1, Digits);
-  if (*end == 'e') {
+  if (*end == 'e' || *end == 'd') {
     const char *exponent = end + 1 + (end[1] == '+' || end[1] == '-');
     if (IsDigit(*exponent)) end = exponent + strspn(exponent, Digits);
   }
+  return (size_t)(end - text);
+}
+
+// Of "1mm" or "2 pi".
+static void RefuseSuffix(Scan *scan, const char *number, const char *suffix) {
+  const Excerpt excerpt = TextExcerpt(number);
+  FormulaRefuse(scan->fault,
+                "'%.*s' follows a number at '%s': numbers take no units, so write 1mm as 1e-3, "
+                "and a product needs the operator *",
+                (int)PetscMin(PetscMax(NameLength(suffix), CharacterLength(suffix)), MAX_WORD),
+                suffix, excerpt.text);
+}
+
+static const char *ScanNumber(Scan *scan, const char *at) {
+  const char *end = at + NumberLength(at), *next = end + strspn(end, " ");
+  if (SeemsDecimalComma(at)) scan->levels[scan->depth].decimal = at;
   StartOperand(scan, at);
-  Emit(scan, at, (size_t)(end - at));
+  if (IsLetter(*next) || *next & 0x80) RefuseSuffix(scan, at, next);
+  for (; at < end; at++) Emit(scan, *at == 'd' ? "e" : at, 1);
   scan->after_value = PETSC_TRUE;
   return end;
 }
@@ -173,6 +125,9 @@ static const char *ScanSymbol(Scan *scan, const char *at) {
                                         "/",  "^",  "<",  ">",  "?",  ":",  ",",  "(", ")", NULL};
   const char *const *symbol = symbols;
   while (*symbol && !TextStartsWith(at, *symbol)) symbol++;
+  if (TextStartsForeignComment(at) && *at != '%' && *at != '!')
+    FormulaRefuse(scan->fault, "'%s' is no part of a formula; a comment starts with #",
+                  TextExcerpt(at).text);
   if (!*symbol) {
     if (*at == '=') FormulaRefuse(scan->fault, "a formula cannot assign with '='; '==' compares");
     FormulaRefuse(scan->fault, "unexpected character at '%s'", TextExcerpt(at).text);
@@ -186,23 +141,29 @@ static const char *ScanSymbol(Scan *scan, const char *at) {
     FormulaRefuse(scan->fault, "comparisons do not chain; write a < x && x < b");
   if (strchr("=!&|?:,", *at)) scan->levels[scan->depth].comparisons = 0;
   if (symbol == symbols) Emit(scan, "^", 1);
+  else if (strchr("&|", *at)) Emit(scan, *at == '&' ? AND_SYMBOL : OR_SYMBOL, 1);
   else Emit(scan, at, strlen(*symbol));
   scan->after_value = *at == ')';
   return at + strlen(*symbol);
 }
 
-static PetscErrorCode Translate(Scan *scan, const char *at) {
-  PetscFunctionBeginUser;
-  if (!*at) FormulaRefuse(scan->fault, "a value is missing");
-  while (*at && !*scan->fault->cause) {
+char *ExpressionClean(const char *text, FormulaFault *fault) {
+  char *ascii = TextToAscii(text), *clean = TextAllocate(strlen(ascii));
+  Scan scan = {.fault = fault, .out = clean};
+  TextLower(ascii);
+  if (strlen(ascii) > FORMULA_MAX_LENGTH)
+    FormulaRefuse(fault, "the formula is longer than the limit of %d characters",
+                  FORMULA_MAX_LENGTH);
+  if (!*ascii) FormulaRefuse(fault, "a value is missing");
+  for (const char *at = ascii; *at && !*fault->cause;) {
     if (*at == ' ') at++;
-    else if (IsLetter(*at) || *at == '_') PetscCall(ScanName(scan, &at));
-    else if (IsDigit(*at) || (*at == '.' && IsDigit(at[1]))) at = ScanNumber(scan, at);
-    else at = ScanSymbol(scan, at);
+    else if (IsLetter(*at) || *at == '_') at = ScanName(&scan, at);
+    else at = NumberLength(at) ? ScanNumber(&scan, at) : ScanSymbol(&scan, at);
   }
-  if (!scan->after_value) FormulaRefuse(scan->fault, "a value is missing at the end");
-  if (scan->depth > 0) FormulaRefuse(scan->fault, "a '(' is not closed");
-  PetscFunctionReturn(PETSC_SUCCESS);
+  if (!scan.after_value) FormulaRefuse(fault, "a value is missing at the end");
+  if (scan.depth > 0) FormulaRefuse(fault, "a '(' is not closed");
+  free(ascii);
+  return clean;
 }
 
 // muparser's own messages count positions in the translated text, which the user has not seen.
@@ -231,23 +192,11 @@ static void ExplainParserError(muParserHandle_t parser, FormulaFault *fault) {
   else FormulaRefuse(fault, "the formula does not parse at '%s'", token.text);
 }
 
-PetscErrorCode ExpressionCompile(const char *text, muParserHandle_t parser, NameBinder bind,
-                                 void *context, double *value, FormulaFault *fault) {
-  PetscFunctionBeginUser;
-  char *ascii = TextToAscii(text), *translated = TextAllocate(strlen(ascii));
-  Scan scan = {
-      .parser = parser, .bind = bind, .context = context, .fault = fault, .out = translated};
-  TextLower(ascii);
-  if (strlen(ascii) > FORMULA_MAX_LENGTH)
-    FormulaRefuse(fault, "the formula is longer than the limit of %d characters",
-                  FORMULA_MAX_LENGTH);
-  PetscCall(Translate(&scan, ascii));
-  if (!*fault->cause) {
-    mupSetExpr(parser, translated);
-    *value = mupEval(parser);
-    if (mupError(parser)) ExplainParserError(parser, fault);
-  }
-  free(translated);
-  free(ascii);
-  PetscFunctionReturn(PETSC_SUCCESS);
+double ExpressionCompile(const char *clean, muParserHandle_t parser, FormulaFault *fault) {
+  if (*fault->cause) return 0;
+  BindLogic(parser);
+  mupSetExpr(parser, clean);
+  const double value = mupEval(parser);
+  if (mupError(parser)) ExplainParserError(parser, fault);
+  return value;
 }

@@ -4,12 +4,17 @@
 #include "case/formula.h"
 #include <muParserDLL.h>
 
-// Makes a lower-case name known to the parser, or fills the fault's cause.
-typedef PetscErrorCode (*NameBinder)(void *context, muParserHandle_t parser, const char *name);
+enum { MAX_WORD = 64 };
 
-// Gives the text to the parser and evaluates it once, or fills the fault's cause.
-PetscErrorCode ExpressionCompile(const char *text, muParserHandle_t parser, NameBinder bind,
-                                 void *context, double *value, FormulaFault *fault);
+// The text in lower-case ASCII, without blanks and with ^ for powers, to be freed. It is whole only
+// if the fault's cause stays empty.
+char *ExpressionClean(const char *text, FormulaFault *fault);
+
+// The length of the number that `text` starts with, or 0.
+size_t NumberLength(const char *text);
+
+// Gives clean text to a parser that knows its names and evaluates it, or fills the fault's cause.
+double ExpressionCompile(const char *clean, muParserHandle_t parser, FormulaFault *fault);
 
 // Keeps the first cause.
 void FormulaRefuse(FormulaFault *fault, const char *format, ...) PETSC_ATTRIBUTE_FORMAT(2, 3);

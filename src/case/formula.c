@@ -1,131 +1,23 @@
-#include "case/expression.h"
+// Evaluating a formula.
+#include "case/terms.h"
 #include "case/text.h"
 #include <string.h>
 
-enum { VARIABLES = 7, TIME = 3, NORMAL = 4 };
-static const char *const VariableNames[VARIABLES] = {"x", "y", "z", "t", "nx", "ny", "nz"};
+const char *const VariableNames[VARIABLES] = {"x", "y", "z", "t", "nx", "ny", "nz"};
 
-// Bit v stands for variable v.
-enum { USES_POSITION = 7, USES_Z = 4, USES_TIME = 1 << TIME, USES_NORMAL = 7 << NORMAL };
-
-// The expression itself, or a definition that it uses.
-typedef struct Term {
-  char name[128];
-  muParserHandle_t parser;
-  double value;
-  unsigned uses;
-  PetscBool compiled;
-  struct Term *next, *next_varying;
-} Term;
-
-struct Formula {
-  PetscReal constant;
-  FormulaFunction function;
-  void *context;
-  unsigned uses;
-  double *variables; // where the parsers read x, y, z, t and the normal
-  Term *terms;
-  Term *varying; // each after those that it uses, so that a definition is evaluated once
-};
-
-typedef struct {
-  Formula *formula;
-  Definitions definitions;
-  FormulaFault *fault;
-  Term *term;
-} Compilation;
-
-static PetscErrorCode BindName(void *context, muParserHandle_t parser, const char *name);
-
-static PetscErrorCode CompileTerm(Compilation compilation, const char *name, const char *text,
-                                  Term **result) {
-  Formula *formula = compilation.formula;
-  FormulaFault *fault = compilation.fault;
-  Term *term;
+PetscErrorCode FormulaCreate(Formula **formula) {
   PetscFunctionBeginUser;
-  PetscCall(PetscNew(&term));
-  PetscCall(PetscStrncpy(term->name, name, sizeof term->name));
-  term->parser = mupCreate(muBASETYPE_FLOAT);
-  term->next = formula->terms;
-  formula->terms = compilation.term = *result = term;
-  PetscCall(ExpressionCompile(text, term->parser, BindName, &compilation, &term->value, fault));
-  if (!term->uses && PetscIsInfOrNanReal(term->value))
-    FormulaRefuse(fault, "the value is not finite");
-  if (*fault->cause && !*fault->definition)
-    PetscCall(PetscStrncpy(fault->definition, name, sizeof fault->definition));
-  term->compiled = PETSC_TRUE;
-  Term **last = &formula->varying;
-  while (*last) last = &(*last)->next_varying;
-  if (term->uses) *last = term;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-// Gives a null term if the name has no definition.
-static PetscErrorCode FindDefinition(const Compilation *compilation, const char *name,
-                                     Term **term) {
-  const Definitions *definitions = &compilation->definitions;
-  char key[160];
-  const char *text;
-  PetscBool found;
-  PetscFunctionBeginUser;
-  for (*term = compilation->formula->terms; *term; *term = (*term)->next)
-    if (!strcmp((*term)->name, name)) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscSNPrintf(key, sizeof key, "-define_%s", name));
-  PetscCall(PetscOptionsFindPair(definitions->options, definitions->prefix, key, &text, &found));
-  if (found) PetscCall(CompileTerm(*compilation, name, text ? text : "", term));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode BindName(void *context, muParserHandle_t parser, const char *name) {
-  const Compilation *compilation = context;
-  FormulaFault *fault = compilation->fault;
-  Term *term;
-  PetscFunctionBeginUser;
-  for (int v = 0; v < VARIABLES; v++)
-    if (!strcmp(name, VariableNames[v])) {
-      mupDefineVar(parser, name, &compilation->formula->variables[v]);
-      compilation->term->uses |= 1u << v;
-      PetscFunctionReturn(PETSC_SUCCESS);
-    }
-  if (!strcmp(name, "pi") || !strcmp(name, "_pi")) { // muparser's own _pi has only 13 digits
-    mupDefineConst(parser, name, PETSC_PI);
-    PetscFunctionReturn(PETSC_SUCCESS);
-  }
-  PetscCall(FindDefinition(compilation, name, &term));
-  if (!term && (!strcmp(name, "nan") || !strcmp(name, "inf") || !strcmp(name, "infinity")))
-    FormulaRefuse(fault, "'%s' is not a finite number", name);
-  else if (!term) {
-    FormulaRefuse(fault, "unknown name '%s'", name);
-    PetscCall(PetscStrncpy(fault->unknown, name, sizeof fault->unknown));
-  } else if (!term->compiled) FormulaRefuse(fault, "'%s' is defined in terms of itself", name);
-  else if (term->uses) mupDefineVar(parser, name, &term->value);
-  else mupDefineConst(parser, name, term->value);
-  if (term) compilation->term->uses |= term->uses;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode FormulaParse(const char *text, Definitions definitions, Formula **formula,
-                            FormulaFault *fault) {
-  Term *whole;
-  PetscFunctionBeginUser;
-  *fault = (FormulaFault){.cause = ""};
   PetscCall(PetscNew(formula));
-  PetscCall(PetscCalloc1(VARIABLES, &(*formula)->variables));
-  // The trial evaluation at the origin may well divide by zero.
-  PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF));
-  PetscCall(CompileTerm((Compilation){*formula, definitions, fault, NULL}, "", text, &whole));
-  PetscCall(PetscFPTrapPop());
-  (*formula)->constant = whole->value;
-  (*formula)->uses = whole->uses;
-  if (*fault->cause) PetscCall(FormulaDestroy(formula));
+  PetscCall(PetscNew(&(*formula)->workings));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FormulaFromFunction(FormulaFunction function, void *context, Formula **formula) {
   PetscFunctionBeginUser;
-  PetscCall(PetscNew(formula));
-  **formula =
-      (Formula){.function = function, .context = context, .uses = USES_POSITION | USES_TIME};
+  PetscCall(FormulaCreate(formula));
+  (*formula)->function = function;
+  (*formula)->context = context;
+  (*formula)->uses = USES_POSITION | USES_TIME;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -134,30 +26,101 @@ PetscErrorCode FormulaDestroy(Formula **formula) {
   if (!*formula) PetscFunctionReturn(PETSC_SUCCESS);
   for (Term *term = (*formula)->terms, *next; term; term = next) {
     next = term->next;
-    mupRelease(term->parser);
+    if (term->parser) mupRelease(term->parser);
+    PetscCall(PetscFree(term->inputs));
     PetscCall(PetscFree(term));
   }
-  PetscCall(PetscFree((*formula)->variables));
+  PetscCall(PetscFree((*formula)->varying.term));
+  PetscCall(PetscFree((*formula)->workings->focused.term));
+  PetscCall(PetscFree((*formula)->workings));
   PetscCall(PetscFree(*formula));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscReal FormulaEvaluate(const Formula *formula, const PetscReal x[3], PetscReal t,
-                          const PetscReal normal[3]) {
+void FormulaSetName(Formula *formula, const char *name) {
+  snprintf(formula->name, sizeof formula->name, "%s", name);
+}
+
+const char *FormulaName(const Formula *formula) {
+  return formula ? formula->name : "";
+}
+
+PetscReal FormulaTry(const Formula *formula, const PetscReal x[3], PetscReal t,
+                     const PetscReal normal[3]) {
   static const PetscReal no_normal[3] = {0, 0, 0};
   if (!formula) return 0;
   if (!formula->uses) return formula->constant;
   if (!normal) normal = no_normal;
   if (formula->function) return formula->function(x, t, normal, formula->context);
+  Workings *workings = formula->workings;
   for (int d = 0; d < 3; d++) {
-    formula->variables[d] = x[d];
-    formula->variables[NORMAL + d] = normal[d];
+    workings->variables[d] = x[d];
+    workings->variables[NORMAL + d] = normal[d];
   }
-  formula->variables[TIME] = t;
-  double value = 0;
-  for (Term *term = formula->varying; term; term = term->next_varying)
-    value = term->value = mupEval(term->parser);
+  workings->variables[TIME] = t;
+  const Sequence *sequence = workings->focused.count ? &workings->focused : &formula->varying;
+  for (int i = 0; i < sequence->count; i++) {
+    Term *term = sequence->term[i];
+    if (term->parser) term->value = mupEval(term->parser);
+    TermPassOn(term);
+  }
+  return sequence->term[sequence->count - 1]->value;
+}
+
+PetscReal FormulaEvaluate(const Formula *formula, const PetscReal x[3], PetscReal t,
+                          const PetscReal normal[3]) {
+  const PetscReal value = FormulaTry(formula, x, t, normal);
+  if (!isfinite(value)) FormulaNoteLapse(formula, value, x, t);
   return value;
+}
+
+void FormulaNoteLapse(const Formula *formula, PetscReal value, const PetscReal x[3], PetscReal t) {
+  FormulaLapse *lapse = &formula->workings->lapse;
+  if (!lapse->found && isfinite(x[0] + x[1] + x[2]))
+    *lapse = (FormulaLapse){PETSC_TRUE, value, {x[0], x[1], x[2]}, t};
+}
+
+FormulaLapse FormulaTakeLapse(const Formula *formula) {
+  const FormulaLapse lapse = formula->workings->lapse;
+  formula->workings->lapse.found = PETSC_FALSE;
+  return lapse;
+}
+
+// No more bodies than this are taken to meet at one place.
+enum { RIVALS = 4 };
+
+static void MarkRivals(const Term *choice) {
+  for (int rival = 0; rival < RIVALS; rival++) {
+    Term *best = NULL;
+    for (int i = 0; i < choice->input_count; i++) {
+      Term *argument = choice->inputs[i];
+      if (!argument->needed && (!best || choice->sign * (argument->value - best->value) < 0))
+        best = argument;
+    }
+    if (best) best->needed = PETSC_TRUE;
+  }
+}
+
+void FormulaFocus(const Formula *formula, const PetscReal x[3], PetscReal t) {
+  if (!formula || !formula->has_choice || !formula->uses) return;
+  const Sequence *all = &formula->varying;
+  Sequence *focused = &formula->workings->focused;
+  focused->count = 0;
+  if (!x || !isfinite(FormulaTry(formula, x, t, NULL))) return;
+  for (int i = 0; i < all->count; i++) all->term[i]->needed = i == all->count - 1;
+  for (int i = all->count; i-- > 0;) {
+    const Term *term = all->term[i];
+    if (term->needed && !term->parser) MarkRivals(term);
+    for (int k = 0; k < term->input_count && term->needed && term->parser; k++)
+      term->inputs[k]->needed = PETSC_TRUE;
+  }
+  for (int i = 0; i < all->count; i++)
+    if (all->term[i]->needed) focused->term[focused->count++] = all->term[i];
+}
+
+PetscReal FormulaFingerprint(const Formula *formula) {
+  if (FormulaIsConstant(formula)) return FormulaTry(formula, NULL, 0, NULL);
+  return formula->function ? PETSC_MAX_REAL : (PetscReal)(formula->hash >> 12);
 }
 
 static PetscBool Uses(const Formula *formula, unsigned variables) {

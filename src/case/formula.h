@@ -3,6 +3,7 @@
 #pragma once
 
 #include "compat.h"
+#include <stdint.h>
 
 typedef struct Formula Formula;
 
@@ -29,9 +30,34 @@ PetscErrorCode FormulaParse(const char *text, Definitions definitions, Formula *
 PetscErrorCode FormulaFromFunction(FormulaFunction function, void *context, Formula **formula);
 PetscErrorCode FormulaDestroy(Formula **formula);
 
-// `normal` may be null where the formula cannot depend on it.
+// The option that it was read from.
+void FormulaSetName(Formula *formula, const char *name);
+const char *FormulaName(const Formula *formula);
+
+// A value that the flow cannot use, with its place and time.
+typedef struct {
+  PetscBool found;
+  PetscReal value, x[3], t;
+} FormulaLapse;
+
+// `normal` may be null where the formula cannot depend on it. The first notes a value that is not
+// finite as a lapse; the second is for callers that can do without one.
 PetscReal FormulaEvaluate(const Formula *formula, const PetscReal x[3], PetscReal t,
                           const PetscReal normal[3]);
+PetscReal FormulaTry(const Formula *formula, const PetscReal x[3], PetscReal t,
+                     const PetscReal normal[3]);
+
+// A formula keeps its first lapse until that is taken.
+void FormulaNoteLapse(const Formula *formula, PetscReal value, const PetscReal x[3], PetscReal t);
+FormulaLapse FormulaTakeLapse(const Formula *formula);
+
+// Until it is called with a null x, evaluation skips the arguments of a long min or max that are
+// far from winning at x. One body among hundreds then costs no more than it would alone.
+void FormulaFocus(const Formula *formula, const PetscReal x[3], PetscReal t);
+
+// A number that changes with the formula's text, or with that of a definition that it uses.
+PetscReal FormulaFingerprint(const Formula *formula);
+
 PetscBool FormulaVariesInSpace(const Formula *formula);
 PetscBool FormulaVariesInTime(const Formula *formula);
 PetscBool FormulaUsesZ(const Formula *formula);

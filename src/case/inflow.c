@@ -35,7 +35,7 @@ static PetscReal Integrate(const Case *problem, const Formula *u, const Panel *p
         area *= rule->weight[j] * panel->width[1];
       }
       if (problem->axisymmetric) area *= 2 * PETSC_PI * x[0];
-      sum += area * FormulaEvaluate(u, x, t, NULL);
+      sum += area * FormulaTry(u, x, t, NULL);
     }
   return sum;
 }
@@ -91,8 +91,7 @@ static PetscErrorCode CheckAtTime(Reader *reader, PetscReal t) {
   for (PetscInt f = 0; f < 6; f++)
     if (faces[f][NET] * total[NET] > faces[largest][NET] * total[NET]) largest = f;
   if (PetscAbsReal(total[NET]) > total[ERROR] + Imbalance * total[GROSS] / 2 + 1e-10 * total[SCALE])
-    Refuse(reader,
-           FormulaOrigin(reader, problem->boundary[largest / 2][largest % 2].velocity[largest / 2]),
+    Refuse(reader, FormulaName(problem->boundary[largest / 2][largest % 2].velocity[largest / 2]),
            "the boundary velocities give a closed box a net inflow of %.3g at t = %g; balance "
            "them, or give a face the type outflow",
            (double)total[NET], (double)t);

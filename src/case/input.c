@@ -46,7 +46,10 @@ Entry *InputAddEntry(Input *input, const char *name, Place place) {
                 TextExcerpt(name).text, MAX_NAME_LENGTH);
   if (input->fault) return NULL;
   Entry *entry = &input->entries[input->entry_count++];
-  *entry = (Entry){TextFormat("%s", name), TextAllocate(0), OptionFind(name), place, PETSC_FALSE};
+  *entry = (Entry){.name = TextFormat("%s", name),
+                   .value = TextAllocate(0),
+                   .option = OptionFind(name),
+                   .place = place};
   return entry;
 }
 
@@ -80,7 +83,20 @@ static int ShareFile(MPI_Comm comm, const char *path, char *bytes) {
   return size;
 }
 
-// By the first line that is no comment: "---", "%YAML" or "name:".
+// Whether a line starts with "-name", and no colon makes that a key.
+static PetscBool HasPlainOption(const char *text) {
+  for (; *text; text += strcspn(text, "\n")) {
+    text += strspn(text, " \t\n");
+    const size_t length = *text == '-' ? NameLength(text + 1) : 0;
+    char *name = TextFormat("%.*s", (int)length, text + (length > 0));
+    const PetscBool found = length > 0 && text[1 + length] != ':' && OptionFind(name);
+    free(name);
+    if (found) return PETSC_TRUE;
+  }
+  return PETSC_FALSE;
+}
+
+// By the first line that is no comment: "---", "%YAML" or "name:", unless that is a title.
 static PetscBool LooksLikeYaml(const char *text) {
   text += strspn(text, " \t\n");
   while (*text == '#') {
@@ -88,7 +104,7 @@ static PetscBool LooksLikeYaml(const char *text) {
     text += strspn(text, " \t\n");
   }
   return TextStartsWith(text, "---\n") || TextStartsWith(text, "%YAML") ||
-         (IsLetter(*text) && text[NameLength(text)] == ':');
+         (IsLetter(*text) && text[NameLength(text)] == ':' && !HasPlainOption(text));
 }
 
 static char *ReadText(Input *input, const char *path, Place from) {
@@ -120,11 +136,12 @@ void InputAddFile(Input *input, const char *path, PetscBool is_yaml, Place from)
 
 void InputFollowInclude(Input *input) {
   if (!input->entry_count) return;
-  const Entry last = input->entries[input->entry_count - 1];
+  Entry last = input->entries[input->entry_count - 1];
   const PetscBool is_yaml = TextSame(last.name, "options_file_yaml");
   if (!is_yaml && !TextSame(last.name, "options_file")) return;
   input->entry_count--;
   if (!*last.value) InputRefuse(input, last.place, "-%s: needs a value: a file", last.name);
+  EntryExpandPath(input, &last);
   InputAddFile(input, last.value, is_yaml, last.place);
   free(last.name);
   free(last.value);
@@ -158,6 +175,9 @@ static void Finish(Input *input) {
   JoinNegatedTerms(input);
   PutCommandLineLast(input);
   CleanSolverValues(input);
+  for (Entry *entry = input->entries; entry < input->entries + input->entry_count; entry++)
+    if (entry->option && entry->option->kind == KIND_PATH && InputFind(input, entry->name) == entry)
+      EntryExpandPath(input, entry);
   input->help = InputFind(input, "help") || InputFind(input, "h");
 }
 

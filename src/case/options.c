@@ -46,6 +46,7 @@ const Option Options[] = {
   {"overwrite", KIND_FLAG, "", "false", NULL, "replace a run already in DIR", NULL},
   {"output_interval", KIND_NUMBERS, "time", NULL, "none", "simulated time between saved fields", NULL},
   {"checkpoint_interval", KIND_NUMBERS, "time", NULL, "none", "simulated time between checkpoints", NULL},
+  {"checkpoint_wall_time", KIND_NUMBERS, "seconds", NULL, "60, or 100 times their cost", "wall time between checkpoints", NULL},
   {"restart", KIND_FLAG, "", "false", NULL, "go on from the checkpoint in DIR", NULL},
   {"max_wall_time", KIND_NUMBERS, "seconds", NULL, "none", "checkpoint and stop within this time", NULL},
   {"check", KIND_FLAG, "", "false", NULL, "validate the case, print its summary, compute nothing", NULL},

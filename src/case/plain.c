@@ -141,12 +141,22 @@ static const char *ReadQuoted(Parser *parser, const char *text) {
     char *word = TextFormat("%.*s", (int)(end - start), start);
     if (parser->open && !QuoteLength(end, kinds[k]))
       InputRefuse(parser->input, parser->place, "-%s: the quote is not closed", parser->open->name);
+    if (parser->open) parser->open->quote = k % 2 ? '\'' : '"';
     AddValue(parser, word);
     for (const char *c = word; *c; c++) parser->place.line += *c == '\n';
     free(word);
     return end + QuoteLength(end, kinds[k]);
   }
   return text;
+}
+
+// In a formula % and ! have their own messages, and a path may hold anything.
+static PetscBool SeemsComment(const Parser *parser, const char *word) {
+  const Entry *open = parser->open;
+  if (!TextStartsForeignComment(word)) return PETSC_FALSE;
+  if (parser->at_line_start && !IsUnfinished(open)) return PETSC_TRUE;
+  if (IsArithmetic(open) || (open && open->may_be_term)) return *word == '/' || *word == ';';
+  return open && !IsPath(open) && (open->option || *open->value);
 }
 
 // Inside a word, # starts a comment unless the word is a path.
@@ -156,7 +166,11 @@ static const char *ReadWord(Parser *parser, const char *text) {
   while (*end && *end != '\n' && !TextBlank(end) && (*end != '#' || keeps_hash)) end++;
   char *word = TextFormat("%.*s", (int)(end - text), text);
   const char *equals = strchr(word, '=');
-  if (!AddName(parser, word)) AddValue(parser, word);
+  if (SeemsComment(parser, word))
+    InputRefuse(parser->input, parser->place,
+                "'%s' does not start a comment here; a comment starts with #",
+                TextExcerpt(word).text);
+  else if (!AddName(parser, word)) AddValue(parser, word);
   else if (equals) end = text + (equals - word) + 1;
   free(word);
   return end;

@@ -124,6 +124,12 @@ PetscErrorCode Record(Reader *reader, const char *name, const char *value) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// "64x128" and "64 * 128" are lists, where they are nothing but counts.
+static void SplitAtTimes(char *text) {
+  if (text[strspn(text, "0123456789 xX*")] || strstr(text, "**")) return;
+  while ((text = strpbrk(text, "xX*"))) *text = ',';
+}
+
 // The value given or the default, cleaned and recorded, to be freed. Null if there is neither.
 static PetscErrorCode TakeText(Reader *reader, const char *name, char **text) {
   const Option *option = OptionFind(name);
@@ -133,6 +139,7 @@ static PetscErrorCode TakeText(Reader *reader, const char *name, char **text) {
   if (Refused(reader) || (!given && !option->standard)) PetscFunctionReturn(PETSC_SUCCESS);
   *text = TextToAscii(given ? given : option->standard);
   if (option->kind == KIND_WORD) TextLower(*text);
+  if (TextSame(name, "cells")) SplitAtTimes(*text);
   if (option->kind == KIND_FLAG) PetscFunctionReturn(PETSC_SUCCESS);
   if (!**text)
     Refuse(reader, name, "a value is missing; it takes %s",
@@ -168,6 +175,21 @@ PetscErrorCode ReadFlag(Reader *reader, const char *name, PetscBool *flag) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// What other programs call our choices, where that can mean one thing only.
+static const char *OwnWord(const char *word) {
+  static const char *const synonyms[][2] = {
+      {"noslip", "wall"},    {"nonslip", "wall"},    {"noslipwall", "wall"},
+      {"freeslip", "slip"},  {"symmetry", "slip"},   {"symmetryplane", "slip"},
+      {"symmetric", "slip"}, {"inflow", "velocity"}, {"inlet", "velocity"},
+      {"outlet", "outflow"}, {"cyclic", "periodic"}};
+  OptionName joined = {""};
+  for (size_t i = 0, n = 0; word[i] && n + 1 < sizeof joined.text; i++)
+    if (!strchr("-_ ", word[i])) joined.text[n++] = word[i];
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(synonyms); i++)
+    if (TextSame(joined.text, synonyms[i][0])) return synonyms[i][1];
+  return word;
+}
+
 PetscErrorCode ReadChoice(Reader *reader, const char *name, PetscInt *choice) {
   const char *choices = OptionFind(name)->argument;
   Nearest nearest = {{0}, 0};
@@ -175,7 +197,7 @@ PetscErrorCode ReadChoice(Reader *reader, const char *name, PetscInt *choice) {
   PetscFunctionBeginUser;
   PetscCall(TakeText(reader, name, &text));
   if (!text) PetscFunctionReturn(PETSC_SUCCESS);
-  const PetscInt found = FindChoice(choices, text, &nearest);
+  const PetscInt found = FindChoice(choices, OwnWord(text), &nearest);
   if (found >= 0) *choice = found;
   else
     Refuse(reader, name, "'%s' is not one of %s%s", TextExcerpt(text).text, choices,
@@ -296,15 +318,10 @@ PetscErrorCode ReadFormula(Reader *reader, const char *name, Formula **formula) 
     Refuse(reader, name, "only -interface_force_x, _y and _z may use the normal nx, ny, nz");
   if (FormulaUsesZ(*formula) && reader->problem->dim == 2)
     Warn(reader, name, "uses z, which is 0 in a case with two dimensions");
-  PetscCheck(reader->origin_count < MAX_FORMULAS, PETSC_COMM_SELF, PETSC_ERR_PLIB,
-             "More than %d formulas", MAX_FORMULAS);
-  reader->origins[reader->origin_count].formula = *formula;
-  reader->origins[reader->origin_count++].name = Name("%s", name);
+  Case *problem = reader->problem;
+  FormulaSetName(*formula, name);
+  PetscCall(
+      PetscRealloc((size_t)(problem->formula_count + 1) * sizeof *formula, &problem->formulas));
+  problem->formulas[problem->formula_count++] = *formula;
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-const char *FormulaOrigin(const Reader *reader, const Formula *formula) {
-  for (PetscInt i = 0; i < reader->origin_count; i++)
-    if (reader->origins[i].formula == formula) return reader->origins[i].name.text;
-  return "";
 }

@@ -5,7 +5,7 @@
 #include "case/case.h"
 #include "case/entries.h"
 
-enum { MESSAGE_LENGTH = 4 * FAULT_LENGTH, MAX_FORMULAS = 80 };
+enum { MESSAGE_LENGTH = 4 * FAULT_LENGTH };
 
 typedef struct {
   MPI_Comm comm;
@@ -13,11 +13,6 @@ typedef struct {
   Case *problem;
   char refusal[MESSAGE_LENGTH];
   char *warnings; // printed only if the case is accepted
-  struct {
-    const Formula *formula;
-    OptionName name;
-  } origins[MAX_FORMULAS];
-  PetscInt origin_count;
 } Reader;
 
 static inline PetscBool Refused(const Reader *reader) {
@@ -64,9 +59,6 @@ void CheckEntryCount(Reader *reader, const char *name, PetscInt count, PetscInt 
 
 // Parses `text`, which is the value of option `name` or a part of it. Null if it is refused.
 PetscErrorCode ParseFormula(Reader *reader, const char *name, const char *text, Formula **formula);
-
-// The option that a formula was read from.
-const char *FormulaOrigin(const Reader *reader, const Formula *formula);
 
 // The stages of CaseCreate, in their order.
 PetscErrorCode CheckNames(Reader *reader);

@@ -46,9 +46,9 @@ static OptionName Where(const Reader *reader, const PetscReal x[3]) {
 
 static PetscReal Sample(Reader *reader, const Formula *formula, const PetscReal x[3],
                         const PetscReal *normal) {
-  const PetscReal value = FormulaEvaluate(formula, x, 0, normal);
+  const PetscReal value = FormulaTry(formula, x, 0, normal);
   if (PetscIsInfOrNanReal(value))
-    Refuse(reader, FormulaOrigin(reader, formula), "is not finite on the grid: it is %s at %s",
+    Refuse(reader, FormulaName(formula), "is not finite on the grid: it is %s at %s",
            PetscIsNanReal(value) ? "NaN" : "infinite", Where(reader, x).text);
   return value;
 }
@@ -67,7 +67,7 @@ static PetscErrorCode CheckVelocityNodes(Reader *reader, PetscInt c) {
     PetscReal x[3];
     Position(&nodes, i, x);
     const Fluid *fluid =
-        &problem->fluid[FormulaEvaluate(problem->interface, x, 0, NULL) < 0 ? INSIDE : OUTSIDE];
+        &problem->fluid[FormulaTry(problem->interface, x, 0, NULL) < 0 ? INSIDE : OUTSIDE];
     Sample(reader, fluid->force[c], x, NULL);
     Sample(reader, fluid->initial_velocity[c], x, NULL);
     Sample(reader, fluid->exact_velocity[c], x, NULL);
@@ -80,7 +80,7 @@ static void FindCut(const Case *problem, PetscInt d, PetscBool starts_inside, Pe
   PetscReal low = x[d], high = x[d] + Spacing(problem, d);
   for (PetscInt i = 0; i < 20; i++) {
     x[d] = (low + high) / 2;
-    if ((FormulaEvaluate(problem->interface, x, 0, NULL) < 0) == starts_inside) low = x[d];
+    if ((FormulaTry(problem->interface, x, 0, NULL) < 0) == starts_inside) low = x[d];
     else high = x[d];
   }
 }
@@ -93,8 +93,8 @@ static void FindNormal(const Case *problem, PetscInt cut, const PetscReal x[3], 
     PetscReal ahead[3] = {x[0], x[1], x[2]}, behind[3] = {x[0], x[1], x[2]};
     ahead[d] += step;
     behind[d] -= step;
-    n[d] = (FormulaEvaluate(problem->interface, ahead, 0, NULL) -
-            FormulaEvaluate(problem->interface, behind, 0, NULL)) /
+    n[d] = (FormulaTry(problem->interface, ahead, 0, NULL) -
+            FormulaTry(problem->interface, behind, 0, NULL)) /
            step;
   }
   const PetscReal length = PetscSqrtReal(n[0] * n[0] + n[1] * n[1] + n[2] * n[2]);
@@ -121,10 +121,38 @@ static void CheckCuts(Reader *reader, const PetscReal centre[3], PetscBool insid
   }
 }
 
+// Whether the interface is to come in through a face.
+static PetscBool EntersLater(const Case *problem) {
+  for (PetscInt f = 0; f < 2 * problem->dim && FormulaVariesInTime(problem->interface); f++) {
+    const Boundary *face = &problem->boundary[f / 2][f % 2];
+    if (!face->interface && (face->type == BOUNDARY_VELOCITY || face->type == BOUNDARY_OUTFLOW))
+      return !problem->steady;
+  }
+  return PETSC_FALSE;
+}
+
+// What the interface was seen to be, on some cell.
+enum { SEEN_INSIDE = 1, SEEN_OUTSIDE = 2, SEEN_NO_TRUTH_VALUE = 4 };
+
+static void WarnOfOneFluid(Reader *reader, int seen) {
+  const Case *problem = reader->problem;
+  if (FormulaIsConstant(problem->interface) || EntersLater(problem)) return;
+  if (!(seen & SEEN_INSIDE))
+    Warn(reader, "interface", "is negative on no cell, so there is no inside fluid; %s",
+         seen & SEEN_NO_TRUTH_VALUE
+             ? "check that the body lies within -domain, or give 1 for the outside fluid alone"
+             : "a comparison is 0 or 1, so write a - b for a < b");
+  if (!(seen & SEEN_OUTSIDE))
+    Warn(reader, "interface",
+         "is negative on every cell, so there is no outside fluid; check it against -domain, or "
+         "give -1 for the inside fluid alone");
+}
+
 static PetscErrorCode CheckCentres(Reader *reader) {
   const Case *problem = reader->problem;
   Lattice centres = Nodes(problem, AT_CENTRES);
   PetscBool interface_data_vary = !FormulaIsConstant(problem->surface_tension);
+  int seen = 0;
   PetscFunctionBeginUser;
   for (PetscInt c = 0; c < 3; c++)
     if (!FormulaIsConstant(problem->interface_force[c])) interface_data_vary = PETSC_TRUE;
@@ -136,7 +164,11 @@ static PetscErrorCode CheckCentres(Reader *reader) {
     Sample(reader, problem->exact_interface, x, NULL);
     Sample(reader, problem->fluid[level < 0 ? INSIDE : OUTSIDE].exact_pressure, x, NULL);
     if (interface_data_vary) CheckCuts(reader, x, level < 0);
+    seen |= level < 0 ? SEEN_INSIDE : SEEN_OUTSIDE;
+    if (level != 0 && level != 1) seen |= SEEN_NO_TRUTH_VALUE;
   }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &seen, 1, MPI_INT, MPI_BOR, reader->comm));
+  WarnOfOneFluid(reader, seen);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -163,7 +195,7 @@ static PetscErrorCode CheckSeam(Reader *reader, PetscInt axis) {
     Position(&nodes, i, x);
     for (PetscInt k = 0; k < 3; k++) {
       x[axis] = places[k];
-      level[k] = FormulaEvaluate(problem->interface, x, 0, NULL);
+      level[k] = FormulaTry(problem->interface, x, 0, NULL);
     }
     const PetscReal round_off = 1e-9 * PetscAbsReal(level[2]);
     if (PetscMin(level[0], level[1]) < -round_off && PetscMax(level[0], level[1]) > round_off)
@@ -198,9 +230,9 @@ PetscErrorCode CheckFormulasOnGrid(Reader *reader) {
   const Case *problem = reader->problem;
   const Formula *tension = problem->surface_tension;
   PetscFunctionBeginUser;
-  if (!FormulaVariesInSpace(tension) && FormulaEvaluate(tension, problem->lower, 0, NULL) < 0)
+  if (!FormulaVariesInSpace(tension) && FormulaTry(tension, problem->lower, 0, NULL) < 0)
     Refuse(reader, "surface_tension", "must not be negative, but is %g",
-           (double)FormulaEvaluate(tension, problem->lower, 0, NULL));
+           (double)FormulaTry(tension, problem->lower, 0, NULL));
   PetscCall(CheckCentres(reader));
   for (PetscInt c = 0; c < problem->dim; c++) PetscCall(CheckVelocityNodes(reader, c));
   for (PetscInt face = 0; face < 2 * problem->dim; face++)

@@ -136,6 +136,11 @@ PetscBool TextSame(const char *a, const char *b) {
   return TextStartsWith(a, b) && !a[strlen(b)];
 }
 
+PetscBool TextStartsForeignComment(const char *text) {
+  return TextStartsWith(text, "//") || TextStartsWith(text, "/*") ||
+         (*text && strchr(";%!", *text));
+}
+
 Excerpt TextExcerpt(const char *text) {
   Excerpt excerpt = {{0}};
   size_t n = 0;
@@ -162,11 +167,35 @@ static size_t CountSlips(const char *a, size_t m, const char *b, size_t n) {
   return d[m][n];
 }
 
+// "noslip" is not a slip of the pen for "slip".
+static PetscBool Negates(const char *word, const char *candidate) {
+  static const char *const starts[] = {"no", "non", "not", "un", "dont"};
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(starts); i++) {
+    if (!TextStartsWith(word, starts[i])) continue;
+    const char *rest = word + strlen(starts[i]);
+    if (TextSame(rest + strspn(rest, "-_ "), candidate)) return PETSC_TRUE;
+  }
+  return PETSC_FALSE;
+}
+
+// Nor is "ymin_p" one for "ymin_u": they have as many words, and one of those is wholly another.
+static PetscBool ReplacesAWord(const char *word, const char *candidate) {
+  PetscBool replaces = PETSC_FALSE;
+  for (;;) {
+    const size_t m = strcspn(word, "_"), n = strcspn(candidate, "_");
+    if (3 * CountSlips(word, m, candidate, n) > PetscMax(m, n) + 1) replaces = PETSC_TRUE;
+    if (!word[m] || !candidate[n]) return replaces && word[m] == candidate[n];
+    word += m + 1;
+    candidate += n + 1;
+  }
+}
+
 void NearestConsider(Nearest *nearest, const char *word, const char *candidate) {
   const size_t m = strlen(word), n = strlen(candidate);
-  if (m > LONGEST_COMPARED || n > LONGEST_COMPARED) return;
+  if (m > LONGEST_COMPARED || n > LONGEST_COMPARED || Negates(word, candidate)) return;
   size_t slips = CountSlips(word, m, candidate, n);
   if (m >= 4 && strstr(candidate, word)) slips = PetscMin(slips, 3); // "density", "tension"
+  else if (ReplacesAWord(word, candidate)) return;
   if (2 * slips > PetscMax(m, n) || (*nearest->name && slips >= nearest->slips)) return;
   memcpy(nearest->name, candidate, n + 1);
   nearest->slips = slips;

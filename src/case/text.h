@@ -22,6 +22,9 @@ PetscBool TextStartsWith(const char *text, const char *start); // in any letter 
 PetscBool TextEndsWith(const char *text, const char *end);
 PetscBool TextSame(const char *a, const char *b);
 
+// Whether a comment would start here in some other language.
+PetscBool TextStartsForeignComment(const char *text);
+
 // A short piece on one line, for messages.
 typedef struct {
   char text[80];

@@ -72,8 +72,12 @@ static void AddValue(Walk *walk, const char *name, Place place, const yaml_node_
                 TextExcerpt(*name || node->type != YAML_SCALAR_NODE ? name : Scalar(node)).text);
   Entry *entry = InputAddEntry(input, name, place);
   if (!entry) return;
-  if (node->type == YAML_SCALAR_NODE) EntryAppend(input, entry, "", Scalar(node));
-  else
+  if (node->type == YAML_SCALAR_NODE) {
+    const yaml_scalar_style_t style = node->data.scalar.style;
+    if (style != YAML_PLAIN_SCALAR_STYLE)
+      entry->quote = style == YAML_SINGLE_QUOTED_SCALAR_STYLE ? '\'' : '"';
+    EntryAppend(input, entry, "", Scalar(node));
+  } else
     for (const yaml_node_item_t *item = node->data.sequence.items.start;
          item < node->data.sequence.items.top && !input->fault; item++) {
       const yaml_node_t *element = Node(walk, *item);

@@ -36,7 +36,7 @@ static PetscErrorCode ReduceNorms(const Grid *grid, Norms *norms) {
   PetscFunctionBeginUser;
   PetscCall(GridReduce(grid, MPI_MAX, 1, &norms->most));
   PetscCall(GridReduce(grid, MPI_SUM, 3, sums));
-  *norms = (Norms){norms->most, sums[0], sums[1], sums[2]};
+  *norms = (Norms){isfinite(sums[1]) ? norms->most : NAN, sums[0], sums[1], sums[2]};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -56,15 +56,18 @@ static PetscErrorCode PressureErrors(const Flow *flow, Errors *errors) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// The error of the distance, on the cells within three of the exact interface.
+// The error of the distance, on the cells within three of the exact interface. With no such cell
+// there is none.
 static PetscErrorCode InterfaceError(Flow *flow, Errors *errors) {
   const Grid *grid = flow->grid;
   PetscReal *exact = flow->old_phi;
+  Lapse lapse;
 
   PetscFunctionBeginUser;
   errors->has_interface = PETSC_TRUE;
-  PetscCall(
-      LevelSetDistanceToFormula(&flow->level_set, flow->problem->exact_interface, flow->t, exact));
+  errors->interface_max = -1;
+  PetscCall(LevelSetDistanceToFormula(&flow->level_set, flow->problem->exact_interface, flow->t,
+                                      exact, NULL));
   FOR_EACH_NODE (at, grid->owned) {
     const PetscInt n = GridOffset(grid, at);
     if (PetscAbsReal(exact[n]) >= 3 * grid->h_max) continue;
@@ -72,6 +75,9 @@ static PetscErrorCode InterfaceError(Flow *flow, Errors *errors) {
         PetscMax(errors->interface_max, PetscAbsReal(flow->level_set.phi[n] - exact[n]));
   }
   PetscCall(GridReduce(grid, MPI_MAX, 1, &errors->interface_max));
+  PetscCall(CaseTakeLapse(grid->comm, flow->problem, &lapse));
+  if (*lapse.text) errors->lapse = lapse;
+  if (*lapse.text || errors->interface_max < 0) errors->interface_max = NAN;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -85,6 +91,7 @@ PetscErrorCode FlowErrors(Flow *flow, Errors *errors) {
                      .velocity_max = velocity.most,
                      .velocity_l2 = PetscSqrtReal(velocity.squares)};
   PetscCall(PressureErrors(flow, errors));
+  PetscCall(CaseTakeLapse(flow->grid->comm, flow->problem, &errors->lapse));
   if (flow->problem->exact_interface) PetscCall(InterfaceError(flow, errors));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

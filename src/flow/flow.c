@@ -105,6 +105,10 @@ PetscErrorCode StageEnd(Flow *flow, FlowStage stage) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscBool FlowBlamesFormula(const Flow *flow) {
+  return *flow->lapse.text != '\0';
+}
+
 PetscReal FlowTime(const Flow *flow) {
   return flow->t;
 }

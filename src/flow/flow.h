@@ -17,6 +17,7 @@ typedef struct {
 typedef struct {
   PetscBool has_velocity, has_pressure, has_interface;
   PetscReal velocity_max, velocity_l2, pressure_max, pressure_l2, interface_max;
+  Lapse lapse; // of the exact solution, which makes an error NaN
 } Errors;
 
 // All that a restart needs, by name; the pointers lead into the flow and last until its next step.
@@ -64,6 +65,9 @@ PetscErrorCode FlowAutomaticStep(Flow *flow, PetscReal *dt);
 // Both leave the state as it was unless report->converged, which is the same on every rank.
 PetscErrorCode FlowAdvance(Flow *flow, PetscReal new_time, SolveReport *report);
 PetscErrorCode FlowSolveSteady(Flow *flow, SolveReport *report);
+
+// Whether the last of those failed because a formula gave a value that cannot be used.
+PetscBool FlowBlamesFormula(const Flow *flow);
 
 PetscErrorCode FlowMeasure(Flow *flow, Measures *measures);
 PetscErrorCode FlowErrors(Flow *flow, Errors *errors);

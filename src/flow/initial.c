@@ -9,8 +9,8 @@ static void SetInitialVelocity(Flow *flow) {
       const PetscInt n = GridOffset(grid, at);
       PetscReal x[3];
       GridPosition(grid, c, at, x);
-      flow->x[c][n] = FormulaEvaluate(fluid[SideOf(flow->level_set.face[c][n])].initial_velocity[c],
-                                      x, 0, NULL);
+      flow->x[c][n] =
+          FormulaTry(fluid[SideOf(flow->level_set.face[c][n])].initial_velocity[c], x, 0, NULL);
     }
 }
 
@@ -24,8 +24,8 @@ static void ShareInitialMomentum(Flow *flow) {
     const CutFace face = FaceOfCut(&flow->level_set, cut);
     const Fluid *own = &fluid[face.side], *other = &fluid[OtherSide(face.side)];
     const PetscInt c = cut->axis;
-    const PetscReal slip = FormulaEvaluate(other->initial_velocity[c], cut->x, 0, NULL) -
-                           FormulaEvaluate(own->initial_velocity[c], cut->x, 0, NULL);
+    const PetscReal slip = FormulaTry(other->initial_velocity[c], cut->x, 0, NULL) -
+                           FormulaTry(own->initial_velocity[c], cut->x, 0, NULL);
     if (other->density == 0 || PetscIsInfOrNanReal(slip)) continue;
     flow->x[c][face.node] +=
         slip * face.other_share * other->density / flow->jump.coefficients.density[c][face.node];
@@ -46,8 +46,8 @@ PetscErrorCode FlowInitialize(Flow *flow, PetscBool *has_subgrid_body) {
   LevelSet *level_set = &flow->level_set;
 
   PetscFunctionBeginUser;
-  PetscCall(LevelSetMissesBody(level_set, has_subgrid_body));
-  PetscCall(LevelSetDistanceToFormula(level_set, flow->problem->interface, 0, level_set->phi));
+  PetscCall(LevelSetDistanceToFormula(level_set, flow->problem->interface, 0, level_set->phi,
+                                      has_subgrid_body));
   PetscCall(LevelSetUpdateBand(level_set, 0));
   PetscCall(LevelSetUpdateGeometry(level_set));
 

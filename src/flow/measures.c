@@ -66,7 +66,7 @@ static void CorrectCutCell(const Flow *flow, const CutCell *cell, Sums *sums) {
 
 // The area of the circle or sphere of the same volume, over the interface's.
 static PetscReal Roundness(const Grid *grid, PetscReal volume, PetscReal area) {
-  if (area == 0) return 0;
+  if (area == 0) return NAN;
   if (grid->dim == 2 && !grid->axisymmetric) return 2 * PetscSqrtReal(PETSC_PI * volume) / area;
   return PetscCbrtReal(36 * PETSC_PI * PetscSqr(volume)) / area;
 }
@@ -102,6 +102,8 @@ PetscErrorCode FlowMeasure(Flow *flow, Measures *measures) {
     measures->velocity[d] = sums.momentum[d] / measures->volume;
   }
   if (grid->axisymmetric) measures->centroid[0] = measures->velocity[0] = 0; // on the axis
+  for (PetscInt d = 0; d < grid->dim && measures->volume == 0; d++)
+    measures->centroid[d] = measures->velocity[d] = NAN;
   PetscCall(StageEnd(flow, STAGE_MEASURE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

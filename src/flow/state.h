@@ -35,6 +35,7 @@ struct Flow {
   PetscReal *old_pressure; // as the fluid now in each cell had it
   Bodies new_bodies;
   RealList band_velocity;
+  Lapse lapse; // of a formula, in the last attempt
 
   PetscLogEvent event[FLOW_STAGES];
   PetscLogDouble seconds[FLOW_STAGES];

@@ -95,14 +95,25 @@ static PetscErrorCode SolveStep(Flow *flow, const Step *step, SolveReport *repor
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// Refuses a step over which the trial velocity crosses more than `most` cells.
-static PetscErrorCode CheckCourant(const Flow *flow, const Step *step, PetscReal most,
-                                   SolveReport *report) {
+// A lapse in a formula is the cause of whatever else went wrong.
+static PetscErrorCode CheckFormulas(Flow *flow, SolveReport *report) {
+  PetscFunctionBeginUser;
+  PetscCall(CaseTakeLapse(flow->grid->comm, flow->problem, &flow->lapse));
+  if (!*flow->lapse.text) PetscFunctionReturn(PETSC_SUCCESS);
+  report->converged = PETSC_FALSE;
+  report->reason = flow->lapse.text;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// Refuses a step in which a formula has lapsed, or the trial velocity crosses too many cells.
+static PetscErrorCode CheckStep(Flow *flow, const Step *step, SolveReport *report) {
   PetscReal rate;
 
   PetscFunctionBeginUser;
+  PetscCall(CheckFormulas(flow, report));
+  if (!report->converged) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(CrossingRate(flow, flow->trial, &rate));
-  if (rate * step->dt <= most) PetscFunctionReturn(PETSC_SUCCESS);
+  if (rate * step->dt <= MOST_COURANT) PetscFunctionReturn(PETSC_SUCCESS);
   report->converged = PETSC_FALSE;
   report->reason = rate < PETSC_MAX_REAL ? "the flow crosses more than two cells in one step"
                                          : "the velocity is not a number";
@@ -167,11 +178,11 @@ PetscErrorCode FlowAdvance(Flow *flow, PetscReal new_time, SolveReport *report) 
   PetscFunctionBeginUser;
   *report = (SolveReport){.converged = PETSC_TRUE};
   PetscCall(GuessVelocity(flow, &step));
-  PetscCall(CheckCourant(flow, &step, MOST_COURANT, report));
+  PetscCall(CheckStep(flow, &step, report));
   if (!report->converged) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscArraycpy(flow->old_phi, flow->level_set.phi, flow->grid->size));
   PetscCall(SolveStep(flow, &step, report));
-  if (report->converged) PetscCall(CheckCourant(flow, &step, MOST_COURANT, report));
+  PetscCall(CheckStep(flow, &step, report));
   PetscCall(report->converged ? KeepStep(flow, &step, new_time) : DropStep(flow, travel));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -190,7 +201,8 @@ PetscErrorCode FlowSolveSteady(Flow *flow, SolveReport *report) {
   }
   PetscCall(AddForces(flow, flow->t));
   PetscCall(Solve(flow, flow->t, COLD_TOLERANCE, report));
-  if (!report->converged) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!report->converged) PetscFunctionReturn(CheckFormulas(flow, report));
+  PetscCall(CaseTakeLapse(grid->comm, flow->problem, &(Lapse){""})); // none of them mattered
   for (Location l = 0; l < LOCATIONS; l++) SwapFields(&flow->x[l], &flow->trial[l]);
   PetscCall(ContinueSolution(flow, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);

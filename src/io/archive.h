@@ -1,11 +1,9 @@
-// An HDF5 file that all ranks of a communicator write or read together. Arrays are stored in global
-// order, each with a checksum, so a file does not depend on the rank count. All calls are
-// collective.
+// Reads an HDF5 file that a run wrote. Each rank opens it by itself and takes no lock, so a file
+// system without locks, or a viewer that holds one, is no obstacle. All calls are collective.
 #pragma once
 
-#include "grid/grid.h"
 #include "io/file.h"
-#include <hdf5.h>
+#include "io/slab.h"
 
 typedef struct {
   MPI_Comm comm;
@@ -16,39 +14,12 @@ typedef struct {
   void *printer_context;
 } Archive;
 
-// This rank's part of an array, slowest axis first.
-typedef struct {
-  int axes;
-  hsize_t shape[4], start[4], count[4];
-} Slab;
-
-// The nodes of `box` among all those at a location, with a last axis if there are components.
-Slab GridSlab(const Grid *grid, Location location, const Box *box, PetscInt components);
-
-// A list that the first rank moves whole.
-Slab ListSlab(MPI_Comm comm, PetscInt length);
-size_t SlabSize(const Slab *slab);
-
-// Copies the nodes of `box` from a field into an array without padding.
-void FieldPack(const Grid *grid, const Box *box, const PetscReal *field, PetscReal *packed);
-
-// Opens the draft of `path`, if there is room for `values` numbers, and describes the grid in it.
-PetscErrorCode ArchiveCreate(const Grid *grid, const char *path, PetscReal values, IoFault *fault,
-                             Archive *archive);
 PetscErrorCode ArchiveOpen(MPI_Comm comm, const char *path, IoFault *fault, Archive *archive);
-PetscErrorCode ArchiveClose(Archive *archive);
+void ArchiveClose(Archive *archive);
 
-// Gives a closed draft its name, or deletes it after a fault.
-PetscErrorCode ArchiveCommit(Archive *archive);
-
-// Attributes of the root. `type` is what the file holds.
-PetscErrorCode ArchiveWriteNumbers(Archive *archive, const char *name, hid_t type, PetscInt count,
-                                   const PetscReal *values);
+// An attribute of the root.
 PetscErrorCode ArchiveReadNumbers(Archive *archive, const char *name, PetscInt count,
                                   PetscReal *values);
-
-PetscErrorCode ArchiveWriteArray(Archive *archive, const char *name, const Slab *slab,
-                                 const PetscReal *values);
 
 // The slabs of all ranks must tile the array.
 PetscErrorCode ArchiveReadArray(Archive *archive, const char *name, const Slab *slab,
@@ -57,5 +28,6 @@ PetscErrorCode ArchiveReadArray(Archive *archive, const char *name, const Slab *
 // Faults unless the file describes this grid.
 PetscErrorCode ArchiveMatchGrid(Archive *archive, const Grid *grid);
 
-// Whether Meniscus wrote the file. Not collective.
+// Whether the root has this attribute, and whether Meniscus wrote the file. Not collective.
+PetscBool ArchiveHas(const Archive *archive, const char *name);
 PetscBool ArchiveIsOurs(const Archive *archive);

@@ -1,5 +1,6 @@
 #include "io/checkpoint.h"
 #include "io/archive.h"
+#include "io/writer.h"
 
 enum { FORMAT_VERSION = 1, MAX_TABLE_LENGTH = 1 << 28 };
 
@@ -10,7 +11,7 @@ static Box StoredBox(const Grid *grid, Location location) {
   return box;
 }
 
-static PetscErrorCode WriteField(Archive *archive, const Grid *grid, const NamedField *field) {
+static PetscErrorCode WriteField(Writer *writer, const Grid *grid, const NamedField *field) {
   const Box box = StoredBox(grid, field->location);
   const Slab slab = GridSlab(grid, field->location, &box, 1);
   PetscReal *copy, *packed;
@@ -20,12 +21,11 @@ static PetscErrorCode WriteField(Archive *archive, const Grid *grid, const Named
   PetscCall(PetscArraycpy(copy, field->values, grid->size));
   PetscCall(HaloExchange(grid->halo, copy));
   FieldPack(grid, &box, copy, packed);
-  PetscCall(ArchiveWriteArray(archive, field->name, &slab, packed));
+  PetscCall(WriteArray(writer, field->name, &slab, packed));
   PetscCall(PetscFree2(copy, packed));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// A field without values is only checked.
 static PetscErrorCode ReadField(Archive *archive, const Grid *grid, const NamedField *field) {
   const Box box = StoredBox(grid, field->location);
   const Slab slab = GridSlab(grid, field->location, &box, 1);
@@ -34,8 +34,7 @@ static PetscErrorCode ReadField(Archive *archive, const Grid *grid, const NamedF
   PetscFunctionBeginUser;
   PetscCall(PetscCalloc1(SlabSize(&slab), &packed));
   PetscCall(ArchiveReadArray(archive, field->name, &slab, packed));
-  if (field->values)
-    FOR_EACH_NODE (at, box) field->values[GridOffset(grid, at)] = packed[BoxOffset(&box, at)];
+  FOR_EACH_NODE (at, box) field->values[GridOffset(grid, at)] = packed[BoxOffset(&box, at)];
   PetscCall(PetscFree(packed));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -64,7 +63,7 @@ static PetscErrorCode CheckFormat(Archive *archive) {
 
   PetscFunctionBeginUser;
   if (Faulted(archive->fault)) PetscFunctionReturn(PETSC_SUCCESS);
-  if (H5Aexists(archive->file, "format_version") != 0)
+  if (ArchiveHas(archive, "format_version"))
     PetscCall(ArchiveReadNumbers(archive, "format_version", 1, &format));
   if (format > FORMAT_VERSION)
     IoFaultSet(archive->fault,
@@ -75,49 +74,41 @@ static PetscErrorCode CheckFormat(Archive *archive) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Load(const Grid *grid, const char *path, Checkpoint *checkpoint,
-                           PetscReal **table, IoFault *fault) {
-  Record *numbers = &checkpoint->numbers;
-  Archive archive;
+static PetscErrorCode ReadNumbers(Archive *archive, Checkpoint *checkpoint) {
+  Record *numbers = &checkpoint->numbers, *notes = &checkpoint->notes;
 
   PetscFunctionBeginUser;
-  PetscCall(ArchiveOpen(grid->comm, path, fault, &archive));
-  PetscCall(CheckFormat(&archive));
-  PetscCall(ArchiveMatchGrid(&archive, grid));
   for (PetscInt i = 0; i < numbers->count; i++)
-    PetscCall(ArchiveReadNumbers(&archive, numbers->name[i], 1, &numbers->value[i]));
-  for (PetscInt i = 0; i < checkpoint->fields; i++)
-    PetscCall(ReadField(&archive, grid, &checkpoint->field[i]));
-  PetscCall(ReadTable(&archive, grid, &checkpoint->table_length, table));
-  PetscCall(ArchiveClose(&archive));
+    PetscCall(ArchiveReadNumbers(archive, numbers->name[i], 1, &numbers->value[i]));
+  for (PetscInt i = 0; i < notes->count; i++)
+    if (ArchiveHas(archive, notes->name[i]))
+      PetscCall(ArchiveReadNumbers(archive, notes->name[i], 1, &notes->value[i]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode CheckpointRead(const Grid *grid, const char *folder, Checkpoint *checkpoint,
                               PetscReal **table, IoFault *fault) {
   const Path path = PathJoin(folder, CHECKPOINT_FILE);
+  Archive archive;
 
   PetscFunctionBeginUser;
   if (IsRoot(grid->comm) && !PathExists(path.text))
     IoFaultSet(fault, "there is no checkpoint to go on from: %.800s does not exist", path.text);
-  PetscCall(IoFaultShare(grid->comm, fault));
-  PetscCall(Load(grid, path.text, checkpoint, table, fault));
+  PetscCall(ArchiveOpen(grid->comm, path.text, fault, &archive));
+  PetscCall(CheckFormat(&archive));
+  PetscCall(ArchiveMatchGrid(&archive, grid));
+  PetscCall(ReadNumbers(&archive, checkpoint));
+  for (PetscInt i = 0; i < checkpoint->fields; i++)
+    PetscCall(ReadField(&archive, grid, &checkpoint->field[i]));
+  PetscCall(ReadTable(&archive, grid, &checkpoint->table_length, table));
+  ArchiveClose(&archive);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// MPI-IO can lose a write without saying so.
-static PetscErrorCode Verify(const Grid *grid, const char *path, Checkpoint copy, IoFault *fault) {
-  const Path draft = DraftPath(path);
-  IoFault damage = {""};
-  PetscReal *table;
-
+static PetscErrorCode WriteRecord(Writer *writer, const Record *record) {
   PetscFunctionBeginUser;
-  if (Faulted(fault)) PetscFunctionReturn(PETSC_SUCCESS);
-  for (PetscInt i = 0; i < copy.fields; i++) copy.field[i].values = NULL;
-  PetscCall(Load(grid, draft.text, &copy, &table, &damage));
-  PetscCall(PetscFree(table));
-  if (Faulted(&damage))
-    IoFaultSet(fault, "cannot write %.800s intact: is the disk or the quota full?", path);
+  for (PetscInt i = 0; i < record->count; i++)
+    PetscCall(WriteNumbers(writer, record->name[i], H5T_IEEE_F64LE, 1, &record->value[i]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -125,28 +116,19 @@ PetscErrorCode CheckpointWrite(const Grid *grid, const char *folder, const Check
                                IoFault *fault) {
   const Path path = PathJoin(folder, CHECKPOINT_FILE);
   const PetscReal format = FORMAT_VERSION, length = (PetscReal)checkpoint->table_length;
-  const Record *numbers = &checkpoint->numbers;
+  const PetscInt items = checkpoint->fields + checkpoint->numbers.count + checkpoint->notes.count;
   const Slab table = ListSlab(grid->comm, checkpoint->table_length);
-  PetscReal values = (PetscReal)checkpoint->fields;
-  Archive archive;
+  Writer writer;
 
   PetscFunctionBeginUser;
-  for (PetscInt d = 0; d < grid->dim; d++) values *= (PetscReal)grid->cells[d] + 1;
-  PetscCall(ArchiveCreate(grid, path.text, values + length, fault, &archive));
-  PetscCall(ArchiveWriteNumbers(&archive, "format_version", H5T_STD_I64LE, 1, &format));
-  for (PetscInt i = 0; i < numbers->count; i++)
-    PetscCall(
-        ArchiveWriteNumbers(&archive, numbers->name[i], H5T_IEEE_F64LE, 1, &numbers->value[i]));
+  PetscCall(WriterOpen(grid, path.text, items, fault, &writer));
+  PetscCall(WriteNumbers(&writer, "format_version", H5T_STD_I64LE, 1, &format));
+  PetscCall(WriteRecord(&writer, &checkpoint->numbers));
+  PetscCall(WriteRecord(&writer, &checkpoint->notes));
   for (PetscInt i = 0; i < checkpoint->fields; i++)
-    PetscCall(WriteField(&archive, grid, &checkpoint->field[i]));
-  PetscCall(ArchiveWriteNumbers(&archive, "body_table_length", H5T_STD_I64LE, 1, &length));
-  if (length > 0) PetscCall(ArchiveWriteArray(&archive, "body_table", &table, checkpoint->table));
-
-  // In parallel, this is what puts the part that each rank wrote on disk.
-  if (!Faulted(fault) && H5Fflush(archive.file, H5F_SCOPE_LOCAL) < 0)
-    IoFaultFromErrno(fault, "write", path.text);
-  PetscCall(ArchiveClose(&archive));
-  PetscCall(Verify(grid, path.text, *checkpoint, fault));
-  PetscCall(ArchiveCommit(&archive));
+    PetscCall(WriteField(&writer, grid, &checkpoint->field[i]));
+  PetscCall(WriteNumbers(&writer, "body_table_length", H5T_STD_I64LE, 1, &length));
+  if (length > 0) PetscCall(WriteArray(&writer, "body_table", &table, checkpoint->table));
+  PetscCall(WriterClose(&writer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -15,11 +15,12 @@ typedef struct {
   PetscInt fields;
   NamedField field[RECORD_CAPACITY];
   Record numbers;
+  Record notes; // numbers that a file may lack; reading then leaves them as they are
   PetscInt table_length;
   const PetscReal *table; // the same on every rank
 } Checkpoint;
 
-// Replaces the folder's checkpoint, but only with a file that has been read back intact.
+// Replaces the folder's checkpoint, but only with a file that every rank has put on disk.
 PetscErrorCode CheckpointWrite(const Grid *grid, const char *folder, const Checkpoint *checkpoint,
                                IoFault *fault);
 

@@ -36,6 +36,12 @@ PetscBool IsRoot(MPI_Comm comm) {
   return rank == 0;
 }
 
+Path PathOf(const char *text) {
+  Path path;
+  snprintf(path.text, sizeof path.text, "%s", text);
+  return path;
+}
+
 Path PathJoin(const char *folder, const char *name) {
   const size_t length = strlen(folder);
   Path path;
@@ -55,35 +61,63 @@ Path DraftPath(const char *path) {
   return draft;
 }
 
+void FileWrite(int handle, uint64_t offset, const void *bytes, size_t size, const char *path,
+               IoFault *fault) {
+  for (size_t done = 0; done < size && !Faulted(fault);) {
+    const ssize_t written =
+        pwrite(handle, (const char *)bytes + done, size - done, (off_t)(offset + done));
+    if (written >= 0) done += (size_t)written;
+    else if (errno != EINTR) IoFaultFromErrno(fault, "write", path);
+  }
+}
+
 // Some file systems cannot synchronise, and say so with EINVAL.
-static PetscBool Synchronize(const char *path) {
-  const int file = open(path, O_RDONLY);
-  if (file < 0) return PETSC_FALSE;
-  const PetscBool done = fsync(file) == 0 || errno == EINVAL;
-  return close(file) == 0 && done;
+void FileSynchronize(int handle, const char *path, IoFault *fault) {
+  if (!Faulted(fault) && fsync(handle) && errno != EINVAL) IoFaultFromErrno(fault, "write", path);
+}
+
+void FileClose(int *handle, const char *path, IoFault *fault) {
+  if (*handle < 0) return;
+  FileSynchronize(*handle, path, fault);
+  if (close(*handle)) IoFaultFromErrno(fault, "write", path);
+  *handle = -1;
+}
+
+int DraftCreate(const char *path, IoFault *fault) {
+  const Path draft = DraftPath(path);
+  FileRemove(draft.text, fault);
+  if (Faulted(fault)) return -1;
+  const int handle = open(draft.text, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+  if (handle < 0) IoFaultFromErrno(fault, "write", path);
+  return handle;
 }
 
 void DraftCommit(const char *path, IoFault *fault) {
   Path draft = DraftPath(path);
-  if (!Faulted(fault) && (!Synchronize(draft.text) || rename(draft.text, path)))
-    IoFaultFromErrno(fault, "write", path);
-  if (Faulted(fault)) unlink(draft.text);
-  else Synchronize(dirname(draft.text));
+  if (!Faulted(fault) && rename(draft.text, path)) IoFaultFromErrno(fault, "write", path);
+  if (Faulted(fault)) {
+    unlink(draft.text);
+    return;
+  }
+  int folder = open(dirname(draft.text), O_RDONLY | O_CLOEXEC);
+  FileClose(&folder, path, &(IoFault){""});
 }
 
-FILE *DraftOpen(const char *path, IoFault *fault) {
-  const Path draft = DraftPath(path);
-  FileRemove(draft.text, fault);
-  if (Faulted(fault)) return NULL;
-  FILE *file = fopen(draft.text, "w");
-  if (!file) IoFaultFromErrno(fault, "write", path);
-  return file;
-}
-
-void DraftClose(FILE *draft, const char *path, IoFault *fault) {
-  const int failed = ferror(draft);
-  if (fclose(draft) || failed) IoFaultFromErrno(fault, "write", path);
+void FileReplace(const char *path, const char *text, size_t size, IoFault *fault) {
+  int handle = DraftCreate(path, fault);
+  FileWrite(handle, 0, text, size, path, fault);
+  FileClose(&handle, path, fault);
   DraftCommit(path, fault);
+}
+
+FILE *PageOpen(Page *page) {
+  page->stream = open_memstream(&page->text, &page->size);
+  if (!page->stream) MPI_Abort(MPI_COMM_WORLD, PETSC_ERR_MEM);
+  return page->stream;
+}
+
+void PageClose(Page *page) {
+  if (fclose(page->stream)) MPI_Abort(MPI_COMM_WORLD, PETSC_ERR_MEM);
 }
 
 void FileRemove(const char *path, IoFault *fault) {

@@ -2,11 +2,13 @@
 #pragma once
 
 #include "compat.h"
+#include <stdint.h>
 
 #define HISTORY_FILE "history.csv"
 #define SUMMARY_FILE "summary.json"
 #define SERIES_FILE "fields.xdmf"
 #define CHECKPOINT_FILE "checkpoint.h5"
+#define LOCK_FILE ".meniscus.lock"
 #define DRAFT_SUFFIX ".part"
 
 // Room for any folder that a case can name, and a file name.
@@ -33,20 +35,44 @@ void IoFaultFromErrno(IoFault *fault, const char *verb, const char *path);
 PetscErrorCode IoFaultShare(MPI_Comm comm, IoFault *fault);
 
 PetscBool IsRoot(MPI_Comm comm);
+Path PathOf(const char *text);
 Path PathJoin(const char *folder, const char *name);
 PetscBool PathExists(const char *path);
+
+// Receives a sentence for the user about something that does not stop the run.
+typedef struct {
+  void (*tell)(void *context, const char *text);
+  void *context;
+} Listener;
 
 // The rest is for one rank.
 
 // Where a file is written before it takes its name.
 Path DraftPath(const char *path);
 
-// Puts the draft on disk and renames it; after a fault, deletes it instead.
+// Returns the handle of an empty draft, or -1 after a fault.
+int DraftCreate(const char *path, IoFault *fault);
+
+// Renames a closed draft; after a fault, deletes it instead.
 void DraftCommit(const char *path, IoFault *fault);
 
-// The same for text. Close only a draft that was opened.
-FILE *DraftOpen(const char *path, IoFault *fault);
-void DraftClose(FILE *draft, const char *path, IoFault *fault);
+// In these, `path` names the file in messages. Closing puts it on disk; a handle of -1 is skipped.
+void FileWrite(int handle, uint64_t offset, const void *bytes, size_t size, const char *path,
+               IoFault *fault);
+void FileSynchronize(int handle, const char *path, IoFault *fault);
+void FileClose(int *handle, const char *path, IoFault *fault);
+
+// Writes a whole file through its draft.
+void FileReplace(const char *path, const char *text, size_t size, IoFault *fault);
+
+// Text that is printed into memory first. Once closed it has its size, and its text is to be freed.
+typedef struct {
+  FILE *stream;
+  char *text;
+  size_t size;
+} Page;
+FILE *PageOpen(Page *page);
+void PageClose(Page *page);
 
 // A file that is not there is no fault.
 void FileRemove(const char *path, IoFault *fault);

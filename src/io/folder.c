@@ -1,8 +1,8 @@
 #include "io/folder.h"
 #include "io/archive.h"
 #include "io/history.h"
-#include "io/series.h"
 #include "io/summary.h"
+#include "io/xdmf.h"
 #include <errno.h>
 #include <fcntl.h>
 #include <libgen.h>
@@ -43,7 +43,8 @@ static PetscBool IsOurs(const char *path, const char *signature) {
   if (signature) return FileStartsWith(path, signature);
   if (ArchiveOpen(PETSC_COMM_SELF, path, &unreadable, &archive)) return PETSC_FALSE;
   const PetscBool ours = ArchiveIsOurs(&archive);
-  return !ArchiveClose(&archive) && ours;
+  ArchiveClose(&archive);
+  return ours;
 }
 
 // One file that is plainly ours vouches for the others, which may be damaged.
@@ -69,14 +70,33 @@ void FolderCheckFree(const char *folder, PetscBool overwrite, IoFault *fault) {
                folder);
 }
 
-// The ranks of a killed launcher linger for a second or so. Where the file system has no locks, the
-// run goes ahead without one.
-static PetscBool Lock(int handle) {
+// Whether no other process holds the file. Where the file system has neither kind of lock, none is
+// seen to.
+static PetscBool TryLock(int handle) {
+  if (flock(handle, LOCK_EX | LOCK_NB) == 0) return PETSC_TRUE;
+  if (errno == EWOULDBLOCK) return PETSC_FALSE;
+  return lockf(handle, F_TLOCK, 0) == 0 || (errno != EAGAIN && errno != EACCES);
+}
+
+// A run removes the file as it ends, and a lock on one that is gone keeps nobody out.
+static PetscBool IsInPlace(int handle, const char *path) {
+  struct stat held, named;
+  return !fstat(handle, &held) && !stat(path, &named) && held.st_ino == named.st_ino;
+}
+
+// Only a lock on a regular file, open for writing, reaches the other nodes of NFS and Lustre. The
+// ranks of a killed launcher linger for a second or so.
+static int Lock(const char *folder, IoFault *fault) {
+  const Path path = PathJoin(folder, LOCK_FILE);
   for (int tenths = 0; tenths < 25; tenths++) {
-    if (flock(handle, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK) return PETSC_TRUE;
+    const int handle = open(path.text, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+    if (handle < 0) IoFaultFromErrno(fault, "write", path.text);
+    if (handle < 0 || (TryLock(handle) && IsInPlace(handle, path.text))) return handle;
+    close(handle);
     nanosleep(&(struct timespec){.tv_nsec = 100000000}, NULL);
   }
-  return PETSC_FALSE;
+  IoFaultSet(fault, "another run is writing into %.800s", folder);
+  return -1;
 }
 
 int FolderClaim(const char *folder, IoFault *fault) {
@@ -88,15 +108,14 @@ int FolderClaim(const char *folder, IoFault *fault) {
       IoFaultFromErrno(fault, "make the folder", path.text);
     *end = '/';
   }
-  if (Faulted(fault)) return -1;
-  const int handle = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-  if (handle < 0) IoFaultFromErrno(fault, "open the folder", folder);
-  else if (!Lock(handle)) {
-    IoFaultSet(fault, "another run is writing into %.800s", folder);
-    close(handle);
-    return -1;
-  }
-  return handle;
+  return Faulted(fault) ? -1 : Lock(folder, fault);
+}
+
+void FolderRelease(const char *folder, int *handle) {
+  if (*handle < 0) return;
+  unlink(PathJoin(folder, LOCK_FILE).text);
+  close(*handle);
+  *handle = -1;
 }
 
 void FolderClear(const char *folder, PetscBool restart, IoFault *fault) {

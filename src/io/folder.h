@@ -9,9 +9,10 @@ void FolderCheckWritable(const char *folder, IoFault *fault);
 // Faults if the folder holds a run that may not be overwritten, or another's files under our names.
 void FolderCheckFree(const char *folder, PetscBool overwrite, IoFault *fault);
 
-// Makes the folder, and keeps other runs out of it until the handle is closed or the process ends.
-// Returns that handle, or -1 after a fault.
+// Makes the folder, and keeps other runs out of it until it is released or the process ends.
+// Returns the handle to release, or -1 after a fault.
 int FolderClaim(const char *folder, IoFault *fault);
+void FolderRelease(const char *folder, int *handle);
 
 // Removes the summary and drafts of an earlier run and, unless restarting, its history and
 // checkpoint. The series sees to its own files.

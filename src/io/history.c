@@ -1,5 +1,4 @@
 #include "io/history.h"
-#include <errno.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -23,11 +22,7 @@ static Line FormatLine(const Record *record, PetscBool names) {
 static void WriteLine(History *history, const Line *line, IoFault *fault) {
   const int file = fileno(history->file);
   const off_t end = lseek(file, 0, SEEK_END);
-  for (const char *rest = line->text; *rest && !Faulted(fault);) {
-    const ssize_t written = write(file, rest, strlen(rest));
-    if (written > 0) rest += written;
-    else IoFaultFromErrno(fault, "write", history->path.text);
-  }
+  FileWrite(file, (uint64_t)end, line->text, strlen(line->text), history->path.text, fault);
   if (Faulted(fault) && ftruncate(file, end)) IoFaultFromErrno(fault, "mend", history->path.text);
 }
 
@@ -81,6 +76,5 @@ void HistoryAppend(History *history, const Record *row, IoFault *fault) {
 }
 
 void HistorySynchronize(History *history, IoFault *fault) {
-  if (history->file && fsync(fileno(history->file)) && errno != EINVAL)
-    IoFaultFromErrno(fault, "write", history->path.text);
+  if (history->file) FileSynchronize(fileno(history->file), history->path.text, fault);
 }

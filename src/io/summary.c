@@ -53,9 +53,9 @@ static void PrintOptions(FILE *file, const Case *problem) {
 
 void SummaryWrite(const Case *problem, const Summary *summary, IoFault *fault) {
   const Path path = PathJoin(problem->output, SUMMARY_FILE);
-  FILE *file = DraftOpen(path.text, fault);
+  Page page;
+  FILE *file = PageOpen(&page);
 
-  if (!file) return;
   fprintf(file, SUMMARY_SIGNATURE "  \"version\": \"%s\",\n  \"status\": \"%s\",\n  \"reason\": ",
           VERSION_TEXT, summary->status);
   PrintString(file, summary->reason);
@@ -68,5 +68,7 @@ void SummaryWrite(const Case *problem, const Summary *summary, IoFault *fault) {
   PrintGroup(file, "errors", &summary->errors);
   PrintOptions(file, problem);
   fputs("\n}\n", file);
-  DraftClose(file, path.text, fault);
+  PageClose(&page);
+  FileReplace(path.text, page.text, page.size, fault);
+  free(page.text);
 }

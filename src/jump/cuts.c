@@ -24,6 +24,8 @@ static PetscReal SetTraction(const LevelSet *level_set, PetscReal t, Cut *cut) {
   PetscReal x[3] = {cut->x[0], cut->x[1], cut->x[2]}, gradient[3] = {0, 0, 0};
   GridConfine(level_set->grid, x);
   const PetscReal tension = FormulaEvaluate(problem->surface_tension, x, t, NULL);
+  if (tension < 0 && -tension > 1e-12 * fabs(FormulaTry(problem->surface_tension, x, 0, NULL)))
+    FormulaNoteLapse(problem->surface_tension, tension, x, t); // it is more than round-off
   if (FormulaVariesInSpace(problem->surface_tension))
     TensionGradient(level_set->grid, problem->surface_tension, x, t, gradient);
   const PetscReal normal_part = tension * cut->geometry.curvature + Dot(gradient, n);

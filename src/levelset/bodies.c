@@ -38,7 +38,7 @@ static PetscErrorCode ShareLinks(const Grid *grid, PetscInt bodies, const RealLi
       ListLast(*links) = next[b];
     }
   }
-  PetscCall(PetscSortReal(links->count, links->item));
+  if (links->count > 1) PetscCall(PetscSortReal(links->count, links->item));
   PetscCall(PetscFree2(last, next));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

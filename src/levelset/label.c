@@ -123,7 +123,7 @@ static PetscErrorCode NumberBodies(const Grid *grid, Pieces *pieces, PetscInt *c
     if (mine->item[p] == pieces->root.item[p]) mine->item[kept++] = mine->item[p];
   mine->count = kept;
   PetscCall(GatherLists(grid->comm, mine, &all));
-  PetscCall(PetscSortReal(all.count, all.item));
+  if (all.count > 1) PetscCall(PetscSortReal(all.count, all.item));
   for (PetscInt p = 0; p < pieces->root.count; p++) {
     PetscInt number;
     PetscCall(PetscFindReal(pieces->root.item[p], all.count, all.item, 0.25, &number));

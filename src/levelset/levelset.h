@@ -62,9 +62,7 @@ PetscErrorCode LevelSetRelaxToDistance(LevelSet *level_set, PetscReal t);
 // Replaces phi with the distance to the zero level of its own quintic interpolant.
 PetscErrorCode LevelSetRedistance(LevelSet *level_set, PetscReal t);
 
-// Writes the capped distance to the zero level of a formula on the rank's cells.
+// Writes the capped distance to the zero level of a formula on the rank's cells. `misses_body`, if
+// given, tells whether the formula encloses a region that holds no cell centre.
 PetscErrorCode LevelSetDistanceToFormula(LevelSet *level_set, const Formula *formula, PetscReal t,
-                                         PetscReal *distance);
-
-// Whether the case's interface encloses a region that holds no cell centre.
-PetscErrorCode LevelSetMissesBody(const LevelSet *level_set, PetscBool *misses);
+                                         PetscReal *distance, PetscBool *misses_body);

@@ -57,12 +57,12 @@ static void ImposeInflow(const Column *column, const Formula *formula, PetscReal
     PetscReal y[3] = {x[0], x[1], x[2]};
     const PetscReal step = (2 * column->at[d] < grid->cells[d] ? 1e-6 : -1e-6) * grid->h[d];
     y[d] += step;
-    slope += PetscSqr((FormulaEvaluate(formula, y, t, NULL) - on_side) / step);
+    slope += PetscSqr((FormulaTry(formula, y, t, NULL) - on_side) / step);
   }
   slope = PetscSqrtReal(slope);
   for (PetscInt g = 1; g <= column->ghosts; g++) {
     GhostPosition(column, (PetscReal)g - 0.5, x);
-    PetscReal value = FormulaEvaluate(formula, x, t, NULL);
+    PetscReal value = FormulaTry(formula, x, t, NULL);
     if (PetscIsInfOrNanReal(value)) value = on_side;
     const PetscBool near = PetscAbsReal(value) < cap * slope;
     column->last[g * column->outward] = near ? value / slope : (value < 0 ? -cap : cap);

@@ -73,24 +73,55 @@ static PetscErrorCode Sow(const LevelSet *level_set, const Surface *surface, See
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static void SetDistance(const LevelSet *level_set, const Surface *surface, const PetscInt at[3],
+                        PetscReal length, PetscReal *distance) {
+  const PetscReal sign = surface->samples[GridOffset(surface->grid, at)] < 0 ? -1 : 1;
+  distance[GridOffset(level_set->grid, at)] =
+      sign * PetscClipInterval(length, 1e-30 * level_set->grid->h_min, level_set->cap);
+}
+
+// The cells go seed by seed, so that a formula need only be known near one at a time. `next` brings
+// each cell's seed, and then links the cells of one seed.
+static PetscErrorCode MeasureFromSeeds(const LevelSet *level_set, const Surface *surface,
+                                       const SeedList *seeds, PetscInt *next, PetscReal *distance) {
+  const Grid *grid = level_set->grid;
+  PetscInt *first; // 0 ends a list, as that node is padding
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscCalloc1(seeds->count, &first));
+  FOR_EACH_NODE (at, grid->owned) {
+    const PetscInt n = GridOffset(grid, at), seed = next[n];
+    SetDistance(level_set, surface, at, level_set->cap, distance);
+    if (seed < 0) continue;
+    next[n] = first[seed];
+    first[seed] = n;
+  }
+  for (PetscInt s = 0; s < seeds->count; s++) {
+    if (first[s]) FormulaFocus(surface->formula, seeds->item[s].x, surface->t);
+    for (PetscInt n = first[s], at[3]; n; n = next[n]) {
+      GridIndices(grid, n, at);
+      SetDistance(level_set, surface, at, SurfaceDistance(surface, at, &seeds->item[s]), distance);
+    }
+  }
+  FormulaFocus(surface->formula, NULL, 0);
+  PetscCall(PetscFree(first));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode MeasureDistances(const LevelSet *level_set, const Surface *surface,
                                        PetscReal *distance) {
   const Grid *grid = level_set->grid;
-  const PetscReal cap = level_set->cap, furthest = PetscSqr(cap + 0.1 * grid->h_max);
   SeedList seeds = {0};
   PetscInt *nearest;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscCalloc1(grid->size, &nearest));
-  for (PetscInt n = 0; n < grid->size; n++) distance[n] = furthest; // squared, until measured
-  PetscCall(Sow(level_set, surface, &seeds, distance, nearest));
-  FOR_EACH_NODE (at, grid->owned) {
-    const PetscInt n = GridOffset(grid, at);
-    const PetscBool seeded = seeds.item && distance[n] < furthest;
-    const PetscReal d = seeded ? SurfaceDistance(surface, at, &seeds.item[nearest[n]]) : cap;
-    distance[n] = PetscClipInterval(d, 1e-30 * grid->h_min, cap);
-    if (surface->samples[GridOffset(surface->grid, at)] < 0) distance[n] *= -1;
+  PetscCall(PetscMalloc1(grid->size, &nearest));
+  for (PetscInt n = 0; n < grid->size; n++) {
+    nearest[n] = -1;
+    distance[n] = PetscSqr(level_set->cap + 0.1 * grid->h_max); // squared, until measured
   }
+  PetscCall(Sow(level_set, surface, &seeds, distance, nearest));
+  PetscCall(MeasureFromSeeds(level_set, surface, &seeds, nearest, distance));
   PetscCall(PetscFree(nearest));
   PetscCall(PetscFree(seeds.item));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -118,12 +149,6 @@ static Surface SampleFormula(const LevelSet *level_set, const Formula *formula, 
     level_set->wide_work[0][GridOffset(surface.grid, at)] = SurfaceValue(&surface, x);
   }
   return surface;
-}
-
-PetscErrorCode LevelSetDistanceToFormula(LevelSet *level_set, const Formula *formula, PetscReal t,
-                                         PetscReal *distance) {
-  const Surface surface = SampleFormula(level_set, formula, t);
-  return MeasureDistances(level_set, &surface, distance);
 }
 
 // Whether |f| is least at this cell among its neighbours, which are all on its side.
@@ -154,18 +179,27 @@ static PetscBool MeetsOtherFluid(const Surface *surface, const PetscInt at[3], S
   return PETSC_FALSE;
 }
 
-PetscErrorCode LevelSetMissesBody(const LevelSet *level_set, PetscBool *misses) {
-  const Surface surface = SampleFormula(level_set, level_set->problem->interface, 0);
+static PetscErrorCode MissesBody(const Surface *surface, PetscBool *misses) {
   PetscReal found = 0;
 
   PetscFunctionBeginUser;
-  FOR_EACH_NODE (at, surface.grid->owned) {
-    const PetscReal *f = surface.samples + GridOffset(surface.grid, at);
-    if (FormulaVariesInSpace(surface.formula) && IsLocalLeast(surface.grid, f) &&
-        MeetsOtherFluid(&surface, at, SideOf(f[0])))
+  FOR_EACH_NODE (at, surface->grid->owned) {
+    const PetscReal *f = surface->samples + GridOffset(surface->grid, at);
+    if (FormulaVariesInSpace(surface->formula) && IsLocalLeast(surface->grid, f) &&
+        MeetsOtherFluid(surface, at, SideOf(f[0])))
       found = 1;
   }
-  PetscCall(GridReduce(surface.grid, MPI_MAX, 1, &found));
+  PetscCall(GridReduce(surface->grid, MPI_MAX, 1, &found));
   *misses = found > 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode LevelSetDistanceToFormula(LevelSet *level_set, const Formula *formula, PetscReal t,
+                                         PetscReal *distance, PetscBool *misses_body) {
+  const Surface surface = SampleFormula(level_set, formula, t);
+
+  PetscFunctionBeginUser;
+  if (misses_body) PetscCall(MissesBody(&surface, misses_body));
+  PetscCall(MeasureDistances(level_set, &surface, distance));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -4,7 +4,7 @@
 #include "io/summary.h"
 #include "run/simulation.h"
 #include <stdarg.h>
-#include <unistd.h>
+#include <string.h>
 
 PetscErrorCode RunWarn(Meniscus simulation, const char *format, ...) {
   va_list arguments;
@@ -17,6 +17,10 @@ PetscErrorCode RunWarn(Meniscus simulation, const char *format, ...) {
   va_end(arguments);
   fprintf(PETSC_STDERR, "warning: %s\n", text);
   return PETSC_SUCCESS;
+}
+
+static void Tell(void *simulation, const char *text) {
+  PetscCallContinue(RunWarn(simulation, "%s", text));
 }
 
 static PetscErrorCode Refuse(Meniscus simulation, const char *option, IoFault *fault) {
@@ -60,15 +64,15 @@ PetscErrorCode RunOpenOutput(Meniscus simulation) {
     FolderClear(problem->output, problem->restart, &fault);
     HistoryOpen(problem->output, &simulation->row, end_step, &simulation->history, &fault);
   }
-  PetscCall(SeriesOpen(&simulation->grid, problem->output, end_step, &simulation->series, &fault));
+  PetscCall(SeriesOpen(&simulation->grid, problem->output, end_step, (Listener){Tell, simulation},
+                       &simulation->series, &fault));
   PetscCall(Refuse(simulation, "-output", &fault));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode RunCloseOutput(Meniscus simulation) {
   HistoryClose(&simulation->history);
-  if (simulation->folder >= 0) close(simulation->folder);
-  simulation->folder = -1;
+  if (simulation->problem) FolderRelease(simulation->problem->output, &simulation->folder);
   return SeriesClose(&simulation->series);
 }
 
@@ -113,8 +117,9 @@ PetscErrorCode RunWriteFrame(Meniscus simulation, IoFault *fault) {
 }
 
 // The numbers of the flow come first, then those of the tally in its own order.
-static Checkpoint Describe(const FlowStorage *storage, const Tally *tally) {
-  Checkpoint checkpoint = {.fields = storage->fields};
+static Checkpoint Describe(Meniscus simulation, const FlowStorage *storage) {
+  const Tally *tally = &simulation->tally;
+  Checkpoint checkpoint = {.fields = storage->fields, .notes = simulation->origin};
   Record *numbers = &checkpoint.numbers;
 
   for (PetscInt i = 0; i < storage->fields; i++)
@@ -135,7 +140,7 @@ static Checkpoint Describe(const FlowStorage *storage, const Tally *tally) {
 PetscErrorCode RunWriteCheckpoint(Meniscus simulation, IoFault *fault) {
   const PetscReal started = MPI_Wtime();
   const FlowStorage storage = FlowGetStorage(simulation->flow);
-  Checkpoint checkpoint = Describe(&storage, &simulation->tally);
+  Checkpoint checkpoint = Describe(simulation, &storage);
 
   PetscFunctionBeginUser;
   if (simulation->saved_step == simulation->tally.step) PetscFunctionReturn(PETSC_SUCCESS);
@@ -143,8 +148,10 @@ PetscErrorCode RunWriteCheckpoint(Meniscus simulation, IoFault *fault) {
   HistorySynchronize(&simulation->history, fault);
   PetscCall(CheckpointWrite(&simulation->grid, simulation->problem->output, &checkpoint, fault));
   if (!Faulted(fault)) simulation->saved_step = simulation->tally.step;
-  simulation->longest_save = PetscMax(simulation->longest_save, MPI_Wtime() - started);
-  simulation->output_seconds += MPI_Wtime() - started;
+  simulation->saved_at = MPI_Wtime();
+  simulation->last_save = simulation->saved_at - started;
+  simulation->longest_save = PetscMax(simulation->longest_save, simulation->last_save);
+  simulation->output_seconds += simulation->last_save;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -158,10 +165,44 @@ static void RestoreNumbers(const Record *numbers, const FlowStorage *storage, Ta
   else IoFaultSet(fault, CHECKPOINT_FILE " is damaged: its step count is out of range");
 }
 
+// Formula i of those that set the state at t = 0.
+static const Formula *StartingFormula(const Case *problem, PetscInt i) {
+  return i == 0 ? problem->interface : problem->fluid[(i - 1) % 2].initial_velocity[(i - 1) / 2];
+}
+
+void RunNoteStart(Meniscus simulation) {
+  static const char *const names[] = {"first_interface", "first_inside_u",  "first_outside_u",
+                                      "first_inside_v",  "first_outside_v", "first_inside_w",
+                                      "first_outside_w"};
+  const Case *problem = simulation->problem;
+  for (PetscInt i = 0; i <= 2 * problem->dim; i++)
+    RecordAdd(&simulation->origin, names[i], FormulaFingerprint(StartingFormula(problem, i)));
+}
+
+static PetscErrorCode WarnOfAnotherStart(Meniscus simulation, const Record *stored) {
+  char name[128], last[128] = "";
+
+  PetscFunctionBeginUser;
+  for (PetscInt i = 0; i < stored->count; i++) {
+    const Formula *formula = StartingFormula(simulation->problem, i);
+    if (stored->value[i] == simulation->origin.value[i]) continue;
+    if (formula) snprintf(name, sizeof name, "%s", FormulaName(formula));
+    else snprintf(name, sizeof name, "initial_%c", "uvw"[(i - 1) / 2]);
+    if (!strcmp(name, last)) continue;
+    PetscCall(RunWarn(simulation,
+                      "-%s: differs from the one that this run started with, but -restart takes "
+                      "the %s from the checkpoint; use -overwrite to start anew",
+                      name, i == 0 ? "interface" : "velocity"));
+    PetscCall(PetscStrncpy(last, name, sizeof last));
+  }
+  simulation->origin = *stored;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode RunRestore(Meniscus simulation) {
   const FlowStorage storage =
       simulation->flow ? FlowGetStorage(simulation->flow) : (FlowStorage){0};
-  Checkpoint checkpoint = Describe(&storage, &simulation->tally);
+  Checkpoint checkpoint = Describe(simulation, &storage);
   IoFault fault = {""};
   PetscReal *table;
 
@@ -173,14 +214,17 @@ PetscErrorCode RunRestore(Meniscus simulation) {
     PetscCall(FlowResume(simulation->flow, checkpoint.table_length, table));
   PetscCall(PetscFree(table));
   PetscCall(Refuse(simulation, "-restart", &fault));
+  PetscCall(WarnOfAnotherStart(simulation, &checkpoint.notes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ListErrors(Flow *flow, Record *record) {
+static PetscErrorCode ListErrors(Meniscus simulation, Record *record) {
   Errors errors;
 
   PetscFunctionBeginUser;
-  PetscCall(FlowErrors(flow, &errors));
+  PetscCall(FlowErrors(simulation->flow, &errors));
+  if (*errors.lapse.text)
+    PetscCall(RunWarn(simulation, "%s, so the error against it is not known", errors.lapse.text));
   if (errors.has_velocity) {
     RecordAdd(record, "velocity_max", errors.velocity_max);
     RecordAdd(record, "velocity_l2", errors.velocity_l2);
@@ -219,7 +263,7 @@ PetscErrorCode RunWriteSummary(Meniscus simulation, const char *reason, IoFault 
   RecordAdd(&summary.totals, "outer_iterations", simulation->tally.outer_total);
   RecordAdd(&summary.totals, "inner_iterations", simulation->tally.inner_total);
   if (simulation->has_solved || !simulation->problem->steady)
-    PetscCall(ListErrors(simulation->flow, &summary.errors));
+    PetscCall(ListErrors(simulation, &summary.errors));
   PetscCall(ListSeconds(simulation, &summary.seconds));
   if (IsRoot(simulation->comm)) SummaryWrite(simulation->problem, &summary, fault);
   PetscCall(IoFaultShare(simulation->comm, fault));

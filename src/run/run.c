@@ -2,9 +2,14 @@
 #include "run/schedule.h"
 #include "run/simulation.h"
 
-static const char advice[] =
-    "Try a smaller -dt, -max_dt or -cfl, more -cells, another -solver or -order 1, and check that "
-    "every formula stays finite; -jump_ksp_monitor shows the solve";
+static const char *Advice(Meniscus simulation) {
+  if (FlowBlamesFormula(simulation->flow)) return "Try a formula that holds at that place and time";
+  if (simulation->problem->steady)
+    return "Try another -solver, more -cells, -order 1 or a larger -jump_ksp_max_it; "
+           "-jump_ksp_monitor shows the solve";
+  return "Try a smaller -dt, -max_dt or -cfl, more -cells, another -solver or -order 1; "
+         "-jump_ksp_monitor shows the solve";
+}
 
 // Saves what it can, the checkpoint first. Raises `error` if there is one, or a failure to write.
 static PetscErrorCode End(Meniscus simulation, MeniscusStatus status, PetscErrorCode error,
@@ -137,6 +142,7 @@ PetscErrorCode MeniscusSetUp(Meniscus simulation) {
   simulation->status = MENISCUS_FAILED;
   if (!simulation->problem) PetscCall(MeniscusSetFromOptions(simulation));
   const Case *problem = simulation->problem;
+  RunNoteStart(simulation);
   PetscCall(RunCheckFolder(simulation));
   PetscCall(GridCreate(simulation->comm, problem, &simulation->grid));
   if (!problem->check) {
@@ -146,10 +152,10 @@ PetscErrorCode MeniscusSetUp(Meniscus simulation) {
   if (simulation->verbose) PetscCall(Introduce(simulation));
   simulation->is_set_up = PETSC_TRUE;
   simulation->status = problem->check ? MENISCUS_FINISHED : MENISCUS_RUNNING;
-  simulation->setup_seconds = MPI_Wtime() - simulation->start;
+  simulation->saved_at = MPI_Wtime();
+  simulation->setup_seconds = simulation->saved_at - simulation->start;
   if (!problem->check && !problem->steady)
-    PetscCall(RecordState(simulation, !problem->restart,
-                          !problem->restart && problem->checkpoint_interval > 0));
+    PetscCall(RecordState(simulation, !problem->restart, !problem->restart));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -167,17 +173,14 @@ static PetscErrorCode CountSolve(Meniscus simulation, const SolveReport *report,
 
 static PetscErrorCode SolveSteady(Meniscus simulation, Tally *tally) {
   SolveReport report;
-  char reason[512];
+  char reason[1024];
 
   PetscFunctionBeginUser;
   PetscCall(FlowSolveSteady(simulation->flow, &report));
   PetscCall(CountSolve(simulation, &report, tally));
   if (report.converged) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(
-      PetscSNPrintf(reason, sizeof reason,
-                    "the steady solve failed (%s). Try another -solver, more -cells, -order 1 "
-                    "or a larger -jump_ksp_max_it; -jump_ksp_monitor shows the solve",
-                    report.reason));
+  PetscCall(PetscSNPrintf(reason, sizeof reason, "the steady solve failed (%s). %s", report.reason,
+                          Advice(simulation)));
   PetscCall(End(simulation, MENISCUS_FAILED, PETSC_ERR_NOT_CONVERGED, reason));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -216,7 +219,7 @@ static PetscErrorCode Advance(Meniscus simulation, Tally *tally) {
   const PetscReal t = FlowTime(simulation->flow);
   SolveReport report = {.reason = "the step is too small to advance the time"};
   PetscReal planned = t;
-  char reason[512];
+  char reason[1024];
 
   PetscFunctionBeginUser;
   PetscCall(PlanStep(simulation, &planned));
@@ -236,8 +239,20 @@ static PetscErrorCode Advance(Meniscus simulation, Tally *tally) {
   simulation->saved_step = -1;
   PetscCall(PetscSNPrintf(reason, sizeof reason,
                           "step %" PetscInt_FMT " failed, even with dt = %.6g (%s). %s",
-                          tally->step + 1, tally->dt, report.reason, advice));
+                          tally->step + 1, tally->dt, report.reason, Advice(simulation)));
   PetscCall(End(simulation, MENISCUS_FAILED, PETSC_ERR_NOT_CONVERGED, reason));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// By the first rank's clock. Unasked, checkpoints take at most a hundredth of the run.
+static PetscErrorCode IsCheckpointOverdue(Meniscus simulation, PetscBool *overdue) {
+  const PetscReal given = simulation->problem->checkpoint_wall_time;
+  const PetscReal interval = given > 0 ? given : PetscMax(60, 100 * simulation->last_save);
+  int late = MPI_Wtime() - simulation->saved_at >= interval;
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Bcast(&late, 1, MPI_INT, 0, simulation->comm));
+  *overdue = late != 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -245,6 +260,7 @@ static PetscErrorCode TakeStep(Meniscus simulation) {
   const Case *problem = simulation->problem;
   const PetscReal before = FlowTime(simulation->flow), started = MPI_Wtime();
   Tally tally = simulation->tally;
+  PetscBool overdue = PETSC_FALSE;
 
   PetscFunctionBeginUser;
   tally.dt = tally.outer_iterations = tally.inner_iterations = 0;
@@ -255,8 +271,9 @@ static PetscErrorCode TakeStep(Meniscus simulation) {
   if (!problem->steady)
     ProgressUpdate(&simulation->progress, &simulation->row, Fraction(simulation), MPI_Wtime());
   const PetscReal now = FlowTime(simulation->flow);
+  PetscCall(IsCheckpointOverdue(simulation, &overdue));
   PetscCall(RecordState(simulation, ScheduleIsDue(problem->output_interval, before, now),
-                        ScheduleIsDue(problem->checkpoint_interval, before, now)));
+                        overdue || ScheduleIsDue(problem->checkpoint_interval, before, now)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

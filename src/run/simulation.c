@@ -1,6 +1,6 @@
 // Creating a simulation, describing its case, and looking into it.
 #include "run/simulation.h"
-#include "io/archive.h"
+#include "io/slab.h"
 
 static const char citation[] =
     "@misc{ChoKang2020,\n"

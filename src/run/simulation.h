@@ -38,6 +38,7 @@ struct MeniscusSimulation {
   MeniscusStatus status;
   Tally tally;
   PetscInt retries; // since this process began
+  Record origin;    // fingerprints of the formulas that set the state at t = 0
   Record row;       // the latest of the history
 
   int folder; // the handle that claims it, or -1
@@ -48,12 +49,16 @@ struct MeniscusSimulation {
 
   // Wall time: when the run began, and how long things took.
   PetscReal start, setup_seconds, output_seconds, longest_step, longest_save;
+  PetscReal saved_at, last_save; // of the last checkpoint
 };
 
 // output.c. All are collective.
 
 // Refuses, as bad input, a folder that the run may not write into; claims it if it is there.
 PetscErrorCode RunCheckFolder(Meniscus simulation);
+
+// Sets `origin` from the case. Not collective.
+void RunNoteStart(Meniscus simulation);
 
 // Restores the tally and the flow; without a flow, only checks that the checkpoint fits the grid.
 PetscErrorCode RunRestore(Meniscus simulation);

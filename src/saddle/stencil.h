@@ -58,5 +58,6 @@ PetscErrorCode StencilAssemble(Stencil *stencil, Mat *assembled);
 // Gives a solver the present coefficients: assembled only if its preconditioner reads entries.
 PetscErrorCode StencilSetOperators(Stencil *stencil, KSP ksp);
 
-// KSPSetUp, where an incomplete factorisation on several ranks moves inside block Jacobi.
+// KSPSetUp, where an incomplete factorisation on several ranks moves inside block Jacobi, and a
+// complete one inside PCREDUNDANT unless PETSc has it in parallel.
 PetscErrorCode BlockSolverSetUp(KSP ksp);

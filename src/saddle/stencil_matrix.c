@@ -146,6 +146,27 @@ PetscErrorCode StencilSetOperators(Stencil *stencil, KSP ksp) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// A plain PETSc factors on one rank only, so there every rank factors the whole block.
+static PetscErrorCode ReplicateIfSerial(PC pc, PCType type, MatFactorType kind) {
+  PetscBool is_type, available = PETSC_TRUE;
+  MatSolverType package;
+  Mat matrix;
+  KSP copy;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscObjectTypeCompare((PetscObject)pc, type, &is_type));
+  if (!is_type) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PCGetOperators(pc, NULL, &matrix));
+  PetscCall(PCFactorGetMatSolverType(pc, &package));
+  PetscCall(MatGetFactorAvailable(matrix, package, kind, &available));
+  if (available) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PCSetType(pc, PCREDUNDANT));
+  PetscCall(PCRedundantGetKSP(pc, &copy));
+  PetscCall(KSPGetPC(copy, &pc));
+  PetscCall(PCSetType(pc, type));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode BlockSolverSetUp(KSP ksp) {
   PetscBool icc, ilu;
   PetscMPIInt ranks;
@@ -159,6 +180,8 @@ PetscErrorCode BlockSolverSetUp(KSP ksp) {
   PetscCallMPI(MPI_Comm_size(PetscObjectComm((PetscObject)ksp), &ranks));
   const PetscBool wrap = (icc || ilu) && ranks > 1;
   if (wrap) PetscCall(PCSetType(pc, PCBJACOBI));
+  if (ranks > 1) PetscCall(ReplicateIfSerial(pc, PCLU, MAT_FACTOR_LU));
+  if (ranks > 1) PetscCall(ReplicateIfSerial(pc, PCCHOLESKY, MAT_FACTOR_CHOLESKY));
   PetscCall(KSPSetUp(ksp));
   if (wrap) {
     PetscCall(PCBJacobiGetSubKSP(pc, NULL, NULL, &blocks));

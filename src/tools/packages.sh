@@ -13,6 +13,13 @@ if ! command -v apt-get >/dev/null; then
   exit 0
 fi
 
+# The debug build of PETSc has its release in its name.
+if [ "$1" = lint ]; then
+  sh "$0" test
+  release=$(pkg-config --modversion PETSc | cut -d . -f 1,2)
+  wanted="$wanted libpetsc-real$release-dbg"
+fi
+
 # A package may stand in for another, as pkgconf does for pkg-config.
 present=$(dpkg-query -W -f '${db:Status-Status} ${Package} ${Provides} \n' | grep '^installed' | tr , ' ')
 missing=

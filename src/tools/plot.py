@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import argparse
 import csv
+import os
 import re
 import sys
 from dataclasses import dataclass
@@ -52,6 +53,12 @@ class Plane:
         return [(edges[1:] + edges[:-1]) / 2 for edges in self.edges]
 
 
+def open_frame(path: Path) -> h5py.File:
+    """Takes no lock: a cluster's file system may have none, and a viewer may hold it."""
+    os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
+    return h5py.File(path)
+
+
 def list_frames(folder: Path) -> list[tuple[float, Path]]:
     index = folder / "fields.xdmf"
     if not index.is_file():
@@ -65,7 +72,7 @@ def list_frames(folder: Path) -> list[tuple[float, Path]]:
 
 def choose_slice(path: Path, asked: str | None) -> tuple[int, int] | None:
     """The normal axis and the layer of cells; by default the one with the most inside fluid."""
-    with h5py.File(path) as file:
+    with open_frame(path) as file:
         if file.attrs["dimension"] == 2:
             return None
         match = re.fullmatch(r"([xyz])(?:=([-+]?[\d.]+(?:e[-+]?\d+)?))?", asked or "")
@@ -100,7 +107,7 @@ def mirror(plane: Plane) -> Plane:
 
 
 def read_plane(path: Path, cut: tuple[int, int] | None) -> Plane:
-    with h5py.File(path) as file:
+    with open_frame(path) as file:
         title = f"{path.resolve().parent.name}, t = {file.attrs['t']:.6g}"
         shown = [0, 1]
         window: tuple[Any, ...] = ()

@@ -1,12 +1,13 @@
 """What the tests of output, restart and failures share."""
 import re
+import resource
 import time
 from pathlib import Path
 from xml.etree import ElementTree
 
 import h5py
 import numpy as np
-from harness import Result
+from harness import BUILD, ENVIRONMENT, Result, command_line, run, started
 
 DATA = Path(__file__).parent / "data"
 DROP = DATA / "drop.opts"
@@ -67,3 +68,27 @@ def ranks_of(launcher):
     children = [int(child) for path in Path(f"/proc/{launcher.pid}/task").glob("*/children")
                 for child in path.read_text().split()]
     return sorted(children)
+
+
+def assert_restarts(folder):
+    step = int(Result(folder).checkpoint["step"]) + 1
+    assert run(DROP, f"-restart -max_steps {step}", output=folder).summary["steps"] == step
+    assert_each_time_once(folder)
+
+
+def faulty(**settings):
+    """The environment of a run on the misbehaving file system of faults.c."""
+    sanitizer = ENVIRONMENT.get("ASAN_OPTIONS", "") + ":verify_asan_link_order=0"
+    return {**ENVIRONMENT, "LD_PRELOAD": str(BUILD / "tests/cases/faults.so"),
+            "ASAN_OPTIONS": sanitizer, **{name: str(value) for name, value in settings.items()}}
+
+
+def limit_file_size(folder, rank, ranks=2, delay=0, size=20000):
+    """Runs until one rank's files may grow no more. Returns the exit status and the messages."""
+    command = command_line(DROP, ENDLESS, "-checkpoint_interval 1e-4", output=folder)
+    with started(command, ranks=ranks) as process:
+        wait_for_step(folder, 2, process)
+        time.sleep(delay)
+        resource.prlimit(ranks_of(process)[rank], resource.RLIMIT_FSIZE, (size, size))
+        stderr = process.communicate(timeout=60)[1]
+    return process.returncode, stderr

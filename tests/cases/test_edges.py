@@ -56,7 +56,8 @@ def test_one_fluid_alone_reaches_couette_flow(solve, order, interface, volume):
                    "-cells 3,8 -xmin_type periodic -xmax_type periodic -ymax_type velocity",
                    "-ymax_u 1")
     assert result.checkpoint["u"][:, 0] == pytest.approx((np.arange(8) + 0.5) / 8, abs=1e-6)
-    assert result.history["volume"] == pytest.approx(volume)
+    assert result.history["volume"] == pytest.approx(volume) and not result.stderr
+    assert np.all(np.isnan(result.history["centroid_x"]) == (volume == 0))
 
 
 @ORDERS

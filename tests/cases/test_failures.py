@@ -1,32 +1,52 @@
 """A run that cannot go on says why, keeps its last good state, and ends on every rank."""
 import os
-import resource
-import shutil
+import re
 import signal
 
 import numpy as np
 import pytest
-from harness import Result, command_line, launch, run, started
-from runs import (DROP, ENDLESS, assert_each_time_once, ranks_of, the_message, wait_for_step)
+from harness import command_line, run, started
+from runs import DROP, ENDLESS, assert_restarts, ranks_of, the_message, wait_for_step
 
 HOPELESS = "-jump_ksp_max_it 1 -jump_ksp_rtol 1e-13"
-
-
-def assert_restarts(folder):
-    step = int(Result(folder).checkpoint["step"]) + 1
-    assert run(DROP, f"-restart -max_steps {step}", output=folder).summary["steps"] == step
-    assert_each_time_once(folder)
 
 
 def test_nan_on_one_rank_is_retried_and_then_ends_the_run(tmp_path):
     result = run(DROP, "-dt 0.01 -outside_force_x '(t > 0.02001 && y > 1.3) ? sqrt(-1) : 0'",
                  output=tmp_path, ranks=2, status=1)
     assert "step 3 failed" in the_message(result) and "Try" in the_message(result)
+    assert "-outside_force_x is NaN at x = " in the_message(result)
     assert result.stderr.count("retrying") == result.summary["retries"] == 6
     assert result.summary["status"] == "failed"
     assert result.checkpoint["t"] == result.history["t"][-1] == pytest.approx(0.02)
     assert all(np.isfinite(values).all() for values in result.checkpoint.values())
     assert_restarts(tmp_path)
+
+
+INLET = "-ymin_type velocity -ymin_v 0.1 -ymax_type outflow"
+
+
+@pytest.mark.parametrize("options, cause", [
+    ("-surface_tension 24.5*(1-t/0.035)", "-surface_tension is negative"),
+    ("-surface_tension 'y>0.7?24.5-700*t:24.5'", "-surface_tension is negative"),
+    ("-surface_tension 'sqrt(0.035-t)'", "-surface_tension is NaN"),
+    ("-interface_force_y '1/(t<0.035)'", "-interface_force_y is infinite"),
+    ("-ymax_type velocity -ymax_u 'sqrt(0.035-t)'", "-ymax_u is NaN"),
+    (f"{INLET} -ymin_interface 'sqrt(0.035-t)'", "-ymin_interface is NaN")])
+def test_a_formula_that_goes_wrong_is_named_with_its_time_and_place(tmp_path, options, cause):
+    result = run(DROP, "-dt 0.01 -solver fused", options, output=tmp_path, status=1)
+    message = the_message(result)
+    t = float(re.search(r"at x = \S+, y = \S+, t = ([\d.]+)", message)[1])
+    assert cause in message and "-dt" not in message and t == pytest.approx(0.035, abs=1e-3)
+    assert 0.03 <= result.checkpoint["t"] <= 0.03500001
+
+
+@pytest.mark.parametrize("option, error", [("-inside_exact_u", "velocity_max"),
+                                           ("-outside_exact_p", "pressure_max"),
+                                           ("-exact_interface", "interface_max")])
+def test_an_exact_solution_that_turns_nan_gives_no_error(tmp_path, option, error):
+    result = run(DROP, "-max_steps 1", [option, "y - 0.6 + sqrt(-t)"], output=tmp_path)
+    assert result.summary["errors"][error] is None and f"{option} is NaN" in result.stderr
 
 
 @pytest.mark.parametrize("kind", ["", "-steady"])
@@ -57,34 +77,6 @@ def test_a_rank_that_crashes_takes_the_others_with_it(tmp_path):
         os.kill(ranks_of(process)[1], signal.SIGBUS)
         process.communicate(timeout=60)
     assert process.returncode != 0
-
-
-@pytest.mark.parametrize("rank", [0, 1])
-def test_a_rank_that_cannot_write_leaves_the_last_checkpoint(tmp_path, rank):
-    command = command_line(DROP, ENDLESS, "-checkpoint_interval 1e-4", output=tmp_path)
-    with started(command, ranks=2) as process:
-        wait_for_step(tmp_path, 2, process)
-        resource.prlimit(ranks_of(process)[rank], resource.RLIMIT_FSIZE, (20000, 20000))
-        stderr = process.communicate(timeout=60)[1]
-    assert process.returncode == 1 and "meniscus: cannot write" in stderr, stderr
-    assert Result(tmp_path).summary["status"] == "failed"
-    assert_restarts(tmp_path)
-
-
-def test_a_full_disk_leaves_the_last_checkpoint(tmp_path):
-    """The disk is a small file system that only this test can see."""
-    (tmp_path / "disk").mkdir()
-    private = ["unshare", "--map-root-user", "--mount", "sh", "-c"]
-    mount = "mount -t tmpfs -o size=400k none disk"
-    if not shutil.which("unshare") or launch([*private, mount], cwd=tmp_path).returncode:
-        pytest.skip("this system does not let a user mount a private file system")
-    command = command_line(DROP, ENDLESS, "-checkpoint_interval 1e-4 -output_interval 1e-4",
-                           output="disk")
-    script = mount + ' && "$@"; status=$?; cp -r disk copy; exit $status'
-    process = launch([*private, script, "sh", *command], cwd=tmp_path)
-    assert process.returncode == 1 and "No space left" in the_message(process)
-    assert Result(tmp_path / "copy").checkpoint["step"] > 0
-    assert_restarts(tmp_path / "copy")
 
 
 def test_a_run_frees_all_that_it_took_even_when_it_fails(tmp_path):

@@ -4,8 +4,9 @@ import math
 import os
 import re
 
+import numpy as np
 import pytest
-from harness import ROOT, run
+from harness import ENVIRONMENT, ROOT, run
 
 MANUAL = (ROOT / "docs" / "options.md").read_text()
 PLAIN, YAML = re.findall(r"```(?:yaml)?\n(.*?)```", MANUAL, re.S)
@@ -99,5 +100,43 @@ def test_every_documented_function_exists(case):
     one, two = (re.search(rf"\| functions of {count}.*", MANUAL)[0] for count in ("one", "two"))
     calls = [f"{name}({1.5 if name == 'acosh' else 0.5})" for name in re.findall(r"`(\w+)`", one)]
     calls += [f"{name}(1, 2)" for name in re.findall(r"`(\w+)\(", two)]
-    assert len(calls) == 29
+    assert len(calls) == 28
     run(case, "-check", ["-initial_u", "+".join(calls)], output=case.parent / "out")
+
+
+@pytest.mark.parametrize("interface, cause", [
+    ("x^2 + y^2 < 1", "a comparison is 0 or 1"), ("hypot(x - 5, y) - 1", "within -domain"),
+    ("hypot(x, y) - 100", "no outside fluid")])
+def test_an_interface_with_one_side_gets_a_warning(case, interface, cause):
+    [message] = messages(run(case, "-check", ["-interface", interface], ranks=2, cwd=case.parent))
+    assert message.startswith("warning: -interface") and cause in message
+
+
+def test_a_body_that_is_yet_to_enter_gets_no_warning(case):
+    assert not run(case, "-check -interface hypot(x+1-t,y-0.5)-0.2 -xmin_type velocity -xmin_u 1",
+                   "-xmax_type outflow", cwd=case.parent).stderr
+
+
+@pytest.mark.parametrize("line, folder", [
+    ("-output ~/results", "home/results"), ("-output $SCRATCH/run", "scratch/run"),
+    ('-output "${SCRATCH}2/a b"', "scratch2/a b"), ("-output '~/$SCRATCH'", "~/$SCRATCH"),
+    ("-output a~b/5$", "a~b/5$"), ("-options_file ~/more.opts", "more")])
+def test_paths_in_a_file_are_read_as_a_shell_would(case, tmp_path, line, folder):
+    (tmp_path / "home").mkdir()
+    (tmp_path / "home" / "more.opts").write_text("-output more")
+    case.write_text(f"{PLAIN}{line}\n")
+    places = {"HOME": str(tmp_path / "home"), "SCRATCH": str(tmp_path / "scratch")}
+    assert not run(case, "-max_steps 0", cwd=tmp_path, env={**ENVIRONMENT, **places}).stderr
+    assert (tmp_path / folder / "history.csv").exists()
+
+
+def test_hundreds_of_bubbles_start_as_exact_distances(case, tmp_path):
+    centres = [(0.1 * i + 0.053, 0.1 * j + 0.048) for i in range(20) for j in range(10)]
+    bubbles = ",".join(f"hypot(x-{x:.3f},y-{y:.3f})" for x, y in centres)
+    result = run(case, "-cells 200,100 -max_steps 0", ["-interface", f"min({bubbles})^2 - 9e-4"],
+                 output=tmp_path / "out")
+    x, y = np.meshgrid((np.arange(200) + 0.5) / 100, (np.arange(100) + 0.5) / 100)
+    exact = np.min([np.hypot(x - a, y - b) for a, b in centres], axis=0) - 0.03
+    near = abs(exact) < 0.015
+    assert result.checkpoint["level_set"][near] == pytest.approx(exact[near], abs=1e-9)
+    assert result.history["bodies"] == 200

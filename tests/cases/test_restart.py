@@ -1,4 +1,5 @@
 """Checkpoints: going on from them, surviving with them, and refusing bad ones."""
+import re
 import shutil
 import signal
 
@@ -69,6 +70,16 @@ def test_a_steady_solution_starts_an_unsteady_run(tmp_path):
     steady = run(DROP, "-steady", output=tmp_path).history["velocity_y"]
     unsteady = one_more_step(tmp_path, "-dt 1e-5").history["velocity_y"]
     assert unsteady[0] == steady[0] > 0 and unsteady[1] == pytest.approx(steady[0], rel=0.05)
+
+
+@pytest.mark.parametrize("options, names", [
+    ("-interface hypot(x-0.5,y-0.6)-0.2", ["interface"]), ("-initial_v 1 -check", ["initial_v"]),
+    ("-inside_initial_u y", ["inside_initial_u"]), ("-initial_u 0 -surface_tension 20", []),
+    ("-interface 'SQRT((x-0.47)^2+(y-0.6)^2) - 0.25'", [])])
+def test_a_changed_start_gets_a_warning(folder, options, names):
+    for _ in range(2):
+        result = run(DROP, "-restart -max_steps 2", options, output=folder)
+        assert re.findall(r"warning: -(\w+): differs", result.stderr) == names
 
 
 def test_a_finished_run_restarts_to_itself(saved, folder):

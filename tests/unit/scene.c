@@ -9,7 +9,8 @@ void SceneCreate(const char *options, Scene *scene) {
   scene->problem = outcome.problem;
   assert_ok(GridCreate(PETSC_COMM_WORLD, scene->problem, &scene->grid));
   assert_ok(LevelSetCreate(scene->problem, &scene->grid, level_set));
-  assert_ok(LevelSetDistanceToFormula(level_set, scene->problem->interface, 0, level_set->phi));
+  assert_ok(
+      LevelSetDistanceToFormula(level_set, scene->problem->interface, 0, level_set->phi, NULL));
   assert_ok(LevelSetUpdateBand(level_set, 0));
   assert_ok(LevelSetUpdateGeometry(level_set));
 }

@@ -76,6 +76,17 @@ static void SpecificOptionsOverrideCommonOnes(void **state) {
   assert_ok(CaseDestroy(&c));
 }
 
+static void AcceptsWhatIsUnambiguous(void **state) {
+  (void)state;
+  Case *c =
+      Accepted("-xmin_type noSlip -xmax_type no-slip -ymin_type symmetry -boundary_type slip\n"
+               "-ymax_type Free_Slip -cells 64x128 -dt 1.0d-3");
+  assert_true(c->boundary[0][0].type == BOUNDARY_WALL && c->boundary[0][1].type == BOUNDARY_WALL);
+  assert_true(c->boundary[1][0].type == BOUNDARY_SLIP && c->boundary[1][1].type == BOUNDARY_SLIP);
+  assert_true(c->cells[0] == 64 && c->cells[1] == 128 && c->dt == 1e-3);
+  assert_ok(CaseDestroy(&c));
+}
+
 static void RequiresWhatHasNoDefault(void **state) {
   (void)state;
   const char *const steps[][2] = {{"-cells", "4,4"},           {"-domain", "0,1,0,1"},
@@ -125,7 +136,11 @@ static void RefusesBadValues(void **state) {
     {"-max_steps 1e10", "-max_steps", "whole"}, {"-max_steps 1.5", "-max_steps", "whole"},
     {"-order 3", "-order", "1 or 2"}, {"-steady maybe", "-steady", "true"},
     {"-solver multgrid", "-solver", "did you mean multigrid?"},
-    {"-ymin_type noslip", "-ymin_type", "wall|slip"},
+    {"-ymin_type sticky", "-ymin_type", "wall|slip"},
+    {"-ymin_q 0", "-ymin_q", "-help lists them"}, {"-unsteady", "-unsteady", "-help lists them"},
+    {"-dt 1ms", "-dt", "no units"}, {"-dt 1 // short", ":3: ", "comment starts with #"},
+    {"-steady ; yes", ":3: ", "comment starts with #"}, {"// more", ":3: ", "comment starts with #"},
+    {"-output $NO_SUCH_PLACE/a", "-output", "$NO_SUCH_PLACE is not set"},
     {"-ymin_contact_angle 180", "-ymin_contact_angle", "between"},
     {"-initial_u nx", "-initial_u", "normal"}, {"-define_T 1", "-define_T", "built in"},
     {"-define_2a 1", "-define_2a", "letter"}, {"-define_a a", "-define_a", "itself"},
@@ -204,6 +219,7 @@ static void WarnsOfWhatMayBeASlip(void **state) {
     {"-xmin_type velocity -xmin_v 1", "-xmin_type wall", "drop.opts:3: -xmin_v: ignored"},
     {"", "-steady", "-end_time: ignored"}, {"-dt 0.1 -cfl 0.1", "", "-cfl: ignored"},
     {"-end_time 2", "", "replaces the value on line 1"}, {"", "-define_radus 1", "no option uses"},
+    {"-output results // note", "", "all of 'results // note'"}, {"-output 'a // b'", "", ""},
     {"-initial_u z", "", "uses z"}, {"-ymin_contact_angle pi/3", "", "degrees"},
     {"-boundary_type periodic", "-interface hypot(x,y-1)-0.25", "periodic faces xmin and xmax"},
     {"-boundary_type periodic -log_view -mat_view -options_view -ts_monitor", "", ""}};
@@ -270,8 +286,8 @@ static void EveryOptionIsRead(void **state) {
 // ranks: 1 3
 UNIT_TESTS(cmocka_unit_test(HasTheStatedDefaults),
            cmocka_unit_test(SpecificOptionsOverrideCommonOnes),
-           cmocka_unit_test(RequiresWhatHasNoDefault), cmocka_unit_test(RefusesBadValues),
-           cmocka_unit_test(RefusesContradictions),
+           cmocka_unit_test(AcceptsWhatIsUnambiguous), cmocka_unit_test(RequiresWhatHasNoDefault),
+           cmocka_unit_test(RefusesBadValues), cmocka_unit_test(RefusesContradictions),
            cmocka_unit_test(ChecksFormulasOnlyWhereTheyAreUsed),
            cmocka_unit_test(RefusesNetInflowIntoAClosedBox),
            cmocka_unit_test(WarnsOfWhatMayBeASlip),

@@ -42,6 +42,9 @@ static void FollowsTheRulesOfArithmetic(void **state) {
     {"hypot(y, 4)", 5}, {"pow(x, y)", 8}, {"log(exp(x))", 2}, {"log10(1000)", 3},
     {"sign(-x) * abs(-y)", -3}, {"atan2(1, -1)", 2.356194490192345}, {"erf(z)", 0.5204998778130465},
     {"\u2212x \u00D7 y\u00B2", -18}, {"2\u00B7\u03C0", 6.283185307179586}, {"1e\u22123", 0.001},
+    {"0.5 && 2", 1}, {"0.5 || 0", 1}, {"0 && 1 || z", 1}, {"1 || 1 && 0", 1}, {"1.0d-3", 0.001},
+    {"1D2", 100}, {"hypot(x, y, 6)", 7}, {"hypot(3e200, 4e200)", 5e200},
+    {"1 + min(9, 8, 7, y, min(6, x, 5), 4)", 3}, {"max(1, 2, 3, 4, 5, 6, 7, 8) * x", 16},
     {"x\u00A0+\ty", 5}, {"\uFF12\uFF0Ax", 4}};
   // clang-format on
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(cases); i++)
@@ -56,8 +59,9 @@ static void RefusesWhatCouldBeMisread(void **state) {
     {"sqrt(0,5)", "decimals with a point"}, {"max(abs(x)-0,25,abs(y)-0,25)", "decimal comma"},
     {"min(y, x-1,5)", "decimal comma"}, {"min(1,05*x, y)", "decimal comma"}, {"x, y", "one value"},
     {"x=7", "assign"}, {"0<x<1", "chain"}, {"2x", "operator"}, {"1 000", "operator"},
-    {"2(x+1)", "operator"}, {"1.2.3", "operator"}, {"1d-3", "operator"}, {"x²3", "operator"},
-    {"x(y+1)", "product"}, {"sqr(x)", "did you mean sqrt"}, {"radius", "unknown name 'radius'"},
+    {"2(x+1)", "operator"}, {"1.2.3", "operator"}, {"1mm", "no units"}, {"x²3", "operator"},
+    {"x(y+1)", "product"}, {"sqtr(x)", "did you mean sqrt"}, {"sq(x)", "write a^2"},
+    {"sqr(x)", "write a^2"}, {"x // y", "comment starts with #"}, {"radius", "unknown name 'radius'"},
     {"(x+1", "not closed"}, {"x+1)", "no '('"}, {"x+", "missing"}, {"*x", "missing"},
     {"", "missing"}, {"min()", "missing"}, {"(x ? 1) : 2", "':'"}, {"atan2(x)", "too few"}, {"x ? 1", "':'"},
     {"x : 1", "':'"}, {"x % 2", "character"}, {"\"x\"", "character"}, {"NaN", "finite"},
@@ -87,6 +91,21 @@ static void EachDefinitionIsEvaluatedOnce(void **state) {
   for (int i = 1; i <= 60; i++)
     sprintf(defined + strlen(defined), " -define_d%d d%d+d%d", i, i - 1, i - 1);
   ExpectValue("d60", defined, ldexp(2, 60));
+}
+
+static void AFocusKeepsTheNearestBodies(void **state) {
+  (void)state;
+  char text[4096] = "min(row";
+  FormulaFault fault;
+  for (int i = 0; i < 100; i++) sprintf(text + strlen(text), ", abs(x - %d)", i);
+  sprintf(text + strlen(text), ") - 0.25");
+  Formula *formula = Parse(text, "-define_row abs(x+5)", &fault);
+  FormulaFocus(formula, (PetscReal[]){50.2, 0, 0}, 0);
+  assert_close(FormulaEvaluate(formula, (PetscReal[]){49.5, 0, 0}, 0, NULL), 0.25, 0);
+  assert_close(FormulaEvaluate(formula, (PetscReal[]){2, 0, 0}, 0, NULL), 46.75, 0);
+  FormulaFocus(formula, NULL, 0);
+  assert_close(FormulaEvaluate(formula, (PetscReal[]){-5, 0, 0}, 0, NULL), -0.25, 0);
+  assert_ok(FormulaDestroy(&formula));
 }
 
 static void KnowsWhatItDependsOn(void **state) {
@@ -120,5 +139,6 @@ static void WorksUpToTheStatedLength(void **state) {
 UNIT_TESTS(cmocka_unit_test(FollowsTheRulesOfArithmetic),
            cmocka_unit_test(RefusesWhatCouldBeMisread),
            cmocka_unit_test(DefinitionsBuildOnEachOther),
-           cmocka_unit_test(EachDefinitionIsEvaluatedOnce), cmocka_unit_test(KnowsWhatItDependsOn),
+           cmocka_unit_test(EachDefinitionIsEvaluatedOnce),
+           cmocka_unit_test(AFocusKeepsTheNearestBodies), cmocka_unit_test(KnowsWhatItDependsOn),
            cmocka_unit_test(WorksUpToTheStatedLength))

@@ -110,7 +110,7 @@ static void TypingDoesNotMatter(void **state) {
     {"1e-", "1E\u2212"}, {"-y", "\u2212y"}, {"-y", "- y"}, {"-y", "0 -y"}, {"-y", "-x*0-y"},
     {"-y", "x > 0 ? -y : 1"}, {"-y", "'-y'"}, {"-y", "\"-y \""}, {"-y", "-x +x -y"},
     {"-radius+", "-radius + "}, {"radius", "Radius"}, {"slip", "SLIP"}, {"sqrt(x", "Sqrt (X"},
-    {"cells", "CELLS"}, {"8,16", "8.0,1.6e1"}, {"8,16", "[8, 2*8]"}, {"8,16", "\"8, 16\""},
+    {"cells", "CELLS"}, {"8,16", "8 \u00D7 16"}, {"8,16", "8.0,1.6e1"}, {"8,16", "[8, 2*8]"}, {"8,16", "\"8, 16\""},
     {" 3\n", "\t3\n"}, {" 3\n", "\u00A03\u00A0\n"}, {"0.25", "1/4"}, {"0.25", "\u200B0.25"},
     {NULL, NULL}};
   static const char *const plain[][2] = {
@@ -141,6 +141,7 @@ static void FaultsNameTheirLine(void **state) {
   const char *const cases[][5] = {
     {Plain, "-cells", "cells", ":3: ", "did you mean -cells"},
     {Plain, "-cells", "Grid\n-cells", ":3: ", "a comment starts with #"},
+    {Plain, "# Tropfen,", "Title: Tropfen,", ":1: ", "a comment starts with #"},
     {Plain, "#1\"", "", ":15: -output", "quote is not closed"},
     {Plain, "0.25", "0,25", ":4: -define_radius", "decimals with a point"},
     {Plain, "-y", "-y -radius 2", ":11: -radius", "did you mean -define_radius?"},

@@ -76,6 +76,8 @@ static void OptionsOverridePresets(void **state PETSC_UNUSED) {
   const DropSpec small = {{9, 4}, "ssww", .inertia = 300, .density = 0.1, .viscosity = 0.1};
   Solve(&small, SOLVER_MULTIGRID, "-saddle_pc_type jacobi");
   Solve(&small, SOLVER_MULTIGRID, "-saddle_pc_type none");
+  Solve(&bubble, SOLVER_FUSED, // as in a PETSc with no parallel LU
+        "-saddle_fieldsplit_u_pc_type lu -saddle_fieldsplit_u_pc_factor_mat_solver_type petsc");
   Solve(&bubble, SOLVER_FUSED, "-jump_ksp_type gcr");
   Solve(&bubble, SOLVER_FUSED, "-jump_ksp_type bcgs");
   Solve(&bubble, SOLVER_FUSED, "-saddle_pc_fieldsplit_type symmetric_multiplicative");

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import bubbles
 import exact
+import faults
 import gallery
 import paper
 import setups
@@ -18,7 +19,8 @@ from lab import Lab, Runner
 from report import conclude
 
 STUDIES = {study.__name__: study
-           for group in (paper, exact, bubbles, setups, gallery) for study in group.STUDIES}
+           for group in (paper, exact, bubbles, setups, faults, gallery)
+           for study in group.STUDIES}
 
 
 def parse_arguments():

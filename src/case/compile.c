@@ -1,0 +1,201 @@
+// Turns the text of a formula, and the definitions that it uses, into terms.
+//
+// Definitions nest hundreds deep, and a debug PETSc has room for 64 calls. So the functions that
+// recur do not announce themselves with PetscFunctionBeginUser.
+#include "case/functions.h"
+#include "case/terms.h"
+#include "case/text.h"
+#include <string.h>
+
+enum { SHORTEST_CHOICE = 8 }; // arguments
+
+typedef struct {
+  Formula *formula;
+  Definitions definitions;
+  FormulaFault *fault;
+} Compilation;
+
+static PetscErrorCode CompileTerm(const Compilation *job, const char *clean, Term *term);
+
+static PetscErrorCode NewTerm(Formula *formula, Term **term) {
+  PetscCall(PetscNew(term));
+  (*term)->next = formula->terms;
+  formula->terms = *term;
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode AppendTerm(Term ***terms, int *count, Term *term) {
+  if ((*count & (*count - 1)) == 0)
+    PetscCall(PetscRealloc((size_t)PetscMax(2 * *count, 1) * sizeof term, terms));
+  (*terms)[(*count)++] = term;
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode FinishTerm(Formula *formula, Term *term) {
+  term->compiled = PETSC_TRUE;
+  TermPassOn(term);
+  if (!term->uses && !term->choice && term->parser) return PETSC_SUCCESS;
+  return AppendTerm(&formula->varying.term, &formula->varying.count, term);
+}
+
+static PetscErrorCode Use(Term *user, const char *name, Term *input) {
+  user->uses |= input->uses;
+  if (user->parser && input->uses) mupDefineVar(user->parser, name, &input->value);
+  else if (user->parser) mupDefineConst(user->parser, name, input->value);
+  return AppendTerm(&user->inputs, &user->input_count, input);
+}
+
+// FNV-1a.
+static void AddToHash(Formula *formula, const char *text) {
+  do formula->hash = (formula->hash ^ (unsigned char)*text) * UINT64_C(0x100000001b3);
+  while (*text++);
+}
+
+// `name` is that of a definition, or empty for the formula's own text.
+static PetscErrorCode CompileText(const Compilation *job, const char *name, const char *text,
+                                  Term **term) {
+  FormulaFault *fault = job->fault;
+  char *clean = ExpressionClean(text, fault);
+  AddToHash(job->formula, clean);
+  PetscCall(NewTerm(job->formula, term));
+  snprintf((*term)->name, sizeof(*term)->name, "%s", name);
+  PetscCall(CompileTerm(job, clean, *term));
+  free(clean);
+  if (!(*term)->uses && PetscIsInfOrNanReal((*term)->value))
+    FormulaRefuse(fault, "the value is not finite");
+  if (*fault->cause && !*fault->definition)
+    snprintf(fault->definition, sizeof fault->definition, "%s", name);
+  return PETSC_SUCCESS;
+}
+
+// Gives a null term if the name has no definition.
+static PetscErrorCode FindDefinition(const Compilation *job, const char *name, Term **term) {
+  char key[MAX_WORD + 16];
+  const char *text;
+  PetscBool found;
+  for (*term = job->formula->terms; *term; *term = (*term)->next)
+    if (!strcmp((*term)->name, name)) return PETSC_SUCCESS;
+  snprintf(key, sizeof key, "-define_%s", name);
+  PetscCall(
+      PetscOptionsFindPair(job->definitions.options, job->definitions.prefix, key, &text, &found));
+  return found ? CompileText(job, name, text ? text : "", term) : PETSC_SUCCESS;
+}
+
+static PetscErrorCode BindName(const Compilation *job, const char *name, Term *user) {
+  FormulaFault *fault = job->fault;
+  Term *term;
+  for (int v = 0; v < VARIABLES; v++)
+    if (!strcmp(name, VariableNames[v])) {
+      mupDefineVar(user->parser, name, &job->formula->workings->variables[v]);
+      user->uses |= 1u << v;
+      return PETSC_SUCCESS;
+    }
+  if (!strcmp(name, "pi") || !strcmp(name, "_pi")) { // muparser's own _pi has only 13 digits
+    mupDefineConst(user->parser, name, PETSC_PI);
+    return PETSC_SUCCESS;
+  }
+  PetscCall(FindDefinition(job, name, &term));
+  if (term && term->compiled) return Use(user, name, term);
+  if (term) FormulaRefuse(fault, "'%s' is defined in terms of itself", name);
+  else if (!strcmp(name, "nan") || !strcmp(name, "inf") || !strcmp(name, "infinity"))
+    FormulaRefuse(fault, "'%s' is not a finite number", name);
+  else {
+    FormulaRefuse(fault, "unknown name '%s'", name);
+    snprintf(fault->unknown, sizeof fault->unknown, "%s", name);
+  }
+  return PETSC_SUCCESS;
+}
+
+// The comma or parenthesis that ends the argument at `text`.
+static const char *ArgumentEnd(const char *text) {
+  for (int depth = 0; depth > 0 || !strchr(",)", *text); text++)
+    depth += (*text == '(') - (*text == ')');
+  return text;
+}
+
+// Past the parenthesis that closes the call at `text`, of a function with three letters.
+static const char *CallEnd(const char *text) {
+  for (text += 3; *text != ')';) text = ArgumentEnd(text + 1);
+  return text + 1;
+}
+
+// Counts the arguments of the min or max at `call` and, given a choice, compiles them into it.
+// Those of an argument that is itself such a call count as its own.
+static PetscErrorCode VisitArguments(const Compilation *job, const char *call, Term *choice,
+                                     int *count) {
+  for (const char *end = call + 3; *end != ')' && !*job->fault->cause;) {
+    const char *start = end + 1;
+    Term *argument;
+    end = ArgumentEnd(start);
+    if (!strncmp(start, call, 4) && CallEnd(start) == end) {
+      PetscCall(VisitArguments(job, start, choice, count));
+      continue;
+    }
+    ++*count;
+    if (!choice) continue;
+    char *text = TextFormat("%.*s", (int)(end - start), start);
+    PetscCall(NewTerm(job->formula, &argument));
+    argument->choice = choice;
+    PetscCall(CompileTerm(job, text, argument));
+    PetscCall(Use(choice, "", argument));
+    free(text);
+  }
+  return PETSC_SUCCESS;
+}
+
+// If `call` is a long min or max, makes it a term of its own, which the user knows by a name that
+// no formula can hold. Otherwise leaves `name` as it is.
+static PetscErrorCode BindChoice(const Compilation *job, const char *call, Term *user,
+                                 char name[MAX_WORD + 1]) {
+  int count = 0;
+  Term *choice;
+  if (strcmp(name, "min") != 0 && strcmp(name, "max") != 0) return PETSC_SUCCESS;
+  PetscCall(VisitArguments(job, call, NULL, &count));
+  if (count < SHORTEST_CHOICE) return PETSC_SUCCESS;
+  PetscCall(NewTerm(job->formula, &choice));
+  choice->sign = strcmp(name, "min") ? -1 : 1;
+  choice->best = INFINITY;
+  job->formula->has_choice = PETSC_TRUE;
+  PetscCall(VisitArguments(job, call, choice, &count));
+  PetscCall(FinishTerm(job->formula, choice));
+  snprintf(name, MAX_WORD + 1, "C%d", user->input_count);
+  return Use(user, name, choice);
+}
+
+static PetscErrorCode CompileTerm(const Compilation *job, const char *clean, Term *term) {
+  char *text = TextAllocate(strlen(clean)), *out = text, name[MAX_WORD + 1];
+  term->parser = mupCreate(muBASETYPE_FLOAT);
+  while (*clean && !*job->fault->cause) {
+    if (!IsLetter(*clean) && *clean != '_') {
+      for (size_t n = PetscMax(NumberLength(clean), 1); n > 0; n--) *out++ = *clean++;
+      continue;
+    }
+    const size_t length = NameLength(clean);
+    const PetscBool is_call = clean[length] == '(';
+    snprintf(name, sizeof name, "%.*s", (int)length, clean);
+    PetscCall(is_call ? BindChoice(job, clean, term, name) : BindName(job, name, term));
+    if (is_call && *name != 'C') BindFunction(term->parser, name, job->fault);
+    clean = *name == 'C' ? CallEnd(clean) : clean + length;
+    out += sprintf(out, "%s", name);
+  }
+  term->value = ExpressionCompile(text, term->parser, job->fault);
+  free(text);
+  return FinishTerm(job->formula, term);
+}
+
+PetscErrorCode FormulaParse(const char *text, Definitions definitions, Formula **formula,
+                            FormulaFault *fault) {
+  Term *whole;
+  PetscFunctionBeginUser;
+  *fault = (FormulaFault){.cause = ""};
+  PetscCall(FormulaCreate(formula));
+  // The trial evaluation at the origin may well divide by zero.
+  PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF));
+  PetscCall(CompileText(&(Compilation){*formula, definitions, fault}, "", text, &whole));
+  PetscCall(PetscFPTrapPop());
+  (*formula)->constant = whole->value;
+  (*formula)->uses = whole->uses;
+  PetscCall(PetscMalloc1((*formula)->varying.count, &(*formula)->workings->focused.term));
+  if (*fault->cause) PetscCall(FormulaDestroy(formula));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

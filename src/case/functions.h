@@ -1,0 +1,12 @@
+// The functions and logical operators of formulas.
+#pragma once
+
+#include "case/expression.h"
+
+// muparser's own && and || cut constant operands down to whole numbers, so ours go by these.
+#define AND_SYMBOL "#"
+#define OR_SYMBOL "$"
+void BindLogic(muParserHandle_t parser);
+
+// Makes a lower-case function known to the parser, or fills the fault's cause.
+void BindFunction(muParserHandle_t parser, const char *name, FormulaFault *fault);

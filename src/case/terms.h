@@ -1,0 +1,62 @@
+// The inside of a Formula: terms, each of which is evaluated after those that it uses.
+#pragma once
+
+#include "case/expression.h"
+
+enum { VARIABLES = 7, TIME = 3, NORMAL = 4 };
+extern const char *const VariableNames[VARIABLES];
+
+// Bit v stands for variable v.
+enum { USES_POSITION = 7, USES_Z = 4, USES_TIME = 1 << TIME, USES_NORMAL = 7 << NORMAL };
+
+// The expression itself, a definition, a long min or max (a choice), or an argument of a choice.
+typedef struct Term {
+  char name[128]; // of a definition
+  unsigned uses;
+  PetscBool compiled, needed;
+  double value;
+  muParserHandle_t parser; // null in a choice
+  double sign, best;    // in a choice: 1 for min, -1 for max; the least of sign * argument so far
+  struct Term *choice;  // of which this is an argument
+  struct Term **inputs; // the terms that it uses
+  int input_count;
+  struct Term *next; // among all of the formula
+} Term;
+
+typedef struct {
+  Term **term;
+  int count;
+} Sequence;
+
+// What evaluating a formula changes.
+typedef struct {
+  double variables[VARIABLES]; // where the parsers read x, y, z, t and the normal
+  Sequence focused;            // the terms that matter near the focus, or none
+  FormulaLapse lapse;
+} Workings;
+
+struct Formula {
+  char name[128];
+  PetscReal constant;
+  FormulaFunction function;
+  void *context;
+  unsigned uses;
+  uint64_t hash; // of the text of all terms
+  Term *terms;
+  Sequence varying;
+  PetscBool has_choice;
+  Workings *workings;
+};
+
+PetscErrorCode FormulaCreate(Formula **formula);
+
+// Hands an argument's value to its choice, or ends a choice.
+static inline void TermPassOn(Term *term) {
+  if (!term->parser) {
+    term->value = term->sign * term->best;
+    term->best = INFINITY;
+  }
+  Term *choice = term->choice;
+  if (choice && (choice->sign * term->value < choice->best || isnan(term->value)))
+    choice->best = choice->sign * term->value;
+}

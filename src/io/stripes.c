@@ -1,0 +1,118 @@
+#include "io/stripes.h"
+#include <fcntl.h>
+#include <unistd.h>
+
+enum { SHORTEST_STRIPE = 1 << 9, LONGEST_STRIPE = 1 << 19 }; // a page, and 4 MiB
+
+PetscErrorCode StripesOpen(MPI_Comm comm, const char *path, uint64_t header, PetscReal values,
+                           Stripes *file, IoFault *fault) {
+  PetscMPIInt ranks;
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_size(comm, &ranks));
+  *file = (Stripes){comm, PathOf(path), -1, header, SHORTEST_STRIPE};
+  while (file->stripe < LONGEST_STRIPE && 2.0 * (PetscReal)file->stripe * ranks <= values)
+    file->stripe *= 2;
+  if (IsRoot(comm)) file->handle = DraftCreate(path, fault);
+  PetscCall(IoFaultShare(comm, fault));
+  if (Faulted(fault)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!IsRoot(comm)) file->handle = open(DraftPath(path).text, O_WRONLY | O_CLOEXEC);
+  if (file->handle < 0) IoFaultFromErrno(fault, "write", path);
+  PetscCall(IoFaultShare(comm, fault));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// The rounds of stripes, one for each rank, that an array touches. Places count values.
+typedef struct {
+  uint64_t first, end; // of the array
+  uint64_t stripe, round;
+  uint64_t start; // of its first round
+  PetscInt room;  // for a rank's stripes
+} Deal;
+
+static Deal DealOut(const Stripes *file, PetscMPIInt ranks, uint64_t offset, const Slab *slab) {
+  Deal deal = {.first = (offset - file->header) / sizeof(PetscReal), .stripe = file->stripe};
+  deal.end = deal.first + SlabTotal(slab);
+  deal.round = deal.stripe * (uint64_t)ranks;
+  deal.start = deal.first - deal.first % deal.round;
+  deal.room = (PetscInt)((deal.end - deal.start + deal.round - 1) / deal.round * deal.stripe);
+  return deal;
+}
+
+static void Address(const Deal *deal, const Slab *slab, PetscSFNode *to) {
+  const size_t size = SlabSize(slab), row = slab->count[slab->axes - 1];
+  for (size_t first = 0; first < size; first += row) {
+    const uint64_t start = deal->first + SlabIndex(slab, first) - deal->start;
+    for (size_t i = 0; i < row;) {
+      const uint64_t place = start + i, within = place % deal->stripe;
+      PetscSFNode node = {.rank = (PetscInt)(place % deal->round / deal->stripe),
+                          .index = (PetscInt)(place / deal->round * deal->stripe + within)};
+      for (const size_t end = PetscMin(row, i + deal->stripe - within); i < end; node.index++)
+        to[first + i++] = node;
+    }
+  }
+}
+
+// Sends each value to the rank whose stripe holds it.
+static PetscErrorCode Collect(MPI_Comm comm, const Deal *deal, const Slab *slab,
+                              const PetscReal *values, PetscReal *stripes) {
+  const PetscInt size = (PetscInt)SlabSize(slab);
+  PetscSFNode *to;
+  PetscSF forest;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(size, &to));
+  Address(deal, slab, to);
+  PetscCall(PetscSFCreate(comm, &forest));
+  PetscCall(
+      PetscSFSetGraph(forest, deal->room, size, NULL, PETSC_OWN_POINTER, to, PETSC_OWN_POINTER));
+  PetscCall(PetscSFReduceBegin(forest, MPIU_REAL, values, stripes, MPI_REPLACE));
+  PetscCall(PetscSFReduceEnd(forest, MPIU_REAL, values, stripes, MPI_REPLACE));
+  PetscCall(PetscSFDestroy(&forest));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void WriteOwn(const Stripes *file, const Deal *deal, PetscMPIInt rank,
+                     const PetscReal *stripes, IoFault *fault) {
+  uint64_t start = deal->start + (uint64_t)rank * deal->stripe;
+  for (; start < deal->end; start += deal->round, stripes += deal->stripe) {
+    const uint64_t first = PetscMax(start, deal->first);
+    const uint64_t end = PetscMin(start + deal->stripe, deal->end);
+    if (first < end)
+      FileWrite(file->handle, file->header + first * sizeof *stripes, stripes + (first - start),
+                (end - first) * sizeof *stripes, file->path.text, fault);
+  }
+}
+
+PetscErrorCode StripesWrite(const Stripes *file, uint64_t offset, const Slab *slab,
+                            const PetscReal *values, IoFault *fault) {
+  PetscMPIInt rank, ranks;
+  PetscReal *stripes;
+
+  PetscFunctionBeginUser;
+  if (Faulted(fault)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCallMPI(MPI_Comm_rank(file->comm, &rank));
+  PetscCallMPI(MPI_Comm_size(file->comm, &ranks));
+  if (ranks == 1)
+    FileWrite(file->handle, offset, values, SlabSize(slab) * sizeof *values, file->path.text,
+              fault);
+  else {
+    const Deal deal = DealOut(file, ranks, offset, slab);
+    PetscCall(PetscMalloc1(deal.room, &stripes));
+    PetscCall(Collect(file->comm, &deal, slab, values, stripes));
+    WriteOwn(file, &deal, rank, stripes, fault);
+    PetscCall(PetscFree(stripes));
+  }
+  PetscCall(IoFaultShare(file->comm, fault));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode StripesClose(Stripes *file, const void *header, size_t size, IoFault *fault) {
+  PetscFunctionBeginUser;
+  if (IsRoot(file->comm)) FileWrite(file->handle, 0, header, size, file->path.text, fault);
+  FileClose(&file->handle, file->path.text, fault);
+  PetscCall(IoFaultShare(file->comm, fault));
+  if (IsRoot(file->comm)) DraftCommit(file->path.text, fault);
+  PetscCall(IoFaultShare(file->comm, fault));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
