@@ -30,3 +30,18 @@ typedef void **DestroyArgument;
 #else
 typedef void *DestroyArgument;
 #endif
+
+// A debug PETSc records 64 nested calls, and its allocator corrupts the heap beyond them. Nested
+// solvers come near that by themselves, so this makes a call with the record of its callers put by.
+#if defined(PETSC_USE_DEBUG) && !defined(PETSC_HAVE_THREADSAFETY)
+#define PetscCallDeep(call)                                                                        \
+  do {                                                                                             \
+    const PetscStack callers = petscstack;                                                         \
+    petscstack.currentsize = 0;                                                                    \
+    const PetscErrorCode outcome = call;                                                           \
+    petscstack = callers;                                                                          \
+    PetscCall(outcome);                                                                            \
+  } while (0)
+#else
+#define PetscCallDeep(call) PetscCall(call)
+#endif

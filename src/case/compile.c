@@ -34,6 +34,7 @@ static PetscErrorCode AppendTerm(Term ***terms, int *count, Term *term) {
 static PetscErrorCode FinishTerm(Formula *formula, Term *term) {
   term->compiled = PETSC_TRUE;
   TermPassOn(term);
+  term->range = (Range){term->value, term->value};
   if (!term->uses && !term->choice && term->parser) return PETSC_SUCCESS;
   return AppendTerm(&formula->varying.term, &formula->varying.count, term);
 }
@@ -159,6 +160,7 @@ static PetscErrorCode BindChoice(const Compilation *job, const char *call, Term 
   PetscCall(VisitArguments(job, call, choice, &count));
   PetscCall(FinishTerm(job->formula, choice));
   snprintf(name, MAX_WORD + 1, "C%d", user->input_count);
+  snprintf(choice->name, sizeof choice->name, "%s", name);
   return Use(user, name, choice);
 }
 
@@ -178,8 +180,8 @@ static PetscErrorCode CompileTerm(const Compilation *job, const char *clean, Ter
     clean = *name == 'C' ? CallEnd(clean) : clean + length;
     out += sprintf(out, "%s", name);
   }
+  term->text = text;
   term->value = ExpressionCompile(text, term->parser, job->fault);
-  free(text);
   return FinishTerm(job->formula, term);
 }
 
@@ -195,7 +197,6 @@ PetscErrorCode FormulaParse(const char *text, Definitions definitions, Formula *
   PetscCall(PetscFPTrapPop());
   (*formula)->constant = whole->value;
   (*formula)->uses = whole->uses;
-  PetscCall(PetscMalloc1((*formula)->varying.count, &(*formula)->workings->focused.term));
   if (*fault->cause) PetscCall(FormulaDestroy(formula));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

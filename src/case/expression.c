@@ -147,6 +147,18 @@ static const char *ScanSymbol(Scan *scan, const char *at) {
   return at + strlen(*symbol);
 }
 
+// Of ")^2", where the 2 is the whole exponent.
+static void MarkSquares(char *clean) {
+  char *out = clean;
+  for (const char *in = clean; *in;) {
+    const PetscBool square = !strncmp(in, ")^2", 3) && NumberLength(in + 2) == 1 && in[3] != '^';
+    *out++ = *in++;
+    if (square) *out++ = *SQUARE_SYMBOL;
+    if (square) in += 2;
+  }
+  *out = '\0';
+}
+
 char *ExpressionClean(const char *text, FormulaFault *fault) {
   char *ascii = TextToAscii(text), *clean = TextAllocate(strlen(ascii));
   Scan scan = {.fault = fault, .out = clean};
@@ -162,6 +174,7 @@ char *ExpressionClean(const char *text, FormulaFault *fault) {
   }
   if (!scan.after_value) FormulaRefuse(fault, "a value is missing at the end");
   if (scan.depth > 0) FormulaRefuse(fault, "a '(' is not closed");
+  MarkSquares(clean);
   free(ascii);
   return clean;
 }
@@ -194,7 +207,7 @@ static void ExplainParserError(muParserHandle_t parser, FormulaFault *fault) {
 
 double ExpressionCompile(const char *clean, muParserHandle_t parser, FormulaFault *fault) {
   if (*fault->cause) return 0;
-  BindLogic(parser);
+  BindOperators(parser);
   mupSetExpr(parser, clean);
   const double value = mupEval(parser);
   if (mupError(parser)) ExplainParserError(parser, fault);

@@ -1,5 +1,5 @@
 // Evaluating a formula.
-#include "case/terms.h"
+#include "case/region.h"
 #include "case/text.h"
 #include <string.h>
 
@@ -27,11 +27,12 @@ PetscErrorCode FormulaDestroy(Formula **formula) {
   for (Term *term = (*formula)->terms, *next; term; term = next) {
     next = term->next;
     if (term->parser) mupRelease(term->parser);
+    free(term->text);
     PetscCall(PetscFree(term->inputs));
     PetscCall(PetscFree(term));
   }
   PetscCall(PetscFree((*formula)->varying.term));
-  PetscCall(PetscFree((*formula)->workings->focused.term));
+  RegionDestroy((*formula)->workings->region);
   PetscCall(PetscFree((*formula)->workings));
   PetscCall(PetscFree(*formula));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -39,6 +40,12 @@ PetscErrorCode FormulaDestroy(Formula **formula) {
 
 void FormulaSetName(Formula *formula, const char *name) {
   snprintf(formula->name, sizeof formula->name, "%s", name);
+}
+
+void FormulaSetBox(Formula *formula, PetscInt dim, const PetscReal lower[3],
+                   const PetscReal upper[3]) {
+  if (formula->has_choice && formula->uses & USES_POSITION)
+    formula->workings->region = RegionCreate(&formula->varying, dim, lower, upper);
 }
 
 const char *FormulaName(const Formula *formula) {
@@ -58,7 +65,8 @@ PetscReal FormulaTry(const Formula *formula, const PetscReal x[3], PetscReal t,
     workings->variables[NORMAL + d] = normal[d];
   }
   workings->variables[TIME] = t;
-  const Sequence *sequence = workings->focused.count ? &workings->focused : &formula->varying;
+  const Sequence *sequence =
+      workings->region ? RegionTerms(workings->region, x) : &formula->varying;
   for (int i = 0; i < sequence->count; i++) {
     Term *term = sequence->term[i];
     if (term->parser) term->value = mupEval(term->parser);
@@ -84,38 +92,6 @@ FormulaLapse FormulaTakeLapse(const Formula *formula) {
   const FormulaLapse lapse = formula->workings->lapse;
   formula->workings->lapse.found = PETSC_FALSE;
   return lapse;
-}
-
-// No more bodies than this are taken to meet at one place.
-enum { RIVALS = 4 };
-
-static void MarkRivals(const Term *choice) {
-  for (int rival = 0; rival < RIVALS; rival++) {
-    Term *best = NULL;
-    for (int i = 0; i < choice->input_count; i++) {
-      Term *argument = choice->inputs[i];
-      if (!argument->needed && (!best || choice->sign * (argument->value - best->value) < 0))
-        best = argument;
-    }
-    if (best) best->needed = PETSC_TRUE;
-  }
-}
-
-void FormulaFocus(const Formula *formula, const PetscReal x[3], PetscReal t) {
-  if (!formula || !formula->has_choice || !formula->uses) return;
-  const Sequence *all = &formula->varying;
-  Sequence *focused = &formula->workings->focused;
-  focused->count = 0;
-  if (!x || !isfinite(FormulaTry(formula, x, t, NULL))) return;
-  for (int i = 0; i < all->count; i++) all->term[i]->needed = i == all->count - 1;
-  for (int i = all->count; i-- > 0;) {
-    const Term *term = all->term[i];
-    if (term->needed && !term->parser) MarkRivals(term);
-    for (int k = 0; k < term->input_count && term->needed && term->parser; k++)
-      term->inputs[k]->needed = PETSC_TRUE;
-  }
-  for (int i = 0; i < all->count; i++)
-    if (all->term[i]->needed) focused->term[focused->count++] = all->term[i];
 }
 
 PetscReal FormulaFingerprint(const Formula *formula) {

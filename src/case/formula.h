@@ -51,9 +51,10 @@ PetscReal FormulaTry(const Formula *formula, const PetscReal x[3], PetscReal t,
 void FormulaNoteLapse(const Formula *formula, PetscReal value, const PetscReal x[3], PetscReal t);
 FormulaLapse FormulaTakeLapse(const Formula *formula);
 
-// Until it is called with a null x, evaluation skips the arguments of a long min or max that are
-// far from winning at x. One body among hundreds then costs no more than it would alone.
-void FormulaFocus(const Formula *formula, const PetscReal x[3], PetscReal t);
+// Where it will mostly be evaluated. There, one body among hundreds in a min or max then costs
+// little more than it would alone.
+void FormulaSetBox(Formula *formula, PetscInt dim, const PetscReal lower[3],
+                   const PetscReal upper[3]);
 
 // A number that changes with the formula's text, or with that of a definition that it uses.
 PetscReal FormulaFingerprint(const Formula *formula);

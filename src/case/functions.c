@@ -43,10 +43,15 @@ static double Or(double a, double b) {
   return a != 0 || b != 0;
 }
 
-void BindLogic(muParserHandle_t parser) {
+static double Square(double x) {
+  return x * x;
+}
+
+void BindOperators(muParserHandle_t parser) {
   enum { OR_PRECEDENCE = 1, AND_PRECEDENCE = 2 };
   mupDefineOprt(parser, AND_SYMBOL, And, AND_PRECEDENCE, 0, 1);
   mupDefineOprt(parser, OR_SYMBOL, Or, OR_PRECEDENCE, 0, 1);
+  mupDefinePostfixOprt(parser, SQUARE_SYMBOL, Square, 1);
 }
 
 // clang-format off

@@ -1,4 +1,4 @@
-// The functions and logical operators of formulas.
+// The functions and added operators of formulas.
 #pragma once
 
 #include "case/expression.h"
@@ -6,7 +6,11 @@
 // muparser's own && and || cut constant operands down to whole numbers, so ours go by these.
 #define AND_SYMBOL "#"
 #define OR_SYMBOL "$"
-void BindLogic(muParserHandle_t parser);
+
+// It raises a bracket to the power 2 through pow, which is slow. This follows the bracket instead.
+#define SQUARE_SYMBOL "~"
+
+void BindOperators(muParserHandle_t parser);
 
 // Makes a lower-case function known to the parser, or fills the fault's cause.
 void BindFunction(muParserHandle_t parser, const char *name, FormulaFault *fault);

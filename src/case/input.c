@@ -211,6 +211,13 @@ static int ListPetscArguments(Input *input, const char *program) {
   return count;
 }
 
+// A debug PETSc lists unread options unasked, which would bury the message about a refused case.
+static PetscErrorCode ListLeftOnlyIfAsked(void) {
+  PetscBool asked = PETSC_TRUE;
+  if (PetscDefined(USE_DEBUG)) PetscCall(PetscOptionsHasName(NULL, NULL, "-options_left", &asked));
+  return asked ? PETSC_SUCCESS : PetscOptionsSetValue(NULL, "-options_left", "0");
+}
+
 PetscErrorCode InputStartPetsc(int argc, char **argv, Input **input) {
   int started, provided;
   MPI_Initialized(&started);
@@ -225,7 +232,7 @@ PetscErrorCode InputStartPetsc(int argc, char **argv, Input **input) {
   for (int i = 0; i < in->entry_count; i++)
     if (in->entries[i].option) PetscCall(Insert(&in->entries[i], NULL, NULL, PETSC_TRUE));
   if (in->help && InputHasCase(in)) PetscCall(PetscOptionsSetValue(NULL, "-help", NULL));
-  return PETSC_SUCCESS;
+  return ListLeftOnlyIfAsked();
 }
 
 PetscErrorCode InputLoadFile(MPI_Comm comm, const char *path, PetscOptions options,

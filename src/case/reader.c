@@ -320,6 +320,7 @@ PetscErrorCode ReadFormula(Reader *reader, const char *name, Formula **formula) 
     Warn(reader, name, "uses z, which is 0 in a case with two dimensions");
   Case *problem = reader->problem;
   FormulaSetName(*formula, name);
+  FormulaSetBox(*formula, problem->dim, problem->lower, problem->upper);
   PetscCall(
       PetscRealloc((size_t)(problem->formula_count + 1) * sizeof *formula, &problem->formulas));
   problem->formulas[problem->formula_count++] = *formula;

@@ -9,12 +9,18 @@ extern const char *const VariableNames[VARIABLES];
 // Bit v stands for variable v.
 enum { USES_POSITION = 7, USES_Z = 4, USES_TIME = 1 << TIME, USES_NORMAL = 7 << NORMAL };
 
+typedef struct {
+  double least, most;
+} Range;
+
 // The expression itself, a definition, a long min or max (a choice), or an argument of a choice.
 typedef struct Term {
-  char name[128]; // of a definition
+  char name[128]; // by which other terms know it
+  char *text;     // as its parser has it
   unsigned uses;
   PetscBool compiled, needed;
   double value;
+  Range range;             // of its value in the region last looked at
   muParserHandle_t parser; // null in a choice
   double sign, best;    // in a choice: 1 for min, -1 for max; the least of sign * argument so far
   struct Term *choice;  // of which this is an argument
@@ -31,7 +37,7 @@ typedef struct {
 // What evaluating a formula changes.
 typedef struct {
   double variables[VARIABLES]; // where the parsers read x, y, z, t and the normal
-  Sequence focused;            // the terms that matter near the focus, or none
+  struct Region *region;       // if it has a choice, and a box
   FormulaLapse lapse;
 } Workings;
 

@@ -73,55 +73,24 @@ static PetscErrorCode Sow(const LevelSet *level_set, const Surface *surface, See
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void SetDistance(const LevelSet *level_set, const Surface *surface, const PetscInt at[3],
-                        PetscReal length, PetscReal *distance) {
-  const PetscReal sign = surface->samples[GridOffset(surface->grid, at)] < 0 ? -1 : 1;
-  distance[GridOffset(level_set->grid, at)] =
-      sign * PetscClipInterval(length, 1e-30 * level_set->grid->h_min, level_set->cap);
-}
-
-// The cells go seed by seed, so that a formula need only be known near one at a time. `next` brings
-// each cell's seed, and then links the cells of one seed.
-static PetscErrorCode MeasureFromSeeds(const LevelSet *level_set, const Surface *surface,
-                                       const SeedList *seeds, PetscInt *next, PetscReal *distance) {
-  const Grid *grid = level_set->grid;
-  PetscInt *first; // 0 ends a list, as that node is padding
-
-  PetscFunctionBeginUser;
-  PetscCall(PetscCalloc1(seeds->count, &first));
-  FOR_EACH_NODE (at, grid->owned) {
-    const PetscInt n = GridOffset(grid, at), seed = next[n];
-    SetDistance(level_set, surface, at, level_set->cap, distance);
-    if (seed < 0) continue;
-    next[n] = first[seed];
-    first[seed] = n;
-  }
-  for (PetscInt s = 0; s < seeds->count; s++) {
-    if (first[s]) FormulaFocus(surface->formula, seeds->item[s].x, surface->t);
-    for (PetscInt n = first[s], at[3]; n; n = next[n]) {
-      GridIndices(grid, n, at);
-      SetDistance(level_set, surface, at, SurfaceDistance(surface, at, &seeds->item[s]), distance);
-    }
-  }
-  FormulaFocus(surface->formula, NULL, 0);
-  PetscCall(PetscFree(first));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode MeasureDistances(const LevelSet *level_set, const Surface *surface,
                                        PetscReal *distance) {
   const Grid *grid = level_set->grid;
+  const PetscReal cap = level_set->cap, furthest = PetscSqr(cap + 0.1 * grid->h_max);
   SeedList seeds = {0};
   PetscInt *nearest;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc1(grid->size, &nearest));
-  for (PetscInt n = 0; n < grid->size; n++) {
-    nearest[n] = -1;
-    distance[n] = PetscSqr(level_set->cap + 0.1 * grid->h_max); // squared, until measured
-  }
+  PetscCall(PetscCalloc1(grid->size, &nearest));
+  for (PetscInt n = 0; n < grid->size; n++) distance[n] = furthest; // squared, until measured
   PetscCall(Sow(level_set, surface, &seeds, distance, nearest));
-  PetscCall(MeasureFromSeeds(level_set, surface, &seeds, nearest, distance));
+  FOR_EACH_NODE (at, grid->owned) {
+    const PetscInt n = GridOffset(grid, at);
+    const PetscBool seeded = seeds.item && distance[n] < furthest;
+    const PetscReal d = seeded ? SurfaceDistance(surface, at, &seeds.item[nearest[n]]) : cap;
+    distance[n] = PetscClipInterval(d, 1e-30 * grid->h_min, cap);
+    if (surface->samples[GridOffset(surface->grid, at)] < 0) distance[n] *= -1;
+  }
   PetscCall(PetscFree(nearest));
   PetscCall(PetscFree(seeds.item));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -49,13 +49,11 @@ Seed SurfaceSeed(const Surface *surface, const PetscInt at[3], PetscInt axis) {
   const PetscReal *f = surface->samples + node;
   Seed seed = {.smoothness = 1};
   GridPosition(grid, CENTRE, at, seed.x);
-  FormulaFocus(surface->formula, seed.x, surface->t);
   if (!surface->formula) seed.smoothness = Smoothness(grid, f) * Smoothness(grid, f + stride);
   seed.x[axis] += grid->h[axis] * (surface->formula ? Bisect(surface, seed.x, axis, SideOf(f[0]))
                                                     : EdgeRoot(f, stride, seed.smoothness));
   const Jet jet = SurfaceJet(surface, seed.x);
   UnitNormal(jet.gradient, axis, f[0] < 0 ? 1 : -1, seed.normal);
-  FormulaFocus(surface->formula, NULL, 0);
   return seed;
 }
 

@@ -282,7 +282,7 @@ PetscErrorCode InnerSolve(Inner *inner, const PetscReal *b, PetscReal *x, PetscI
   PetscCall(VecPlaceArray(inner->rhs, b));
   PetscCall(VecPlaceArray(inner->solution, x));
   PetscCall(KSPSetInitialGuessNonzero(inner->ksp, PETSC_FALSE));
-  PetscCall(KSPSolve(inner->ksp, inner->rhs, inner->solution));
+  PetscCallDeep(KSPSolve(inner->ksp, inner->rhs, inner->solution));
   PetscCall(VecResetArray(inner->solution));
   PetscCall(VecResetArray(inner->rhs));
   PetscCall(KSPGetIterationNumber(inner->ksp, iterations));

@@ -157,7 +157,7 @@ static PetscErrorCode Solve(Saddle *saddle, const Problem *problem, SolveReport 
   // The first set-up reads the options, so it runs even if there is nothing to solve.
   if (norm > target || !saddle->was_set_up) {
     PetscCall(PetscLogEventBegin(saddle->set_up_event, 0, 0, 0, 0));
-    PetscCall(InnerSetUp(&saddle->inner));
+    PetscCallDeep(InnerSetUp(&saddle->inner));
     PetscCall(PetscLogEventEnd(saddle->set_up_event, 0, 0, 0, 0));
     saddle->was_set_up = PETSC_TRUE;
   }

@@ -70,7 +70,7 @@ static PetscErrorCode Apply(PC pc, Vec x, Vec y) {
   PetscFunctionBeginUser;
   PetscCall(PCShellGetContext(pc, &schur));
   if (schur->op->coefficients->inertia == 0) PetscCall(VecZeroEntries(y));
-  else PetscCall(KSPSolve(schur->solver, x, y));
+  else PetscCallDeep(KSPSolve(schur->solver, x, y));
   PetscCall(VecGetArrayRead(x, &in));
   PetscCall(VecGetArray(y, &out));
   const PetscInt size = schur->op->block[CENTRE].lattice.size;

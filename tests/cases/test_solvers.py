@@ -60,6 +60,12 @@ def test_options_override_the_preset(tmp_path, reference):
     assert view(result.stdout, "saddle_fieldsplit_p_poisson_", "PC") == "redundant"
 
 
+def test_the_last_level_may_go_to_gamg(tmp_path):
+    result = run("hysing-1", f"-cells 48,96 -max_steps 1 {BLOCK}p_poisson_pc_mg_levels 2",
+                 "-jump_ksp_view", output=tmp_path, ranks=2)
+    assert view(result.stdout, "saddle_fieldsplit_p_poisson_mg_coarse_", "PC") == "gamg"
+
+
 @pytest.mark.parametrize("preset, most", [("multigrid", 500), ("fused", 120)])
 def test_stokes_example_takes_few_iterations(tmp_path, preset, most):
     result = run("paper-stokes", f"-cells 256,256 -order 1 -solver {preset}", output=tmp_path)

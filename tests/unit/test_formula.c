@@ -42,7 +42,8 @@ static void FollowsTheRulesOfArithmetic(void **state) {
     {"hypot(y, 4)", 5}, {"pow(x, y)", 8}, {"log(exp(x))", 2}, {"log10(1000)", 3},
     {"sign(-x) * abs(-y)", -3}, {"atan2(1, -1)", 2.356194490192345}, {"erf(z)", 0.5204998778130465},
     {"\u2212x \u00D7 y\u00B2", -18}, {"2\u00B7\u03C0", 6.283185307179586}, {"1e\u22123", 0.001},
-    {"0.5 && 2", 1}, {"0.5 || 0", 1}, {"0 && 1 || z", 1}, {"1 || 1 && 0", 1}, {"1.0d-3", 0.001},
+    {"-(y)^2", -9}, {"(x)^2^3", 256}, {"2^(x)^2", 16}, {"1/(x)^2&&(y)^2>(x)^2", 1}, {"(4)^2.5", 32},
+    {"-abs(y)^2*-(x)^2", 36}, {"0.5 && 2", 1}, {"0.5 || 0", 1}, {"0 && 1 || z", 1}, {"1 || 1 && 0", 1}, {"1.0d-3", 0.001},
     {"1D2", 100}, {"hypot(x, y, 6)", 7}, {"hypot(3e200, 4e200)", 5e200},
     {"1 + min(9, 8, 7, y, min(6, x, 5), 4)", 3}, {"max(1, 2, 3, 4, 5, 6, 7, 8) * x", 16},
     {"x\u00A0+\ty", 5}, {"\uFF12\uFF0Ax", 4}};
@@ -93,19 +94,35 @@ static void EachDefinitionIsEvaluatedOnce(void **state) {
   ExpectValue("d60", defined, ldexp(2, 60));
 }
 
-static void AFocusKeepsTheNearestBodies(void **state) {
+// Each shape is moved to sixty places, and must give the same values with and without a box.
+static void ABoxChangesNoValue(void **state) {
   (void)state;
-  char text[4096] = "min(row";
-  FormulaFault fault;
-  for (int i = 0; i < 100; i++) sprintf(text + strlen(text), ", abs(x - %d)", i);
-  sprintf(text + strlen(text), ") - 0.25");
-  Formula *formula = Parse(text, "-define_row abs(x+5)", &fault);
-  FormulaFocus(formula, (PetscReal[]){50.2, 0, 0}, 0);
-  assert_close(FormulaEvaluate(formula, (PetscReal[]){49.5, 0, 0}, 0, NULL), 0.25, 0);
-  assert_close(FormulaEvaluate(formula, (PetscReal[]){2, 0, 0}, 0, NULL), 46.75, 0);
-  FormulaFocus(formula, NULL, 0);
-  assert_close(FormulaEvaluate(formula, (PetscReal[]){-5, 0, 0}, 0, NULL), -0.25, 0);
-  assert_ok(FormulaDestroy(&formula));
+  // clang-format off
+  const char *const shapes[] = {
+    "hypot(x-%g,y-%g)-r", "sqrt((x-%g)^2+(y-%g)^2)-r*(1+t)", "-r+max(abs(x-%g),abs(-y+%g))",
+    "(x-%g)^4/2-(%g-y)^3*-y", "1/(x-%g)+cos(9*y-%g)", "(hypot(x-%g,y-%g)<r?-1:1)", "x-%g+sin(s*%g)",
+    "sqrt(x-%g/50)+2^(y*%g)"};
+  // clang-format on
+  for (size_t k = 0; k < 2 * PETSC_STATIC_ARRAY_LENGTH(shapes); k++) {
+    char text[8192];
+    FormulaFault fault;
+    char *out = text + sprintf(text, "1+%s(s", k % 2 ? "max" : "min");
+    for (int i = 1; i <= 60; i++) {
+      *out++ = ',';
+      out += sprintf(out, shapes[k / 2], fmod(0.618 * i, 1), fmod(0.414 * i, 1));
+    }
+    sprintf(out, ")");
+    const char *defined = "-define_r 0.03 -define_s x+y";
+    Formula *plain = Parse(text, defined, &fault), *boxed = Parse(text, defined, &fault);
+    FormulaSetBox(boxed, 2, (PetscReal[]){0, 0, 0}, (PetscReal[]){1, 1, 1});
+    for (int i = 0; i < 2000; i++) {
+      const PetscReal x[3] = {1.4 * fmod(0.7548 * i, 1) - 0.2, 1.4 * fmod(0.5698 * i, 1) - 0.2, 0};
+      const PetscReal expected = FormulaTry(plain, x, i, NULL),
+                      found = FormulaTry(boxed, x, i, NULL);
+      assert_true(found == expected || (isnan(found) && isnan(expected)));
+    }
+    assert_ok(FormulaDestroy(&plain) || FormulaDestroy(&boxed));
+  }
 }
 
 static void KnowsWhatItDependsOn(void **state) {
@@ -139,6 +156,5 @@ static void WorksUpToTheStatedLength(void **state) {
 UNIT_TESTS(cmocka_unit_test(FollowsTheRulesOfArithmetic),
            cmocka_unit_test(RefusesWhatCouldBeMisread),
            cmocka_unit_test(DefinitionsBuildOnEachOther),
-           cmocka_unit_test(EachDefinitionIsEvaluatedOnce),
-           cmocka_unit_test(AFocusKeepsTheNearestBodies), cmocka_unit_test(KnowsWhatItDependsOn),
-           cmocka_unit_test(WorksUpToTheStatedLength))
+           cmocka_unit_test(EachDefinitionIsEvaluatedOnce), cmocka_unit_test(ABoxChangesNoValue),
+           cmocka_unit_test(KnowsWhatItDependsOn), cmocka_unit_test(WorksUpToTheStatedLength))
