@@ -1,8 +1,8 @@
 // One validated description of the problem.
 #pragma once
 
-#include "case/formula.h"
-#include "case/input.h"
+#include "formula/formula.h"
+#include "input/input.h"
 #include <petscviewer.h>
 
 // Inside is where the level set is negative; a jump [q] is outside minus inside.

@@ -3,7 +3,6 @@
 #pragma once
 
 #include "case/case.h"
-#include "case/entries.h"
 
 enum { MESSAGE_LENGTH = 4 * FAULT_LENGTH };
 

@@ -1,70 +1,24 @@
 // The life of a Flow: its fields and its parts.
-#include "flow/state.h"
-#include "grid/boundary.h"
+#include "flow/parts.h"
 #include <petsctime.h>
 
 const char *const FlowStageNames[FLOW_STAGES] = {"level_set", "cuts", "momentum", "solve",
                                                  "measure"};
 
-// Every field that the flow itself owns. Returns how many there are.
-static PetscInt OwnFields(Flow *flow, PetscReal **fields[48]) {
-  Continuation *continuation = &flow->continuation;
-  PetscInt count = 0;
-  for (PetscInt c = 0; c < flow->grid->dim; c++) {
-    PetscReal **components[] = {
-        flow->x,        flow->old_velocity,         flow->acceleration,
-        flow->trial,    continuation->side[INSIDE], continuation->side[OUTSIDE],
-        flow->departed, continuation->carrier,      flow->old_carrier,
-        flow->b};
-    for (size_t n = 0; n < PETSC_STATIC_ARRAY_LENGTH(components); n++)
-      fields[count++] = &components[n][c];
-  }
-  fields[count++] = &flow->old_pressure;
-  fields[count++] = &flow->x[CENTRE];
-  fields[count++] = &flow->trial[CENTRE];
-  fields[count++] = &flow->pressure_rate;
-  fields[count++] = &flow->old_phi;
-  return count;
-}
-
-static PetscErrorCode CreateParts(Flow *flow) {
-  static const char *const events[FLOW_STAGES] = {"FlowLevelSet", "FlowCuts", "FlowMomentum",
-                                                  "FlowSolve", "FlowMeasure"};
-  const Grid *grid = flow->grid;
-  PetscReal **fields[48];
-
-  PetscFunctionBeginUser;
-  for (PetscInt n = OwnFields(flow, fields); n-- > 0;) PetscCall(FieldCreate(grid, fields[n]));
-  PetscCall(LevelSetCreate(flow->problem, grid, &flow->level_set));
-  PetscCall(JumpCreate(&flow->level_set, &flow->jump));
-  PetscCall(BodiesCreate(grid, &flow->bodies));
-  PetscCall(BodiesCreate(grid, &flow->new_bodies));
-  for (PetscInt s = 0; s < FLOW_STAGES; s++)
-    PetscCall(PetscLogEventRegister(events[s], DM_CLASSID, &flow->event[s]));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode DestroyParts(Flow *flow) {
-  PetscReal **fields[48];
-
-  PetscFunctionBeginUser;
-  for (PetscInt n = OwnFields(flow, fields); n-- > 0;) PetscCall(PetscFree(*fields[n]));
-  PetscCall(BodiesDestroy(&flow->bodies));
-  PetscCall(BodiesDestroy(&flow->new_bodies));
-  PetscCall(JumpDestroy(&flow->jump));
-  PetscCall(LevelSetDestroy(&flow->level_set));
-  PetscCall(PetscFree(flow->cut_cells.item));
-  PetscCall(PetscFree(flow->band_velocity.item));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 PetscErrorCode FlowCreate(const Case *problem, const Grid *grid, PetscOptions options,
                           const char *prefix, Flow **flow) {
+  static const char *const events[FLOW_STAGES] = {"FlowLevelSet", "FlowCuts", "FlowMomentum",
+                                                  "FlowSolve", "FlowMeasure"};
+
   PetscFunctionBeginUser;
   PetscCall(PetscNew(flow));
   (*flow)->problem = problem;
   (*flow)->grid = grid;
-  PetscCall(CreateParts(*flow));
+  PetscCall(StateCreate(grid, &(*flow)->state));
+  PetscCall(LevelSetCreate(problem, grid, &(*flow)->level_set));
+  PetscCall(JumpCreate(&(*flow)->level_set, &(*flow)->jump));
+  for (PetscInt s = 0; s < FLOW_STAGES; s++)
+    PetscCall(PetscLogEventRegister(events[s], DM_CLASSID, &(*flow)->event[s]));
   PetscCall(SaddleCreate(grid, problem->solver, options, prefix, &(*flow)->saddle));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -73,22 +27,27 @@ PetscErrorCode FlowDestroy(Flow **flow) {
   PetscFunctionBeginUser;
   if (!*flow) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SaddleDestroy(&(*flow)->saddle));
-  PetscCall(DestroyParts(*flow));
+  PetscCall(JumpDestroy(&(*flow)->jump));
+  PetscCall(LevelSetDestroy(&(*flow)->level_set));
+  PetscCall(StateDestroy((*flow)->grid, &(*flow)->state));
   PetscCall(PetscFree(*flow));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FillSolution(const Flow *flow, PetscReal t, PetscReal *const x[LOCATIONS]) {
+PetscErrorCode FlowMeasure(Flow *flow, Measures *measures) {
   PetscFunctionBeginUser;
-  for (PetscInt c = 0; c < flow->grid->dim; c++)
-    PetscCall(FillVelocity(flow->grid, flow->problem, t, c, x[c]));
-  PetscCall(FillPressure(flow->grid, x[CENTRE]));
+  PetscCall(StageBegin(flow, STAGE_MEASURE));
+  PetscCall(Measure(&flow->level_set, &flow->state, measures));
+  PetscCall(StageEnd(flow, STAGE_MEASURE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode ContinueSolution(Flow *flow, PetscReal *const acceleration[3]) {
-  PetscReal *const work[3] = {flow->b[0], flow->b[1], flow->old_pressure};
-  return Continue(&flow->jump, flow->x, acceleration, work, &flow->continuation);
+PetscErrorCode FlowErrors(Flow *flow, Errors *errors) {
+  return MeasureErrors(&flow->level_set, flow->state.t, flow->state.x, errors);
+}
+
+PetscReal FlowAutomaticStep(const Flow *flow) {
+  return flow->state.pace.next_dt;
 }
 
 PetscErrorCode StageBegin(Flow *flow, FlowStage stage) {
@@ -110,7 +69,7 @@ PetscBool FlowBlamesFormula(const Flow *flow) {
 }
 
 PetscReal FlowTime(const Flow *flow) {
-  return flow->t;
+  return flow->state.t;
 }
 
 PetscReal FlowStageSeconds(const Flow *flow, FlowStage stage) {
@@ -122,7 +81,7 @@ Saddle *FlowSaddle(const Flow *flow) {
 }
 
 PetscReal *const *FlowSolution(const Flow *flow) {
-  return flow->x;
+  return flow->state.x;
 }
 
 const PetscReal *FlowLevelSet(const Flow *flow) {

@@ -1,24 +1,11 @@
 // The two-fluid flow: its state, and the step that advances it.
 #pragma once
 
+#include "flow/errors.h"
+#include "flow/measures.h"
 #include "saddle/saddle.h"
 
 typedef struct Flow Flow;
-
-// A row of the history. Sharp integrals over the inside fluid, apart from the last three.
-typedef struct {
-  PetscReal volume, centroid[3], velocity[3], interface_area;
-  PetscReal roundness; // circularity in planar 2D, else sphericity
-  PetscInt bodies;
-  PetscReal max_speed, kinetic_energy, volume_correction;
-} Measures;
-
-// Against the case's exact solution, as far as it gives one.
-typedef struct {
-  PetscBool has_velocity, has_pressure, has_interface;
-  PetscReal velocity_max, velocity_l2, pressure_max, pressure_l2, interface_max;
-  Lapse lapse; // of the exact solution, which makes an error NaN
-} Errors;
 
 // All that a restart needs, by name; the pointers lead into the flow and last until its next step.
 typedef struct {
@@ -60,7 +47,7 @@ void FlowGetBodyTable(const Flow *flow, PetscInt *length, const PetscReal **tabl
 PetscErrorCode FlowResume(Flow *flow, PetscInt length, const PetscReal *table);
 
 // The step that stability and accuracy allow, before -dt, -max_dt and output times are considered.
-PetscErrorCode FlowAutomaticStep(Flow *flow, PetscReal *dt);
+PetscReal FlowAutomaticStep(const Flow *flow);
 
 // Both leave the state as it was unless report->converged, which is the same on every rank.
 PetscErrorCode FlowAdvance(Flow *flow, PetscReal new_time, SolveReport *report);

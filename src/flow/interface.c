@@ -1,6 +1,5 @@
-// Moves the interface. Each cell of the band takes the velocity of the interface nearest to it, so
-// the level set stays a distance and feels nothing of the flow further away.
-#include "flow/state.h"
+#include "flow/interface.h"
+#include "flow/wrinkles.h"
 #include "grid/boundary.h"
 
 // The interface's travel, in cells, after which phi is made a distance again. Each time moves the
@@ -9,28 +8,31 @@
 #define REDISTANCE_TRAVEL 1.5
 
 // The carrier velocity at the middle of the step, on the wide grid.
-static PetscErrorCode ExtrapolateCarrier(Flow *flow, const Step *step) {
-  const Grid *grid = flow->grid, *wide = &flow->level_set.wide;
-  const PetscReal ahead = 0.5 * step->ratio, *phi = flow->level_set.phi;
-  PetscReal *smoothing = flow->old_pressure;
+static PetscErrorCode ExtrapolateCarrier(const LevelSet *level_set, const State *state,
+                                         const Step *step, PetscReal *const carrier[3]) {
+  const Grid *grid = level_set->grid, *wide = &level_set->wide;
+  const PetscReal ahead = 0.5 * step->ratio, *phi = level_set->phi;
+  PetscReal *smoothing;
 
   PetscFunctionBeginUser;
-  PetscCall(WrinkleVelocity(flow, step, smoothing));
+  PetscCall(FieldsTake(grid, 1, &smoothing));
+  PetscCall(WrinkleRate(level_set, &state->pace, step->dt, smoothing));
   for (PetscInt c = 0; c < grid->dim; c++) {
-    const PetscReal *u = flow->x[c], *to_carrier = flow->continuation.carrier[c];
-    const PetscReal *old = flow->old_velocity[c], *old_to_carrier = flow->old_carrier[c];
+    const PetscReal *u = state->x[c], *to_carrier = state->continuation.carrier[c];
+    const PetscReal *old = state->old_velocity[c], *old_to_carrier = state->old_carrier[c];
     const PetscInt s = grid->stride[c];
     const PetscReal half_per_h = 0.5 / grid->h[c];
-    PetscReal *carrier = flow->level_set.wide_work[c];
     FOR_EACH_ROW (at, grid->nodes[c]) {
-      PetscReal *restrict row = carrier + GridOffset(wide, at);
+      PetscReal *restrict row = carrier[c] + GridOffset(wide, at);
       const PetscInt first = GridOffset(grid, at);
       for (PetscInt i = 0, n = first; i < BoxExtent(&grid->nodes[c], 0); i++, n++)
         row[i] = (1 + ahead) * (u[n] + to_carrier[n]) - ahead * (old[n] + old_to_carrier[n]) -
                  (smoothing[n] + smoothing[n - s]) * (phi[n] - phi[n - s]) * half_per_h;
     }
-    PetscCall(FillVelocity(wide, flow->problem, step->t + ahead * flow->last_dt, c, carrier));
+    PetscCall(
+        FillVelocity(wide, level_set->problem, step->t + ahead * state->last_dt, c, carrier[c]));
   }
+  PetscCall(FieldsReturn(grid, 1, &smoothing));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -62,19 +64,20 @@ static void KeepInReach(const Grid *wide, const PetscInt at[3], const PetscReal 
 
 typedef PetscReal Interpolator(const Grid *grid, const PetscReal *field, const PetscReal s[3]);
 
-static inline void CarrierAt(const LevelSet *level_set, Interpolator *interpolate, PetscReal s[3],
-                             PetscReal w[3]) {
+static inline void CarrierAt(const LevelSet *level_set, PetscReal *const carrier[3],
+                             Interpolator *interpolate, PetscReal s[3], PetscReal w[3]) {
   for (PetscInt c = 0; c < level_set->grid->dim; c++) {
     PetscReal staggered[3] = {s[0], s[1], s[2]};
     staggered[c] += 0.5;
-    w[c] = interpolate(&level_set->wide, level_set->wide_work[c], staggered);
+    w[c] = interpolate(&level_set->wide, carrier[c], staggered);
   }
 }
 
 // The carrier at the point x - phi n, moved on to where the interface is at the middle of the step.
 // On the ridge of a film grad phi vanishes, and with it the distance to that point.
-static void VelocityOfNearestPoint(const LevelSet *level_set, PetscInt node, const PetscInt at[3],
-                                   PetscReal dt, PetscReal w[3]) {
+static void VelocityOfNearestPoint(const LevelSet *level_set, PetscReal *const carrier[3],
+                                   PetscInt node, const PetscInt at[3], PetscReal dt,
+                                   PetscReal w[3]) {
   const Grid *grid = level_set->grid;
   const PetscReal *f = level_set->phi + node;
   PetscReal gradient[3] = {0, 0, 0}, s[3] = {0, 0, 0};
@@ -87,8 +90,8 @@ static void VelocityOfNearestPoint(const LevelSet *level_set, PetscInt node, con
     for (PetscInt d = 0; d < grid->dim; d++)
       s[d] = (PetscReal)at[d] - distance * gradient[d] / grid->h[d];
     KeepInReach(&level_set->wide, at, gradient, s);
-    if (pass == 0) CarrierAt(level_set, InterpolateLinear, s, w);
-    else CarrierAt(level_set, InterpolateCubic, s, w);
+    if (pass == 0) CarrierAt(level_set, carrier, InterpolateLinear, s, w);
+    else CarrierAt(level_set, carrier, InterpolateCubic, s, w);
   }
 }
 
@@ -96,56 +99,57 @@ static void VelocityOfNearestPoint(const LevelSet *level_set, PetscInt node, con
 // alias on the coarse axis and grow. So each cell takes a share of the carrier where it is itself.
 // Near a contact angle it takes only that, or a jet along the wall would not move the contact line.
 // On the interface the two velocities agree.
-static void BlendInOwnVelocity(const LevelSet *level_set, const PetscInt at[3], PetscReal w[3]) {
+static void BlendInOwnVelocity(const LevelSet *level_set, PetscReal *const carrier[3],
+                               const PetscInt at[3], PetscReal w[3]) {
   const Grid *grid = level_set->grid;
   const PetscReal share = NearContactAngle(level_set, at, 2) ? 1 : 1 - grid->h_min / grid->h_max;
   PetscReal own[3], s[3] = {(PetscReal)at[0], (PetscReal)at[1], (PetscReal)at[2]};
   if (share < PETSC_SMALL) return;
-  CarrierAt(level_set, InterpolateCubic, s, own);
+  CarrierAt(level_set, carrier, InterpolateCubic, s, own);
   for (PetscInt c = 0; c < grid->dim; c++) w[c] += share * (own[c] - w[c]);
 }
 
 // At order 1 the carrier is constant along the normals already.
-static PetscErrorCode SetBandVelocity(Flow *flow, const Step *step) {
-  const LevelSet *level_set = &flow->level_set;
+static PetscErrorCode SetBandVelocity(const LevelSet *level_set, const State *state,
+                                      const Step *step, PetscReal *band_velocity) {
+  PetscReal *carrier[3] = {NULL, NULL, NULL};
 
   PetscFunctionBeginUser;
-  PetscCall(ExtrapolateCarrier(flow, step));
-  PetscCall(ListReserve(flow->band_velocity, 3 * level_set->band.count));
-  PetscCall(PetscArrayzero(flow->band_velocity.item, 3 * level_set->band.count));
+  PetscCall(FieldsTake(&level_set->wide, level_set->grid->dim, carrier));
+  PetscCall(ExtrapolateCarrier(level_set, state, step, carrier));
   for (PetscInt b = 0; b < level_set->band.count; b++) {
-    PetscReal *w = flow->band_velocity.item + 3 * b;
+    PetscReal *w = band_velocity + 3 * b;
     PetscInt at[3];
-    GridIndices(flow->grid, level_set->band.item[b], at);
-    if (flow->problem->order == 1) {
+    GridIndices(level_set->grid, level_set->band.item[b], at);
+    if (level_set->problem->order == 1) {
       PetscReal s[3] = {(PetscReal)at[0], (PetscReal)at[1], (PetscReal)at[2]};
-      CarrierAt(level_set, InterpolateLinear, s, w);
+      CarrierAt(level_set, carrier, InterpolateLinear, s, w);
       continue;
     }
-    VelocityOfNearestPoint(level_set, level_set->band.item[b], at, step->dt, w);
-    BlendInOwnVelocity(level_set, at, w);
+    VelocityOfNearestPoint(level_set, carrier, level_set->band.item[b], at, step->dt, w);
+    BlendInOwnVelocity(level_set, carrier, at, w);
   }
+  PetscCall(FieldsReturn(&level_set->wide, level_set->grid->dim, carrier));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode MoveInterface(Flow *flow, const Step *step) {
-  LevelSet *level_set = &flow->level_set;
+PetscErrorCode MoveInterface(const State *state, const Step *step, PetscReal *const guess[3],
+                             LevelSet *level_set, Bodies *bodies) {
   const PetscReal t = step->t + step->dt;
-  const Instant now = {t, flow->trial};
+  const Instant now = {t, guess};
+  PetscReal *band_velocity;
 
   PetscFunctionBeginUser;
-  if (flow->problem->frozen_interface) PetscFunctionReturn(PETSC_SUCCESS);
-
-  PetscCall(SetBandVelocity(flow, step));
-  PetscCall(LevelSetAdvect(level_set, flow->band_velocity.item, step->t, step->dt));
-  if (flow->problem->order == 1 && level_set->travel > RELAX_TRAVEL)
+  PetscCall(PetscCalloc1(3 * level_set->band.count, &band_velocity));
+  PetscCall(SetBandVelocity(level_set, state, step, band_velocity));
+  PetscCall(LevelSetAdvect(level_set, band_velocity, step->t, step->dt));
+  PetscCall(PetscFree(band_velocity));
+  if (level_set->problem->order == 1 && level_set->travel > RELAX_TRAVEL)
     PetscCall(LevelSetRelaxToDistance(level_set, t));
   if (level_set->travel > REDISTANCE_TRAVEL) PetscCall(LevelSetRedistance(level_set, t));
   PetscCall(LevelSetUpdateBand(level_set, t));
-  PetscCall(
-      BodiesFind(&flow->new_bodies, &flow->bodies, step->dt, level_set, now, &flow->cut_cells));
-  if (flow->problem->conserve_volume)
-    PetscCall(BodiesRestoreVolumes(&flow->new_bodies, level_set, now, &flow->cut_cells));
+  PetscCall(BodiesFind(bodies, &state->bodies, step->dt, level_set, now));
+  if (level_set->problem->conserve_volume) PetscCall(BodiesRestoreVolumes(bodies, level_set, now));
   PetscCall(LevelSetUpdateGeometry(level_set));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

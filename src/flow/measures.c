@@ -1,5 +1,4 @@
-// The integrals of a row of the history.
-#include "flow/state.h"
+#include "flow/measures.h"
 
 typedef struct {
   PetscReal momentum[3]; // the integral of the velocity over the inside fluid
@@ -7,17 +6,17 @@ typedef struct {
 } Sums;
 
 // Counts each cell as wholly of the fluid at its centre. Returns the greatest squared speed.
-static PetscReal AddWholeCells(const Flow *flow, Sums *sums) {
-  const Grid *grid = flow->grid;
-  const Fluid *fluid = flow->problem->fluid;
+static PetscReal AddWholeCells(const LevelSet *level_set, const State *state, Sums *sums) {
+  const Grid *grid = level_set->grid;
+  const Fluid *fluid = level_set->problem->fluid;
   PetscReal most = 0;
   FOR_EACH_ROW (row, grid->owned)
     for (PetscInt i = row[0], n = GridOffset(grid, row); i < grid->owned.hi[0]; i++, n++) {
       const PetscReal volume = CellVolume(grid, (PetscInt[3]){i, row[1], row[2]});
-      const Side side = SideOf(flow->level_set.phi[n]);
+      const Side side = SideOf(level_set->phi[n]);
       PetscReal squared = 0;
       for (PetscInt c = 0; c < grid->dim; c++) {
-        const PetscReal *u = flow->x[c] + n, *to_inside = flow->continuation.side[INSIDE][c] + n;
+        const PetscReal *u = state->x[c] + n, *to_inside = state->continuation.side[INSIDE][c] + n;
         const PetscInt s = grid->stride[c];
         squared += PetscSqr(0.5 * (u[0] + u[s]));
         most = PetscMax(most, PetscMax(PetscSqr(u[0]), PetscSqr(u[s])));
@@ -31,32 +30,34 @@ static PetscReal AddWholeCells(const Flow *flow, Sums *sums) {
 }
 
 // The velocity of one fluid at a point, given from the centre of a cell.
-static void VelocityAt(const Flow *flow, Side side, const PetscInt at[3], const PetscReal offset[3],
-                       PetscReal u[3]) {
-  const Grid *grid = flow->grid;
+static void VelocityAt(const LevelSet *level_set, const State *state, Side side,
+                       const PetscInt at[3], const PetscReal offset[3], PetscReal u[3]) {
+  const Grid *grid = level_set->grid;
   for (PetscInt c = 0; c < grid->dim; c++) {
     PetscReal s[3] = {0, 0, 0};
     for (PetscInt d = 0; d < grid->dim; d++)
       s[d] = (PetscReal)at[d] + offset[d] / grid->h[d] + (d == c ? 0.5 : 0);
-    u[c] = InterpolateLinear(grid, flow->x[c], s) +
-           InterpolateLinear(grid, flow->continuation.side[side][c], s);
+    u[c] = InterpolateLinear(grid, state->x[c], s) +
+           InterpolateLinear(grid, state->continuation.side[side][c], s);
   }
 }
 
 // Replaces a cut cell's count with that of its two parts.
-static void CorrectCutCell(const Flow *flow, const CutCell *cell, Sums *sums) {
-  const Fluid *fluid = flow->problem->fluid;
-  const Side side = SideOf(flow->level_set.phi[cell->node]);
+static void CorrectCutCell(const LevelSet *level_set, const State *state, const CutCell *cell,
+                           Sums *sums) {
+  const Fluid *fluid = level_set->problem->fluid;
+  const Side side = SideOf(level_set->phi[cell->node]);
   const PetscReal centre[3] = {0, 0, 0};
   PetscReal whole[3] = {0}, inside[3] = {0}, outside[3] = {0}, plain[3] = {0};
   PetscInt at[3];
-  GridIndices(flow->grid, cell->node, at);
-  const PetscReal volume = CellVolume(flow->grid, at), part = cell->part.volume;
-  VelocityAt(flow, INSIDE, at, centre, whole);
-  VelocityAt(flow, INSIDE, at, cell->part.centroid, inside);
-  VelocityAt(flow, OUTSIDE, at, centre, outside);
-  for (PetscInt c = 0; c < flow->grid->dim; c++) {
-    plain[c] = 0.5 * (flow->x[c][cell->node] + flow->x[c][cell->node + flow->grid->stride[c]]);
+  GridIndices(level_set->grid, cell->node, at);
+  const PetscReal volume = CellVolume(level_set->grid, at), part = cell->part.volume;
+  VelocityAt(level_set, state, INSIDE, at, centre, whole);
+  VelocityAt(level_set, state, INSIDE, at, cell->part.centroid, inside);
+  VelocityAt(level_set, state, OUTSIDE, at, centre, outside);
+  for (PetscInt c = 0; c < level_set->grid->dim; c++) {
+    plain[c] =
+        0.5 * (state->x[c][cell->node] + state->x[c][cell->node + level_set->grid->stride[c]]);
     sums->momentum[c] += part * inside[c] - (side == INSIDE ? volume * whole[c] : 0);
   }
   sums->energy += 0.5 * (fluid[INSIDE].density * part * Dot(inside, inside) +
@@ -71,32 +72,31 @@ static PetscReal Roundness(const Grid *grid, PetscReal volume, PetscReal area) {
   return PetscCbrtReal(36 * PETSC_PI * PetscSqr(volume)) / area;
 }
 
-static void SumBodies(const Flow *flow, Measures *measures) {
-  for (PetscInt b = 0; b < flow->bodies.list.count; b++) {
-    const Body *body = &flow->bodies.list.item[b];
+static void SumBodies(const LevelSet *level_set, const State *state, Measures *measures) {
+  for (PetscInt b = 0; b < state->bodies.list.count; b++) {
+    const Body *body = &state->bodies.list.item[b];
     measures->volume += body->volume;
     measures->interface_area += body->area;
-    for (PetscInt d = 0; d < flow->grid->dim; d++)
+    for (PetscInt d = 0; d < level_set->grid->dim; d++)
       measures->centroid[d] += body->volume * (body->centre[d] + body->laps[d]);
   }
-  measures->bodies = flow->bodies.list.count;
-  measures->volume_correction = flow->bodies.correction;
-  measures->roundness = Roundness(flow->grid, measures->volume, measures->interface_area);
+  measures->bodies = state->bodies.list.count;
+  measures->volume_correction = state->bodies.correction;
+  measures->roundness = Roundness(level_set->grid, measures->volume, measures->interface_area);
 }
 
-PetscErrorCode FlowMeasure(Flow *flow, Measures *measures) {
-  const Grid *grid = flow->grid;
+PetscErrorCode Measure(const LevelSet *level_set, const State *state, Measures *measures) {
+  const Grid *grid = level_set->grid;
   Sums sums = {0};
 
   PetscFunctionBeginUser;
-  PetscCall(StageBegin(flow, STAGE_MEASURE));
-  PetscReal most = AddWholeCells(flow, &sums);
-  for (PetscInt n = 0; n < flow->cut_cells.count; n++)
-    CorrectCutCell(flow, &flow->cut_cells.item[n], &sums);
+  PetscReal most = AddWholeCells(level_set, state, &sums);
+  for (PetscInt n = 0; n < state->bodies.cut_cells.count; n++)
+    CorrectCutCell(level_set, state, &state->bodies.cut_cells.item[n], &sums);
   PetscCall(GridReduce(grid, MPI_SUM, 4, (PetscReal *)&sums));
   PetscCall(GridReduce(grid, MPI_MAX, 1, &most));
   *measures = (Measures){.max_speed = PetscSqrtReal(most), .kinetic_energy = sums.energy};
-  SumBodies(flow, measures);
+  SumBodies(level_set, state, measures);
   for (PetscInt d = 0; d < grid->dim && measures->volume > 0; d++) {
     measures->centroid[d] /= measures->volume;
     measures->velocity[d] = sums.momentum[d] / measures->volume;
@@ -104,6 +104,5 @@ PetscErrorCode FlowMeasure(Flow *flow, Measures *measures) {
   if (grid->axisymmetric) measures->centroid[0] = measures->velocity[0] = 0; // on the axis
   for (PetscInt d = 0; d < grid->dim && measures->volume == 0; d++)
     measures->centroid[d] = measures->velocity[d] = NAN;
-  PetscCall(StageEnd(flow, STAGE_MEASURE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

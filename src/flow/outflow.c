@@ -1,7 +1,4 @@
-// The pressure on an outflow face: that of the same fluids at rest. It is hydrostatic along the
-// face, zero at its top, and higher inside by the mean capillary pressure where the interface
-// crosses it.
-#include "flow/state.h"
+#include "flow/outflow.h"
 
 typedef struct {
   PetscInt axis, end;
@@ -10,10 +7,10 @@ typedef struct {
 } Outlet;
 
 // Adds the weight of the fluid above each cell, along the axis e of the face.
-static PetscErrorCode AddHydrostatic(const Flow *flow, const Outlet *outlet, PetscInt e,
+static PetscErrorCode AddHydrostatic(const Jump *jump, const Outlet *outlet, PetscInt e,
                                      PetscReal *pressure) {
-  const Grid *grid = flow->grid;
-  const PetscReal g = flow->problem->gravity[e];
+  const Grid *grid = jump->level_set->grid;
+  const PetscReal g = jump->level_set->problem->gravity[e];
   const PetscInt down = g > 0 ? 1 : -1, top = g > 0 ? 0 : grid->cells[e] - 1;
   PetscReal *rise; // from the cell above, or from the top
 
@@ -21,8 +18,8 @@ static PetscErrorCode AddHydrostatic(const Flow *flow, const Outlet *outlet, Pet
   PetscCall(PetscCalloc1(BoxSize(&outlet->whole), &rise));
   FOR_EACH_NODE (at, outlet->cells) {
     const PetscInt face = GridOffset(grid, at) + (g < 0) * grid->stride[e];
-    rise[BoxOffset(&outlet->whole, at)] = flow->jump.coefficients.density[e][face] *
-                                          PetscAbsReal(g) * grid->h[e] * (at[e] == top ? 0.5 : 1);
+    rise[BoxOffset(&outlet->whole, at)] = jump->coefficients.density[e][face] * PetscAbsReal(g) *
+                                          grid->h[e] * (at[e] == top ? 0.5 : 1);
   }
   PetscCall(GridReduce(grid, MPI_SUM, BoxSize(&outlet->whole), rise));
   Box tops = outlet->cells;
@@ -39,8 +36,8 @@ static PetscErrorCode AddHydrostatic(const Flow *flow, const Outlet *outlet, Pet
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode AddCapillary(const Flow *flow, const Outlet *outlet, PetscReal *pressure) {
-  const CutList *cuts = &flow->jump.cuts;
+static PetscErrorCode AddCapillary(const Jump *jump, const Outlet *outlet, PetscReal *pressure) {
+  const CutList *cuts = &jump->cuts;
   PetscReal sums[2] = {0, 0}; // of T . n, and of 1
 
   PetscFunctionBeginUser;
@@ -51,16 +48,16 @@ static PetscErrorCode AddCapillary(const Flow *flow, const Outlet *outlet, Petsc
     sums[0] += Dot(cut->traction, cut->geometry.normal);
     sums[1]++;
   }
-  PetscCall(GridReduce(flow->grid, MPI_SUM, 2, sums));
+  PetscCall(GridReduce(jump->level_set->grid, MPI_SUM, 2, sums));
   FOR_EACH_NODE (at, outlet->cells)
-    if (sums[1] > 0 && flow->level_set.phi[GridOffset(flow->grid, at)] < 0)
+    if (sums[1] > 0 && jump->level_set->phi[GridOffset(jump->level_set->grid, at)] < 0)
       pressure[BoxOffset(&outlet->cells, at)] += sums[0] / sums[1];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 // The ghost pressure is 2 p_face - p, and the operator holds only its second term.
-static PetscErrorCode AddOutlet(Flow *flow, PetscInt axis, PetscInt end) {
-  const Grid *grid = flow->grid;
+static PetscErrorCode AddOutlet(const Jump *jump, PetscInt axis, PetscInt end, PetscReal *b) {
+  const Grid *grid = jump->level_set->grid;
   Outlet outlet = {
       axis, end, grid->owned, {{0, 0, 0}, {grid->cells[0], grid->cells[1], grid->cells[2]}}};
   PetscReal *pressure;
@@ -71,21 +68,21 @@ static PetscErrorCode AddOutlet(Flow *flow, PetscInt axis, PetscInt end) {
   outlet.cells = BoxIntersect(outlet.cells, &outlet.whole);
   PetscCall(PetscCalloc1(BoxSize(&outlet.cells), &pressure));
   for (PetscInt e = 0; e < grid->dim; e++)
-    if (e != axis && flow->problem->gravity[e] != 0 && !GridIsPeriodic(grid, e))
-      PetscCall(AddHydrostatic(flow, &outlet, e, pressure));
-  PetscCall(AddCapillary(flow, &outlet, pressure));
+    if (e != axis && jump->level_set->problem->gravity[e] != 0 && !GridIsPeriodic(grid, e))
+      PetscCall(AddHydrostatic(jump, &outlet, e, pressure));
+  PetscCall(AddCapillary(jump, &outlet, pressure));
   FOR_EACH_NODE (at, outlet.cells)
-    flow->b[axis][GridOffset(grid, at) + end * grid->stride[axis]] +=
+    b[GridOffset(grid, at) + end * grid->stride[axis]] +=
         (end ? -2 : 2) * pressure[BoxOffset(&outlet.cells, at)] / grid->h[axis];
   PetscCall(PetscFree(pressure));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode AddOutflowPressure(Flow *flow) {
+PetscErrorCode AddOutflowPressure(const Jump *jump, PetscReal *const b[3]) {
   PetscFunctionBeginUser;
-  for (PetscInt axis = 0; axis < flow->grid->dim; axis++)
+  for (PetscInt axis = 0; axis < jump->level_set->grid->dim; axis++)
     for (PetscInt end = 0; end < 2; end++)
-      if (flow->grid->boundary[axis][end] == BOUNDARY_OUTFLOW)
-        PetscCall(AddOutlet(flow, axis, end));
+      if (jump->level_set->grid->boundary[axis][end] == BOUNDARY_OUTFLOW)
+        PetscCall(AddOutlet(jump, axis, end, b[axis]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,6 +1,10 @@
 // One step: move the interface, find the cuts, trace the momentum, solve, and keep the result.
-#include "flow/state.h"
-#include "grid/boundary.h"
+#include "flow/forces.h"
+#include "flow/guess.h"
+#include "flow/interface.h"
+#include "flow/momentum.h"
+#include "flow/parts.h"
+#include "flow/timestep.h"
 
 // How far the residual must fall: from no guess, and from a guess extrapolated in time, whose error
 // is already of the size of the step's own.
@@ -10,88 +14,81 @@
 // The most cells that a step may cross: departure points must stay within the halo.
 #define MOST_COURANT 2.0
 
-static Step StepTo(const Flow *flow, PetscReal new_time) {
-  Step step = {.t = flow->t, .dt = new_time - flow->t};
-  const PetscBool two_levels = flow->problem->order == 2 && flow->history > 0;
-  if (two_levels && step.dt < 3 * flow->last_dt) step.ratio = step.dt / flow->last_dt;
+// A step works in these, and leaves the state whole until its solve has converged.
+typedef struct {
+  Step step;
+  PetscReal *x[LOCATIONS]; // the guess, and then the solution
+  PetscReal *departed[3];  // the old velocity at the departure points
+  PetscReal *old_pressure; // as the fluid now in each cell had it
+  PetscReal *old_phi, old_travel;
+  Bodies bodies;
+} Attempt;
+
+typedef PetscErrorCode Handling(const Grid *grid, PetscInt count, PetscReal *fields[]);
+
+// Takes or returns the work fields.
+static PetscErrorCode HandleFields(Handling *handle, const Grid *grid, Attempt *attempt) {
+  PetscFunctionBeginUser;
+  PetscCall(handle(grid, grid->dim, attempt->x));
+  PetscCall(handle(grid, 1, &attempt->x[CENTRE]));
+  PetscCall(handle(grid, grid->dim, attempt->departed));
+  PetscCall(handle(grid, 1, &attempt->old_pressure));
+  PetscCall(handle(grid, 1, &attempt->old_phi));
+  PetscCall(handle(grid, 1, &attempt->bodies.label));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static Step StepTo(const Case *problem, const State *state, PetscReal new_time) {
+  Step step = {.t = state->t, .dt = new_time - state->t};
+  const PetscBool two_levels = problem->order == 2 && state->history > 0;
+  if (two_levels && step.dt < 3 * state->last_dt) step.ratio = step.dt / state->last_dt;
   return step;
 }
 
-static PetscErrorCode GuessVelocity(Flow *flow, const Step *step) {
-  const Grid *grid = flow->grid;
-  const PetscReal ratio = flow->history > 0 ? PetscMin(step->dt / flow->last_dt, 3) : 0;
-
+static PetscErrorCode BuildCuts(Flow *flow, PetscReal t, PetscReal inertia, PetscReal *const u[3]) {
   PetscFunctionBeginUser;
-  for (PetscInt c = 0; c < grid->dim; c++) {
-    const PetscReal *restrict u = flow->x[c], *restrict old = flow->old_velocity[c];
-    PetscReal *restrict guess = flow->trial[c];
-    for (PetscInt n = 0; n < grid->size; n++) guess[n] = u[n] + ratio * (u[n] - old[n]);
-    PetscCall(FillVelocity(grid, flow->problem, step->t + step->dt, c, guess));
-  }
+  PetscCall(StageBegin(flow, STAGE_CUTS));
+  PetscCall(JumpBuild(&flow->jump, t, u));
+  flow->jump.coefficients.inertia = inertia;
+  PetscCall(StageEnd(flow, STAGE_CUTS));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// The old pressure of the fluid that has just reached a cell, extrapolated from its neighbours.
-static PetscReal ArrivingPressure(const Flow *flow, PetscInt node) {
-  const PetscReal *p = flow->x[CENTRE] + node, *old_phi = flow->old_phi + node;
-  const Side side = SideOf(flow->level_set.phi[node]);
-  PetscReal sum = 0, weights = 0;
-  for (PetscInt next = 0; next < 2 * flow->grid->dim; next++) {
-    const PetscInt s = (next % 2 ? 1 : -1) * flow->grid->stride[next / 2];
-    if (SideOf(old_phi[s]) != side) continue;
-    const PetscReal weight = PetscSqr(old_phi[s]) + 1e-300;
-    sum += weight * (SideOf(old_phi[2 * s]) == side ? 2 * p[s] - p[2 * s] : p[s]);
-    weights += weight;
-  }
-  return weights > 0 ? sum / weights : p[0];
-}
-
-static PetscErrorCode GuessPressure(Flow *flow, const Step *step) {
-  const Grid *grid = flow->grid;
-  const LevelSet *level_set = &flow->level_set;
-  const PetscReal ahead = flow->history > 1 ? PetscMin(step->dt, 3 * flow->last_dt) : 0;
-  PetscReal *old = flow->old_pressure;
-
-  PetscFunctionBeginUser;
-  PetscCall(PetscArraycpy(old, flow->x[CENTRE], grid->size));
-  for (PetscInt b = 0; b < level_set->band.count; b++) {
-    const PetscInt n = level_set->band.item[b];
-    if (SideOf(level_set->phi[n]) != SideOf(flow->old_phi[n])) old[n] = ArrivingPressure(flow, n);
-  }
-  for (PetscInt n = 0; n < grid->size; n++)
-    flow->trial[CENTRE][n] = old[n] + ahead * flow->pressure_rate[n];
-  PetscCall(FillPressure(grid, flow->trial[CENTRE]));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode Solve(Flow *flow, PetscReal t, PetscReal tolerance, SolveReport *report) {
+static PetscErrorCode Solve(Flow *flow, PetscReal t, PetscReal tolerance, PetscReal *const b[3],
+                            PetscReal *const x[LOCATIONS], SolveReport *report) {
   Jump *jump = &flow->jump;
 
   PetscFunctionBeginUser;
   PetscCall(StageBegin(flow, STAGE_SOLVE));
-  PetscCall(SaddleSolve(flow->saddle, &jump->coefficients, &jump->correction, flow->b, tolerance,
-                        flow->trial, jump->kink.item, report));
-  if (report->converged) PetscCall(FillSolution(flow, t, flow->trial));
+  PetscCall(SaddleSolve(flow->saddle, &jump->coefficients, &jump->correction, b, tolerance, x,
+                        jump->kink.item, report));
+  if (report->converged) PetscCall(FillSolution(flow->grid, flow->problem, t, x));
   PetscCall(StageEnd(flow, STAGE_SOLVE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SolveStep(Flow *flow, const Step *step, SolveReport *report) {
+static PetscErrorCode SolveStep(Flow *flow, Attempt *attempt, SolveReport *report) {
+  const State *state = &flow->state;
+  const Step *step = &attempt->step;
   const PetscReal t = step->t + step->dt;
+  PetscReal *b[3] = {NULL, NULL, NULL};
 
   PetscFunctionBeginUser;
   PetscCall(StageBegin(flow, STAGE_LEVEL_SET));
-  PetscCall(MoveInterface(flow, step));
+  if (!flow->problem->frozen_interface)
+    PetscCall(MoveInterface(state, step, attempt->x, &flow->level_set, &attempt->bodies));
   PetscCall(StageEnd(flow, STAGE_LEVEL_SET));
-  PetscCall(StageBegin(flow, STAGE_CUTS));
-  PetscCall(JumpBuild(&flow->jump, t, flow->trial));
-  PetscCall(StageEnd(flow, STAGE_CUTS));
+  PetscCall(BuildCuts(flow, t, StepInertia(step), attempt->x));
   PetscCall(StageBegin(flow, STAGE_MOMENTUM));
-  PetscCall(TraceMomentum(flow, step));
-  PetscCall(AddForces(flow, t));
-  PetscCall(GuessPressure(flow, step));
+  PetscCall(FieldsTake(flow->grid, flow->grid->dim, b));
+  PetscCall(TraceMomentum(&flow->jump, state, step, attempt->x, attempt->departed, b));
+  PetscCall(AddForces(&flow->jump, t, b));
+  PetscCall(GuessPressure(&flow->level_set, state, step, attempt->old_phi, attempt->old_pressure,
+                          attempt->x[CENTRE]));
   PetscCall(StageEnd(flow, STAGE_MOMENTUM));
-  PetscCall(Solve(flow, t, flow->history > 1 ? WARM_TOLERANCE : COLD_TOLERANCE, report));
+  PetscCall(
+      Solve(flow, t, state->history > 1 ? WARM_TOLERANCE : COLD_TOLERANCE, b, attempt->x, report));
+  PetscCall(FieldsReturn(flow->grid, flow->grid->dim, b));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -106,14 +103,14 @@ static PetscErrorCode CheckFormulas(Flow *flow, SolveReport *report) {
 }
 
 // Refuses a step in which a formula has lapsed, or the trial velocity crosses too many cells.
-static PetscErrorCode CheckStep(Flow *flow, const Step *step, SolveReport *report) {
+static PetscErrorCode CheckStep(Flow *flow, const Attempt *attempt, SolveReport *report) {
   PetscReal rate;
 
   PetscFunctionBeginUser;
   PetscCall(CheckFormulas(flow, report));
   if (!report->converged) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(CrossingRate(flow, flow->trial, &rate));
-  if (rate * step->dt <= MOST_COURANT) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(CrossingRate(flow->grid, attempt->x, &rate));
+  if (rate * attempt->step.dt <= MOST_COURANT) PetscFunctionReturn(PETSC_SUCCESS);
   report->converged = PETSC_FALSE;
   report->reason = rate < PETSC_MAX_REAL ? "the flow crosses more than two cells in one step"
                                          : "the velocity is not a number";
@@ -122,88 +119,116 @@ static PetscErrorCode CheckStep(Flow *flow, const Step *step, SolveReport *repor
 
 // The first step makes the starting velocity free of divergence, which is no acceleration to carry
 // on with, unless the fluid was at rest. The first pressure is not known at all.
-static void CountHistory(Flow *flow) {
-  const PetscBool unprojected = flow->last_dt == 0 && flow->recent_rate > 0;
-  flow->history = unprojected ? 0 : PetscMin(flow->history + 1, 2);
+static void CountHistory(State *state) {
+  const PetscBool unprojected = state->last_dt == 0 && state->pace.recent_rate > 0;
+  state->history = unprojected ? 0 : PetscMin(state->history + 1, 2);
 }
 
-static PetscErrorCode KeepStep(Flow *flow, const Step *step, PetscReal new_time) {
-  const Grid *grid = flow->grid;
-  const PetscReal per_time = 1 / step->dt;
+static void SwapFields(PetscReal **a, PetscReal **b) {
+  PetscReal *held = *a;
+  *a = *b;
+  *b = held;
+}
+
+// The attempt is left with the fields that the state has done with.
+static void KeepFields(const Grid *grid, Attempt *attempt, State *state) {
+  const PetscReal per_time = 1 / attempt->step.dt;
+  for (PetscInt n = 0; n < grid->size; n++)
+    state->pressure_rate[n] = (attempt->x[CENTRE][n] - attempt->old_pressure[n]) * per_time;
+  SwapFields(&state->x[CENTRE], &attempt->x[CENTRE]);
+  for (PetscInt c = 0; c < grid->dim; c++) {
+    const PetscReal *restrict u = attempt->x[c], *restrict departed = attempt->departed[c];
+    PetscReal *restrict acceleration = state->acceleration[c];
+    for (PetscInt n = 0; n < grid->size; n++) acceleration[n] = (u[n] - departed[n]) * per_time;
+    SwapFields(&state->old_velocity[c], &state->x[c]);
+    SwapFields(&state->x[c], &attempt->x[c]);
+    SwapFields(&state->old_carrier[c], &state->continuation.carrier[c]);
+  }
+}
+
+static PetscErrorCode KeepStep(Flow *flow, Attempt *attempt, PetscReal new_time) {
+  State *state = &flow->state;
 
   PetscFunctionBeginUser;
-  for (PetscInt n = 0; n < grid->size; n++)
-    flow->pressure_rate[n] = (flow->trial[CENTRE][n] - flow->old_pressure[n]) * per_time;
-  SwapFields(&flow->x[CENTRE], &flow->trial[CENTRE]);
-  for (PetscInt c = 0; c < grid->dim; c++) {
-    const PetscReal *restrict u = flow->trial[c], *restrict departed = flow->departed[c];
-    PetscReal *restrict acceleration = flow->acceleration[c];
-    for (PetscInt n = 0; n < grid->size; n++) acceleration[n] = (u[n] - departed[n]) * per_time;
-    SwapFields(&flow->old_velocity[c], &flow->x[c]);
-    SwapFields(&flow->x[c], &flow->trial[c]);
-    SwapFields(&flow->old_carrier[c], &flow->continuation.carrier[c]);
-  }
+  KeepFields(flow->grid, attempt, state);
   if (!flow->problem->frozen_interface) {
-    const Bodies old = flow->bodies;
-    flow->bodies = flow->new_bodies;
-    flow->new_bodies = old;
+    const Bodies old = state->bodies;
+    state->bodies = attempt->bodies;
+    attempt->bodies = old;
   }
-  CountHistory(flow);
-  flow->t = new_time;
-  flow->last_dt = step->dt;
+  CountHistory(state);
+  state->t = new_time;
+  state->last_dt = attempt->step.dt;
   PetscCall(StageBegin(flow, STAGE_CUTS));
-  PetscCall(ContinueSolution(flow, flow->acceleration));
+  PetscCall(Continue(&flow->jump, state->x, state->acceleration, &state->continuation));
   PetscCall(StageEnd(flow, STAGE_CUTS));
-  PetscCall(PlanNextStep(flow));
+  PetscCall(PlanNextStep(&flow->jump, state));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode DropStep(Flow *flow, PetscReal travel) {
-  LevelSet *level_set = &flow->level_set;
-  Bodies *scratch = &flow->new_bodies;
-
+static PetscErrorCode DropStep(Attempt *attempt, LevelSet *level_set) {
   PetscFunctionBeginUser;
-  PetscCall(PetscArraycpy(level_set->phi, flow->old_phi, flow->grid->size));
-  level_set->travel = travel;
-  PetscCall(LevelSetUpdateBand(level_set, flow->t));
+  SwapFields(&level_set->phi, &attempt->old_phi);
+  level_set->travel = attempt->old_travel;
+  PetscCall(LevelSetUpdateBand(level_set, attempt->step.t));
   PetscCall(LevelSetUpdateGeometry(level_set));
-  PetscCall(BodiesFind(scratch, NULL, 0, level_set, (Instant){flow->t, flow->x}, &flow->cut_cells));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FlowAdvance(Flow *flow, PetscReal new_time, SolveReport *report) {
-  const Step step = StepTo(flow, new_time);
-  const PetscReal travel = flow->level_set.travel;
+  LevelSet *level_set = &flow->level_set;
+  Attempt attempt = {.step = StepTo(flow->problem, &flow->state, new_time),
+                     .old_travel = level_set->travel};
 
   PetscFunctionBeginUser;
   *report = (SolveReport){.converged = PETSC_TRUE};
-  PetscCall(GuessVelocity(flow, &step));
-  PetscCall(CheckStep(flow, &step, report));
-  if (!report->converged) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscArraycpy(flow->old_phi, flow->level_set.phi, flow->grid->size));
-  PetscCall(SolveStep(flow, &step, report));
-  PetscCall(CheckStep(flow, &step, report));
-  PetscCall(report->converged ? KeepStep(flow, &step, new_time) : DropStep(flow, travel));
+  PetscCall(HandleFields(FieldsTake, flow->grid, &attempt));
+  PetscCall(PetscArraycpy(attempt.old_phi, level_set->phi, flow->grid->size));
+  PetscCall(GuessVelocity(level_set, &flow->state, &attempt.step, attempt.x));
+  PetscCall(CheckStep(flow, &attempt, report));
+  if (report->converged) {
+    PetscCall(SolveStep(flow, &attempt, report));
+    PetscCall(CheckStep(flow, &attempt, report));
+  }
+  PetscCall(report->converged ? KeepStep(flow, &attempt, new_time) : DropStep(&attempt, level_set));
+  PetscCall(HandleFields(FieldsReturn, flow->grid, &attempt));
+  PetscCall(BodiesDestroy(&attempt.bodies));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SolveStokes(Flow *flow, PetscReal *const x[LOCATIONS], SolveReport *report) {
+  const Grid *grid = flow->grid;
+  const State *state = &flow->state;
+  PetscReal *b[3] = {NULL, NULL, NULL};
+
+  PetscFunctionBeginUser;
+  PetscCall(BuildCuts(flow, state->t, 0, state->x));
+  PetscCall(FieldsTake(grid, grid->dim, b));
+  for (Location l = 0; l < LOCATIONS; l++) {
+    if (x[l]) PetscCall(PetscArraycpy(x[l], state->x[l], grid->size));
+    if (l < grid->dim) PetscCall(PetscArrayzero(b[l], grid->size));
+  }
+  PetscCall(AddForces(&flow->jump, state->t, b));
+  PetscCall(Solve(flow, state->t, COLD_TOLERANCE, b, x, report));
+  PetscCall(FieldsReturn(grid, grid->dim, b));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FlowSolveSteady(Flow *flow, SolveReport *report) {
   const Grid *grid = flow->grid;
+  State *state = &flow->state;
+  PetscReal *x[LOCATIONS] = {NULL};
 
   PetscFunctionBeginUser;
-  PetscCall(StageBegin(flow, STAGE_CUTS));
-  PetscCall(JumpBuild(&flow->jump, flow->t, flow->x));
-  PetscCall(StageEnd(flow, STAGE_CUTS));
-  flow->jump.coefficients.inertia = 0;
-  for (Location l = 0; l < LOCATIONS; l++) {
-    if (flow->x[l]) PetscCall(PetscArraycpy(flow->trial[l], flow->x[l], grid->size));
-    if (l < grid->dim) PetscCall(PetscArrayzero(flow->b[l], grid->size));
-  }
-  PetscCall(AddForces(flow, flow->t));
-  PetscCall(Solve(flow, flow->t, COLD_TOLERANCE, report));
-  if (!report->converged) PetscFunctionReturn(CheckFormulas(flow, report));
-  PetscCall(CaseTakeLapse(grid->comm, flow->problem, &(Lapse){""})); // none of them mattered
-  for (Location l = 0; l < LOCATIONS; l++) SwapFields(&flow->x[l], &flow->trial[l]);
-  PetscCall(ContinueSolution(flow, NULL));
+  PetscCall(FieldsTake(grid, grid->dim, x));
+  PetscCall(FieldsTake(grid, 1, &x[CENTRE]));
+  PetscCall(SolveStokes(flow, x, report));
+  if (report->converged) {
+    PetscCall(CaseTakeLapse(grid->comm, flow->problem, &(Lapse){""})); // none of them mattered
+    for (Location l = 0; l < LOCATIONS; l++) SwapFields(&state->x[l], &x[l]);
+    PetscCall(Continue(&flow->jump, state->x, NULL, &state->continuation));
+  } else PetscCall(CheckFormulas(flow, report));
+  PetscCall(FieldsReturn(grid, 1, &x[CENTRE]));
+  PetscCall(FieldsReturn(grid, grid->dim, x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,12 +1,9 @@
-// The automatic step: the least of the limits of advection, surface tension and gravity.
-#include "flow/state.h"
+#include "flow/timestep.h"
 
 #define MOST_GROWTH 1.2    // from one automatic step to the next
 #define FIRST_FRACTION 0.2 // of the limit, for the first-order step that starts order 2
 
-PetscErrorCode CrossingRate(const Flow *flow, PetscReal *const u[3], PetscReal *rate) {
-  const Grid *grid = flow->grid;
-
+PetscErrorCode CrossingRate(const Grid *grid, PetscReal *const u[3], PetscReal *rate) {
   PetscFunctionBeginUser;
   *rate = 0;
   for (PetscInt c = 0; c < grid->dim; c++) {
@@ -31,17 +28,17 @@ PetscErrorCode CrossingRate(const Flow *flow, PetscReal *const u[3], PetscReal *
 // v = 0.9 min(mu) h / beta. At order 2 the interface moves with an extrapolated velocity, which is
 // stable in creeping flow while dt beta k < 2 (mu_in + mu_out). The shortest wave has
 // k h = pi sqrt(dim - 1), and half that step is safe; less at high contrast.
-static PetscReal CapillaryLimit(const Flow *flow) {
-  const Fluid *in = &flow->problem->fluid[INSIDE], *out = &flow->problem->fluid[OUTSIDE];
-  const PetscReal h = flow->grid->h_min, tension = flow->tension;
+static PetscReal CapillaryLimit(const Grid *grid, const Case *problem, PetscReal tension) {
+  const Fluid *in = &problem->fluid[INSIDE], *out = &problem->fluid[OUTSIDE];
+  const PetscReal h = grid->h_min;
   if (tension <= 0) return PETSC_MAX_REAL;
   const PetscReal wave =
       PetscSqrtReal(0.9 * (in->density + out->density) * h * h * h / (4 * PETSC_PI * tension));
-  if (flow->problem->order == 1) {
+  if (problem->order == 1) {
     const PetscReal viscous = 0.9 * PetscMin(in->viscosity, out->viscosity) * h / tension;
     return viscous + hypot(viscous, wave);
   }
-  const PetscReal k = PETSC_PI * PetscSqrtReal((PetscReal)flow->grid->dim - 1) / h;
+  const PetscReal k = PETSC_PI * PetscSqrtReal((PetscReal)grid->dim - 1) / h;
   const PetscReal sum = in->viscosity + out->viscosity;
   const PetscReal margin =
       1 - 0.3 * Fade(PetscMin(in->viscosity, out->viscosity) / sum, 0.02, 0.09);
@@ -53,33 +50,32 @@ static PetscReal MostCells(const Grid *grid) {
 }
 
 // The shortest gravity wave must be resolved in time, unless viscosity damps even the longest.
-static PetscReal GravityLimit(const Flow *flow) {
-  const Case *problem = flow->problem;
+static PetscReal GravityLimit(const Grid *grid, const Case *problem) {
   const Fluid *in = &problem->fluid[INSIDE], *out = &problem->fluid[OUTSIDE];
-  const PetscReal h = flow->grid->h_min;
+  const PetscReal h = grid->h_min;
   const PetscReal buoyancy = PetscAbsReal(in->density - out->density) *
                              PetscSqrtReal(Dot(problem->gravity, problem->gravity));
   if (buoyancy == 0) return PETSC_MAX_REAL;
   const PetscReal wave = PetscSqrtReal(problem->cfl * h * (in->density + out->density) / buoyancy);
   const PetscReal creep = problem->cfl * PetscMin(in->viscosity, out->viscosity) /
-                          (buoyancy * MostCells(flow->grid) * flow->grid->h_max);
+                          (buoyancy * MostCells(grid) * grid->h_max);
   return PetscMax(wave, creep);
 }
 
 // The time in which the slower fluid diffuses momentum over a length.
-static PetscReal DiffusionTime(const Flow *flow, PetscReal length) {
-  const Fluid *in = &flow->problem->fluid[INSIDE], *out = &flow->problem->fluid[OUTSIDE];
+static PetscReal DiffusionTime(const Case *problem, PetscReal length) {
+  const Fluid *in = &problem->fluid[INSIDE], *out = &problem->fluid[OUTSIDE];
   return PetscSqr(length) * PetscMax(in->density / in->viscosity, out->density / out->viscosity);
 }
 
 // The rate at which the flow or a moving wall crosses cells. A peak is forgotten only in the time
 // that it takes to cross the box, so that a flow which reverses keeps its step.
-static PetscErrorCode UpdateRecentRate(Flow *flow) {
-  const Grid *grid = flow->grid;
+static PetscErrorCode UpdateRecentRate(const Grid *grid, State *state) {
+  Pace *pace = &state->pace;
   PetscReal rate, wall = 0;
 
   PetscFunctionBeginUser;
-  PetscCall(CrossingRate(flow, flow->x, &rate));
+  PetscCall(CrossingRate(grid, state->x, &rate));
   for (PetscInt d = 0; d < grid->dim; d++)
     for (PetscInt end = 0; end < 2; end++) {
       Box side = grid->owned;
@@ -87,65 +83,65 @@ static PetscErrorCode UpdateRecentRate(Flow *flow) {
       side.hi[d] = PetscMin(side.hi[d], end ? grid->cells[d] : 1);
       for (PetscInt c = 0; c < grid->dim && grid->boundary[d][end] == BOUNDARY_VELOCITY; c++)
         FOR_EACH_NODE (at, side) {
-          const PetscReal *u = flow->x[c] + GridOffset(grid, at);
+          const PetscReal *u = state->x[c] + GridOffset(grid, at);
           const PetscReal speed = 0.5 * PetscAbsReal(u[0] + u[(2 * end - 1) * grid->stride[d]]);
           if (c != d) wall = PetscMax(wall, speed / grid->h[c]);
         }
     }
   PetscCall(GridReduce(grid, MPI_MAX, 1, &wall));
-  flow->recent_rate /= 1 + flow->recent_rate * flow->last_dt / MostCells(grid);
-  flow->recent_rate = PetscMax(flow->recent_rate, PetscMax(rate, wall));
+  pace->recent_rate /= 1 + pace->recent_rate * state->last_dt / MostCells(grid);
+  pace->recent_rate = PetscMax(pace->recent_rate, PetscMax(rate, wall));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 // The time in which the given forces alone would carry fluid at rest across a share of a cell.
-static PetscErrorCode ForceLimit(Flow *flow, PetscReal *limit) {
-  const Grid *grid = flow->grid;
+static PetscErrorCode ForceLimit(const LevelSet *level_set, PetscReal t, PetscReal *limit) {
+  const Grid *grid = level_set->grid;
+  const Case *problem = level_set->problem;
   PetscReal most = 0;
 
   PetscFunctionBeginUser;
   for (PetscInt c = 0; c < grid->dim; c++)
     FOR_EACH_NODE (at, grid->unknowns[c]) {
-      const Fluid *fluid =
-          &flow->problem->fluid[SideOf(flow->level_set.face[c][GridOffset(grid, at)])];
+      const Fluid *fluid = &problem->fluid[SideOf(level_set->face[c][GridOffset(grid, at)])];
       PetscReal x[3];
       GridPosition(grid, c, at, x);
-      const PetscReal force = FormulaEvaluate(fluid->force[c], x, flow->t, NULL);
+      const PetscReal force = FormulaEvaluate(fluid->force[c], x, t, NULL);
       most = PetscMax(most, PetscAbsReal(force) / (fluid->density * grid->h[c]));
     }
   PetscCall(GridReduce(grid, MPI_MAX, 1, &most));
-  *limit = most > 0 ? PetscSqrtReal(flow->problem->cfl / most) : PETSC_MAX_REAL;
+  *limit = most > 0 ? PetscSqrtReal(problem->cfl / most) : PETSC_MAX_REAL;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 // With no history to go by, a fluid at rest starts with a step short enough for whatever drives it.
-static PetscErrorCode FirstStep(Flow *flow, PetscReal limit) {
+static PetscErrorCode FirstStep(const LevelSet *level_set, PetscReal t, PetscReal limit,
+                                Pace *pace) {
+  const Case *problem = level_set->problem;
   PetscReal forced = PETSC_MAX_REAL;
 
   PetscFunctionBeginUser;
-  if (flow->recent_rate == 0) PetscCall(ForceLimit(flow, &forced));
-  if (limit == PETSC_MAX_REAL) limit = DiffusionTime(flow, flow->grid->h_min);
-  flow->next_dt = PetscMin(limit, forced) * (flow->problem->order == 2 ? FIRST_FRACTION : 1);
+  if (pace->recent_rate == 0) PetscCall(ForceLimit(level_set, t, &forced));
+  if (limit == PETSC_MAX_REAL) limit = DiffusionTime(problem, level_set->grid->h_min);
+  pace->next_dt = PetscMin(limit, forced) * (problem->order == 2 ? FIRST_FRACTION : 1);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode PlanNextStep(Flow *flow) {
-  const Grid *grid = flow->grid;
+PetscErrorCode PlanNextStep(const Jump *jump, State *state) {
+  const Grid *grid = jump->level_set->grid;
+  const Case *problem = jump->level_set->problem;
+  Pace *pace = &state->pace;
   PetscReal limit = PETSC_MAX_REAL;
 
   PetscFunctionBeginUser;
-  PetscCall(UpdateRecentRate(flow));
-  flow->tension = flow->jump.cuts.most_tension;
-  PetscCall(GridReduce(grid, MPI_MAX, 1, &flow->tension));
-  if (!flow->problem->frozen_interface) limit = PetscMin(CapillaryLimit(flow), GravityLimit(flow));
-  if (flow->recent_rate > 0) limit = PetscMin(limit, flow->problem->cfl / flow->recent_rate);
-  if (flow->last_dt == 0) PetscFunctionReturn(FirstStep(flow, limit));
-  if (limit == PETSC_MAX_REAL) limit = DiffusionTime(flow, MostCells(grid) * grid->h_max);
-  flow->next_dt = PetscMin(limit, PetscMin(MOST_GROWTH * flow->next_dt, 2.5 * flow->last_dt));
+  PetscCall(UpdateRecentRate(grid, state));
+  pace->tension = jump->cuts.most_tension;
+  PetscCall(GridReduce(grid, MPI_MAX, 1, &pace->tension));
+  if (!problem->frozen_interface)
+    limit = PetscMin(CapillaryLimit(grid, problem, pace->tension), GravityLimit(grid, problem));
+  if (pace->recent_rate > 0) limit = PetscMin(limit, problem->cfl / pace->recent_rate);
+  if (state->last_dt == 0) PetscFunctionReturn(FirstStep(jump->level_set, state->t, limit, pace));
+  if (limit == PETSC_MAX_REAL) limit = DiffusionTime(problem, MostCells(grid) * grid->h_max);
+  pace->next_dt = PetscMin(limit, PetscMin(MOST_GROWTH * pace->next_dt, 2.5 * state->last_dt));
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode FlowAutomaticStep(Flow *flow, PetscReal *dt) {
-  *dt = flow->next_dt;
-  return PETSC_SUCCESS;
 }

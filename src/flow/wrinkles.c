@@ -1,7 +1,4 @@
-// A wrinkle a few cells long drives eddies that hardly move it, so surface tension alone leaves it
-// to grow, or to push on the drop. The interface therefore also moves along its normal at the sixth
-// difference of phi over the capillary time of a cell. For a resolved shape that is of fifth order.
-#include "flow/state.h"
+#include "flow/wrinkles.h"
 #include "grid/boundary.h"
 
 // The rate, in units of length per time, at which phi is to change.
@@ -29,12 +26,13 @@ static PetscErrorCode SetSmoothingRate(const LevelSet *level_set, PetscReal per_
 // only as the flow's speed nears this share of the capillary speed of a cell.
 #define ONSET 0.003
 
-PetscErrorCode WrinkleVelocity(const Flow *flow, const Step *step, PetscReal *rate) {
-  const Fluid *in = &flow->problem->fluid[INSIDE], *out = &flow->problem->fluid[OUTSIDE];
-  const PetscReal h = flow->grid->h_min;
-  const PetscReal inertial = PetscSqrtReal((in->density + out->density) * h * flow->tension);
+PetscErrorCode WrinkleRate(const LevelSet *level_set, const Pace *pace, PetscReal dt,
+                           PetscReal *rate) {
+  const Fluid *in = &level_set->problem->fluid[INSIDE], *out = &level_set->problem->fluid[OUTSIDE];
+  const PetscReal h = level_set->grid->h_min;
+  const PetscReal inertial = PetscSqrtReal((in->density + out->density) * h * pace->tension);
   const PetscReal capillary =
-      flow->tension / (h * (inertial + 2 * (in->viscosity + out->viscosity)));
-  const PetscReal per_time = PetscMin(PetscMin(capillary, flow->recent_rate / ONSET), 1 / step->dt);
-  return SetSmoothingRate(&flow->level_set, flow->problem->order == 2 ? per_time : 0, rate);
+      pace->tension / (h * (inertial + 2 * (in->viscosity + out->viscosity)));
+  const PetscReal per_time = PetscMin(PetscMin(capillary, pace->recent_rate / ONSET), 1 / dt);
+  return SetSmoothingRate(level_set, level_set->problem->order == 2 ? per_time : 0, rate);
 }

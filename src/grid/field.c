@@ -7,6 +7,26 @@ PetscErrorCode FieldCreate(const Grid *grid, PetscReal **field) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode FieldsTake(const Grid *grid, PetscInt count, PetscReal *fields[]) {
+  FieldList *spare = grid->spare;
+
+  PetscFunctionBeginUser;
+  for (PetscInt n = 0; n < count; n++) {
+    if (spare->count > 0) fields[n] = spare->item[--spare->count];
+    else PetscCall(FieldCreate(grid, &fields[n]));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FieldsReturn(const Grid *grid, PetscInt count, PetscReal *fields[]) {
+  PetscFunctionBeginUser;
+  for (PetscInt n = count; n-- > 0; fields[n] = NULL) {
+    PetscCall(ListAppend(*grid->spare));
+    ListLast(*grid->spare) = fields[n];
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 void FieldCopyBox(Box box, const Grid *from_grid, const PetscReal *from, const Grid *to_grid,
                   PetscReal *to) {
   const size_t bytes = (size_t)BoxExtent(&box, 0) * sizeof(PetscReal);

@@ -1,5 +1,5 @@
 #include "grid/grid.h"
-#include "grid/interpolate.h"
+#include "grid/arithmetic.h"
 
 // Cell faces that ranks share, or infinity if the split leaves too few cells. Layers lie level and
 // bubbles rise, so ranks side by side share the work at the interface, and ranks one above another
@@ -103,6 +103,7 @@ static PetscErrorCode SetPadding(Grid *grid, PetscInt padding) {
   grid->stride[2] = grid->stride[1] * BoxExtent(&grid->padded, 1);
   grid->size = BoxSize(&grid->padded);
   PetscCall(HaloCreate(&grid->partition, padding, padding, HALO_BOX, &grid->halo));
+  PetscCall(PetscNew(&grid->spare));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -138,9 +139,19 @@ PetscErrorCode GridWiden(const Grid *grid, PetscInt padding, Grid *wide) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode GridDestroy(Grid *grid) {
+PetscErrorCode GridDestroyPadding(Grid *grid) {
   PetscFunctionBeginUser;
   PetscCall(PetscSFDestroy(&grid->halo));
+  if (!grid->spare) PetscFunctionReturn(PETSC_SUCCESS);
+  for (PetscInt n = 0; n < grid->spare->count; n++) PetscCall(PetscFree(grid->spare->item[n]));
+  PetscCall(PetscFree(grid->spare->item));
+  PetscCall(PetscFree(grid->spare));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode GridDestroy(Grid *grid) {
+  PetscFunctionBeginUser;
+  PetscCall(GridDestroyPadding(grid));
   for (PetscInt d = 0; d < 3; d++) PetscCall(PetscFree(grid->partition.start[d]));
   PetscCall(DMDestroy(&grid->dm));
   PetscFunctionReturn(PETSC_SUCCESS);

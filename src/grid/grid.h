@@ -4,6 +4,7 @@
 
 #include "case/case.h"
 #include "grid/halo.h"
+#include "grid/list.h"
 #include <petscdmstag.h>
 
 enum {
@@ -15,6 +16,8 @@ enum {
 // face of cell i, so the last face of a non-periodic axis lies in the first layer of padding.
 typedef PetscInt Location;
 enum { CENTRE = 3, LOCATIONS = 4 };
+
+typedef LIST(PetscReal *) FieldList;
 
 typedef struct {
   MPI_Comm comm;
@@ -31,17 +34,24 @@ typedef struct {
   Box nodes[LOCATIONS];    // this rank's nodes, those on the boundary included
   Box unknowns[LOCATIONS]; // the same without the faces whose velocity is prescribed
   PetscInt padding, stride[3], size;
+  FieldList *spare; // work fields that are not in use
 } Grid;
 
 // Refuses more ranks than the grid can hold, as bad input.
 PetscErrorCode GridCreate(MPI_Comm comm, const Case *problem, Grid *grid);
 PetscErrorCode GridDestroy(Grid *grid);
 
-// The same grid with deeper padding. It borrows all but its halo, which the caller destroys.
+// The same grid with deeper padding. It borrows all but what GridDestroyPadding frees.
 PetscErrorCode GridWiden(const Grid *grid, PetscInt padding, Grid *wide);
+PetscErrorCode GridDestroyPadding(Grid *grid);
 
 // A zeroed field, to be freed with PetscFree.
 PetscErrorCode FieldCreate(const Grid *grid, PetscReal **field);
+
+// `count` work fields, which hold anything. They are kept for the next taker once they are
+// returned; any field of the grid may be returned in the place of one.
+PetscErrorCode FieldsTake(const Grid *grid, PetscInt count, PetscReal *fields[]);
+PetscErrorCode FieldsReturn(const Grid *grid, PetscInt count, PetscReal *fields[]);
 
 // Copies the nodes of a box between fields of two paddings of one grid.
 void FieldCopyBox(Box box, const Grid *from_grid, const PetscReal *from, const Grid *to_grid,

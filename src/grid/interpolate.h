@@ -2,6 +2,7 @@
 // nodes: s[d] = 2.5 lies midway between nodes 2 and 3, and s is 0 on an unused axis.
 #pragma once
 
+#include "grid/arithmetic.h"
 #include "grid/grid.h"
 
 // A value with its derivatives, per unit of length.
@@ -41,18 +42,4 @@ static inline void CubicWeights(PetscReal t, PetscReal w[4]) {
   w[1] = inner * (t - 1);
   w[2] = -inner * t;
   w[3] = outer * (t + 1);
-}
-
-static inline PetscReal Minmod(PetscReal a, PetscReal b) {
-  return a * b <= 0 ? 0 : (PetscAbsReal(a) < PetscAbsReal(b) ? a : b);
-}
-
-static inline PetscReal Dot(const PetscReal a[3], const PetscReal b[3]) {
-  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-}
-
-// Falls smoothly from 1 at `full` and below to 0 at `none` and above.
-static inline PetscReal Fade(PetscReal x, PetscReal full, PetscReal none) {
-  const PetscReal t = PetscClipInterval((none - x) / (none - full), 0, 1);
-  return t * t * (3 - 2 * t);
 }

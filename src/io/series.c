@@ -1,7 +1,7 @@
 #include "io/series.h"
-#include "case/text.h"
 #include "io/archive.h"
 #include "io/writer.h"
+#include "text/text.h"
 #include <dirent.h>
 #include <string.h>
 

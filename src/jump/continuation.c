@@ -125,20 +125,21 @@ static PetscBool BordersWettedLayer(const LevelSet *level_set, PetscInt c, Petsc
   return NearContactAngle(level_set, above, 1) || NearContactAngle(level_set, below, 1);
 }
 
-// It counts for more the more the densities differ. work[0] holds how unresolved each node is.
+// It counts for more the more the densities differ.
 // Beside a side with a contact angle it would keep a film from draining. The gas would then feed
 // a jet of liquid through an interface that stands still, with no bound on its energy.
 static PetscErrorCode ContinueHeavyFluid(const LevelSet *level_set, PetscInt c, const PetscReal *u,
-                                         PetscReal *acceleration, PetscReal *const work[3],
+                                         PetscReal *acceleration, const PetscReal *unresolved,
                                          Continuation *continuation) {
   const Fluid *fluid = level_set->problem->fluid;
   const Side heavy = fluid[INSIDE].density > fluid[OUTSIDE].density ? INSIDE : OUTSIDE;
   const PetscReal contrast = PetscSqr(1 - fluid[OtherSide(heavy)].density / fluid[heavy].density);
-  const PetscReal *unresolved = work[0];
-  PetscReal *flat = work[1];
-  Layers layers = {.layer = work[2]};
+  PetscReal *flat;
+  Layers layers = {0};
 
   PetscFunctionBeginUser;
+  PetscCall(FieldsTake(level_set->grid, 1, &flat));
+  PetscCall(FieldsTake(level_set->grid, 1, &layers.layer));
   PetscCall(FindLayers(level_set, heavy, c, &layers));
   PetscCall(ExtendFlat(level_set->grid, &layers, c, u, flat));
   for (PetscInt l = 0; l < layers.nodes.count; l++) {
@@ -153,6 +154,8 @@ static PetscErrorCode ContinueHeavyFluid(const LevelSet *level_set, PetscInt c, 
     acceleration[n] += contrast * unresolved[n] * (flat[n] - acceleration[n]);
   }
   PetscCall(PetscFree(layers.nodes.item));
+  PetscCall(FieldsReturn(level_set->grid, 1, &layers.layer));
+  PetscCall(FieldsReturn(level_set->grid, 1, &flat));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -175,25 +178,27 @@ static void ContinueByKink(const Jump *jump, PetscInt c, const PetscReal *restri
 }
 
 static PetscErrorCode ContinueByFits(Jump *jump, PetscReal *const u[3],
-                                     PetscReal *const acceleration[3], PetscReal *const work[3],
-                                     Continuation *continuation) {
+                                     PetscReal *const acceleration[3], Continuation *continuation) {
   const LevelSet *level_set = jump->level_set;
   const Fluid *fluid = level_set->problem->fluid;
-  PetscReal least = 1;
+  enum { KINK, UNRESOLVED, WEIGHT, SUMS };
+  PetscReal least = 1, *sum[SUMS];
 
   PetscFunctionBeginUser;
+  PetscCall(FieldsTake(level_set->grid, SUMS, sum));
   FitsSolve(level_set, u, &jump->fits);
   for (PetscInt f = 0; f < jump->fits.list.count; f++)
     least = PetscMin(least, jump->fits.list.item[f].resolution);
   PetscCall(GridReduce(level_set->grid, MPI_MIN, 1, &least));
   const PetscBool flatten = least < 1 && fluid[INSIDE].density != fluid[OUTSIDE].density;
   for (PetscInt c = 0; c < level_set->grid->dim; c++) {
-    PetscCall(Spread(jump, c, work[1], flatten ? work[0] : NULL, work[2]));
-    ContinueByKink(jump, c, work[1], continuation);
+    PetscCall(Spread(jump, c, sum[KINK], flatten ? sum[UNRESOLVED] : NULL, sum[WEIGHT]));
+    ContinueByKink(jump, c, sum[KINK], continuation);
     if (flatten)
-      PetscCall(ContinueHeavyFluid(level_set, c, u[c], acceleration ? acceleration[c] : NULL, work,
-                                   continuation));
+      PetscCall(ContinueHeavyFluid(level_set, c, u[c], acceleration ? acceleration[c] : NULL,
+                                   sum[UNRESOLVED], continuation));
   }
+  PetscCall(FieldsReturn(level_set->grid, SUMS, sum));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -212,12 +217,12 @@ static PetscErrorCode ContinueByExtension(Jump *jump, PetscReal *const u[3],
 }
 
 PetscErrorCode Continue(Jump *jump, PetscReal *const u[3], PetscReal *const acceleration[3],
-                        PetscReal *const work[3], Continuation *continuation) {
+                        Continuation *continuation) {
   const Grid *grid = jump->level_set->grid;
 
   PetscFunctionBeginUser;
   if (jump->level_set->problem->order == 1) PetscCall(ContinueByExtension(jump, u, continuation));
-  else PetscCall(ContinueByFits(jump, u, acceleration, work, continuation));
+  else PetscCall(ContinueByFits(jump, u, acceleration, continuation));
   for (PetscInt c = 0; c < grid->dim; c++) {
     PetscCall(FillMirrored(grid, c, continuation->side[INSIDE][c]));
     PetscCall(FillMirrored(grid, c, continuation->side[OUTSIDE][c]));

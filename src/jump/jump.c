@@ -52,8 +52,7 @@ static PetscErrorCode ListRows(Jump *jump) {
                                   .node = jump->row_node.item,
                                   .extras = second_order ? 0 : jump->cuts.first[CENTRE],
                                   .apply = JumpCorrect,
-                                  .context = jump,
-                                  .work = jump->level_set->wide_work};
+                                  .context = jump};
   for (PetscInt n = 0; n < jump->cuts.count; n++) {
     Cut *cut = &jump->cuts.item[n];
     cut->row[ROW_B] = cut->row[ROW_CELL] = -1;

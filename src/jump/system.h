@@ -37,5 +37,4 @@ typedef struct {
   PetscErrorCode (*apply)(void *context, PetscBool with_sources, PetscReal *const u[3],
                           const PetscReal *extra, PetscReal *row_values, PetscReal *extra_values);
   void *context;
-  PetscReal *const *work; // a field for each component, lent to the solver for those velocities
 } Correction;

@@ -51,7 +51,7 @@ static PetscErrorCode RungeKuttaStep(LevelSet *level_set, const PetscReal *w, Pe
       const PetscReal value = start[n] + (1 - kept[stage]) * change;
       phi[cells[n]] = PetscClipInterval(value, -level_set->cap, level_set->cap);
     }
-    PetscCall(LevelSetFillPadding(level_set, level_set->grid, t + reached[stage] * dt, phi));
+    PetscCall(FillLevelSet(level_set->grid, level_set->problem, t + reached[stage] * dt, phi));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -10,6 +10,7 @@ PetscErrorCode BodiesDestroy(Bodies *bodies) {
   PetscFunctionBeginUser;
   PetscCall(PetscFree(bodies->label));
   PetscCall(PetscFree(bodies->list.item));
+  PetscCall(PetscFree(bodies->cut_cells.item));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -157,12 +158,12 @@ static PetscErrorCode Inherit(Bodies *bodies, const Bodies *before, PetscReal dt
 }
 
 PetscErrorCode BodiesFind(Bodies *bodies, const Bodies *before, PetscReal dt,
-                          const LevelSet *level_set, Instant now, CutCellList *cut_cells) {
+                          const LevelSet *level_set, Instant now) {
   PetscFunctionBeginUser;
   PetscCall(LabelBodies(level_set, bodies->label, &bodies->list.count));
   PetscCall(ListReserve(bodies->list, bodies->list.count));
   PetscCall(PetscArrayzero(bodies->list.item, bodies->list.count));
-  PetscCall(BodiesIntegrate(bodies, level_set, now, cut_cells));
+  PetscCall(BodiesIntegrate(bodies, level_set, now));
   for (PetscInt b = 0; b < bodies->list.count; b++)
     bodies->list.item[b].target = bodies->list.item[b].volume;
   bodies->correction = before ? before->correction : 0;
@@ -220,7 +221,7 @@ static void ExcuseSpecks(const Grid *grid, Bodies *bodies) {
 }
 
 static PetscErrorCode ShiftBodies(Bodies *bodies, const PetscReal *shift, LevelSet *level_set,
-                                  Instant now, CutCellList *cut_cells) {
+                                  Instant now) {
   const Grid *grid = level_set->grid;
   const PetscInt count = bodies->list.count;
   const PetscReal cap = level_set->cap;
@@ -236,8 +237,8 @@ static PetscErrorCode ShiftBodies(Bodies *bodies, const PetscReal *shift, LevelS
     if (bodies->label[n] < 0 || PetscAbsReal(*f) >= cap) continue;
     *f = PetscClipInterval(*f + shift[(PetscInt)bodies->label[n]], -cap, cap);
   }
-  PetscCall(LevelSetFillPadding(level_set, grid, now.t, level_set->phi));
-  PetscCall(BodiesIntegrate(bodies, level_set, now, cut_cells));
+  PetscCall(FillLevelSet(grid, level_set->problem, now.t, level_set->phi));
+  PetscCall(BodiesIntegrate(bodies, level_set, now));
   for (PetscInt b = 0; b < count; b++) {
     Body *body = &bodies->list.item[b];
     PetscReal inherited = 0;
@@ -250,8 +251,7 @@ static PetscErrorCode ShiftBodies(Bodies *bodies, const PetscReal *shift, LevelS
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode BodiesRestoreVolumes(Bodies *bodies, LevelSet *level_set, Instant now,
-                                    CutCellList *cut_cells) {
+PetscErrorCode BodiesRestoreVolumes(Bodies *bodies, LevelSet *level_set, Instant now) {
   enum { OWN_PASSES = 4, MOST_PASSES = 24 };
   PetscReal *shift;
 
@@ -261,7 +261,7 @@ PetscErrorCode BodiesRestoreVolumes(Bodies *bodies, LevelSet *level_set, Instant
     if (pass >= OWN_PASSES) ExcuseSpecks(level_set->grid, bodies);
     for (PetscInt b = 0; b < bodies->list.count; b++)
       shift[b] = NextShift(level_set->grid, &bodies->list.item[b], shift[b]);
-    PetscCall(ShiftBodies(bodies, shift, level_set, now, cut_cells));
+    PetscCall(ShiftBodies(bodies, shift, level_set, now));
   }
   PetscCall(PetscFree(shift));
   PetscFunctionReturn(PETSC_SUCCESS);

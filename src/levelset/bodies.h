@@ -16,16 +16,17 @@ typedef struct {
 enum { BODY_NUMBERS = sizeof(Body) / sizeof(PetscReal) };
 
 typedef struct {
-  LIST(Body) list;      // the same on every rank
-  PetscReal *label;     // the body that each cell belongs to, or -1
-  PetscReal correction; // the running sum of the relative volumes added and removed
-} Bodies;
-
-typedef struct {
   PetscInt node;
   CellPart part;
 } CutCell;
 typedef LIST(CutCell) CutCellList;
+
+typedef struct {
+  LIST(Body) list;       // the same on every rank
+  PetscReal *label;      // the body that each cell belongs to, or -1
+  CutCellList cut_cells; // this rank's that hold both fluids
+  PetscReal correction;  // the running sum of the relative volumes added and removed
+} Bodies;
 
 // A time, and the velocity then.
 typedef struct {
@@ -36,15 +37,12 @@ typedef struct {
 PetscErrorCode BodiesCreate(const Grid *grid, Bodies *bodies);
 PetscErrorCode BodiesDestroy(Bodies *bodies);
 
-// Sets all but target and laps from the level set and the labels, and lists this rank's cells
-// that hold both fluids.
-PetscErrorCode BodiesIntegrate(Bodies *bodies, const LevelSet *level_set, Instant now,
-                               CutCellList *cut_cells);
+// Sets all but target and laps from the level set and the labels, and lists the cut cells.
+PetscErrorCode BodiesIntegrate(Bodies *bodies, const LevelSet *level_set, Instant now);
 
 // Finds the bodies of the level set as it is now. They inherit from those of dt `before`, if given.
 PetscErrorCode BodiesFind(Bodies *bodies, const Bodies *before, PetscReal dt,
-                          const LevelSet *level_set, Instant now, CutCellList *cut_cells);
+                          const LevelSet *level_set, Instant now);
 
 // Moves the interface of each body along its normal until the body has its target volume.
-PetscErrorCode BodiesRestoreVolumes(Bodies *bodies, LevelSet *level_set, Instant now,
-                                    CutCellList *cut_cells);
+PetscErrorCode BodiesRestoreVolumes(Bodies *bodies, LevelSet *level_set, Instant now);

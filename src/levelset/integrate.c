@@ -62,7 +62,7 @@ static void AddInflow(const LevelSet *level_set, const PetscInt at[3], PetscInt 
   const PetscInt node = GridOffset(grid, at), outward = (2 * end - 1) * grid->stride[axis];
   const PetscReal *f = level_set->phi + node, phi = 0.5 * (f[0] + f[outward]);
   PetscReal change = 1e-12 * grid->h_min;
-  if (FlowThroughSide(level_set, axis, end, at, now.t) == 0) return;
+  if (FlowThroughSide(grid, level_set->problem, axis, end, at, now.t) == 0) return;
   for (PetscInt d = 0; d < grid->dim; d++) {
     const PetscInt s = grid->stride[d];
     if (d != axis) change += 0.25 * PetscAbsReal(f[s] + f[s + outward] - f[-s] - f[outward - s]);
@@ -98,10 +98,10 @@ static void SetFromSums(const Grid *grid, const Sums *sums, Body *body) {
   GridConfine(grid, body->centre);
 }
 
-PetscErrorCode BodiesIntegrate(Bodies *bodies, const LevelSet *level_set, Instant now,
-                               CutCellList *cut_cells) {
+PetscErrorCode BodiesIntegrate(Bodies *bodies, const LevelSet *level_set, Instant now) {
   const Grid *grid = level_set->grid;
   const PetscInt count = bodies->list.count;
+  CutCellList *cut_cells = &bodies->cut_cells;
   Sums *sums;
 
   PetscFunctionBeginUser;

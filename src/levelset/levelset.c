@@ -11,22 +11,16 @@ PetscErrorCode LevelSetCreate(const Case *problem, const Grid *grid, LevelSet *l
   PetscCall(GridWiden(grid, (PetscInt)PetscMin(reach, MOST_REACH) + HALO, &level_set->wide));
   PetscCall(FieldCreate(grid, &level_set->phi));
   PetscCall(FieldCreate(grid, &level_set->smoothness));
-  for (PetscInt d = 0; d < grid->dim; d++) {
-    PetscCall(FieldCreate(grid, &level_set->face[d]));
-    PetscCall(FieldCreate(&level_set->wide, &level_set->wide_work[d]));
-  }
+  for (PetscInt d = 0; d < grid->dim; d++) PetscCall(FieldCreate(grid, &level_set->face[d]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode LevelSetDestroy(LevelSet *level_set) {
   PetscFunctionBeginUser;
-  PetscCall(PetscSFDestroy(&level_set->wide.halo));
+  PetscCall(GridDestroyPadding(&level_set->wide));
   PetscCall(PetscFree(level_set->phi));
   PetscCall(PetscFree(level_set->smoothness));
-  for (PetscInt d = 0; d < 3; d++) {
-    PetscCall(PetscFree(level_set->face[d]));
-    PetscCall(PetscFree(level_set->wide_work[d]));
-  }
+  for (PetscInt d = 0; d < 3; d++) PetscCall(PetscFree(level_set->face[d]));
   PetscCall(PetscFree(level_set->band.item));
   PetscCall(PetscFree(level_set->work.item));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -41,7 +35,7 @@ PetscErrorCode LevelSetUpdateBand(LevelSet *level_set, PetscReal t) {
   IntList *band = &level_set->band;
 
   PetscFunctionBeginUser;
-  PetscCall(LevelSetFillPadding(level_set, grid, t, level_set->phi));
+  PetscCall(FillLevelSet(grid, level_set->problem, t, level_set->phi));
   band->count = 0;
   FOR_EACH_ROW (at, grid->owned) {
     const PetscInt first = GridOffset(grid, at);

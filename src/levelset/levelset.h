@@ -2,30 +2,23 @@
 #pragma once
 
 #include "grid/interpolate.h"
-#include "grid/list.h"
-
-enum { BAND_CELLS = 7 }; // half the width of the band
+#include "levelset/padding.h"
 
 typedef struct {
   const Grid *grid;
   const Case *problem;
-  Grid wide;               // padded deeply enough to reach the interface from anywhere in the band
-  PetscReal *phi;          // negative inside
-  PetscReal cap;           // |phi| beyond the band
-  PetscReal travel;        // cells that the interface has moved since it was last redistanced
-  IntList band;            // this rank's cells whose value can change
-  PetscReal *smoothness;   // 1 where high-order interpolation of phi can be trusted, 0 at a kink
-  PetscReal *face[3];      // phi on the faces
-  PetscReal *wide_work[3]; // scratch for any stage, one per axis; long enough for either grid
+  Grid wide;             // padded deeply enough to reach the interface from anywhere in the band
+  PetscReal *phi;        // negative inside
+  PetscReal cap;         // |phi| beyond the band
+  PetscReal travel;      // cells that the interface has moved since it was last redistanced
+  IntList band;          // this rank's cells whose value can change
+  PetscReal *smoothness; // 1 where high-order interpolation of phi can be trusted, 0 at a kink
+  PetscReal *face[3];    // phi on the faces
   RealList work;
 } LevelSet;
 
 static inline Side SideOf(PetscReal phi) {
   return phi < 0 ? INSIDE : OUTSIDE;
-}
-
-static inline PetscBool MeetsSquarely(const Boundary *boundary) {
-  return PetscAbsReal(PetscCosReal(boundary->contact_angle)) < 1e-12;
 }
 
 // Whether a cell lies in the first layers beside a side that the interface does not meet squarely.
@@ -44,14 +37,6 @@ PetscErrorCode LevelSetDestroy(LevelSet *level_set);
 
 // After phi has changed on the rank's cells: fills its padding and finds the band.
 PetscErrorCode LevelSetUpdateBand(LevelSet *level_set, PetscReal t);
-
-// Fills the padding of a level set on either grid: contact angles, inflow and outflow.
-PetscErrorCode LevelSetFillPadding(const LevelSet *level_set, const Grid *grid, PetscReal t,
-                                   PetscReal *phi);
-
-// At the side of the box next to cell `at`: 1 if fluid leaves, -1 if it enters, 0 at a wall.
-PetscInt FlowThroughSide(const LevelSet *level_set, PetscInt axis, PetscInt end,
-                         const PetscInt at[3], PetscReal t);
 
 // phi_t + w . grad phi = 0 from t to t + dt. `w` holds three components for each cell of the band.
 PetscErrorCode LevelSetAdvect(LevelSet *level_set, const PetscReal *w, PetscReal t, PetscReal dt);

@@ -1,8 +1,6 @@
-// Ghost values of the level set. A mirror image makes the interface meet a wall squarely; at any
-// other contact angle it runs on smoothly, and the angle enters the curvature instead.
+#include "levelset/padding.h"
+#include "grid/arithmetic.h"
 #include "grid/boundary.h"
-
-#include "levelset/levelset.h"
 
 // The line of cells that runs out through one point of a side.
 typedef struct {
@@ -24,14 +22,14 @@ static void GhostPosition(const Column *column, PetscReal depth, PetscReal x[3])
   x[axis] += (column->end ? depth : -depth) * grid->h[axis];
 }
 
-PetscInt FlowThroughSide(const LevelSet *level_set, PetscInt axis, PetscInt end,
+PetscInt FlowThroughSide(const Grid *grid, const Case *problem, PetscInt axis, PetscInt end,
                          const PetscInt at[3], PetscReal t) {
-  const Boundary *boundary = &level_set->problem->boundary[axis][end];
+  const Boundary *boundary = &problem->boundary[axis][end];
   if (boundary->type != BOUNDARY_VELOCITY) return boundary->type == BOUNDARY_OUTFLOW;
-  const Column column = {level_set->grid, boundary, axis, end, {at[0], at[1], at[2]}, NULL, 0, 0};
+  const Column column = {grid, boundary, axis, end, {at[0], at[1], at[2]}, NULL, 0, 0};
   PetscReal x[3], u[3] = {0, 0, 0};
   GhostPosition(&column, 0, x);
-  for (PetscInt c = 0; c < level_set->grid->dim; c++)
+  for (PetscInt c = 0; c < grid->dim; c++)
     u[c] = FormulaEvaluate(boundary->velocity[c], x, t, NULL);
   if (PetscSqr(u[axis]) <= 1e-20 * Dot(u, u)) return 0;
   return (u[axis] > 0) == end ? 1 : -1;
@@ -48,8 +46,9 @@ static void Extrapolate(const Column *column, PetscInt curved) {
 }
 
 // The formula over its slope, as a distance; its value on the side if it is not finite past it.
-static void ImposeInflow(const Column *column, const Formula *formula, PetscReal t, PetscReal cap) {
+static void ImposeInflow(const Column *column, const Formula *formula, PetscReal t) {
   const Grid *grid = column->grid;
+  const PetscReal cap = BAND_CELLS * grid->h_max;
   PetscReal x[3], slope = 0;
   GhostPosition(column, 0, x);
   const PetscReal on_side = FormulaEvaluate(formula, x, t, NULL);
@@ -69,18 +68,18 @@ static void ImposeInflow(const Column *column, const Formula *formula, PetscReal
   }
 }
 
-static void FillColumn(const LevelSet *level_set, const Column *column, PetscReal t) {
+static void FillColumn(const Case *problem, const Column *column, PetscReal t) {
   const Formula *entering = column->boundary->interface;
-  const PetscInt direction = FlowThroughSide(level_set, column->axis, column->end, column->at, t);
-  if (direction < 0)
-    ImposeInflow(column, entering ? entering : level_set->problem->interface, t, level_set->cap);
+  const PetscInt direction =
+      FlowThroughSide(column->grid, problem, column->axis, column->end, column->at, t);
+  if (direction < 0) ImposeInflow(column, entering ? entering : problem->interface, t);
   else if (direction > 0) Extrapolate(column, 0);
   else if (!MeetsSquarely(column->boundary)) Extrapolate(column, 2);
 }
 
-static void FillSide(const LevelSet *level_set, const Grid *grid, PetscInt axis, PetscInt end,
+static void FillSide(const Case *problem, const Grid *grid, PetscInt axis, PetscInt end,
                      PetscReal t, PetscReal *phi) {
-  Column column = {grid, &level_set->problem->boundary[axis][end], axis, end, {0}, NULL, 0, 0};
+  Column column = {grid, &problem->boundary[axis][end], axis, end, {0}, NULL, 0, 0};
   const BoundaryType type = column.boundary->type;
   const PetscBool square = MeetsSquarely(column.boundary);
   if (type == BOUNDARY_PERIODIC || (square && (type == BOUNDARY_WALL || type == BOUNDARY_SLIP)))
@@ -94,15 +93,14 @@ static void FillSide(const LevelSet *level_set, const Grid *grid, PetscInt axis,
   FOR_EACH_NODE (at, side) {
     for (PetscInt d = 0; d < 3; d++) column.at[d] = at[d];
     column.last = phi + GridOffset(grid, at);
-    FillColumn(level_set, &column, t);
+    FillColumn(problem, &column, t);
   }
 }
 
-PetscErrorCode LevelSetFillPadding(const LevelSet *level_set, const Grid *grid, PetscReal t,
-                                   PetscReal *phi) {
+PetscErrorCode FillLevelSet(const Grid *grid, const Case *problem, PetscReal t, PetscReal *phi) {
   PetscFunctionBeginUser;
   PetscCall(FillEven(grid, CENTRE, phi));
   for (PetscInt axis = 0; axis < grid->dim; axis++)
-    for (PetscInt end = 0; end < 2; end++) FillSide(level_set, grid, axis, end, t, phi);
+    for (PetscInt end = 0; end < 2; end++) FillSide(problem, grid, axis, end, t, phi);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

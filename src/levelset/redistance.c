@@ -98,24 +98,26 @@ static PetscErrorCode MeasureDistances(const LevelSet *level_set, const Surface 
 
 PetscErrorCode LevelSetRedistance(LevelSet *level_set, PetscReal t) {
   const Grid *grid = level_set->grid, *wide = &level_set->wide;
-  PetscReal *samples = level_set->wide_work[0];
-  const Surface surface = {wide, samples, NULL, t};
+  PetscReal *samples;
 
   PetscFunctionBeginUser;
+  PetscCall(FieldsTake(wide, 1, &samples));
   FieldCopyBox(grid->owned, grid, level_set->phi, wide, samples);
-  PetscCall(LevelSetFillPadding(level_set, wide, t, samples));
-  PetscCall(MeasureDistances(level_set, &surface, level_set->phi));
+  PetscCall(FillLevelSet(wide, level_set->problem, t, samples));
+  PetscCall(MeasureDistances(level_set, &(Surface){wide, samples, NULL, t}, level_set->phi));
+  PetscCall(FieldsReturn(wide, 1, &samples));
   level_set->travel = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static Surface SampleFormula(const LevelSet *level_set, const Formula *formula, PetscReal t) {
-  const Surface surface = {&level_set->wide, level_set->wide_work[0], formula, t};
+static Surface SampleFormula(const LevelSet *level_set, const Formula *formula, PetscReal t,
+                             PetscReal *samples) {
+  const Surface surface = {&level_set->wide, samples, formula, t};
   const Box box = SeedBox(level_set, 1);
   FOR_EACH_NODE (at, box) {
     PetscReal x[3];
     GridPosition(surface.grid, CENTRE, at, x);
-    level_set->wide_work[0][GridOffset(surface.grid, at)] = SurfaceValue(&surface, x);
+    samples[GridOffset(surface.grid, at)] = SurfaceValue(&surface, x);
   }
   return surface;
 }
@@ -165,10 +167,14 @@ static PetscErrorCode MissesBody(const Surface *surface, PetscBool *misses) {
 
 PetscErrorCode LevelSetDistanceToFormula(LevelSet *level_set, const Formula *formula, PetscReal t,
                                          PetscReal *distance, PetscBool *misses_body) {
-  const Surface surface = SampleFormula(level_set, formula, t);
+  PetscReal *samples;
 
   PetscFunctionBeginUser;
+  PetscCall(FieldsTake(&level_set->wide, 1, &samples));
+  PetscCall(PetscArrayzero(samples, level_set->wide.size));
+  const Surface surface = SampleFormula(level_set, formula, t, samples);
   if (misses_body) PetscCall(MissesBody(&surface, misses_body));
   PetscCall(MeasureDistances(level_set, &surface, distance));
+  PetscCall(FieldsReturn(&level_set->wide, 1, &samples));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -60,7 +60,7 @@ PetscErrorCode LevelSetRelaxToDistance(LevelSet *level_set, PetscReal t) {
       *f = *f < 0 ? PetscClipInterval(value, -level_set->cap, -least)
                   : PetscClipInterval(value, 0, level_set->cap);
     }
-    PetscCall(LevelSetFillPadding(level_set, grid, t, phi));
+    PetscCall(FillLevelSet(grid, level_set->problem, t, phi));
   }
   level_set->travel = 0;
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -194,10 +194,7 @@ static PetscErrorCode PlanStep(Meniscus simulation, PetscReal *end) {
   PetscReal dt = problem->dt;
 
   PetscFunctionBeginUser;
-  if (dt == 0) {
-    PetscCall(FlowAutomaticStep(simulation->flow, &dt));
-    if (dt > problem->max_dt) dt = problem->max_dt;
-  }
+  if (dt == 0) dt = PetscMin(FlowAutomaticStep(simulation->flow), problem->max_dt);
   *end = ScheduleStepEnd(problem, t, dt);
   if (*end > unbounded)
     *end = t + PetscSqr(simulation->grid.h_min) * fluid->density / fluid->viscosity;

@@ -123,9 +123,10 @@ void CorrectedUnscale(const Corrected *system, const PetscReal *restrict r, Pets
 PetscErrorCode CorrectedMultiply(const Corrected *system, const PetscReal *x, PetscReal *y) {
   const Operator *op = system->op;
   const Grid *grid = op->grid;
-  PetscReal *const *velocity = system->correction->work;
+  PetscReal *velocity[3] = {NULL, NULL, NULL};
 
   PetscFunctionBeginUser;
+  PetscCall(FieldsTake(grid, grid->dim, velocity));
   for (PetscInt c = 0; c < grid->dim; c++) {
     const Box *box = &grid->unknowns[c];
     FOR_EACH_ROW (at, *box)
@@ -134,6 +135,7 @@ PetscErrorCode CorrectedMultiply(const Corrected *system, const PetscReal *x, Pe
     PetscCall(FillVelocity(grid, NULL, 0, c, velocity[c]));
   }
   PetscCall(Correct(system, PETSC_FALSE, velocity, x + op->size, -1, y));
+  PetscCall(FieldsReturn(grid, grid->dim, velocity));
   PetscCall(OperatorMultiply(op, 1, x, y));
   AddEntries(system, -1, y);
   PetscCall(ScaleRows(system, y));

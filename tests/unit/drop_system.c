@@ -161,7 +161,7 @@ static void CreateEquations(DropSystem *drop) {
   const PetscReal band = 1.0 / PetscMax(grid->cells[0], grid->cells[1]);
   PetscReal *rows, *next;
   for (PetscInt c = 0; c < grid->dim; c++) {
-    assert_ok(FieldCreate(grid, &drop->b[c]) || FieldCreate(grid, &drop->work[c]));
+    assert_ok(FieldCreate(grid, &drop->b[c]));
     FOR_EACH_NODE (at, grid->unknowns[c]) {
       drop->b[c][GridOffset(grid, at)] = MomentumRow(drop, c, at);
       if (PetscAbsReal(Level(grid, c, at, -1)) < band) AddEntry(drop, c, at, 0);
@@ -169,8 +169,8 @@ static void CreateEquations(DropSystem *drop) {
   }
   const PetscInt extras = drop->node.count;
   FOR_EACH_NODE (at, grid->owned) AddEntry(drop, CENTRE, at, ContinuityRow(drop, at));
-  drop->correction = (Correction){
-      drop->node.count, drop->location.item, drop->node.item, extras, Apply, drop, drop->work};
+  drop->correction =
+      (Correction){drop->node.count, drop->location.item, drop->node.item, extras, Apply, drop};
 
   assert_ok(PetscCalloc1(extras, &drop->extra));
   assert_ok(PetscCalloc2(drop->node.count, &rows, extras, &next));
@@ -225,8 +225,7 @@ void DropCreate(const DropSpec *spec, DropSystem *drop) {
 void DropDestroy(DropSystem *drop) {
   Coefficients *coefficients = &drop->coefficients;
   for (PetscInt c = 0; c < 3; c++) {
-    assert_ok(PetscFree(coefficients->density[c]) || PetscFree(drop->b[c]) ||
-              PetscFree(drop->work[c]));
+    assert_ok(PetscFree(coefficients->density[c]) || PetscFree(drop->b[c]));
     for (Location d = 0; d < LOCATIONS; d++) assert_ok(PetscFree(drop->viscosity[c][d]));
   }
   for (Location l = 0; l < LOCATIONS; l++)

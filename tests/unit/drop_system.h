@@ -21,7 +21,7 @@ typedef struct {
   DropSpec spec;
   Grid grid;
   Coefficients coefficients;
-  PetscReal *viscosity[3][LOCATIONS], *work[3];
+  PetscReal *viscosity[3][LOCATIONS];
   Correction correction;
   IntList location, node;
   RealList source;

@@ -1,6 +1,6 @@
-#include "case/options.h"
 #include "case_file.h"
 #include "harness.h"
+#include "input/options.h"
 #include <stdlib.h>
 #include <string.h>
 

@@ -1,7 +1,7 @@
 // One case, saved and typed in many ways, must always be read the same.
-#include "case/entries.h"
 #include "case_file.h"
 #include "harness.h"
+#include "input/plain.h"
 #include <iconv.h>
 #include <stdlib.h>
 #include <string.h>

@@ -81,15 +81,13 @@ static void ExpectBodies(const char *options, PetscInt count, PetscReal volume, 
                          PetscReal x) {
   Scene scene;
   Bodies bodies;
-  CutCellList cut_cells = {0};
   SceneCreate(options, &scene);
   assert_ok(BodiesCreate(&scene.grid, &bodies));
-  assert_ok(BodiesFind(&bodies, NULL, 0, &scene.level_set, (Instant){0}, &cut_cells));
+  assert_ok(BodiesFind(&bodies, NULL, 0, &scene.level_set, (Instant){0}));
   assert_int_equal(bodies.list.count, count);
   assert_close(bodies.list.item[0].volume / volume, 1, 1e-3);
   assert_close(bodies.list.item[0].area / area, 1, 2e-3);
   assert_close(bodies.list.item[0].centre[0], x, 1e-3);
-  assert_ok(PetscFree(cut_cells.item));
   assert_ok(BodiesDestroy(&bodies));
   SceneDestroy(&scene);
 }

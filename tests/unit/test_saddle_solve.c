@@ -221,7 +221,7 @@ static void OneSolverFollowsAChangingSystem(void **state PETSC_UNUSED) {
   DropSystem first;
   DropCreate(&bubble, &first);
   DropSolver solver = DropSolverCreate(&first, SOLVER_FUSED, "");
-  first.correction = (Correction){.apply = ApplyNothing, .work = first.work};
+  first.correction = (Correction){.apply = ApplyNothing};
   assert_true(DropSolve(&first, &solver, 1e-3).converged);
   FOR_EACH (i, inertias) {
     DropSpec spec = bubble;

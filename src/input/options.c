@@ -1,4 +1,4 @@
-#include "case/options.h"
+#include "input/options.h"
 #include <string.h>
 
 #define SIDE "{inside,outside}"

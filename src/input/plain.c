@@ -1,7 +1,5 @@
-// Options as words, "-name value", in a file or on the command line. A value runs up to the next
-// option or the end of its line, so a formula needs no quotes.
-#include "case/entries.h"
-#include "case/formula.h"
+#include "input/plain.h"
+#include "formula/formula.h"
 #include <stdlib.h>
 #include <string.h>
 
@@ -58,11 +56,6 @@ static PetscBool IsHyphenatedOption(const char *word) {
   return known;
 }
 
-static void CloseEntry(Parser *parser) {
-  if (parser->open) InputFollowInclude(parser->input);
-  parser->open = NULL;
-}
-
 static void RefuseStrayWord(Parser *parser, const char *word) {
   if (OptionFind(word))
     InputRefuse(parser->input, parser->place, "'%s' is not an option; did you mean -%s?",
@@ -100,7 +93,6 @@ static PetscBool AddName(Parser *parser, const char *word) {
                                (!parser->at_line_start || IsUnfinished(open));
   char *name = NameIn(word, in_formula && !IsHyphenatedOption(word));
   if (!name) return PETSC_FALSE;
-  CloseEntry(parser);
   parser->open = InputAddEntry(parser->input, name, parser->place);
   if (parser->open)
     parser->open->may_be_term = in_formula && !parser->open->option && !strchr(word, '=');
@@ -115,10 +107,10 @@ void ParseArguments(Input *input, int count, char *const *words) {
     const char *equals = strchr(words[i], '=');
     if (AddName(&parser, words[i])) {
       if (equals) AddValue(&parser, equals + 1);
-    } else if (i == 0) InputAddFile(input, words[i], PETSC_FALSE, parser.place);
+    } else if (i == 0)
+      EntryAppend(input, InputAddEntry(input, "options_file", parser.place), "", words[i]);
     else AddValue(&parser, words[i]);
   }
-  CloseEntry(&parser);
 }
 
 static size_t QuoteLength(const char *text, const char *const *quotes) {
@@ -192,7 +184,6 @@ void ParsePlain(Input *input, const char *file, const char *text) {
       parser.at_line_start = PETSC_FALSE;
     }
   }
-  CloseEntry(&parser);
 }
 
 static PetscBool IsTerm(const Input *input, const Entry *entry) {

@@ -1,5 +1,5 @@
-#include "case/functions.h"
-#include "case/text.h"
+#include "formula/functions.h"
+#include "text/text.h"
 #include <math.h>
 
 // Unlike fmin and muparser's own, these pass a NaN on, so that it is found.

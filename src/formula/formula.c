@@ -1,6 +1,6 @@
 // Evaluating a formula.
-#include "case/region.h"
-#include "case/text.h"
+#include "formula/region.h"
+#include "text/text.h"
 #include <string.h>
 
 const char *const VariableNames[VARIABLES] = {"x", "y", "z", "t", "nx", "ny", "nz"};

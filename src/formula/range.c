@@ -1,6 +1,6 @@
-#include "case/range.h"
-#include "case/functions.h"
-#include "case/text.h"
+#include "formula/range.h"
+#include "formula/functions.h"
+#include "text/text.h"
 #include <string.h>
 
 static const Range unknown = {-INFINITY, INFINITY};

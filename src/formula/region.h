@@ -2,7 +2,7 @@
 // show that another wins. Boxes are halved as they are visited, until few arguments are left.
 #pragma once
 
-#include "case/terms.h"
+#include "formula/terms.h"
 
 typedef struct Region Region;
 

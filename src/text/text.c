@@ -1,4 +1,4 @@
-#include "case/text.h"
+#include "text/text.h"
 #include <iconv.h>
 #include <stdlib.h>
 #include <string.h>

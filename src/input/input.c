@@ -1,72 +1,11 @@
-#include "case/entries.h"
-#include "case/formula.h"
+#include "input/input.h"
+#include "formula/formula.h"
+#include "input/path.h"
+#include "input/plain.h"
+#include "input/yaml.h"
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-
-Input *InputCreate(MPI_Comm comm) {
-  Input *input = TextAllocate(sizeof *input);
-  input->comm = comm;
-  return input;
-}
-
-PetscErrorCode InputDestroy(Input **input) {
-  Input *in = *input;
-  if (!in) return PETSC_SUCCESS;
-  for (int i = 0; i < in->entry_count; i++) {
-    free(in->entries[i].name);
-    free(in->entries[i].value);
-  }
-  for (int i = 0; i < in->file_count; i++) free(in->files[i]);
-  for (char **word = in->petsc_arguments; word && *word; word++) free(*word);
-  free(in->petsc_arguments);
-  free(in->fault);
-  free(in);
-  *input = NULL;
-  return PETSC_SUCCESS;
-}
-
-void InputRefuse(Input *input, Place place, const char *format, ...) {
-  if (input->fault) return;
-  char cause[2 * FAULT_LENGTH];
-  va_list arguments;
-  va_start(arguments, format);
-  vsnprintf(cause, sizeof cause, format, arguments);
-  va_end(arguments);
-  input->fault =
-      place.file ? TextFormat("%s:%d: %s", place.file, place.line, cause) : TextFormat("%s", cause);
-}
-
-Entry *InputAddEntry(Input *input, const char *name, Place place) {
-  if (input->entry_count == MAX_ENTRIES)
-    InputRefuse(input, place, "-%s: more options than the limit of %d", TextExcerpt(name).text,
-                MAX_ENTRIES);
-  if (strlen(name) > MAX_NAME_LENGTH)
-    InputRefuse(input, place, "-%s: the name is longer than the limit of %d characters",
-                TextExcerpt(name).text, MAX_NAME_LENGTH);
-  if (input->fault) return NULL;
-  Entry *entry = &input->entries[input->entry_count++];
-  *entry = (Entry){.name = TextFormat("%s", name),
-                   .value = TextAllocate(0),
-                   .option = OptionFind(name),
-                   .place = place};
-  return entry;
-}
-
-void EntryAppend(Input *input, Entry *entry, const char *separator, const char *text) {
-  char *value = TextFormat("%s%s%s", entry->value, *entry->value ? separator : "", text);
-  free(entry->value);
-  entry->value = value;
-  if (strlen(value) > FORMULA_MAX_LENGTH)
-    InputRefuse(input, entry->place, "-%s: the value is longer than the limit of %d characters",
-                entry->name, FORMULA_MAX_LENGTH);
-}
-
-const Entry *InputFind(const Input *input, const char *name) {
-  for (int i = input ? input->entry_count : 0; i-- > 0;)
-    if (TextSame(input->entries[i].name, name)) return &input->entries[i];
-  return NULL;
-}
 
 // Gives every rank up to MAX_FILE_SIZE + 1 bytes. Returns their number, or -errno.
 static int ShareFile(MPI_Comm comm, const char *path, char *bytes) {
@@ -120,7 +59,10 @@ static char *ReadText(Input *input, const char *path, Place from) {
   return text;
 }
 
-void InputAddFile(Input *input, const char *path, PetscBool is_yaml, Place from) {
+static void Adopt(Input *input, Input *parsed);
+
+// Collective: one rank reads. `from` is where the file was named.
+static void AddFile(Input *input, const char *path, PetscBool is_yaml, Place from) {
   if (input->file_count == MAX_FILES)
     InputRefuse(input, from, "-options_file: more than %d files; does %s include itself?",
                 MAX_FILES, path);
@@ -128,23 +70,36 @@ void InputAddFile(Input *input, const char *path, PetscBool is_yaml, Place from)
   const char *file = input->files[input->file_count++] = TextFormat("%s", path);
   char *text = ReadText(input, file, from);
   if (!text) return;
+  Input *parsed = InputCreate(input->comm);
   if (is_yaml || TextEndsWith(file, ".yaml") || TextEndsWith(file, ".yml") || LooksLikeYaml(text))
-    ParseYaml(input, file, text);
-  else ParsePlain(input, file, text);
+    ParseYaml(parsed, file, text);
+  else ParsePlain(parsed, file, text);
   free(text);
+  Adopt(input, parsed);
 }
 
-void InputFollowInclude(Input *input) {
-  if (!input->entry_count) return;
-  Entry last = input->entries[input->entry_count - 1];
-  const PetscBool is_yaml = TextSame(last.name, "options_file_yaml");
-  if (!is_yaml && !TextSame(last.name, "options_file")) return;
-  input->entry_count--;
-  if (!*last.value) InputRefuse(input, last.place, "-%s: needs a value: a file", last.name);
-  EntryExpandPath(input, &last);
-  InputAddFile(input, last.value, is_yaml, last.place);
-  free(last.name);
-  free(last.value);
+static void Include(Input *input, Entry *entry) {
+  if (!*entry->value) InputRefuse(input, entry->place, "-%s: needs a value: a file", entry->name);
+  EntryExpandPath(input, entry);
+  AddFile(input, entry->value, TextSame(entry->name, "options_file_yaml"), entry->place);
+}
+
+// Takes over the entries of one file or command line, with those of each -options_file in its
+// place, and destroys what is left.
+static void Adopt(Input *input, Input *parsed) {
+  if (parsed->fault) InputRefuse(input, (Place){NULL, 0}, "%s", parsed->fault);
+  for (Entry *entry = parsed->entries; entry < parsed->entries + parsed->entry_count; entry++) {
+    if (TextSame(entry->name, "options_file") || TextSame(entry->name, "options_file_yaml")) {
+      Include(input, entry);
+      continue;
+    }
+    Entry *copy = InputAddEntry(input, entry->name, entry->place);
+    if (!copy) break;
+    copy->quote = entry->quote;
+    copy->may_be_term = entry->may_be_term;
+    EntryAppend(input, copy, "", entry->value);
+  }
+  PetscCallVoid(InputDestroy(&parsed));
 }
 
 // The command line overrides every file, wherever -options_file stands in it.
@@ -224,7 +179,9 @@ PetscErrorCode InputStartPetsc(int argc, char **argv, Input **input) {
   if (!started && MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided) != MPI_SUCCESS)
     return PETSC_ERR_MPI;
   Input *in = *input = InputCreate(MPI_COMM_WORLD);
-  ParseArguments(in, argc - 1, argv + 1);
+  Input *arguments = InputCreate(MPI_COMM_WORLD);
+  ParseArguments(arguments, argc - 1, argv + 1);
+  Adopt(in, arguments);
   Finish(in);
   int count = ListPetscArguments(in, argv[0]);
   char **words = in->petsc_arguments;
@@ -239,7 +196,7 @@ PetscErrorCode InputLoadFile(MPI_Comm comm, const char *path, PetscOptions optio
                              const char *prefix, Input **input) {
   PetscFunctionBeginUser;
   Input *in = *input = InputCreate(comm);
-  InputAddFile(in, path, PETSC_FALSE, (Place){NULL, 0});
+  AddFile(in, path, PETSC_FALSE, (Place){NULL, 0});
   Finish(in);
   if (in->fault) {
     char message[4 * FAULT_LENGTH];

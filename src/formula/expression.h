@@ -1,7 +1,7 @@
 // The formula language: checks what muparser would misread, and hands it the rest.
 #pragma once
 
-#include "case/formula.h"
+#include "formula/formula.h"
 #include <muParserDLL.h>
 
 enum { MAX_WORD = 64 };

@@ -1,6 +1,6 @@
-#include "case/expression.h"
-#include "case/functions.h"
-#include "case/text.h"
+#include "formula/expression.h"
+#include "formula/functions.h"
+#include "text/text.h"
 #include <stdlib.h>
 #include <string.h>
 

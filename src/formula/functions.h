@@ -1,7 +1,7 @@
 // The functions and added operators of formulas.
 #pragma once
 
-#include "case/expression.h"
+#include "formula/expression.h"
 
 // muparser's own && and || cut constant operands down to whole numbers, so ours go by these.
 #define AND_SYMBOL "#"

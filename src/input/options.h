@@ -1,7 +1,7 @@
 // The table of options: the one source of their names, kinds, defaults and help.
 #pragma once
 
-#include "case/text.h"
+#include "text/text.h"
 
 typedef enum { KIND_FLAG, KIND_WORD, KIND_PATH, KIND_NUMBERS, KIND_FORMULA } OptionKind;
 

@@ -1,6 +1,5 @@
-// A YAML case, as PETSc reads it: nested keys join with underscores and lists with commas.
 // libyaml is called directly, since PETSc tells no line numbers.
-#include "case/entries.h"
+#include "input/yaml.h"
 #include <stdlib.h>
 #include <string.h>
 #include <yaml.h>
@@ -85,7 +84,6 @@ static void AddValue(Walk *walk, const char *name, Place place, const yaml_node_
         EntryAppend(input, entry, ",", Scalar(element));
       else InputRefuse(input, place, "-%s: a list must hold plain values, none empty", name);
     }
-  InputFollowInclude(input);
 }
 
 static void Visit(Walk *walk, const char *name, Place place, const yaml_node_t *node, int depth);

@@ -1,7 +1,7 @@
 // The inside of a Formula: terms, each of which is evaluated after those that it uses.
 #pragma once
 
-#include "case/expression.h"
+#include "formula/expression.h"
 
 enum { VARIABLES = 7, TIME = 3, NORMAL = 4 };
 extern const char *const VariableNames[VARIABLES];

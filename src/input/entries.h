@@ -1,8 +1,8 @@
-// The inside of an Input, for the parsers that fill it and the reader that cites it.
+// What the user typed: options, each with the place it came from. An Input lives outside PETSc's
+// allocator, since it is read before PETSc starts.
 #pragma once
 
-#include "case/input.h"
-#include "case/options.h"
+#include "input/options.h"
 
 enum {
   MAX_FILE_SIZE = 1 << 20, // bytes
@@ -25,7 +25,7 @@ typedef struct {
   PetscBool may_be_term; // "-x" after a formula: part of it, if x turns out to be a variable
 } Entry;
 
-struct Input {
+typedef struct Input {
   MPI_Comm comm;
   Entry entries[MAX_ENTRIES]; // of two with one name, the later wins
   int entry_count;
@@ -34,9 +34,10 @@ struct Input {
   char *fault; // the first bad input met, as a whole message
   PetscBool help;
   char **petsc_arguments; // PETSc keeps a pointer to these
-};
+} Input;
 
 Input *InputCreate(MPI_Comm comm);
+PetscErrorCode InputDestroy(Input **input);
 void InputRefuse(Input *input, Place place, const char *format, ...) PETSC_ATTRIBUTE_FORMAT(3, 4);
 
 // Null once the input is bad.
@@ -45,20 +46,3 @@ void EntryAppend(Input *input, Entry *entry, const char *separator, const char *
 
 // The entry in force under this name, or null. `input` may be null.
 const Entry *InputFind(const Input *input, const char *name);
-
-// Collective: one rank reads. `from` is where the file was named.
-void InputAddFile(Input *input, const char *path, PetscBool is_yaml, Place from);
-
-// Collective. In a path, expands a leading ~ and, in a file, $NAME and ${NAME}, as the first rank's
-// shell would. Single quotes keep a path as it is.
-void EntryExpandPath(Input *input, Entry *entry);
-
-// If the last entry is -options_file, puts the options of that file in its place.
-void InputFollowInclude(Input *input);
-
-void ParseArguments(Input *input, int count, char *const *words);
-void ParsePlain(Input *input, const char *file, const char *text);
-void ParseYaml(Input *input, const char *file, const char *text);
-
-// To be called when all is parsed, since a name may be defined after its use.
-void JoinNegatedTerms(Input *input);

@@ -1,6 +1,6 @@
-#include "case/region.h"
-#include "case/range.h"
-#include "case/text.h"
+#include "formula/region.h"
+#include "formula/range.h"
+#include "text/text.h"
 
 enum { FEW_TERMS = 6, DEEPEST = 14, MOST_STALLS = 6 };
 

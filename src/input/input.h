@@ -1,10 +1,7 @@
-// What the user typed: the options of case files and of the command line, each with the place it
-// came from. An Input lives outside PETSc's allocator, since it is read before PETSc starts.
+// Gathers the options of case files and of the command line into PETSc's database.
 #pragma once
 
-#include "compat.h"
-
-typedef struct Input Input;
+#include "input/entries.h"
 
 // Starts MPI and PETSc for a command `program [case] [options]` and puts all options into the
 // global database. PETSc's own options act from the case file too. Bad input is kept for
@@ -15,8 +12,6 @@ PetscErrorCode InputStartPetsc(int argc, char **argv, Input **input);
 // null). Options that the database already holds override the file. Raises bad input at once.
 PetscErrorCode InputLoadFile(MPI_Comm comm, const char *path, PetscOptions options,
                              const char *prefix, Input **input);
-
-PetscErrorCode InputDestroy(Input **input);
 
 // Whether the user gave a file, or any option that describes a case. If not, -help and -version
 // are all there is to do.

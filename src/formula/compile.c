@@ -2,9 +2,9 @@
 //
 // Definitions nest hundreds deep, and a debug PETSc has room for 64 calls. So the functions that
 // recur do not announce themselves with PetscFunctionBeginUser.
-#include "case/functions.h"
-#include "case/terms.h"
-#include "case/text.h"
+#include "formula/functions.h"
+#include "formula/terms.h"
+#include "text/text.h"
 #include <string.h>
 
 enum { SHORTEST_CHOICE = 8 }; // arguments

@@ -1,5 +1,4 @@
-// Home folders and environment variables in the paths of a case.
-#include "case/entries.h"
+#include "input/path.h"
 #include <pwd.h>
 #include <stdlib.h>
 #include <string.h>

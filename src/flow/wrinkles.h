@@ -1,0 +1,10 @@
+// A wrinkle a few cells long drives eddies that hardly move it, so surface tension alone leaves it
+// to grow, or to push on the drop. The interface therefore also moves along its normal at the sixth
+// difference of phi over the capillary time of a cell. For a resolved shape that is of fifth order.
+#pragma once
+
+#include "flow/state.h"
+
+// The rate at which phi is to change so that wrinkles flatten.
+PetscErrorCode WrinkleRate(const LevelSet *level_set, const Pace *pace, PetscReal dt,
+                           PetscReal *rate);
