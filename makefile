@@ -112,7 +112,7 @@ $(BUILD)/tests/cases/faults.so: tests/cases/faults.c
 
 $(BUILD)/meniscus-%: src/tools/%.py force
 	@mkdir -p $(@D)
-	@sed '1s|.*|#!$(PYTHON)|' $< > $@.new && chmod +x $@.new && mv $@.new $@
+	@sed '1s|.*|#!$(PYTHON)|' $< > $@.$$$$ && chmod +x $@.$$$$ && mv $@.$$$$ $@
 
 clean:
 	rm -rf $(BUILD)

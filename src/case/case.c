@@ -6,24 +6,52 @@ static void Require(Reader *reader, const char *name, const char *unless) {
   if (!Given(reader, name)) Refuse(reader, name, "is required%s", unless);
 }
 
+static PetscBool IsZero(const Formula *formula) {
+  return FormulaIsConstant(formula) && FormulaEvaluate(formula, NULL, 0, NULL) == 0;
+}
+
 static PetscErrorCode ReadGravity(Reader *reader) {
   Case *problem = reader->problem;
   PetscInt count;
   PetscFunctionBeginUser;
-  PetscCall(ReadList(reader, "gravity", 3, problem->gravity, &count));
+  PetscCall(ReadFormulaList(reader, "gravity", 3, problem->gravity, &count));
   PetscCall(Record(reader, "gravity", problem->dim == 2 ? "0,0" : "0,0,0"));
   if (count > 0) CheckEntryCount(reader, "gravity", count, problem->dim);
-  if (problem->axisymmetric && problem->gravity[0] != 0)
-    Refuse(reader, "gravity", "must lie along the axis y in an -axisymmetric case, but gx is %g",
-           (double)problem->gravity[0]);
+  for (PetscInt d = 0; d < 3; d++) {
+    if (FormulaVariesInSpace(problem->gravity[d]))
+      Refuse(reader, "gravity",
+             "may vary in time only; -SIDE_force_x and the like may vary in space");
+    else if (!isfinite(FormulaTry(problem->gravity[d], problem->lower, 0, NULL)))
+      Refuse(reader, "gravity", "is not finite at t = 0");
+  }
+  if (problem->axisymmetric && !IsZero(problem->gravity[0]))
+    Refuse(reader, "gravity",
+           "must lie along the axis y in an -axisymmetric case, but gx is not 0");
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// Multiples of the golden ratio cannot all fall on the zeros of a vibration.
+static PetscErrorCode FindPeakGravity(Reader *reader) {
+  enum { TIMES = 256 };
+  Case *problem = reader->problem;
+  for (PetscInt i = 0; i < (problem->steady ? 1 : TIMES); i++) {
+    const PetscReal t = PetscFmodReal(0.6180339887498949 * (PetscReal)i, 1) * CaseDuration(problem);
+    for (PetscInt d = 0; d < 3; d++) {
+      const PetscReal g = FormulaTry(problem->gravity[d], problem->lower, t, NULL);
+      const PetscReal change = g - FormulaTry(problem->gravity[d], problem->lower, 0, NULL);
+      if (!isfinite(change)) continue;
+      problem->peak_gravity[d] = PetscMax(problem->peak_gravity[d], fabs(g));
+      problem->gravity_swing = PetscMax(problem->gravity_swing, fabs(change));
+    }
+  }
+  return PETSC_SUCCESS;
 }
 
 static PetscErrorCode ReadFluid(Reader *reader, Side side) {
   Case *problem = reader->problem;
   Fluid *fluid = &problem->fluid[side];
   const char *name = SideNames[side];
-  const PetscReal *g = problem->gravity;
+  Formula *const *g = problem->gravity;
   PetscFunctionBeginUser;
   PetscCall(ReadPositive(reader, Name("%s_density", name).text, &fluid->density));
   PetscCall(ReadPositive(reader, Name("%s_viscosity", name).text, &fluid->viscosity));
@@ -37,7 +65,7 @@ static PetscErrorCode ReadFluid(Reader *reader, Side side) {
         ReadFormula(reader, Name("%s_exact_%c", name, "uvw"[d]).text, &fluid->exact_velocity[d]));
   }
   PetscCall(ReadFormula(reader, Name("%s_exact_p", name).text, &fluid->exact_pressure));
-  if (!problem->steady || g[0] != 0 || g[1] != 0 || g[2] != 0)
+  if (!problem->steady || !IsZero(g[0]) || !IsZero(g[1]) || !IsZero(g[2]))
     Require(reader, Name("%s_density", name).text, ", unless the case is -steady without gravity");
   Require(reader, Name("%s_viscosity", name).text, "");
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -177,9 +205,9 @@ static PetscErrorCode ReadOutput(Reader *reader) {
 
 static PetscErrorCode RunStages(Reader *reader) {
   static PetscErrorCode (*const stages[])(Reader *) = {
-      CheckNames,        ReadGrid,    ReadPhysics,         ReadBoundaries,
-      ReadStop,          ReadSteps,   ReadMethod,          ReadOutput,
-      CheckOtherOptions, CheckMemory, CheckFormulasOnGrid, CheckNetInflow};
+      CheckNames,      ReadGrid,   ReadPhysics, ReadBoundaries,    ReadStop,    ReadSteps,
+      FindPeakGravity, ReadMethod, ReadOutput,  CheckOtherOptions, CheckMemory, CheckFormulasOnGrid,
+      CheckNetInflow};
   PetscFunctionBeginUser;
   PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF)); // the checks look for NaN themselves
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(stages) && !Refused(reader); i++) {
@@ -216,6 +244,7 @@ PetscErrorCode CaseDestroy(Case **problem) {
     PetscCall(PetscFree(c->settings[i].value));
   }
   PetscCall(PetscFree(c->settings));
+  free(c->doubts);
   PetscCall(PetscFree(*problem));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -13,7 +13,8 @@ typedef enum {
   BOUNDARY_SLIP, // also the axis of an axisymmetric case
   BOUNDARY_VELOCITY,
   BOUNDARY_OUTFLOW,
-  BOUNDARY_PERIODIC
+  BOUNDARY_PERIODIC,
+  BOUNDARY_PRESSURE
 } BoundaryType;
 
 typedef enum { SOLVER_ICC, SOLVER_MULTIGRID, SOLVER_FUSED } SolverPreset;
@@ -29,15 +30,30 @@ typedef struct {
 
 typedef struct {
   BoundaryType type;
-  Formula *velocity[3];
+  Formula *velocity[3], *pressure;
   Formula *interface;      // which fluid enters; null means the case's own interface
   PetscReal contact_angle; // radians, through the inside fluid
 } Boundary;
+
+// Whether the flow decides what crosses the face.
+static inline PetscBool IsOpen(const Boundary *face) {
+  return face->type == BOUNDARY_OUTFLOW || face->type == BOUNDARY_PRESSURE;
+}
 
 // An option in force: its name without dash or prefix, and its value as UTF-8 text.
 typedef struct {
   char *name, *value;
 } Setting;
+
+// The greatest values that the formulas take on the grid at t = 0.
+typedef struct {
+  PetscReal has_interface; // 1 or 0
+  PetscReal curvature, tension;
+  PetscReal speed,
+      rate; // of a given velocity's components, and the cells that they cross in a unit of time
+  PetscReal acceleration;  // in cells, by the body forces
+  PetscReal pressure_drop; // among the open faces
+} Scales;
 
 typedef struct {
   PetscInt dim;
@@ -51,7 +67,10 @@ typedef struct {
   Formula *exact_interface;
   Formula *surface_tension;
   Formula *interface_force[3];
-  PetscReal gravity[3];
+  Formula *gravity[3];       // of time alone
+  PetscReal peak_gravity[3]; // the size of each component, at its greatest in the run
+  PetscReal gravity_swing;   // the most that any of them departs from its first value
+  Scales scales;
 
   PetscBool steady;
   PetscBool frozen_interface;
@@ -75,7 +94,55 @@ typedef struct {
   PetscInt setting_count;
   Formula **formulas; // owns all those above
   PetscInt formula_count;
+  char *doubts; // the reasons to doubt the result, a line each, or null; the run adds its own
 } Case;
+
+static inline PetscReal CaseSpacing(const Case *problem, PetscInt d) {
+  return (problem->upper[d] - problem->lower[d]) / (PetscReal)problem->cells[d];
+}
+
+static inline PetscReal CaseCells(const Case *problem) {
+  return (PetscReal)problem->cells[0] * (PetscReal)problem->cells[1] * (PetscReal)problem->cells[2];
+}
+
+// About the bytes that a run needs, on all ranks together.
+static inline PetscReal CaseMemory(const Case *problem) {
+  return CaseCells(problem) * (problem->dim == 2 ? 1000 : 1500);
+}
+
+typedef struct {
+  PetscReal along[3];
+} Gravity;
+
+static inline Gravity CaseGravity(const Case *problem, PetscReal t) {
+  Gravity g;
+  for (PetscInt d = 0; d < 3; d++)
+    g.along[d] = FormulaEvaluate(problem->gravity[d], problem->lower, t, NULL);
+  return g;
+}
+
+static inline Side HeavySide(const Case *problem) {
+  return problem->fluid[INSIDE].density > problem->fluid[OUTSIDE].density ? INSIDE : OUTSIDE;
+}
+
+// |[rho]| |g|, at its greatest.
+static inline PetscReal CaseBuoyancy(const Case *problem) {
+  const PetscReal *g = problem->peak_gravity;
+  return PetscAbsReal(problem->fluid[INSIDE].density - problem->fluid[OUTSIDE].density) *
+         hypot(hypot(g[0], g[1]), g[2]);
+}
+
+static inline PetscBool CaseHasTension(const Case *problem) {
+  const Formula *tension = problem->surface_tension;
+  return !FormulaIsConstant(tension) || FormulaEvaluate(tension, NULL, 0, NULL) > 0;
+}
+
+// As far as the case tells how long it runs.
+static inline PetscReal CaseDuration(const Case *problem) {
+  const PetscReal step = problem->dt > 0 ? problem->dt : problem->max_dt;
+  if (problem->end_time < PETSC_MAX_REAL) return problem->end_time;
+  return step < PETSC_MAX_REAL ? step * (PetscReal)problem->max_steps : 1;
+}
 
 // A C function in place of a formula option, such as "interface" or "inside_force_x".
 typedef struct {
@@ -108,6 +175,7 @@ PetscErrorCode CaseTakeLapse(MPI_Comm comm, const Case *problem, Lapse *lapse);
 
 // A summary of a few lines.
 PetscErrorCode CaseView(const Case *problem, PetscViewer viewer);
+PetscErrorCode CaseViewRow(PetscViewer viewer, const char *label, const char *text);
 
 // Every option, grouped, with its default.
 PetscErrorCode CaseViewHelp(PetscViewer viewer);

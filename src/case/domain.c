@@ -95,9 +95,9 @@ PetscErrorCode ReadGrid(Reader *reader) {
 }
 
 // The settings of a face besides its type; the first three are the velocity.
-enum { ENTERING = 3, ANGLE, FACE_SETTINGS };
-static const char *const SettingNames[FACE_SETTINGS] = {"u", "v", "w", "interface",
-                                                        "contact_angle"};
+enum { ENTERING = 3, ANGLE, PRESSURE, FACE_SETTINGS };
+static const char *const SettingNames[FACE_SETTINGS] = {
+    "u", "v", "w", "interface", "contact_angle", "pressure"};
 
 // The face's own option if that is given or -boundary_* is not.
 static OptionName FaceOption(const Reader *reader, const char *face, const char *setting) {
@@ -137,9 +137,10 @@ static void CheckPeriodicPair(Reader *reader, PetscInt axis) {
   }
 }
 
-static PetscBool Applies(PetscInt setting, BoundaryType type) {
-  if (setting == ANGLE) return type != BOUNDARY_OUTFLOW && type != BOUNDARY_PERIODIC;
-  return type == BOUNDARY_VELOCITY || (setting == ENTERING && type == BOUNDARY_OUTFLOW);
+static PetscBool Applies(PetscInt setting, const Boundary *face) {
+  if (setting == ANGLE) return !IsOpen(face) && face->type != BOUNDARY_PERIODIC;
+  if (setting == PRESSURE) return face->type == BOUNDARY_PRESSURE;
+  return face->type == BOUNDARY_VELOCITY || (setting == ENTERING && IsOpen(face));
 }
 
 static PetscErrorCode ReadSetting(Reader *reader, const char *name, PetscInt setting,
@@ -152,7 +153,8 @@ static PetscErrorCode ReadSetting(Reader *reader, const char *name, PetscInt set
       Refuse(reader, name, "must lie between 0 and 180 degrees, not at %g", (double)degrees);
     else if (degrees <= PETSC_PI) Warn(reader, name, "%g is taken as degrees", (double)degrees);
     face->contact_angle = degrees / 180 * PETSC_PI;
-  } else
+  } else if (setting == PRESSURE) PetscCall(ReadFormula(reader, name, &face->pressure));
+  else
     PetscCall(ReadFormula(reader, name,
                           setting == ENTERING ? &face->interface : &face->velocity[setting]));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -163,7 +165,8 @@ static PetscErrorCode ReadFaces(Reader *reader, PetscInt setting) {
   Case *problem = reader->problem;
   const OptionName common = Name("boundary_%s", SettingNames[setting]);
   const char *needs = setting == ANGLE      ? "wall, slip or velocity"
-                      : setting == ENTERING ? "velocity or outflow"
+                      : setting == ENTERING ? "velocity, outflow or pressure"
+                      : setting == PRESSURE ? "pressure"
                                             : "velocity";
   PetscBool common_used = PETSC_FALSE;
   PetscFunctionBeginUser;
@@ -176,7 +179,7 @@ static PetscErrorCode ReadFaces(Reader *reader, PetscInt setting) {
       if (IsAxis(problem, axis, end))
         RefuseIneffective(reader, own.text, "axisymmetric",
                           "xmin is the axis of an -axisymmetric case");
-      else if (!Applies(setting, face->type))
+      else if (!Applies(setting, face))
         RefuseIneffective(
             reader, own.text, FaceOption(reader, label, "type").text,
             Name("-%s_type is %s, not %s", label, BoundaryTypeNames[face->type], needs).text);

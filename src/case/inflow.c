@@ -1,4 +1,4 @@
-// In a box without an outflow face the prescribed velocity must satisfy ∮ u·n dA = 0.
+// In a box without an open face the prescribed velocity must satisfy ∮ u·n dA = 0.
 #include "case/reader.h"
 
 // Sums over the boundary: the net and the gross flow; a bound on the error of the quadrature; and
@@ -98,13 +98,6 @@ static PetscErrorCode CheckAtTime(Reader *reader, PetscReal t) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// As far as the case tells how long it runs.
-static PetscReal Duration(const Case *problem) {
-  const PetscReal step = problem->dt > 0 ? problem->dt : problem->max_dt;
-  if (problem->end_time < PETSC_MAX_REAL) return problem->end_time;
-  return step < PETSC_MAX_REAL ? step * (PetscReal)problem->max_steps : 1;
-}
-
 PetscErrorCode CheckNetInflow(Reader *reader) {
   enum { TIMES = 12 };
   const Case *problem = reader->problem;
@@ -112,12 +105,12 @@ PetscErrorCode CheckNetInflow(Reader *reader) {
   PetscFunctionBeginUser;
   for (PetscInt f = 0; f < 2 * problem->dim; f++) {
     const Boundary *face = &problem->boundary[f / 2][f % 2];
-    if (face->type == BOUNDARY_OUTFLOW) PetscFunctionReturn(PETSC_SUCCESS);
+    if (IsOpen(face)) PetscFunctionReturn(PETSC_SUCCESS);
     if (FormulaVariesInTime(face->velocity[f / 2]) && !problem->steady) varies = PETSC_TRUE;
   }
   // Multiples of the golden ratio, from 0, cannot all fall on the zeros of a periodic flow.
   for (PetscInt i = 0; i < (varies ? TIMES : 1) && !Refused(reader); i++)
-    PetscCall(CheckAtTime(reader,
-                          PetscFmodReal(0.6180339887498949 * (PetscReal)i, 1) * Duration(problem)));
+    PetscCall(CheckAtTime(reader, PetscFmodReal(0.6180339887498949 * (PetscReal)i, 1) *
+                                      CaseDuration(problem)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -48,9 +48,6 @@ static double MemoryPerRank(PetscMPIInt ranks_on_node) {
 
 PetscErrorCode CheckMemory(Reader *reader) {
   const Case *problem = reader->problem;
-  const double bytes_per_cell = problem->dim == 2 ? 1000 : 1500;
-  const double cells =
-      (double)problem->cells[0] * (double)problem->cells[1] * (double)problem->cells[2];
   PetscMPIInt ranks, ranks_on_node;
   MPI_Comm node;
   PetscFunctionBeginUser;
@@ -58,11 +55,11 @@ PetscErrorCode CheckMemory(Reader *reader) {
   PetscCallMPI(MPI_Comm_split_type(reader->comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node));
   PetscCallMPI(MPI_Comm_size(node, &ranks_on_node));
   PetscCallMPI(MPI_Comm_free(&node));
-  const double needed = cells * bytes_per_cell, available = MemoryPerRank(ranks_on_node) * ranks;
+  const double needed = CaseMemory(problem), available = MemoryPerRank(ranks_on_node) * ranks;
   if (needed > available)
     Refuse(reader, "cells",
            "%.3g cells need about %.3g GB of memory, but this job has %.3g GB; use fewer cells or "
            "more nodes",
-           cells, needed / 1e9, available / 1e9);
+           CaseCells(problem), needed / 1e9, available / 1e9);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -5,7 +5,8 @@
 
 const char *const SideNames[2] = {"inside", "outside"};
 const char *const FaceNames[3][2] = {{"xmin", "xmax"}, {"ymin", "ymax"}, {"zmin", "zmax"}};
-const char *const BoundaryTypeNames[5] = {"wall", "slip", "velocity", "outflow", "periodic"};
+const char *const BoundaryTypeNames[6] = {"wall",    "slip",     "velocity",
+                                          "outflow", "periodic", "pressure"};
 
 OptionName Name(const char *format, ...) {
   OptionName name;
@@ -66,16 +67,27 @@ void Refuse(Reader *reader, const char *name, const char *format, ...) {
   free(message);
 }
 
+static void AddWarning(Reader *reader, char *message) {
+  char *line = TextFormat("warning: %s", message);
+  TextAddLine(&reader->warnings, line);
+  free(line);
+  free(message);
+}
+
 void Warn(Reader *reader, const char *name, const char *format, ...) {
   va_list arguments;
   va_start(arguments, format);
-  char *message = Compose(reader, name, format, arguments), *earlier = reader->warnings;
+  AddWarning(reader, Compose(reader, name, format, arguments));
   va_end(arguments);
-  if (!earlier || !strstr(earlier, message)) {
-    reader->warnings = TextFormat("%swarning: %s\n", earlier ? earlier : "", message);
-    free(earlier);
-  }
-  free(message);
+}
+
+void CastDoubt(Reader *reader, const char *name, const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  char *message = Compose(reader, name, format, arguments);
+  va_end(arguments);
+  TextAddLine(&reader->problem->doubts, message);
+  AddWarning(reader, message);
 }
 
 void RefuseIneffective(Reader *reader, const char *name, const char *cause, const char *why) {
@@ -272,8 +284,12 @@ static size_t EntryLength(const char *text) {
   return n;
 }
 
-PetscErrorCode ReadList(Reader *reader, const char *name, PetscInt room, PetscReal *numbers,
-                        PetscInt *count) {
+// Parses entry number `index` of a list into `results`.
+typedef PetscErrorCode EntryParser(Reader *reader, const char *name, const char *text,
+                                   PetscInt index, void *results);
+
+static PetscErrorCode ReadEntries(Reader *reader, const char *name, PetscInt room,
+                                  EntryParser *parse, void *results, PetscInt *count) {
   char *text;
   PetscFunctionBeginUser;
   *count = 0;
@@ -286,11 +302,46 @@ PetscErrorCode ReadList(Reader *reader, const char *name, PetscInt room, PetscRe
   for (; entry && !Refused(reader); ++*count) {
     char *end = entry + EntryLength(entry), *next = *end ? end + 1 : NULL;
     *end = '\0';
-    if (*count < room) PetscCall(ParseNumber(reader, name, entry, &numbers[*count]));
+    if (*count < room) PetscCall(parse(reader, name, entry, *count, results));
     entry = next;
   }
   free(text);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode NumberEntry(Reader *reader, const char *name, const char *text,
+                                  PetscInt index, void *numbers) {
+  return ParseNumber(reader, name, text, (PetscReal *)numbers + index);
+}
+
+PetscErrorCode ReadList(Reader *reader, const char *name, PetscInt room, PetscReal *numbers,
+                        PetscInt *count) {
+  return ReadEntries(reader, name, room, NumberEntry, numbers, count);
+}
+
+// Hands a formula to the case.
+static PetscErrorCode Keep(Case *problem, const char *name, Formula *formula) {
+  PetscFunctionBeginUser;
+  FormulaSetName(formula, name);
+  FormulaSetBox(formula, problem->dim, problem->lower, problem->upper);
+  PetscCall(
+      PetscRealloc((size_t)(problem->formula_count + 1) * sizeof formula, &problem->formulas));
+  problem->formulas[problem->formula_count++] = formula;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode FormulaEntry(Reader *reader, const char *name, const char *text,
+                                   PetscInt index, void *formulas) {
+  Formula **formula = (Formula **)formulas + index;
+  PetscFunctionBeginUser;
+  PetscCall(ParseFormula(reader, name, text, formula));
+  if (*formula) PetscCall(Keep(reader->problem, name, *formula));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ReadFormulaList(Reader *reader, const char *name, PetscInt room, Formula **formulas,
+                               PetscInt *count) {
+  return ReadEntries(reader, name, room, FormulaEntry, formulas, count);
 }
 
 void CheckEntryCount(Reader *reader, const char *name, PetscInt count, PetscInt needed) {
@@ -318,11 +369,6 @@ PetscErrorCode ReadFormula(Reader *reader, const char *name, Formula **formula) 
     Refuse(reader, name, "only -interface_force_x, _y and _z may use the normal nx, ny, nz");
   if (FormulaUsesZ(*formula) && reader->problem->dim == 2)
     Warn(reader, name, "uses z, which is 0 in a case with two dimensions");
-  Case *problem = reader->problem;
-  FormulaSetName(*formula, name);
-  FormulaSetBox(*formula, problem->dim, problem->lower, problem->upper);
-  PetscCall(
-      PetscRealloc((size_t)(problem->formula_count + 1) * sizeof *formula, &problem->formulas));
-  problem->formulas[problem->formula_count++] = *formula;
+  PetscCall(Keep(reader->problem, name, *formula));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -24,6 +24,10 @@ OptionName Name(const char *format, ...) PETSC_ATTRIBUTE_FORMAT(1, 2);
 void Refuse(Reader *reader, const char *name, const char *format, ...) PETSC_ATTRIBUTE_FORMAT(3, 4);
 void Warn(Reader *reader, const char *name, const char *format, ...) PETSC_ATTRIBUTE_FORMAT(3, 4);
 
+// A warning that is also a reason to doubt the result.
+void CastDoubt(Reader *reader, const char *name, const char *format, ...)
+    PETSC_ATTRIBUTE_FORMAT(3, 4);
+
 // Refuses option `name`, if given, because option `cause` leaves it without effect. That is only a
 // warning where `cause` overrides the file that holds `name`: a command line cannot unset options.
 void RefuseIneffective(Reader *reader, const char *name, const char *cause, const char *why);
@@ -53,6 +57,8 @@ PetscErrorCode ReadFormula(Reader *reader, const char *name, Formula **formula);
 // `count` is the number of entries given, of which the first `room` are stored.
 PetscErrorCode ReadList(Reader *reader, const char *name, PetscInt room, PetscReal *numbers,
                         PetscInt *count);
+PetscErrorCode ReadFormulaList(Reader *reader, const char *name, PetscInt room, Formula **formulas,
+                               PetscInt *count);
 
 void CheckEntryCount(Reader *reader, const char *name, PetscInt count, PetscInt needed);
 
@@ -68,4 +74,4 @@ PetscErrorCode CheckMemory(Reader *reader);
 PetscErrorCode CheckFormulasOnGrid(Reader *reader);
 PetscErrorCode CheckNetInflow(Reader *reader);
 
-extern const char *const SideNames[2], *const BoundaryTypeNames[5], *const FaceNames[3][2];
+extern const char *const SideNames[2], *const BoundaryTypeNames[6], *const FaceNames[3][2];

@@ -1,12 +1,9 @@
 // Checks the formulas at t = 0 where the flow will use them: a fluid's in that fluid, a face's on
-// that face, the interface's on the interface. The ranks share the points.
+// that face, the interface's on the interface. The ranks share the points, and note their scales.
+#include "case/probe.h"
 #include "case/reader.h"
 
 enum { AT_CENTRES = 3 }; // 0, 1 and 2 stand for the faces normal to that axis
-
-static PetscReal Spacing(const Case *problem, PetscInt d) {
-  return (problem->upper[d] - problem->lower[d]) / (PetscReal)problem->cells[d];
-}
 
 // A lattice of points, numbered with x fastest, and this rank's share of them.
 typedef struct {
@@ -18,7 +15,7 @@ typedef struct {
 static Lattice Nodes(const Case *problem, PetscInt location) {
   Lattice lattice = {.count = {1, 1, 1}};
   for (PetscInt d = 0; d < problem->dim; d++) {
-    lattice.step[d] = Spacing(problem, d);
+    lattice.step[d] = CaseSpacing(problem, d);
     lattice.first[d] = problem->lower[d] + (d == location ? 1 : 0.5) * lattice.step[d];
     lattice.count[d] = problem->cells[d] - (d == location);
   }
@@ -53,52 +50,35 @@ static PetscReal Sample(Reader *reader, const Formula *formula, const PetscReal 
   return value;
 }
 
+static void Raise(PetscReal *scale, PetscReal value) {
+  if (fabs(value) > *scale) *scale = fabs(value);
+}
+
+static void NoteSpeed(Case *problem, PetscInt c, PetscReal speed) {
+  Raise(&problem->scales.speed, speed);
+  Raise(&problem->scales.rate, speed / CaseSpacing(problem, c));
+}
+
 static PetscErrorCode CheckVelocityNodes(Reader *reader, PetscInt c) {
-  const Case *problem = reader->problem;
+  Case *problem = reader->problem;
   Lattice nodes = Nodes(problem, c);
-  PetscBool varies = PETSC_FALSE;
+  PetscBool given = PETSC_FALSE;
   PetscFunctionBeginUser;
   for (const Fluid *fluid = problem->fluid; fluid < problem->fluid + 2; fluid++)
-    if (!FormulaIsConstant(fluid->force[c]) || !FormulaIsConstant(fluid->initial_velocity[c]) ||
-        !FormulaIsConstant(fluid->exact_velocity[c]))
-      varies = PETSC_TRUE;
+    given = given || fluid->force[c] || fluid->initial_velocity[c] || fluid->exact_velocity[c];
   PetscCall(Share(reader, &nodes));
-  for (PetscInt64 i = nodes.begin; varies && i < nodes.end && !Refused(reader); i++) {
+  for (PetscInt64 i = nodes.begin; given && i < nodes.end && !Refused(reader); i++) {
     PetscReal x[3];
     Position(&nodes, i, x);
     const Fluid *fluid =
         &problem->fluid[FormulaTry(problem->interface, x, 0, NULL) < 0 ? INSIDE : OUTSIDE];
-    Sample(reader, fluid->force[c], x, NULL);
-    Sample(reader, fluid->initial_velocity[c], x, NULL);
+    const PetscReal force = Sample(reader, fluid->force[c], x, NULL);
+    if (!problem->steady)
+      Raise(&problem->scales.acceleration, force / (fluid->density * CaseSpacing(problem, c)));
+    NoteSpeed(problem, c, Sample(reader, fluid->initial_velocity[c], x, NULL));
     Sample(reader, fluid->exact_velocity[c], x, NULL);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-// Moves x along axis d to the zero of the interface, which lies within one cell of it.
-static void FindCut(const Case *problem, PetscInt d, PetscBool starts_inside, PetscReal x[3]) {
-  PetscReal low = x[d], high = x[d] + Spacing(problem, d);
-  for (PetscInt i = 0; i < 20; i++) {
-    x[d] = (low + high) / 2;
-    if ((FormulaTry(problem->interface, x, 0, NULL) < 0) == starts_inside) low = x[d];
-    else high = x[d];
-  }
-}
-
-// Along axis `cut` where the formula has no usable gradient.
-static void FindNormal(const Case *problem, PetscInt cut, const PetscReal x[3], PetscReal n[3]) {
-  n[2] = 0;
-  for (PetscInt d = 0; d < problem->dim; d++) {
-    const PetscReal step = Spacing(problem, d) / 4;
-    PetscReal ahead[3] = {x[0], x[1], x[2]}, behind[3] = {x[0], x[1], x[2]};
-    ahead[d] += step;
-    behind[d] -= step;
-    n[d] = (FormulaTry(problem->interface, ahead, 0, NULL) -
-            FormulaTry(problem->interface, behind, 0, NULL)) /
-           step;
-  }
-  const PetscReal length = PetscSqrtReal(n[0] * n[0] + n[1] * n[1] + n[2] * n[2]);
-  for (PetscInt d = 0; d < 3; d++) n[d] = PetscIsNormalReal(length) ? n[d] / length : d == cut;
 }
 
 // The cuts between the centre of a cell and those of its upper neighbours.
@@ -106,26 +86,34 @@ static void CheckCuts(Reader *reader, const PetscReal centre[3], PetscBool insid
   const Case *problem = reader->problem;
   for (PetscInt d = 0; d < problem->dim; d++) {
     PetscReal x[3] = {centre[0], centre[1], centre[2]}, normal[3];
-    x[d] += Spacing(problem, d);
+    x[d] += CaseSpacing(problem, d);
     if (x[d] > problem->upper[d] || (Sample(reader, problem->interface, x, NULL) < 0) == inside)
       continue;
     x[d] = centre[d];
-    FindCut(problem, d, inside, x);
-    FindNormal(problem, d, x, normal);
+    ProbeCut(problem, d, inside, x);
+    ProbeNormal(problem, d, x, normal);
     for (PetscInt c = 0; c < problem->dim; c++)
       Sample(reader, problem->interface_force[c], x, normal);
     const PetscReal tension = Sample(reader, problem->surface_tension, x, normal);
+    Raise(&reader->problem->scales.tension, tension);
     if (tension < 0)
       Refuse(reader, "surface_tension", "must not be negative, but is %g on the interface at %s",
              (double)tension, Where(reader, x).text);
   }
 }
 
+// Of the cut that lies one cell or less before x along the first axis. Every body has one.
+static void NoteCurvature(Case *problem, PetscBool starts_inside, const PetscReal x[3]) {
+  PetscReal cut[3] = {x[0] - CaseSpacing(problem, 0), x[1], x[2]};
+  ProbeCut(problem, 0, starts_inside, cut);
+  Raise(&problem->scales.curvature, ProbeCurvature(problem, cut));
+}
+
 // Whether the interface is to come in through a face.
 static PetscBool EntersLater(const Case *problem) {
   for (PetscInt f = 0; f < 2 * problem->dim && FormulaVariesInTime(problem->interface); f++) {
     const Boundary *face = &problem->boundary[f / 2][f % 2];
-    if (!face->interface && (face->type == BOUNDARY_VELOCITY || face->type == BOUNDARY_OUTFLOW))
+    if (!face->interface && (face->type == BOUNDARY_VELOCITY || IsOpen(face)))
       return !problem->steady;
   }
   return PETSC_FALSE;
@@ -138,18 +126,20 @@ static void WarnOfOneFluid(Reader *reader, int seen) {
   const Case *problem = reader->problem;
   if (FormulaIsConstant(problem->interface) || EntersLater(problem)) return;
   if (!(seen & SEEN_INSIDE))
-    Warn(reader, "interface", "is negative on no cell, so there is no inside fluid; %s",
-         seen & SEEN_NO_TRUTH_VALUE
-             ? "check that the body lies within -domain, or give 1 for the outside fluid alone"
-             : "a comparison is 0 or 1, so write a - b for a < b");
+    CastDoubt(reader, "interface", "is negative on no cell, so there is no inside fluid; %s",
+              seen & SEEN_NO_TRUTH_VALUE
+                  ? "check that the body lies within -domain, or give 1 for the outside fluid alone"
+                  : "a comparison is 0 or 1, so write a - b for a < b");
   if (!(seen & SEEN_OUTSIDE))
-    Warn(reader, "interface",
-         "is negative on every cell, so there is no outside fluid; check it against -domain, or "
-         "give -1 for the inside fluid alone");
+    CastDoubt(
+        reader, "interface",
+        "is negative on every cell, so there is no outside fluid; check it against -domain, or "
+        "give -1 for the inside fluid alone");
 }
 
 static PetscErrorCode CheckCentres(Reader *reader) {
-  const Case *problem = reader->problem;
+  Case *problem = reader->problem;
+  PetscReal last = 0;
   Lattice centres = Nodes(problem, AT_CENTRES);
   PetscBool interface_data_vary = !FormulaIsConstant(problem->surface_tension);
   int seen = 0;
@@ -164,11 +154,17 @@ static PetscErrorCode CheckCentres(Reader *reader) {
     Sample(reader, problem->exact_interface, x, NULL);
     Sample(reader, problem->fluid[level < 0 ? INSIDE : OUTSIDE].exact_pressure, x, NULL);
     if (interface_data_vary) CheckCuts(reader, x, level < 0);
+    if (i > centres.begin && i % centres.count[0] > 0 && (last < 0) != (level < 0))
+      NoteCurvature(problem, last < 0, x);
+    last = level;
     seen |= level < 0 ? SEEN_INSIDE : SEEN_OUTSIDE;
     if (level != 0 && level != 1) seen |= SEEN_NO_TRUTH_VALUE;
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &seen, 1, MPI_INT, MPI_BOR, reader->comm));
   WarnOfOneFluid(reader, seen);
+  problem->scales.has_interface = (seen & SEEN_INSIDE) && (seen & SEEN_OUTSIDE);
+  if (!interface_data_vary)
+    problem->scales.tension = FormulaTry(problem->surface_tension, problem->lower, 0, NULL);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -203,26 +199,47 @@ static PetscErrorCode CheckSeam(Reader *reader, PetscInt axis) {
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &torn, 1, MPI_INT, MPI_MAX, reader->comm));
   if (torn)
-    Warn(reader, "interface",
-         "does not meet itself across the periodic faces %s and %s; a body that crosses one needs "
-         "its image at the other",
-         FaceNames[axis][0], FaceNames[axis][1]);
+    CastDoubt(
+        reader, "interface",
+        "does not meet itself across the periodic faces %s and %s; a body that crosses one needs "
+        "its image at the other",
+        FaceNames[axis][0], FaceNames[axis][1]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CheckFace(Reader *reader, PetscInt axis, PetscInt end, PetscInt location) {
-  const Case *problem = reader->problem;
-  const Boundary *face = &problem->boundary[axis][end];
-  const Formula *formula = location == AT_CENTRES ? face->interface : face->velocity[location];
-  Lattice nodes = FaceNodes(problem, axis, end, location);
+// Widens `range` to hold the formula's values, as the greatest of -F and of F.
+static PetscErrorCode CheckOnFace(Reader *reader, PetscInt face, PetscInt location,
+                                  const Formula *formula, PetscReal range[2]) {
+  Lattice nodes = FaceNodes(reader->problem, face / 2, face % 2, location);
   PetscFunctionBeginUser;
-  if (FormulaIsConstant(formula)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(Share(reader, &nodes));
   for (PetscInt64 i = nodes.begin; i < nodes.end && !Refused(reader); i++) {
     PetscReal x[3];
     Position(&nodes, i, x);
-    Sample(reader, formula, x, NULL);
+    const PetscReal value = Sample(reader, formula, x, NULL);
+    range[0] = PetscMax(range[0], -value);
+    range[1] = PetscMax(range[1], value);
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckFaces(Reader *reader) {
+  Case *problem = reader->problem;
+  PetscReal pressures[2] = {-INFINITY, -INFINITY};
+  PetscFunctionBeginUser;
+  for (PetscInt face = 0; face < 2 * problem->dim; face++) {
+    const Boundary *boundary = &problem->boundary[face / 2][face % 2];
+    for (PetscInt c = 0; c < problem->dim; c++) {
+      PetscReal range[2] = {0, 0};
+      PetscCall(CheckOnFace(reader, face, c, boundary->velocity[c], range));
+      NoteSpeed(problem, c, PetscMax(range[0], range[1]));
+    }
+    PetscCall(CheckOnFace(reader, face, AT_CENTRES, boundary->interface, (PetscReal[2]){0, 0}));
+    if (IsOpen(boundary))
+      PetscCall(CheckOnFace(reader, face, AT_CENTRES, boundary->pressure, pressures));
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, pressures, 2, MPIU_REAL, MPI_MAX, reader->comm));
+  problem->scales.pressure_drop = PetscMax(pressures[0] + pressures[1], 0);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -235,9 +252,9 @@ PetscErrorCode CheckFormulasOnGrid(Reader *reader) {
            (double)FormulaTry(tension, problem->lower, 0, NULL));
   PetscCall(CheckCentres(reader));
   for (PetscInt c = 0; c < problem->dim; c++) PetscCall(CheckVelocityNodes(reader, c));
-  for (PetscInt face = 0; face < 2 * problem->dim; face++)
-    for (PetscInt location = 0; location <= AT_CENTRES; location++)
-      PetscCall(CheckFace(reader, face / 2, face % 2, location));
+  PetscCall(CheckFaces(reader));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &reader->problem->scales,
+                             sizeof(Scales) / sizeof(PetscReal), MPIU_REAL, MPI_MAX, reader->comm));
   for (PetscInt axis = 0; axis < problem->dim; axis++)
     if (problem->boundary[axis][0].type == BOUNDARY_PERIODIC) PetscCall(CheckSeam(reader, axis));
   PetscFunctionReturn(PETSC_SUCCESS);

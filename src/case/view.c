@@ -1,19 +1,7 @@
 // The summary of a case, and the help.
 #include "case/reader.h"
+#include "text/line.h"
 #include <string.h>
-
-typedef struct {
-  char text[512];
-} Line;
-
-static void Append(Line *line, const char *format, ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
-static void Append(Line *line, const char *format, ...) {
-  const size_t length = strlen(line->text);
-  va_list arguments;
-  va_start(arguments, format);
-  vsnprintf(line->text + length, sizeof line->text - length, format, arguments);
-  va_end(arguments);
-}
 
 static Excerpt InForce(const Case *problem, const char *name) {
   for (PetscInt i = 0; i < problem->setting_count; i++)
@@ -24,18 +12,18 @@ static Excerpt InForce(const Case *problem, const char *name) {
 static Line DescribeGrid(const Case *problem) {
   Line line = {""};
   for (PetscInt d = 0; d < problem->dim; d++)
-    Append(&line, "%s%" PetscInt_FMT, d ? " x " : "", problem->cells[d]);
+    LineAppend(&line, "%s%" PetscInt_FMT, d ? " x " : "", problem->cells[d]);
   for (PetscInt d = 0; d < problem->dim; d++)
-    Append(&line, "%s[%g, %g]", d ? " x " : " cells on ", (double)problem->lower[d],
-           (double)problem->upper[d]);
-  if (problem->axisymmetric) Append(&line, ", axisymmetric");
+    LineAppend(&line, "%s[%g, %g]", d ? " x " : " cells on ", (double)problem->lower[d],
+               (double)problem->upper[d]);
+  if (problem->axisymmetric) LineAppend(&line, ", axisymmetric");
   return line;
 }
 
 static Line DescribeFluid(const Fluid *fluid) {
   Line line = {""};
-  if (fluid->density > 0) Append(&line, "density %g, ", (double)fluid->density);
-  Append(&line, "viscosity %g", (double)fluid->viscosity);
+  if (fluid->density > 0) LineAppend(&line, "density %g, ", (double)fluid->density);
+  LineAppend(&line, "viscosity %g", (double)fluid->viscosity);
   return line;
 }
 
@@ -43,11 +31,15 @@ static Line DescribeForces(const Case *problem) {
   const Formula *tension = problem->surface_tension;
   Line line = {"surface tension "};
   if (FormulaIsConstant(tension))
-    Append(&line, "%g", (double)FormulaEvaluate(tension, NULL, 0, NULL));
-  else Append(&line, "%s", InForce(problem, "surface_tension").text);
-  for (PetscInt d = 0; d < problem->dim; d++)
-    Append(&line, "%s%g", d ? ", " : ", gravity (", (double)problem->gravity[d]);
-  Append(&line, ")");
+    LineAppend(&line, "%g", (double)FormulaEvaluate(tension, NULL, 0, NULL));
+  else LineAppend(&line, "%s", InForce(problem, "surface_tension").text);
+  Line gravity = {""};
+  PetscBool varies = PETSC_FALSE;
+  for (PetscInt d = 0; d < problem->dim; d++) {
+    LineAppend(&gravity, "%s%g", d ? ", " : "", (double)CaseGravity(problem, 0).along[d]);
+    varies = varies || FormulaVariesInTime(problem->gravity[d]);
+  }
+  LineAppend(&line, ", gravity (%s)", varies ? InForce(problem, "gravity").text : gravity.text);
   return line;
 }
 
@@ -55,10 +47,10 @@ static Line DescribeBoundaries(const Case *problem) {
   Line line = {""};
   for (PetscInt f = 0; f < 2 * problem->dim; f++) {
     const Boundary *face = &problem->boundary[f / 2][f % 2];
-    Append(&line, "%s%s %s", f ? ", " : "", FaceNames[f / 2][f % 2],
-           problem->axisymmetric && f == 0 ? "axis" : BoundaryTypeNames[face->type]);
+    LineAppend(&line, "%s%s %s", f ? ", " : "", FaceNames[f / 2][f % 2],
+               problem->axisymmetric && f == 0 ? "axis" : BoundaryTypeNames[face->type]);
     if (face->contact_angle != PETSC_PI / 2)
-      Append(&line, " at %g degrees", (double)(face->contact_angle * 180 / PETSC_PI));
+      LineAppend(&line, " at %g degrees", (double)(face->contact_angle * 180 / PETSC_PI));
   }
   return line;
 }
@@ -67,25 +59,25 @@ static Line DescribeTime(const Case *problem) {
   const PetscBool has_end = problem->end_time < PETSC_MAX_REAL;
   Line line = {""};
   if (problem->steady) return (Line){"steady"};
-  if (has_end) Append(&line, "to t = %g", (double)problem->end_time);
+  if (has_end) LineAppend(&line, "to t = %g", (double)problem->end_time);
   if (problem->max_steps < PETSC_MAX_INT || !has_end)
-    Append(&line, "%s step %" PetscInt_FMT, has_end ? " or" : "to", problem->max_steps);
-  if (problem->dt > 0) Append(&line, ", dt = %g", (double)problem->dt);
-  else Append(&line, ", automatic step with CFL %g", (double)problem->cfl);
-  if (problem->frozen_interface) Append(&line, ", frozen interface");
+    LineAppend(&line, "%s step %" PetscInt_FMT, has_end ? " or" : "to", problem->max_steps);
+  if (problem->dt > 0) LineAppend(&line, ", dt = %g", (double)problem->dt);
+  else LineAppend(&line, ", automatic step with CFL %g", (double)problem->cfl);
+  if (problem->frozen_interface) LineAppend(&line, ", frozen interface");
   return line;
 }
 
 static Line DescribeMethod(const Case *problem) {
   Line line = {""};
-  Append(&line, "order %" PetscInt_FMT ", solver %s", problem->order,
-         InForce(problem, "solver").text);
+  LineAppend(&line, "order %" PetscInt_FMT ", solver %s", problem->order,
+             InForce(problem, "solver").text);
   if (problem->conserve_volume && !problem->steady && !problem->frozen_interface)
-    Append(&line, ", volume conserved");
+    LineAppend(&line, ", volume conserved");
   return line;
 }
 
-static PetscErrorCode PrintRow(PetscViewer viewer, const char *label, const char *text) {
+PetscErrorCode CaseViewRow(PetscViewer viewer, const char *label, const char *text) {
   PetscFunctionBeginUser;
   PetscCall(PetscViewerASCIIPrintf(viewer, "  %-11s %s\n", label, text));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -94,15 +86,15 @@ static PetscErrorCode PrintRow(PetscViewer viewer, const char *label, const char
 PetscErrorCode CaseView(const Case *problem, PetscViewer viewer) {
   PetscFunctionBeginUser;
   PetscCall(PetscViewerASCIIPrintf(viewer, "Case %s\n", problem->name));
-  PetscCall(PrintRow(viewer, "grid", DescribeGrid(problem).text));
-  PetscCall(PrintRow(viewer, "interface", InForce(problem, "interface").text));
+  PetscCall(CaseViewRow(viewer, "grid", DescribeGrid(problem).text));
+  PetscCall(CaseViewRow(viewer, "interface", InForce(problem, "interface").text));
   for (PetscInt side = 0; side < 2; side++)
-    PetscCall(PrintRow(viewer, SideNames[side], DescribeFluid(&problem->fluid[side]).text));
-  PetscCall(PrintRow(viewer, "forces", DescribeForces(problem).text));
-  PetscCall(PrintRow(viewer, "boundaries", DescribeBoundaries(problem).text));
-  PetscCall(PrintRow(viewer, "time", DescribeTime(problem).text));
-  PetscCall(PrintRow(viewer, "method", DescribeMethod(problem).text));
-  PetscCall(PrintRow(viewer, "output", problem->output));
+    PetscCall(CaseViewRow(viewer, SideNames[side], DescribeFluid(&problem->fluid[side]).text));
+  PetscCall(CaseViewRow(viewer, "forces", DescribeForces(problem).text));
+  PetscCall(CaseViewRow(viewer, "boundaries", DescribeBoundaries(problem).text));
+  PetscCall(CaseViewRow(viewer, "time", DescribeTime(problem).text));
+  PetscCall(CaseViewRow(viewer, "method", DescribeMethod(problem).text));
+  PetscCall(CaseViewRow(viewer, "output", problem->output));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -113,14 +105,14 @@ static PetscErrorCode ViewOption(const Option *option, PetscViewer viewer) {
   OptionName name;
   PetscFunctionBeginUser;
   for (PetscInt i = 0; OptionNameAt(option, i, &name); i++) {
-    if (i) Append(&line, ",");
+    if (i) LineAppend(&line, ",");
     if (strlen(line.text) + strlen(name.text) > WIDTH) {
       PetscCall(PetscViewerASCIIPrintf(viewer, " %s\n", line.text));
       line = (Line){""};
     }
-    Append(&line, " -%s", name.text);
+    LineAppend(&line, " -%s", name.text);
   }
-  Append(&line, " %s", option->argument);
+  LineAppend(&line, " %s", option->argument);
   if (strlen(line.text) > COLUMN) {
     PetscCall(PetscViewerASCIIPrintf(viewer, " %s\n", line.text));
     line = (Line){""};

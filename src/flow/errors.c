@@ -1,5 +1,5 @@
 #include "flow/errors.h"
-#include "levelset/fraction.h"
+#include "bodies/fraction.h"
 
 typedef struct {
   PetscReal most, sum, squares, volume;

@@ -7,9 +7,17 @@
 
 typedef struct Flow Flow;
 
+// Numbers that are the same on every rank.
+typedef struct {
+  const char *name;
+  PetscInt length;
+  PetscReal *values;
+} FlowTable;
+
 // All that a restart needs, by name; the pointers lead into the flow and last until its next step.
 typedef struct {
   PetscInt fields, numbers;
+  PetscInt required; // the later numbers, and the second table, are not in every checkpoint
   struct {
     const char *name; // u, v, w, pressure and level_set come first
     Location location;
@@ -18,7 +26,8 @@ typedef struct {
   struct {
     const char *name;
     PetscReal *value;
-  } number[16];
+  } number[24];
+  FlowTable table[2]; // of each fluid's bodies
 } FlowStorage;
 
 // The stages of a step, for timing.
@@ -41,10 +50,9 @@ PetscErrorCode FlowDestroy(Flow **flow);
 PetscErrorCode FlowInitialize(Flow *flow, PetscBool *has_subgrid_body);
 
 // To restart instead: write into the storage (the rank's nodes of each field), then resume with the
-// table of bodies that FlowGetBodyTable gave. The table is the same on every rank.
+// tables.
 FlowStorage FlowGetStorage(Flow *flow);
-void FlowGetBodyTable(const Flow *flow, PetscInt *length, const PetscReal **table);
-PetscErrorCode FlowResume(Flow *flow, PetscInt length, const PetscReal *table);
+PetscErrorCode FlowResume(Flow *flow, const FlowTable table[2]);
 
 // The step that stability and accuracy allow, before -dt, -max_dt and output times are considered.
 PetscReal FlowAutomaticStep(const Flow *flow);

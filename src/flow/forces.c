@@ -1,10 +1,8 @@
 #include "flow/forces.h"
-#include "flow/outflow.h"
 
 static void AddGravity(const Jump *jump, PetscInt c, PetscReal *restrict b) {
   const Box *box = &jump->level_set->grid->unknowns[c];
-  const PetscReal *restrict density = jump->coefficients.density[c],
-                            g = jump->level_set->problem->gravity[c];
+  const PetscReal *restrict density = jump->coefficients.density[c], g = jump->gravity.along[c];
   FOR_EACH_ROW (at, *box)
     for (PetscInt i = 0, n = GridOffset(jump->level_set->grid, at); i < BoxExtent(box, 0); i++, n++)
       b[n] += density[n] * g;
@@ -21,12 +19,11 @@ static void AddBodyForce(const Jump *jump, PetscInt c, PetscReal t, PetscReal *b
   }
 }
 
-PetscErrorCode AddForces(const Jump *jump, PetscReal t, PetscReal *const b[3]) {
+void AddForces(const Jump *jump, PetscReal t, PetscReal *const b[3]) {
   const Case *problem = jump->level_set->problem;
   for (PetscInt c = 0; c < problem->dim; c++) {
-    if (problem->gravity[c] != 0) AddGravity(jump, c, b[c]);
+    if (jump->gravity.along[c] != 0) AddGravity(jump, c, b[c]);
     if (problem->fluid[INSIDE].force[c] || problem->fluid[OUTSIDE].force[c])
       AddBodyForce(jump, c, t, b[c]);
   }
-  return AddOutflowPressure(jump, b);
 }

@@ -1,6 +1,6 @@
-// Gravity, the body forces and the pressure on open faces, on the right-hand side.
+// Gravity and the body forces, on the right-hand side.
 #pragma once
 
 #include "jump/jump.h"
 
-PetscErrorCode AddForces(const Jump *jump, PetscReal t, PetscReal *const b[3]);
+void AddForces(const Jump *jump, PetscReal t, PetscReal *const b[3]);

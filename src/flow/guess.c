@@ -16,18 +16,26 @@ PetscErrorCode GuessVelocity(const LevelSet *level_set, const State *state, cons
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// The old pressure of the fluid that has just reached a cell, extrapolated from its neighbours.
+static PetscBool WasOf(const Grid *grid, Side side, const PetscReal *old_phi, PetscInt node) {
+  PetscInt at[3];
+  GridIndices(grid, node, at);
+  return SideOf(old_phi[node]) == side && !GridIsGhost(grid, CENTRE, at);
+}
+
+// The old pressure of the fluid that has just reached a cell, extrapolated from its neighbours:
+// along lines if there are any, since those are exact in fluid at rest.
 static PetscReal ArrivingPressure(const Grid *grid, Side side, const PetscReal *p,
-                                  const PetscReal *old_phi) {
-  PetscReal sum = 0, weights = 0;
+                                  const PetscReal *old_phi, PetscInt n) {
+  PetscReal sum[2] = {0, 0}, weights[2] = {0, 0};
   for (PetscInt next = 0; next < 2 * grid->dim; next++) {
     const PetscInt s = (next % 2 ? 1 : -1) * grid->stride[next / 2];
-    if (SideOf(old_phi[s]) != side) continue;
-    const PetscReal weight = PetscSqr(old_phi[s]) + 1e-300;
-    sum += weight * (SideOf(old_phi[2 * s]) == side ? 2 * p[s] - p[2 * s] : p[s]);
-    weights += weight;
+    if (!WasOf(grid, side, old_phi, n + s)) continue;
+    const PetscBool is_line = WasOf(grid, side, old_phi, n + 2 * s);
+    const PetscReal weight = PetscSqr(old_phi[n + s]) + 1e-300;
+    sum[is_line] += weight * (is_line ? 2 * p[n + s] - p[n + 2 * s] : p[n + s]);
+    weights[is_line] += weight;
   }
-  return weights > 0 ? sum / weights : p[0];
+  return weights[1] > 0 ? sum[1] / weights[1] : weights[0] > 0 ? sum[0] / weights[0] : p[n];
 }
 
 PetscErrorCode GuessPressure(const LevelSet *level_set, const State *state, const Step *step,
@@ -41,7 +49,7 @@ PetscErrorCode GuessPressure(const LevelSet *level_set, const State *state, cons
     const PetscInt n = level_set->band.item[b];
     const Side side = SideOf(level_set->phi[n]);
     if (side != SideOf(old_phi[n]))
-      old[n] = ArrivingPressure(grid, side, state->x[CENTRE] + n, old_phi + n);
+      old[n] = ArrivingPressure(grid, side, state->x[CENTRE], old_phi, n);
   }
   for (PetscInt n = 0; n < grid->size; n++) p[n] = old[n] + ahead * state->pressure_rate[n];
   PetscCall(FillPressure(grid, p));

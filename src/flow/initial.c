@@ -57,9 +57,9 @@ PetscErrorCode FlowInitialize(Flow *flow, PetscBool *has_subgrid_body) {
   PetscCall(JumpBuild(&flow->jump, 0, state->x));
   ShareInitialMomentum(&flow->jump, state->x);
   PetscCall(FillSolution(flow->grid, flow->problem, 0, state->x));
-  PetscCall(BodiesFind(&state->bodies, NULL, 0, level_set, (Instant){0, state->x}));
+  PetscCall(BodiesFind(NULL, (Instant){0, state->x, 0}, level_set, &state->bodies));
   *has_subgrid_body = *has_subgrid_body || HasSubgridBody(flow->grid, &state->bodies);
-  PetscCall(Continue(&flow->jump, state->x, NULL, &state->continuation));
+  PetscCall(Continue(&flow->jump, state->x, &state->continuation));
   if (!flow->problem->steady) PetscCall(PlanNextStep(&flow->jump, state));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -136,20 +136,23 @@ static PetscErrorCode SetBandVelocity(const LevelSet *level_set, const State *st
 PetscErrorCode MoveInterface(const State *state, const Step *step, PetscReal *const guess[3],
                              LevelSet *level_set, Bodies *bodies) {
   const PetscReal t = step->t + step->dt;
-  const Instant now = {t, guess};
   PetscReal *band_velocity;
 
   PetscFunctionBeginUser;
+  if (level_set->problem->order == 2 && level_set->travel > REDISTANCE_TRAVEL) {
+    PetscCall(LevelSetRedistance(level_set, step->t));
+    PetscCall(LevelSetUpdateBand(level_set, step->t));
+    PetscCall(LevelSetUpdateGeometry(level_set));
+  }
   PetscCall(PetscCalloc1(3 * level_set->band.count, &band_velocity));
   PetscCall(SetBandVelocity(level_set, state, step, band_velocity));
   PetscCall(LevelSetAdvect(level_set, band_velocity, step->t, step->dt));
   PetscCall(PetscFree(band_velocity));
   if (level_set->problem->order == 1 && level_set->travel > RELAX_TRAVEL)
     PetscCall(LevelSetRelaxToDistance(level_set, t));
-  if (level_set->travel > REDISTANCE_TRAVEL) PetscCall(LevelSetRedistance(level_set, t));
+  PetscCall(LevelSetLetIn(level_set, guess, t, step->dt));
   PetscCall(LevelSetUpdateBand(level_set, t));
-  PetscCall(BodiesFind(bodies, &state->bodies, step->dt, level_set, now));
-  if (level_set->problem->conserve_volume) PetscCall(BodiesRestoreVolumes(bodies, level_set, now));
+  PetscCall(BodiesFind(&state->bodies, (Instant){t, guess, step->dt}, level_set, bodies));
   PetscCall(LevelSetUpdateGeometry(level_set));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,8 +1,10 @@
 #include "flow/measures.h"
+#include "flow/energy.h"
 
 typedef struct {
   PetscReal momentum[3]; // the integral of the velocity over the inside fluid
-  PetscReal energy;
+  PetscReal mixture[3];  // and over both
+  PetscReal energy, surface_energy, thin_cells;
 } Sums;
 
 // Counts each cell as wholly of the fluid at its centre. Returns the greatest squared speed.
@@ -20,6 +22,7 @@ static PetscReal AddWholeCells(const LevelSet *level_set, const State *state, Su
         const PetscInt s = grid->stride[c];
         squared += PetscSqr(0.5 * (u[0] + u[s]));
         most = PetscMax(most, PetscMax(PetscSqr(u[0]), PetscSqr(u[s])));
+        sums->mixture[c] += 0.5 * volume * (u[0] + u[s]);
         if (side == INSIDE)
           sums->momentum[c] += 0.5 * volume * (u[0] + u[s] + to_inside[0] + to_inside[s]);
       }
@@ -65,6 +68,24 @@ static void CorrectCutCell(const LevelSet *level_set, const State *state, const 
                          fluid[side].density * volume * Dot(plain, plain));
 }
 
+// Counts the cells in which a film is one cell thick: the other fluid or a side of the box lies on
+// both hands, and phi has a ridge there, unlike where a row of cells grazes a round body.
+static PetscReal CountThinCells(const LevelSet *level_set) {
+  const Grid *grid = level_set->grid;
+  PetscReal count = 0;
+  for (PetscInt b = 0; b < level_set->band.count; b++) {
+    const PetscReal *f = level_set->phi + level_set->band.item[b], sign = *f < 0 ? 1 : -1;
+    for (PetscInt d = 0; d < grid->dim && fabs(*f) < 0.5 * grid->h_max; d++) {
+      const PetscInt s = grid->stride[d];
+      PetscInt at[3];
+      if (sign * (f[-s] - 2 * f[0] + f[s]) < 0.8 * grid->h[d]) continue;
+      GridIndices(grid, level_set->band.item[b], at);
+      count += (at[d] == 0 || sign * f[-s] > 0) && (at[d] == grid->cells[d] - 1 || sign * f[s] > 0);
+    }
+  }
+  return count;
+}
+
 // The area of the circle or sphere of the same volume, over the interface's.
 static PetscReal Roundness(const Grid *grid, PetscReal volume, PetscReal area) {
   if (area == 0) return NAN;
@@ -73,14 +94,21 @@ static PetscReal Roundness(const Grid *grid, PetscReal volume, PetscReal area) {
 }
 
 static void SumBodies(const LevelSet *level_set, const State *state, Measures *measures) {
-  for (PetscInt b = 0; b < state->bodies.list.count; b++) {
+  PetscBool is_open[2] = {PETSC_FALSE, PETSC_FALSE};
+  for (PetscInt b = 0; b < state->bodies.insides; b++) {
     const Body *body = &state->bodies.list.item[b];
     measures->volume += body->volume;
     measures->interface_area += body->area;
     for (PetscInt d = 0; d < level_set->grid->dim; d++)
       measures->centroid[d] += body->volume * (body->centre[d] + body->laps[d]);
   }
-  measures->bodies = state->bodies.list.count;
+  for (PetscInt b = 0; b < state->bodies.list.count; b++) {
+    const Body *body = &state->bodies.list.item[b];
+    if (body->open != 0) is_open[SideOfBody(&state->bodies, b)] = PETSC_TRUE;
+    else measures->thin_places += IsSpeck(level_set->grid, body);
+  }
+  measures->exchanges = is_open[INSIDE] && is_open[OUTSIDE];
+  measures->bodies = state->bodies.insides;
   measures->volume_correction = state->bodies.correction;
   measures->roundness = Roundness(level_set->grid, measures->volume, measures->interface_area);
 }
@@ -93,15 +121,25 @@ PetscErrorCode Measure(const LevelSet *level_set, const State *state, Measures *
   PetscReal most = AddWholeCells(level_set, state, &sums);
   for (PetscInt n = 0; n < state->bodies.cut_cells.count; n++)
     CorrectCutCell(level_set, state, &state->bodies.cut_cells.item[n], &sums);
-  PetscCall(GridReduce(grid, MPI_SUM, 4, (PetscReal *)&sums));
+  sums.surface_energy = SurfaceEnergy(level_set, state);
+  sums.thin_cells = CountThinCells(level_set);
+  PetscCall(GridReduce(grid, MPI_SUM, sizeof sums / sizeof(PetscReal), (PetscReal *)&sums));
   PetscCall(GridReduce(grid, MPI_MAX, 1, &most));
-  *measures = (Measures){.max_speed = PetscSqrtReal(most), .kinetic_energy = sums.energy};
+  *measures = (Measures){.max_speed = PetscSqrtReal(most),
+                         .kinetic_energy = sums.energy,
+                         .surface_energy = sums.surface_energy,
+                         .thin_places = sums.thin_cells};
   SumBodies(level_set, state, measures);
   for (PetscInt d = 0; d < grid->dim && measures->volume > 0; d++) {
     measures->centroid[d] /= measures->volume;
     measures->velocity[d] = sums.momentum[d] / measures->volume;
+    if (measures->interface_area > 0)
+      measures->slip[d] = measures->velocity[d] - (sums.mixture[d] - sums.momentum[d]) /
+                                                      (BoxVolume(grid) - measures->volume);
   }
-  if (grid->axisymmetric) measures->centroid[0] = measures->velocity[0] = 0; // on the axis
+  if (grid->axisymmetric)
+    measures->centroid[0] = measures->velocity[0] = measures->slip[0] = 0; // on the axis
+  measures->potential_energy = PotentialEnergy(level_set, state->t, measures);
   for (PetscInt d = 0; d < grid->dim && measures->volume == 0; d++)
     measures->centroid[d] = measures->velocity[d] = NAN;
   PetscFunctionReturn(PETSC_SUCCESS);

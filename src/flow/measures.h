@@ -3,12 +3,16 @@
 
 #include "flow/state.h"
 
-// A row of the history. Sharp integrals over the inside fluid, apart from the last three.
 typedef struct {
-  PetscReal volume, centroid[3], velocity[3], interface_area;
+  PetscReal volume, centroid[3], velocity[3], interface_area; // sharp, over the inside fluid
   PetscReal roundness; // circularity in planar 2D, else sphericity
   PetscInt bodies;
-  PetscReal max_speed, kinetic_energy, volume_correction;
+  PetscReal max_speed, kinetic_energy, potential_energy, surface_energy, volume_correction;
+
+  // Not in the history.
+  PetscReal slip[3];     // the inside fluid's mean velocity less the outside one's
+  PetscReal thin_places; // cells in a film, and bodies, that are too thin for the grid
+  PetscBool exchanges; // whether both fluids can cross the sides, so that their volumes can change
 } Measures;
 
 PetscErrorCode Measure(const LevelSet *level_set, const State *state, Measures *measures);

@@ -1,17 +1,15 @@
 #include "flow/momentum.h"
+#include "jump/heavy.h"
 
-// Where the fluid at a face of component c was, in that component's index coordinates. The other
-// components are the means of their four nearest nodes.
-static inline void Departure(const Grid *grid, PetscReal *const cells_moved[3], PetscInt c,
-                             const PetscInt at[3], PetscInt node, PetscReal s[3]) {
-  s[2] = 0;
-  for (PetscInt d = 0; d < grid->dim; d++) {
-    const PetscReal *moved = cells_moved[d] + node;
-    const PetscInt back = grid->stride[c], on = grid->stride[d];
-    s[d] = (PetscReal)at[d] -
-           (d == c ? moved[0] : 0.25 * (moved[0] + moved[on] + moved[-back] + moved[on - back]));
-  }
-}
+// What the characteristics of one step are traced through.
+typedef struct {
+  const LevelSet *level_set;
+  const State *state;
+  const Step *step;
+  const PetscReal *old_phi;
+  PetscReal *cells_moved[3];
+  Side heavy;
+} Tracer;
 
 // x - x_d is dt u^n at order 1, and dt u^(n+1) - dt^2 a / 2 at order 2, with u^(n+1) the guess.
 static void SetCellsMoved(const Grid *grid, const State *state, const Step *step,
@@ -25,35 +23,102 @@ static void SetCellsMoved(const Grid *grid, const State *state, const Step *step
   }
 }
 
-// The old velocity at s, as the fluid on one side had it.
-static inline PetscReal OldVelocity(const LevelSet *level_set, const State *state, PetscInt c,
-                                    Side side, PetscBool near, const PetscReal s[3]) {
-  const Grid *grid = level_set->grid;
-  if (level_set->problem->order == 1) return InterpolateQuadraticEno(grid, state->x[c], s);
-  const PetscReal u = InterpolateCubic(grid, state->x[c], s);
-  return near ? u + InterpolateCubic(grid, state->continuation.side[side][c], s) : u;
+// Component d of a vector at a face of component c: its own node, or the mean of the four nearest.
+static inline PetscReal AtFace(const Grid *grid, const PetscReal *field, PetscInt d, PetscInt c) {
+  const PetscInt back = grid->stride[c], on = grid->stride[d];
+  return d == c ? field[0] : 0.25 * (field[0] + field[on] + field[-back] + field[on - back]);
+}
+
+// Where the fluid at a face of component c was, in that component's index coordinates.
+static inline void Departure(const Tracer *tracer, PetscInt c, const PetscInt at[3], PetscInt node,
+                             PetscReal s[3]) {
+  const Grid *grid = tracer->level_set->grid;
+  s[2] = 0;
+  for (PetscInt d = 0; d < grid->dim; d++)
+    s[d] = (PetscReal)at[d] - AtFace(grid, tracer->cells_moved[d] + node, d, c);
+}
+
+// Near the interface a fluid comes with its own velocity, and not with that of the faces around.
+// The continuation of the heavy one changes in time as the carrier's does.
+static void DepartWithin(const Tracer *tracer, Side side, PetscInt c, PetscInt node,
+                         PetscReal s[3]) {
+  const Grid *grid = tracer->level_set->grid;
+  const Continuation *continuation = &tracer->state->continuation;
+  for (PetscInt d = 0; d < grid->dim; d++) {
+    PetscReal excess = AtFace(grid, continuation->side[side][d] + node, d, c);
+    if (side == tracer->heavy)
+      excess += tracer->step->ratio * (AtFace(grid, continuation->carrier[d] + node, d, c) -
+                                       AtFace(grid, tracer->state->old_carrier[d] + node, d, c));
+    s[d] -= excess * tracer->step->dt / grid->h[d];
+  }
+}
+
+// The old velocity of one fluid, at a face near the interface. Wiggles that viscosity is too weak
+// to smooth would make a cubic overshoot, and so gain energy.
+static PetscReal OldVelocityOf(const Tracer *tracer, Side side, PetscInt c, const PetscReal s[3]) {
+  const Grid *grid = tracer->level_set->grid;
+  const Fluid *fluid = &tracer->level_set->problem->fluid[side];
+  PetscReal smooth = fluid->viscosity / (fluid->density * grid->h_min);
+  return InterpolateLimitedCubic(grid, tracer->state->x[c],
+                                 tracer->state->continuation.side[side][c], s, smooth);
+}
+
+// Linear interpolation, in which faces of the other fluid count by the ratio of the densities: a
+// gas's accelerations are far greater than those of the liquid beside it.
+static PetscReal OldAccelerationNear(const Tracer *tracer, PetscInt c, PetscInt node,
+                                     const PetscReal s[3]) {
+  const Grid *grid = tracer->level_set->grid;
+  const PetscBool is_heavy =
+      IsHeavyFace(tracer->heavy, tracer->level_set->phi + node, grid->stride[c]);
+  const PetscInt first[3] = {(PetscInt)floor(s[0]), (PetscInt)floor(s[1]), (PetscInt)floor(s[2])};
+  const Fluid *fluid = tracer->level_set->problem->fluid;
+  const PetscReal lightness =
+      fluid[OtherSide(tracer->heavy)].density / fluid[tracer->heavy].density;
+  PetscReal sum = 0, weights = 0;
+  for (PetscInt corner = 0; corner < 1 << grid->dim; corner++) {
+    PetscInt n = GridOffset(grid, first);
+    PetscReal weight = 1;
+    for (PetscInt d = 0; d < grid->dim; d++) {
+      const PetscReal t = s[d] - (PetscReal)first[d];
+      n += (corner >> d & 1) * grid->stride[d];
+      weight *= corner >> d & 1 ? t : 1 - t;
+    }
+    if (IsHeavyFace(tracer->heavy, tracer->old_phi + n, grid->stride[c]) != is_heavy)
+      weight *= lightness;
+    sum += weight * tracer->state->acceleration[c][n];
+    weights += weight;
+  }
+  return sum / weights;
 }
 
 // Sets u_d and a_d.
-static void TraceComponent(const LevelSet *level_set, const State *state, const Step *step,
-                           PetscReal *const cells_moved[3], PetscInt c, PetscReal *departed,
+static void TraceComponent(const Tracer *tracer, PetscInt c, PetscReal *departed,
                            PetscReal *acceleration) {
-  const Grid *grid = level_set->grid;
-  const PetscReal *phi = level_set->face[c], near = 4 * grid->h_max;
+  const Grid *grid = tracer->level_set->grid;
+  const State *state = tracer->state;
+  const PetscReal *phi = tracer->level_set->face[c], near = 4 * grid->h_max;
+  const PetscBool carries = tracer->step->ratio > 0;
   FOR_EACH_ROW (row, grid->nodes[c])
     for (PetscInt i = row[0], n = GridOffset(grid, row); i < grid->nodes[c].hi[0]; i++, n++) {
       PetscReal s[3];
-      Departure(grid, cells_moved, c, (PetscInt[3]){i, row[1], row[2]}, n, s);
-      departed[n] =
-          OldVelocity(level_set, state, c, SideOf(phi[n]), PetscAbsReal(phi[n]) < near, s);
-      acceleration[n] = step->ratio > 0 ? InterpolateLinear(grid, state->acceleration[c], s) : 0;
+      Departure(tracer, c, (PetscInt[3]){i, row[1], row[2]}, n, s);
+      if (tracer->level_set->problem->order == 1) {
+        departed[n] = InterpolateQuadraticEno(grid, state->x[c], s);
+        acceleration[n] = 0;
+      } else if (PetscAbsReal(phi[n]) < near) {
+        DepartWithin(tracer, SideOf(phi[n]), c, n, s);
+        departed[n] = OldVelocityOf(tracer, SideOf(phi[n]), c, s);
+        acceleration[n] = carries ? OldAccelerationNear(tracer, c, n, s) : 0;
+      } else {
+        departed[n] = InterpolateCubic(grid, state->x[c], s);
+        acceleration[n] = carries ? InterpolateLinear(grid, state->acceleration[c], s) : 0;
+      }
     }
 }
 
 // Where the viscous layer is not resolved, a face between the fluids takes the other fluid's
 // momentum with its mass.
-static void ShareMomentum(const Jump *jump, const State *state, PetscReal *const cells_moved[3],
-                          PetscReal *const departed[3]) {
+static void ShareMomentum(const Jump *jump, const Tracer *tracer, PetscReal *const departed[3]) {
   const LevelSet *level_set = jump->level_set;
   const CutList *cuts = &jump->cuts;
   for (PetscInt n = cuts->first[CENTRE]; n < cuts->count; n++) {
@@ -67,9 +132,9 @@ static void ShareMomentum(const Jump *jump, const State *state, PetscReal *const
     PetscInt at[3];
     PetscReal s[3], *own = departed[c] + face.node;
     GridIndices(level_set->grid, face.node, at);
-    Departure(level_set->grid, cells_moved, c, at, face.node, s);
-    *own += (1 - cut->resolution) * mass *
-            (OldVelocity(level_set, state, c, other, PETSC_TRUE, s) - *own);
+    Departure(tracer, c, at, face.node, s);
+    DepartWithin(tracer, other, c, face.node, s);
+    *own += (1 - cut->resolution) * mass * (OldVelocityOf(tracer, other, c, s) - *own);
   }
 }
 
@@ -85,19 +150,18 @@ static void WeighByDensity(const Jump *jump, const Step *step, PetscInt c,
 }
 
 PetscErrorCode TraceMomentum(const Jump *jump, const State *state, const Step *step,
-                             PetscReal *const guess[3], PetscReal *const departed[3],
-                             PetscReal *const b[3]) {
+                             const PetscReal *old_phi, PetscReal *const guess[3],
+                             PetscReal *const departed[3], PetscReal *const b[3]) {
   const LevelSet *level_set = jump->level_set;
   const Grid *grid = level_set->grid;
-  PetscReal *cells_moved[3] = {NULL, NULL, NULL};
+  Tracer tracer = {level_set, state, step, old_phi, .heavy = HeavySide(level_set->problem)};
 
   PetscFunctionBeginUser;
-  PetscCall(FieldsTake(grid, grid->dim, cells_moved));
-  SetCellsMoved(grid, state, step, guess, cells_moved);
-  for (PetscInt c = 0; c < grid->dim; c++)
-    TraceComponent(level_set, state, step, cells_moved, c, departed[c], b[c]);
-  if (level_set->problem->order == 2) ShareMomentum(jump, state, cells_moved, departed);
-  PetscCall(FieldsReturn(grid, grid->dim, cells_moved));
+  PetscCall(FieldsTake(grid, grid->dim, tracer.cells_moved));
+  SetCellsMoved(grid, state, step, guess, tracer.cells_moved);
+  for (PetscInt c = 0; c < grid->dim; c++) TraceComponent(&tracer, c, departed[c], b[c]);
+  if (level_set->problem->order == 2) ShareMomentum(jump, &tracer, departed);
+  PetscCall(FieldsReturn(grid, grid->dim, tracer.cells_moved));
   for (PetscInt c = 0; c < grid->dim; c++) WeighByDensity(jump, step, c, departed[c], b[c]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -13,8 +13,8 @@ static inline PetscReal StepInertia(const Step *step) {
   return (1 + step->ratio / (1 + step->ratio)) / step->dt;
 }
 
-// Sets `departed` to u_d, and b to the inertia's part of the right-hand side. `guess` is the new
-// velocity.
+// Sets `departed` to u_d, and b to the inertia's part of the right-hand side. The level set has
+// moved from `old_phi`, and `guess` is the new velocity.
 PetscErrorCode TraceMomentum(const Jump *jump, const State *state, const Step *step,
-                             PetscReal *const guess[3], PetscReal *const departed[3],
-                             PetscReal *const b[3]);
+                             const PetscReal *old_phi, PetscReal *const guess[3],
+                             PetscReal *const departed[3], PetscReal *const b[3]);

@@ -1,8 +1,15 @@
-// The pressure on an outflow face: that of the same fluids at rest. It is hydrostatic along the
-// face, zero at its top, and higher inside by the mean capillary pressure where the interface
-// crosses it.
+// The stress on the open faces, `outflow` and `pressure`.
 #pragma once
 
 #include "jump/jump.h"
 
-PetscErrorCode AddOutflowPressure(const Jump *jump, PetscReal *const b[3]);
+// For the cell `node` beside a face. The ghost pressure is 2 p_face - p, and the operator holds
+// only its second term.
+static inline void AddFacePressure(const Grid *grid, PetscInt axis, PetscInt end, PetscInt node,
+                                   PetscReal pressure, PetscReal *b) {
+  b[node + end * grid->stride[axis]] += (end ? -2 : 2) * pressure / grid->h[axis];
+}
+
+// `u` is the last velocity.
+PetscErrorCode AddOpenFaces(const Jump *jump, PetscReal t, PetscReal *const u[3],
+                            PetscReal *const b[3]);

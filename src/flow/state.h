@@ -1,8 +1,8 @@
 // What outlasts a step, beside the level set.
 #pragma once
 
+#include "bodies/bodies.h"
 #include "jump/continuation.h"
-#include "levelset/bodies.h"
 
 // What the automatic step goes by.
 typedef struct {

@@ -2,12 +2,16 @@
 #include "flow/forces.h"
 #include "flow/guess.h"
 #include "flow/interface.h"
+#include "flow/leaving.h"
 #include "flow/momentum.h"
+#include "flow/outflow.h"
 #include "flow/parts.h"
 #include "flow/timestep.h"
+#include "grid/boundary.h"
 
 // How far the residual must fall: from no guess, and from a guess extrapolated in time, whose error
-// is already of the size of the step's own.
+// is already of the size of the step's own. It must also be that small beside the step's change of
+// the velocity, or the solver's error feeds a wave.
 #define COLD_TOLERANCE 1e-9
 #define WARM_TOLERANCE 1e-3
 
@@ -54,7 +58,16 @@ static PetscErrorCode BuildCuts(Flow *flow, PetscReal t, PetscReal inertia, Pets
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Solve(Flow *flow, PetscReal t, PetscReal tolerance, PetscReal *const b[3],
+static PetscErrorCode AddSources(Flow *flow, const Bodies *bodies, PetscReal t,
+                                 PetscReal *const b[3]) {
+  PetscFunctionBeginUser;
+  AddForces(&flow->jump, t, b);
+  PetscCall(AddOpenFaces(&flow->jump, t, flow->state.x, b));
+  PetscCall(EvenOutLeaving(bodies, &flow->jump, b));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Solve(Flow *flow, PetscReal t, Tolerance tolerance, PetscReal *const b[3],
                             PetscReal *const x[LOCATIONS], SolveReport *report) {
   Jump *jump = &flow->jump;
 
@@ -67,13 +80,35 @@ static PetscErrorCode Solve(Flow *flow, PetscReal t, PetscReal tolerance, PetscR
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode ChooseTolerance(const Grid *grid, const State *state,
+                                      PetscReal *const guess[3], Tolerance *tolerance) {
+  PetscReal change = 0;
+
+  PetscFunctionBeginUser;
+  for (PetscInt c = 0; c < grid->dim; c++)
+    FOR_EACH_ROW (at, grid->unknowns[c]) {
+      const PetscReal *from = state->x[c] + GridOffset(grid, at),
+                      *to = guess[c] + GridOffset(grid, at);
+#pragma omp simd reduction(+ : change)
+      for (PetscInt i = 0; i < BoxExtent(&grid->unknowns[c], 0); i++)
+        change += PetscSqr(to[i] - from[i]);
+    }
+  PetscCall(GridReduce(grid, MPI_SUM, 1, &change));
+  *tolerance = state->history > 1
+                   ? (Tolerance){WARM_TOLERANCE, WARM_TOLERANCE * PetscSqrtReal(change)}
+                   : (Tolerance){COLD_TOLERANCE, INFINITY};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode SolveStep(Flow *flow, Attempt *attempt, SolveReport *report) {
   const State *state = &flow->state;
   const Step *step = &attempt->step;
   const PetscReal t = step->t + step->dt;
   PetscReal *b[3] = {NULL, NULL, NULL};
+  Tolerance tolerance;
 
   PetscFunctionBeginUser;
+  PetscCall(ChooseTolerance(flow->grid, state, attempt->x, &tolerance));
   PetscCall(StageBegin(flow, STAGE_LEVEL_SET));
   if (!flow->problem->frozen_interface)
     PetscCall(MoveInterface(state, step, attempt->x, &flow->level_set, &attempt->bodies));
@@ -81,13 +116,14 @@ static PetscErrorCode SolveStep(Flow *flow, Attempt *attempt, SolveReport *repor
   PetscCall(BuildCuts(flow, t, StepInertia(step), attempt->x));
   PetscCall(StageBegin(flow, STAGE_MOMENTUM));
   PetscCall(FieldsTake(flow->grid, flow->grid->dim, b));
-  PetscCall(TraceMomentum(&flow->jump, state, step, attempt->x, attempt->departed, b));
-  PetscCall(AddForces(&flow->jump, t, b));
+  PetscCall(
+      TraceMomentum(&flow->jump, state, step, attempt->old_phi, attempt->x, attempt->departed, b));
+  PetscCall(
+      AddSources(flow, flow->problem->frozen_interface ? &state->bodies : &attempt->bodies, t, b));
   PetscCall(GuessPressure(&flow->level_set, state, step, attempt->old_phi, attempt->old_pressure,
                           attempt->x[CENTRE]));
   PetscCall(StageEnd(flow, STAGE_MOMENTUM));
-  PetscCall(
-      Solve(flow, t, state->history > 1 ? WARM_TOLERANCE : COLD_TOLERANCE, b, attempt->x, report));
+  PetscCall(Solve(flow, t, tolerance, b, attempt->x, report));
   PetscCall(FieldsReturn(flow->grid, flow->grid->dim, b));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -160,7 +196,9 @@ static PetscErrorCode KeepStep(Flow *flow, Attempt *attempt, PetscReal new_time)
   state->t = new_time;
   state->last_dt = attempt->step.dt;
   PetscCall(StageBegin(flow, STAGE_CUTS));
-  PetscCall(Continue(&flow->jump, state->x, state->acceleration, &state->continuation));
+  for (PetscInt c = 0; c < flow->grid->dim; c++)
+    PetscCall(FillMirrored(flow->grid, c, state->acceleration[c]));
+  PetscCall(Continue(&flow->jump, state->x, &state->continuation));
   PetscCall(StageEnd(flow, STAGE_CUTS));
   PetscCall(PlanNextStep(&flow->jump, state));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -208,8 +246,8 @@ static PetscErrorCode SolveStokes(Flow *flow, PetscReal *const x[LOCATIONS], Sol
     if (x[l]) PetscCall(PetscArraycpy(x[l], state->x[l], grid->size));
     if (l < grid->dim) PetscCall(PetscArrayzero(b[l], grid->size));
   }
-  PetscCall(AddForces(&flow->jump, state->t, b));
-  PetscCall(Solve(flow, state->t, COLD_TOLERANCE, b, x, report));
+  PetscCall(AddSources(flow, &state->bodies, state->t, b));
+  PetscCall(Solve(flow, state->t, (Tolerance){COLD_TOLERANCE, INFINITY}, b, x, report));
   PetscCall(FieldsReturn(grid, grid->dim, b));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -226,7 +264,7 @@ PetscErrorCode FlowSolveSteady(Flow *flow, SolveReport *report) {
   if (report->converged) {
     PetscCall(CaseTakeLapse(grid->comm, flow->problem, &(Lapse){""})); // none of them mattered
     for (Location l = 0; l < LOCATIONS; l++) SwapFields(&state->x[l], &x[l]);
-    PetscCall(Continue(&flow->jump, state->x, NULL, &state->continuation));
+    PetscCall(Continue(&flow->jump, state->x, &state->continuation));
   } else PetscCall(CheckFormulas(flow, report));
   PetscCall(FieldsReturn(grid, 1, &x[CENTRE]));
   PetscCall(FieldsReturn(grid, grid->dim, x));

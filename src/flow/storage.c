@@ -15,6 +15,14 @@ static void StoreNumber(FlowStorage *storage, const char *name, PetscReal *value
   storage->number[storage->numbers++].value = value;
 }
 
+static void StoreTables(const Bodies *bodies, FlowTable table[2]) {
+  const Body *first = bodies->list.item;
+  table[INSIDE] = (FlowTable){"body_table", BODY_NUMBERS * bodies->insides, (PetscReal *)first};
+  table[OUTSIDE] =
+      (FlowTable){"outside_body_table", BODY_NUMBERS * (bodies->list.count - bodies->insides),
+                  first ? (PetscReal *)(first + bodies->insides) : NULL};
+}
+
 FlowStorage FlowGetStorage(Flow *flow) {
   static const char *const velocity[3] = {"u", "v", "w"};
   const struct {
@@ -45,35 +53,40 @@ FlowStorage FlowGetStorage(Flow *flow) {
   StoreNumber(&storage, "most_tension", &flow->state.pace.tension);
   StoreNumber(&storage, "travel", &flow->level_set.travel);
   StoreNumber(&storage, "volume_correction", &flow->state.bodies.correction);
+  storage.required = storage.numbers;
+  StoreNumber(&storage, "arriving_inside", &flow->state.bodies.arriving[INSIDE]);
+  StoreNumber(&storage, "arriving_outside", &flow->state.bodies.arriving[OUTSIDE]);
+  StoreTables(&flow->state.bodies, storage.table);
   return storage;
 }
 
-void FlowGetBodyTable(const Flow *flow, PetscInt *length, const PetscReal **table) {
-  *length = BODY_NUMBERS * flow->state.bodies.list.count;
-  *table = (const PetscReal *)flow->state.bodies.list.item;
-}
-
-static PetscErrorCode ResumeBodies(Flow *flow, PetscInt length, const PetscReal *table) {
-  const Grid *grid = flow->grid;
-  Bodies *bodies = &flow->state.bodies;
+// Without a table for the outside fluid, its bodies start anew at the next step.
+static PetscErrorCode ResumeBodies(const LevelSet *level_set, const FlowTable table[2],
+                                   Bodies *bodies) {
+  const Grid *grid = level_set->grid;
   PetscReal strays = 0;
 
   PetscFunctionBeginUser;
-  bodies->list.count = length / BODY_NUMBERS;
-  FOR_EACH_NODE (at, grid->owned)
-    strays += !(bodies->label[GridOffset(grid, at)] < (PetscReal)bodies->list.count);
+  bodies->insides = table[INSIDE].length / BODY_NUMBERS;
+  bodies->list.count = bodies->insides + table[OUTSIDE].length / BODY_NUMBERS;
+  FOR_EACH_NODE (at, grid->owned) {
+    const PetscReal label = bodies->label[GridOffset(grid, at)];
+    strays += !(label < (PetscReal)bodies->insides && label >= -1 - (PetscReal)bodies->list.count);
+  }
   PetscCall(GridReduce(grid, MPI_SUM, 1, &strays));
-  PetscCheck(length % BODY_NUMBERS == 0 && strays == 0, grid->comm, PETSC_ERR_USER_INPUT,
+  PetscCheck(table[INSIDE].length % BODY_NUMBERS == 0 &&
+                 table[OUTSIDE].length % BODY_NUMBERS == 0 && strays == 0,
+             grid->comm, PETSC_ERR_USER_INPUT,
              "-restart: the checkpoint is damaged: its table of bodies does not match its fields");
-
   PetscCall(ListReserve(bodies->list, bodies->list.count));
-  PetscCall(PetscArrayzero(bodies->list.item, bodies->list.count));
-  PetscCall(BodiesIntegrate(bodies, &flow->level_set, (Instant){flow->state.t, flow->state.x}));
-  PetscCall(PetscMemcpy(bodies->list.item, table, (size_t)length * sizeof *table));
+  for (Side side = INSIDE; side <= OUTSIDE; side++)
+    PetscCall(PetscMemcpy(bodies->list.item + (side == OUTSIDE ? bodies->insides : 0),
+                          table[side].values, (size_t)table[side].length * sizeof(PetscReal)));
+  PetscCall(ListCutCells(level_set, &bodies->cut_cells));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FlowResume(Flow *flow, PetscInt length, const PetscReal *table) {
+PetscErrorCode FlowResume(Flow *flow, const FlowTable table[2]) {
   const Grid *grid = flow->grid;
 
   PetscFunctionBeginUser;
@@ -82,12 +95,14 @@ PetscErrorCode FlowResume(Flow *flow, PetscInt length, const PetscReal *table) {
     PetscCall(FillVelocity(grid, flow->problem, flow->state.t - flow->state.last_dt, c,
                            flow->state.old_velocity[c]));
     PetscCall(FillMirrored(grid, c, flow->state.acceleration[c]));
+    PetscCall(FillMirrored(grid, c, flow->state.continuation.carrier[c]));
+    PetscCall(FillMirrored(grid, c, flow->state.old_carrier[c]));
     PetscCall(FillMirrored(grid, c, flow->state.continuation.side[INSIDE][c]));
     PetscCall(FillMirrored(grid, c, flow->state.continuation.side[OUTSIDE][c]));
   }
   PetscCall(LevelSetUpdateBand(&flow->level_set, flow->state.t));
   PetscCall(LevelSetUpdateGeometry(&flow->level_set));
-  PetscCall(ResumeBodies(flow, length, table));
+  PetscCall(ResumeBodies(&flow->level_set, table, &flow->state.bodies));
   if (flow->state.pace.next_dt > 0 || flow->problem->steady) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(JumpBuild(&flow->jump, flow->state.t,
                       flow->state.x)); // a steady solution starts an unsteady run

@@ -53,8 +53,7 @@ static PetscReal MostCells(const Grid *grid) {
 static PetscReal GravityLimit(const Grid *grid, const Case *problem) {
   const Fluid *in = &problem->fluid[INSIDE], *out = &problem->fluid[OUTSIDE];
   const PetscReal h = grid->h_min;
-  const PetscReal buoyancy = PetscAbsReal(in->density - out->density) *
-                             PetscSqrtReal(Dot(problem->gravity, problem->gravity));
+  const PetscReal buoyancy = CaseBuoyancy(problem);
   if (buoyancy == 0) return PETSC_MAX_REAL;
   const PetscReal wave = PetscSqrtReal(problem->cfl * h * (in->density + out->density) / buoyancy);
   const PetscReal creep = problem->cfl * PetscMin(in->viscosity, out->viscosity) /
@@ -78,9 +77,7 @@ static PetscErrorCode UpdateRecentRate(const Grid *grid, State *state) {
   PetscCall(CrossingRate(grid, state->x, &rate));
   for (PetscInt d = 0; d < grid->dim; d++)
     for (PetscInt end = 0; end < 2; end++) {
-      Box side = grid->owned;
-      side.lo[d] = PetscMax(side.lo[d], end * (grid->cells[d] - 1));
-      side.hi[d] = PetscMin(side.hi[d], end ? grid->cells[d] : 1);
+      const Box side = GridSideCells(grid, d, end);
       for (PetscInt c = 0; c < grid->dim && grid->boundary[d][end] == BOUNDARY_VELOCITY; c++)
         FOR_EACH_NODE (at, side) {
           const PetscReal *u = state->x[c] + GridOffset(grid, at);
@@ -94,54 +91,67 @@ static PetscErrorCode UpdateRecentRate(const Grid *grid, State *state) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// The time in which the given forces alone would carry fluid at rest across a share of a cell.
-static PetscErrorCode ForceLimit(const LevelSet *level_set, PetscReal t, PetscReal *limit) {
-  const Grid *grid = level_set->grid;
-  const Case *problem = level_set->problem;
-  PetscReal most = 0;
-
-  PetscFunctionBeginUser;
-  for (PetscInt c = 0; c < grid->dim; c++)
-    FOR_EACH_NODE (at, grid->unknowns[c]) {
-      const Fluid *fluid = &problem->fluid[SideOf(level_set->face[c][GridOffset(grid, at)])];
-      PetscReal x[3];
-      GridPosition(grid, c, at, x);
-      const PetscReal force = FormulaEvaluate(fluid->force[c], x, t, NULL);
-      most = PetscMax(most, PetscAbsReal(force) / (fluid->density * grid->h[c]));
-    }
-  PetscCall(GridReduce(grid, MPI_MAX, 1, &most));
-  *limit = most > 0 ? PetscSqrtReal(problem->cfl / most) : PETSC_MAX_REAL;
-  PetscFunctionReturn(PETSC_SUCCESS);
+// A gravity that varies must be nearly linear over a step, which gives a vibration 40 of them.
+static PetscReal ShakingLimit(const Case *problem, PetscReal t, PetscReal dt) {
+  const PetscReal share = 0.382; // no whole number of periods fits both parts
+  for (PetscInt tries = 0; tries < 100 && problem->gravity_swing > 0; tries++, dt *= 0.9) {
+    PetscReal bend = 0;
+    for (Formula *const *g = problem->gravity; g < problem->gravity + problem->dim; g++)
+      bend += fabs((1 - share) * FormulaTry(*g, problem->lower, t, NULL) +
+                   share * FormulaTry(*g, problem->lower, t + dt, NULL) -
+                   FormulaTry(*g, problem->lower, t + share * dt, NULL));
+    if (!(bend > 3e-3 * problem->gravity_swing)) break;
+  }
+  return dt;
 }
 
-// With no history to go by, a fluid at rest starts with a step short enough for whatever drives it.
-static PetscErrorCode FirstStep(const LevelSet *level_set, PetscReal t, PetscReal limit,
-                                Pace *pace) {
-  const Case *problem = level_set->problem;
-  PetscReal forced = PETSC_MAX_REAL;
+static void Tighten(StepLimit *limit, PetscReal dt, const char *cause) {
+  if (dt < limit->dt) *limit = (StepLimit){dt, cause};
+}
 
-  PetscFunctionBeginUser;
-  if (pace->recent_rate == 0) PetscCall(ForceLimit(level_set, t, &forced));
-  if (limit == PETSC_MAX_REAL) limit = DiffusionTime(problem, level_set->grid->h_min);
-  pace->next_dt = PetscMin(limit, forced) * (problem->order == 2 ? FIRST_FRACTION : 1);
-  PetscFunctionReturn(PETSC_SUCCESS);
+StepLimit LeastStepLimit(const Grid *grid, const Case *problem, PetscReal tension, PetscReal rate) {
+  StepLimit limit = {PETSC_MAX_REAL, "nothing"};
+  if (!problem->frozen_interface) {
+    Tighten(&limit, CapillaryLimit(grid, problem, tension), "surface tension");
+    Tighten(&limit, GravityLimit(grid, problem), "gravity");
+  }
+  if (rate > 0) Tighten(&limit, problem->cfl / rate, "advection (-cfl)");
+  return limit;
+}
+
+// With no history to go by, a fluid at rest starts with a step in which the given forces and
+// pressures alone would carry it across a share of a cell.
+StepLimit FirstStepLimit(const Grid *grid, const Case *problem, PetscReal tension, PetscReal rate,
+                         PetscReal t) {
+  const PetscReal lightest = problem->fluid[OtherSide(HeavySide(problem))].density;
+  const PetscReal pushed =
+      problem->scales.acceleration +
+      problem->scales.pressure_drop / (lightest * MostCells(grid) * PetscSqr(grid->h_min));
+  StepLimit limit = LeastStepLimit(grid, problem, tension, rate);
+  if (limit.dt == PETSC_MAX_REAL)
+    Tighten(&limit, DiffusionTime(problem, grid->h_min), "viscous diffusion");
+  if (rate == 0 && pushed > 0)
+    Tighten(&limit, PetscSqrtReal(problem->cfl / pushed), "the given forces");
+  Tighten(&limit, ShakingLimit(problem, t, limit.dt), "the change of gravity");
+  limit.dt *= problem->order == 2 ? FIRST_FRACTION : 1;
+  return limit;
 }
 
 PetscErrorCode PlanNextStep(const Jump *jump, State *state) {
   const Grid *grid = jump->level_set->grid;
   const Case *problem = jump->level_set->problem;
   Pace *pace = &state->pace;
-  PetscReal limit = PETSC_MAX_REAL;
 
   PetscFunctionBeginUser;
   PetscCall(UpdateRecentRate(grid, state));
   pace->tension = jump->cuts.most_tension;
-  PetscCall(GridReduce(grid, MPI_MAX, 1, &pace->tension));
-  if (!problem->frozen_interface)
-    limit = PetscMin(CapillaryLimit(grid, problem, pace->tension), GravityLimit(grid, problem));
-  if (pace->recent_rate > 0) limit = PetscMin(limit, problem->cfl / pace->recent_rate);
-  if (state->last_dt == 0) PetscFunctionReturn(FirstStep(jump->level_set, state->t, limit, pace));
-  if (limit == PETSC_MAX_REAL) limit = DiffusionTime(problem, MostCells(grid) * grid->h_max);
-  pace->next_dt = PetscMin(limit, PetscMin(MOST_GROWTH * pace->next_dt, 2.5 * state->last_dt));
+  if (state->last_dt == 0)
+    pace->next_dt = FirstStepLimit(grid, problem, pace->tension, pace->recent_rate, state->t).dt;
+  else {
+    PetscReal limit = LeastStepLimit(grid, problem, pace->tension, pace->recent_rate).dt;
+    if (limit == PETSC_MAX_REAL) limit = DiffusionTime(problem, MostCells(grid) * grid->h_max);
+    limit = PetscMin(limit, PetscMin(MOST_GROWTH * pace->next_dt, 2.5 * state->last_dt));
+    pace->next_dt = ShakingLimit(problem, state->t, limit);
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -6,5 +6,15 @@
 // The most cells that the flow crosses in a unit of time, along any axis.
 PetscErrorCode CrossingRate(const Grid *grid, PetscReal *const u[3], PetscReal *rate);
 
+typedef struct {
+  PetscReal dt;
+  const char *cause;
+} StepLimit;
+
+// For the greatest surface tension and crossing rate.
+StepLimit LeastStepLimit(const Grid *grid, const Case *problem, PetscReal tension, PetscReal rate);
+StepLimit FirstStepLimit(const Grid *grid, const Case *problem, PetscReal tension, PetscReal rate,
+                         PetscReal t);
+
 // Sets the state's pace, from the rest of it and the cuts.
 PetscErrorCode PlanNextStep(const Jump *jump, State *state);

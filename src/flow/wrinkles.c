@@ -23,16 +23,24 @@ static PetscErrorCode SetSmoothingRate(const LevelSet *level_set, PetscReal per_
 }
 
 // That small error would still stir a drop at rest, which has no wrinkles. So the smoothing sets in
-// only as the flow's speed nears this share of the capillary speed of a cell.
+// only as the flow's speed nears this share of the capillary speed of a cell. What gravity holds at
+// rest is flat, and needs no such care.
 #define ONSET 0.003
+
+// The rate at which a wrinkle of one cell moves, under a force per length that restores it.
+static PetscReal Restoring(const Case *problem, PetscReal h, PetscReal stiffness) {
+  const Fluid *in = &problem->fluid[INSIDE], *out = &problem->fluid[OUTSIDE];
+  const PetscReal inertial = PetscSqrtReal((in->density + out->density) * h * stiffness);
+  return stiffness / (h * (inertial + 2 * (in->viscosity + out->viscosity)));
+}
 
 PetscErrorCode WrinkleRate(const LevelSet *level_set, const Pace *pace, PetscReal dt,
                            PetscReal *rate) {
-  const Fluid *in = &level_set->problem->fluid[INSIDE], *out = &level_set->problem->fluid[OUTSIDE];
+  const Case *problem = level_set->problem;
   const PetscReal h = level_set->grid->h_min;
-  const PetscReal inertial = PetscSqrtReal((in->density + out->density) * h * pace->tension);
-  const PetscReal capillary =
-      pace->tension / (h * (inertial + 2 * (in->viscosity + out->viscosity)));
-  const PetscReal per_time = PetscMin(PetscMin(capillary, pace->recent_rate / ONSET), 1 / dt);
+  const PetscReal capillary = Restoring(problem, h, pace->tension);
+  const PetscReal heavy = Restoring(problem, h, CaseBuoyancy(problem) * h * h) - capillary;
+  const PetscReal per_time =
+      PetscMin(PetscMax(PetscMin(capillary, pace->recent_rate / ONSET), heavy), 1 / dt);
   return SetSmoothingRate(level_set, level_set->problem->order == 2 ? per_time : 0, rate);
 }

@@ -1,6 +1,7 @@
 // A wrinkle a few cells long drives eddies that hardly move it, so surface tension alone leaves it
 // to grow, or to push on the drop. The interface therefore also moves along its normal at the sixth
-// difference of phi over the capillary time of a cell. For a resolved shape that is of fifth order.
+// difference of phi over the time in which surface tension or gravity moves a cell-sized wave. For
+// a resolved shape that is of fifth order.
 #pragma once
 
 #include "flow/state.h"

@@ -6,7 +6,7 @@
 // do not. A level face therefore counts three times, which adds about a tenth to the halos.
 static PetscReal SplitCost(const Case *problem, const PetscInt ranks[3]) {
   const PetscInt *cells = problem->cells;
-  const PetscReal *g = problem->gravity, g_squared = Dot(g, g);
+  const PetscReal *g = problem->peak_gravity, g_squared = Dot(g, g);
   PetscReal cost = 0;
   for (PetscInt d = 0; d < 3; d++) {
     if (ranks[d] > 1 && cells[d] / ranks[d] < MIN_CELLS_PER_RANK) return PETSC_MAX_REAL;
@@ -121,7 +121,10 @@ PetscErrorCode GridCreate(MPI_Comm comm, const Case *problem, Grid *grid) {
   for (PetscInt d = 0; d < grid->dim; d++) {
     grid->h_min = PetscMin(grid->h_min, grid->h[d]);
     grid->h_max = PetscMax(grid->h_max, grid->h[d]);
-    for (PetscInt end = 0; end < 2; end++) grid->boundary[d][end] = problem->boundary[d][end].type;
+    for (PetscInt end = 0; end < 2; end++) {
+      const Boundary *face = &problem->boundary[d][end];
+      grid->boundary[d][end] = IsOpen(face) ? BOUNDARY_OUTFLOW : face->type;
+    }
     grid->partition.periodic[d] = grid->boundary[d][0] == BOUNDARY_PERIODIC;
   }
   PetscCall(ChooseRanks(comm, problem, ranks));

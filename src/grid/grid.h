@@ -26,7 +26,7 @@ typedef struct {
   PetscSF halo;
   PetscInt dim;
   PetscBool axisymmetric;
-  BoundaryType boundary[3][2];
+  BoundaryType boundary[3][2]; // a pressure face is an outflow face here
   PetscInt cells[3];
   PetscReal lower[3], h[3], h_min, h_max;
   Box owned;               // this rank's cells
@@ -92,6 +92,26 @@ static inline PetscBool GridIsPeriodic(const Grid *grid, PetscInt axis) {
 
 static inline PetscReal GridLength(const Grid *grid, PetscInt axis) {
   return (PetscReal)grid->cells[axis] * grid->h[axis];
+}
+
+// This rank's cells beside one side of the box. There are none along a periodic axis.
+static inline Box GridSideCells(const Grid *grid, PetscInt axis, PetscInt end) {
+  Box side = grid->owned;
+  side.lo[axis] = PetscMax(side.lo[axis], end * (grid->cells[axis] - 1));
+  side.hi[axis] =
+      GridIsPeriodic(grid, axis) ? 0 : PetscMin(side.hi[axis], end ? grid->cells[axis] : 1);
+  return side;
+}
+
+// Whether any side has this type.
+static inline PetscBool GridHas(const Grid *grid, BoundaryType type) {
+  for (PetscInt side = 0; side < 2 * grid->dim; side++)
+    if (grid->boundary[side / 2][side % 2] == type) return PETSC_TRUE;
+  return PETSC_FALSE;
+}
+
+static inline PetscBool GridLetsThrough(const Grid *grid) {
+  return GridHas(grid, BOUNDARY_VELOCITY) || GridHas(grid, BOUNDARY_OUTFLOW);
 }
 
 // Whether a node lies past a side that is not periodic.

@@ -49,6 +49,45 @@ PetscReal InterpolateCubic(const Grid *grid, const PetscReal *field, const Petsc
   return Contract(grid, first, 4, w);
 }
 
+// Along an axis the cubic is the line less t (1 - t) / 2 times a mean of two second differences.
+// Returns what limiting that mean adds. `block` holds the stencil, with strides of 1, 4 and 16.
+static PetscReal Limiting(PetscInt dim, const PetscReal *block, PetscInt axis, const PetscReal t[3],
+                          PetscReal smooth) {
+  const PetscInt s = 1 << 2 * axis;
+  PetscReal second[2] = {0, 0};
+  for (PetscInt corner = 0; corner < 1 << dim; corner++) {
+    const PetscReal *f = block;
+    PetscReal weight = 1;
+    for (PetscInt d = 0; d < dim; d++) {
+      f += (1 + (corner >> d & 1)) << 2 * d;
+      if (d != axis) weight *= corner >> d & 1 ? t[d] : 1 - t[d];
+    }
+    second[corner >> axis & 1] += weight * (f[-s] - 2 * f[0] + f[s]);
+  }
+  const PetscReal mean = ((2 - t[axis]) * second[0] + (1 + t[axis]) * second[1]) / 3;
+  const PetscReal excess = mean - Minmod(mean, 2 * Minmod(second[0], second[1]));
+  return 0.5 * t[axis] * (1 - t[axis]) * (excess - PetscClipInterval(excess, -smooth, smooth));
+}
+
+PetscReal InterpolateLimitedCubic(const Grid *grid, const PetscReal *field, const PetscReal *addend,
+                                  const PetscReal s[3], PetscReal smooth) {
+  PetscReal t[3], w[3][4], block[64], column[4] = {0, 0, 0, 0}, value = 0;
+  const PetscInt first = Locate(grid, s, 4, t);
+  for (PetscInt d = 0; d < 3; d++) CubicWeights(t[d], w[d]);
+  for (PetscInt k = 0; k < (grid->dim == 3 ? 4 : 1); k++)
+    for (PetscInt j = 0; j < 4; j++) {
+      const PetscInt row = first + k * grid->stride[2] + j * grid->stride[1];
+      const PetscReal weight = w[1][j] * (grid->dim == 3 ? w[2][k] : 1);
+      for (PetscInt i = 0; i < 4; i++) {
+        block[16 * k + 4 * j + i] = field[row + i] + addend[row + i];
+        column[i] += weight * block[16 * k + 4 * j + i];
+      }
+    }
+  for (PetscInt i = 0; i < 4; i++) value += w[0][i] * column[i];
+  for (PetscInt d = 0; d < grid->dim; d++) value += Limiting(grid->dim, block, d, t, smooth);
+  return value;
+}
+
 PetscReal InterpolateQuadraticEno(const Grid *grid, const PetscReal *field, const PetscReal s[3]) {
   PetscReal t[3], value = InterpolateLinear(grid, field, s);
   const PetscReal *first = field + Locate(grid, s, 2, t);

@@ -19,6 +19,11 @@ static inline void IndexCoordinates(const Grid *grid, Location location, const P
 PetscReal InterpolateLinear(const Grid *grid, const PetscReal *field, const PetscReal s[3]);
 PetscReal InterpolateCubic(const Grid *grid, const PetscReal *field, const PetscReal s[3]);
 
+// Of field + addend. Along each axis, the curvature is held to twice the lesser of the two second
+// differences, plus `smooth`, so that it does not overshoot at a step.
+PetscReal InterpolateLimitedCubic(const Grid *grid, const PetscReal *field, const PetscReal *addend,
+                                  const PetscReal s[3], PetscReal smooth);
+
 // Multilinear, plus the least of the corners' second differences on each axis (Min and Gibou 2007).
 PetscReal InterpolateQuadraticEno(const Grid *grid, const PetscReal *field, const PetscReal s[3]);
 

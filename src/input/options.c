@@ -18,12 +18,13 @@ const Option Options[] = {
   {SIDE "_initial_{u,v,w}", KIND_FORMULA, "F", NULL, "that of both fluids", "starting velocity of one fluid", NULL},
   {"define_NAME", KIND_FORMULA, "F", NULL, "none", "a constant or formula for other options to use as NAME", NULL},
 
-  {"gravity", KIND_NUMBERS, "gx,gy[,gz]", NULL, "0", "acceleration", "Forces"},
+  {"gravity", KIND_NUMBERS, "F,F[,F]", NULL, "0", "acceleration; it may vary in time", "Forces"},
   {SIDE "_force_{x,y,z}", KIND_FORMULA, "F", "0", NULL, "force per volume", NULL},
   {"interface_force_{x,y,z}", KIND_FORMULA, "F", "0", NULL, "added to the stress jump; may use nx, ny, nz", NULL},
 
-  {FACE "_type", KIND_WORD, "wall|slip|velocity|outflow|periodic", "wall", NULL, "boundary condition", "Boundaries (-boundary_* serves every face without its own)"},
+  {FACE "_type", KIND_WORD, "wall|slip|velocity|outflow|periodic|pressure", "wall", NULL, "boundary condition", "Boundaries (-boundary_* serves every face without its own)"},
   {FACE "_{u,v,w}", KIND_FORMULA, "F", "0", NULL, "velocity of a velocity face", NULL},
+  {FACE "_pressure", KIND_FORMULA, "F", "0", NULL, "pressure of a pressure face", NULL},
   {FACE "_interface", KIND_FORMULA, "F", NULL, "-interface", "which fluid enters", NULL},
   {FACE "_contact_angle", KIND_NUMBERS, "degrees", "90", NULL, "measured through the inside fluid", NULL},
 

@@ -39,21 +39,42 @@ static PetscErrorCode ReadField(Archive *archive, const Grid *grid, const NamedF
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadTable(Archive *archive, const Grid *grid, PetscInt *length,
-                                PetscReal **table) {
+typedef struct {
+  char text[64];
+} LengthName;
+
+static LengthName LengthNameOf(const NamedTable *table) {
+  LengthName name;
+  snprintf(name.text, sizeof name.text, "%s_length", table->name);
+  return name;
+}
+
+static PetscErrorCode WriteTable(Writer *writer, MPI_Comm comm, const NamedTable *table) {
+  const Slab slab = ListSlab(comm, table->length);
+
+  PetscFunctionBeginUser;
+  PetscCall(WriteNumbers(writer, LengthNameOf(table).text, H5T_STD_I64LE, 1,
+                         &(PetscReal){(PetscReal)table->length}));
+  if (table->length > 0) PetscCall(WriteArray(writer, table->name, &slab, table->values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadTable(Archive *archive, PetscBool required, NamedTable *table) {
+  const LengthName name = LengthNameOf(table);
   PetscReal stored = 0;
 
   PetscFunctionBeginUser;
-  PetscCall(ArchiveReadNumbers(archive, "body_table_length", 1, &stored));
+  if (required || ArchiveHas(archive, name.text))
+    PetscCall(ArchiveReadNumbers(archive, name.text, 1, &stored));
   if (!(stored >= 0 && stored <= MAX_TABLE_LENGTH))
-    IoFaultSet(archive->fault, "%.800s is damaged: its table of bodies has %g entries",
-               archive->path.text, stored);
-  *length = Faulted(archive->fault) ? 0 : (PetscInt)stored;
-  PetscCall(PetscCalloc1(*length, table));
-  if (*length == 0) PetscFunctionReturn(PETSC_SUCCESS);
-  const Slab slab = ListSlab(grid->comm, *length);
-  PetscCall(ArchiveReadArray(archive, "body_table", &slab, *table));
-  PetscCallMPI(MPI_Bcast(*table, (PetscMPIInt)*length, MPIU_REAL, 0, grid->comm));
+    IoFaultSet(archive->fault, "%.800s is damaged: its %s has %g entries", archive->path.text,
+               table->name, stored);
+  table->length = Faulted(archive->fault) ? 0 : (PetscInt)stored;
+  PetscCall(PetscCalloc1(table->length, &table->values));
+  if (table->length == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  const Slab slab = ListSlab(archive->comm, table->length);
+  PetscCall(ArchiveReadArray(archive, table->name, &slab, table->values));
+  PetscCallMPI(MPI_Bcast(table->values, (PetscMPIInt)table->length, MPIU_REAL, 0, archive->comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -87,7 +108,7 @@ static PetscErrorCode ReadNumbers(Archive *archive, Checkpoint *checkpoint) {
 }
 
 PetscErrorCode CheckpointRead(const Grid *grid, const char *folder, Checkpoint *checkpoint,
-                              PetscReal **table, IoFault *fault) {
+                              IoFault *fault) {
   const Path path = PathJoin(folder, CHECKPOINT_FILE);
   Archive archive;
 
@@ -100,7 +121,8 @@ PetscErrorCode CheckpointRead(const Grid *grid, const char *folder, Checkpoint *
   PetscCall(ReadNumbers(&archive, checkpoint));
   for (PetscInt i = 0; i < checkpoint->fields; i++)
     PetscCall(ReadField(&archive, grid, &checkpoint->field[i]));
-  PetscCall(ReadTable(&archive, grid, &checkpoint->table_length, table));
+  for (PetscInt i = 0; i < checkpoint->tables; i++)
+    PetscCall(ReadTable(&archive, i == 0, &checkpoint->table[i]));
   ArchiveClose(&archive);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -115,9 +137,8 @@ static PetscErrorCode WriteRecord(Writer *writer, const Record *record) {
 PetscErrorCode CheckpointWrite(const Grid *grid, const char *folder, const Checkpoint *checkpoint,
                                IoFault *fault) {
   const Path path = PathJoin(folder, CHECKPOINT_FILE);
-  const PetscReal format = FORMAT_VERSION, length = (PetscReal)checkpoint->table_length;
+  const PetscReal format = FORMAT_VERSION;
   const PetscInt items = checkpoint->fields + checkpoint->numbers.count + checkpoint->notes.count;
-  const Slab table = ListSlab(grid->comm, checkpoint->table_length);
   Writer writer;
 
   PetscFunctionBeginUser;
@@ -127,8 +148,8 @@ PetscErrorCode CheckpointWrite(const Grid *grid, const char *folder, const Check
   PetscCall(WriteRecord(&writer, &checkpoint->notes));
   for (PetscInt i = 0; i < checkpoint->fields; i++)
     PetscCall(WriteField(&writer, grid, &checkpoint->field[i]));
-  PetscCall(WriteNumbers(&writer, "body_table_length", H5T_STD_I64LE, 1, &length));
-  if (length > 0) PetscCall(WriteArray(&writer, "body_table", &table, checkpoint->table));
+  for (PetscInt i = 0; i < checkpoint->tables; i++)
+    PetscCall(WriteTable(&writer, grid->comm, &checkpoint->table[i]));
   PetscCall(WriterClose(&writer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,4 +1,4 @@
-// checkpoint.h5: named fields on their own nodes, named numbers and one table.
+// checkpoint.h5: named fields on their own nodes, named numbers and named tables.
 #pragma once
 
 #include "grid/grid.h"
@@ -11,20 +11,27 @@ typedef struct {
   PetscReal *values;
 } NamedField;
 
+// The same on every rank. A file may lack any but the first, and it is then empty.
+typedef struct {
+  const char *name;
+  PetscInt length;
+  PetscReal *values;
+} NamedTable;
+
 typedef struct {
   PetscInt fields;
   NamedField field[RECORD_CAPACITY];
   Record numbers;
   Record notes; // numbers that a file may lack; reading then leaves them as they are
-  PetscInt table_length;
-  const PetscReal *table; // the same on every rank
+  PetscInt tables;
+  NamedTable table[2];
 } Checkpoint;
 
 // Replaces the folder's checkpoint, but only with a file that every rank has put on disk.
 PetscErrorCode CheckpointWrite(const Grid *grid, const char *folder, const Checkpoint *checkpoint,
                                IoFault *fault);
 
-// Fills the rank's nodes of the fields that `checkpoint` names, its numbers and its table's length.
-// The table itself comes in `table`, which the caller frees.
+// Fills the rank's nodes of the fields that `checkpoint` names, its numbers and its tables, whose
+// values the caller frees.
 PetscErrorCode CheckpointRead(const Grid *grid, const char *folder, Checkpoint *checkpoint,
-                              PetscReal **table, IoFault *fault);
+                              IoFault *fault);

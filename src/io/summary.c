@@ -1,4 +1,5 @@
 #include "io/summary.h"
+#include <string.h>
 
 // The length of the well-formed UTF-8 sequence of several bytes at `text`, or 0.
 static int SequenceLength(const unsigned char *text) {
@@ -12,9 +13,10 @@ static int SequenceLength(const unsigned char *text) {
 }
 
 // A path may hold any bytes. Those that are not UTF-8 are taken as Latin-1.
-static void PrintString(FILE *file, const char *text) {
+static void PrintPiece(FILE *file, const char *text, size_t size) {
   fputc('"', file);
-  for (const unsigned char *c = (const unsigned char *)text; *c;) {
+  for (const unsigned char *c = (const unsigned char *)text;
+       c < (const unsigned char *)text + size;) {
     const int length = *c < 0x80 ? 1 : SequenceLength(c);
     if (*c == '"' || *c == '\\') fputc('\\', file);
     if (*c < ' ' || length == 0) fprintf(file, "\\u%04x", *c);
@@ -22,6 +24,19 @@ static void PrintString(FILE *file, const char *text) {
     c += PetscMax(length, 1);
   }
   fputc('"', file);
+}
+
+static void PrintString(FILE *file, const char *text) {
+  PrintPiece(file, text, strlen(text));
+}
+
+static void PrintWarnings(FILE *file, const char *lines) {
+  fputs(",\n  \"warnings\": [", file);
+  for (const char *line = lines; line && *line; line = strchr(line, '\n') + 1) {
+    fputs(line == lines ? "\n    " : ",\n    ", file);
+    PrintPiece(file, line, strcspn(line, "\n"));
+  }
+  fputs(lines ? "\n  ]" : "]", file);
 }
 
 static void PrintMembers(FILE *file, const char *indent, const Record *record) {
@@ -59,6 +74,7 @@ void SummaryWrite(const Case *problem, const Summary *summary, IoFault *fault) {
   fprintf(file, SUMMARY_SIGNATURE "  \"version\": \"%s\",\n  \"status\": \"%s\",\n  \"reason\": ",
           VERSION_TEXT, summary->status);
   PrintString(file, summary->reason);
+  PrintWarnings(file, problem->doubts);
   fputs(",\n  \"cells\": [", file);
   for (PetscInt d = 0; d < problem->dim; d++)
     fprintf(file, "%s%" PetscInt_FMT, d ? ", " : "", problem->cells[d]);

@@ -1,8 +1,8 @@
 #include "jump/continuation.h"
 #include "grid/boundary.h"
+#include "jump/heavy.h"
 
 #define SPREAD_RADIUS 3.55 // cells: past every node that cubic interpolation near a cut reads
-enum { FLAT_LAYERS = 4 };
 
 // The terms of component c of L, without the normal part that L has on the interface.
 static void TangentialKink(const Jump *jump, const Fit *fit, PetscInt c,
@@ -56,68 +56,6 @@ static PetscErrorCode Spread(const Jump *jump, PetscInt c, PetscReal *restrict k
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// The faces of the light fluid's cells near the interface, in layers out from the heavy fluid's.
-typedef struct {
-  IntList nodes;
-  PetscInt end[FLAT_LAYERS + 1]; // layer l is end[l - 1] <= n < end[l]
-  PetscReal *layer;              // a field: 0 on the heavy fluid's faces
-} Layers;
-
-static PetscBool TouchesLayer(const Grid *grid, const PetscReal *layer, PetscReal below) {
-  for (PetscInt d = 0; d < grid->dim; d++)
-    if (layer[-grid->stride[d]] < below || layer[grid->stride[d]] < below) return PETSC_TRUE;
-  return PETSC_FALSE;
-}
-
-static PetscErrorCode FindLayers(const LevelSet *level_set, Side heavy, PetscInt c,
-                                 Layers *layers) {
-  const Grid *grid = level_set->grid;
-  const PetscReal *phi = level_set->phi, beyond = FLAT_LAYERS + 1;
-  const PetscInt s = grid->stride[c];
-  PetscReal *layer = layers->layer;
-
-  PetscFunctionBeginUser;
-  for (PetscInt n = s; n < grid->size; n++)
-    layer[n] = SideOf(phi[n]) == heavy || SideOf(phi[n - s]) == heavy ? 0 : beyond;
-  for (PetscInt l = 1; l <= FLAT_LAYERS; l++) {
-    PetscCall(FillEven(grid, c, layer));
-    PetscCall(ListReserve(layers->nodes, layers->nodes.count + level_set->band.count));
-    for (PetscInt b = 0; b < level_set->band.count; b++) {
-      const PetscInt n = level_set->band.item[b];
-      PetscInt at[3];
-      if (layer[n] < beyond || !TouchesLayer(grid, layer + n, (PetscReal)l)) continue;
-      GridIndices(grid, n, at);
-      if (at[c] == 0 && !GridIsPeriodic(grid, c))
-        continue; // like the upper side, which has no cell
-      layer[n] = (PetscReal)l;
-      layers->nodes.item[layers->nodes.count++] = n;
-    }
-    layers->end[l] = layers->nodes.count;
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-// Each layer of `flat` takes the mean of its neighbours in the layers before it.
-static PetscErrorCode ExtendFlat(const Grid *grid, const Layers *layers, PetscInt c,
-                                 const PetscReal *field, PetscReal *flat) {
-  PetscFunctionBeginUser;
-  PetscCall(PetscArraycpy(flat, field, grid->size));
-  for (PetscInt l = 1; l <= FLAT_LAYERS; l++) {
-    PetscCall(FillMirrored(grid, c, flat));
-    for (PetscInt n = layers->end[l - 1]; n < layers->end[l]; n++) {
-      PetscReal sum = 0, count = 0;
-      for (PetscInt side = 0; side < 2 * grid->dim; side++) {
-        const PetscInt next = layers->nodes.item[n] + (side % 2 ? 1 : -1) * grid->stride[side / 2];
-        if (layers->layer[next] >= (PetscReal)l) continue;
-        sum += flat[next];
-        count++;
-      }
-      flat[layers->nodes.item[n]] = sum / count;
-    }
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscBool BordersWettedLayer(const LevelSet *level_set, PetscInt c, PetscInt node) {
   PetscInt above[3], below[3];
   GridIndices(level_set->grid, node, above);
@@ -129,33 +67,24 @@ static PetscBool BordersWettedLayer(const LevelSet *level_set, PetscInt c, Petsc
 // Beside a side with a contact angle it would keep a film from draining. The gas would then feed
 // a jet of liquid through an interface that stands still, with no bound on its energy.
 static PetscErrorCode ContinueHeavyFluid(const LevelSet *level_set, PetscInt c, const PetscReal *u,
-                                         PetscReal *acceleration, const PetscReal *unresolved,
-                                         Continuation *continuation) {
+                                         const PetscReal *unresolved, Continuation *continuation) {
   const Fluid *fluid = level_set->problem->fluid;
-  const Side heavy = fluid[INSIDE].density > fluid[OUTSIDE].density ? INSIDE : OUTSIDE;
+  const Side heavy = HeavySide(level_set->problem);
   const PetscReal contrast = PetscSqr(1 - fluid[OtherSide(heavy)].density / fluid[heavy].density);
-  PetscReal *flat;
-  Layers layers = {0};
+  IntList faces = {0};
+  PetscReal *extended;
 
   PetscFunctionBeginUser;
-  PetscCall(FieldsTake(level_set->grid, 1, &flat));
-  PetscCall(FieldsTake(level_set->grid, 1, &layers.layer));
-  PetscCall(FindLayers(level_set, heavy, c, &layers));
-  PetscCall(ExtendFlat(level_set->grid, &layers, c, u, flat));
-  for (PetscInt l = 0; l < layers.nodes.count; l++) {
-    const PetscInt n = layers.nodes.item[l];
+  PetscCall(FieldsTake(level_set->grid, 1, &extended));
+  PetscCall(ExtendHeavy(level_set, c, u, extended, &faces));
+  for (PetscInt l = 0; l < faces.count; l++) {
+    const PetscInt n = faces.item[l];
     if (BordersWettedLayer(level_set, c, n)) continue;
-    continuation->side[heavy][c][n] += contrast * unresolved[n] * (flat[n] - u[n]);
-    continuation->carrier[c][n] += contrast * unresolved[n] * (flat[n] - u[n]);
+    continuation->side[heavy][c][n] += contrast * unresolved[n] * (extended[n] - u[n]);
+    continuation->carrier[c][n] += contrast * unresolved[n] * (extended[n] - u[n]);
   }
-  if (acceleration) PetscCall(ExtendFlat(level_set->grid, &layers, c, acceleration, flat));
-  for (PetscInt l = 0; l < layers.nodes.count && acceleration; l++) {
-    const PetscInt n = layers.nodes.item[l];
-    acceleration[n] += contrast * unresolved[n] * (flat[n] - acceleration[n]);
-  }
-  PetscCall(PetscFree(layers.nodes.item));
-  PetscCall(FieldsReturn(level_set->grid, 1, &layers.layer));
-  PetscCall(FieldsReturn(level_set->grid, 1, &flat));
+  PetscCall(PetscFree(faces.item));
+  PetscCall(FieldsReturn(level_set->grid, 1, &extended));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -178,7 +107,7 @@ static void ContinueByKink(const Jump *jump, PetscInt c, const PetscReal *restri
 }
 
 static PetscErrorCode ContinueByFits(Jump *jump, PetscReal *const u[3],
-                                     PetscReal *const acceleration[3], Continuation *continuation) {
+                                     Continuation *continuation) {
   const LevelSet *level_set = jump->level_set;
   const Fluid *fluid = level_set->problem->fluid;
   enum { KINK, UNRESOLVED, WEIGHT, SUMS };
@@ -194,9 +123,7 @@ static PetscErrorCode ContinueByFits(Jump *jump, PetscReal *const u[3],
   for (PetscInt c = 0; c < level_set->grid->dim; c++) {
     PetscCall(Spread(jump, c, sum[KINK], flatten ? sum[UNRESOLVED] : NULL, sum[WEIGHT]));
     ContinueByKink(jump, c, sum[KINK], continuation);
-    if (flatten)
-      PetscCall(ContinueHeavyFluid(level_set, c, u[c], acceleration ? acceleration[c] : NULL,
-                                   sum[UNRESOLVED], continuation));
+    if (flatten) PetscCall(ContinueHeavyFluid(level_set, c, u[c], sum[UNRESOLVED], continuation));
   }
   PetscCall(FieldsReturn(level_set->grid, SUMS, sum));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -216,17 +143,16 @@ static PetscErrorCode ContinueByExtension(Jump *jump, PetscReal *const u[3],
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode Continue(Jump *jump, PetscReal *const u[3], PetscReal *const acceleration[3],
-                        Continuation *continuation) {
+PetscErrorCode Continue(Jump *jump, PetscReal *const u[3], Continuation *continuation) {
   const Grid *grid = jump->level_set->grid;
 
   PetscFunctionBeginUser;
   if (jump->level_set->problem->order == 1) PetscCall(ContinueByExtension(jump, u, continuation));
-  else PetscCall(ContinueByFits(jump, u, acceleration, continuation));
+  else PetscCall(ContinueByFits(jump, u, continuation));
   for (PetscInt c = 0; c < grid->dim; c++) {
     PetscCall(FillMirrored(grid, c, continuation->side[INSIDE][c]));
     PetscCall(FillMirrored(grid, c, continuation->side[OUTSIDE][c]));
-    if (acceleration) PetscCall(FillMirrored(grid, c, acceleration[c]));
+    PetscCall(FillMirrored(grid, c, continuation->carrier[c]));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -11,7 +11,6 @@ typedef struct {
 
 // At order 1 the carrier is the extension, and the fluids are not continued. At order 2 the fitted
 // kink continues them, and the stiff one carries. Where the flow is not resolved, the heavy fluid
-// is extended flat instead, so that the light one neither moves the interface nor lends the heavy
-// one its momentum; `acceleration`, if given, gets the same treatment.
-PetscErrorCode Continue(Jump *jump, PetscReal *const u[3], PetscReal *const acceleration[3],
-                        Continuation *continuation);
+// is extrapolated instead, so that the light one neither moves the interface nor lends the heavy
+// one its momentum.
+PetscErrorCode Continue(Jump *jump, PetscReal *const u[3], Continuation *continuation);

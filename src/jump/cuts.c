@@ -121,5 +121,6 @@ PetscErrorCode CutListBuild(const LevelSet *level_set, PetscReal t, CutList *cut
       PetscCall(AddCuts(level_set, location, axis, t, cuts));
     cuts->first[location + 1] = cuts->count;
   }
+  PetscCall(GridReduce(level_set->grid, MPI_MAX, 1, &cuts->most_tension));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

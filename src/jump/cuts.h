@@ -29,7 +29,7 @@ typedef struct {
   Cut *item;
   PetscInt count, capacity;
   PetscInt first[LOCATIONS + 1]; // the cuts of location l are first[l] <= n < first[l + 1]
-  PetscReal most_tension;        // on this rank
+  PetscReal most_tension;        // on any rank
 } CutList;
 
 PetscErrorCode CutListBuild(const LevelSet *level_set, PetscReal t, CutList *cuts);

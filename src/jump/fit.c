@@ -166,7 +166,7 @@ static PetscErrorCode AddFit(const LevelSet *level_set, PetscReal *const u[3], c
     change += PetscSqr(0.5 * (f[grid->stride[d]] - f[-grid->stride[d]]));
   fit->side_scale[0] = 0;
   fit->side_scale[1] = 1 / PetscMax(PetscSqrtReal(change), 0.5 * grid->h_min);
-  fit->resolution = Resolution(level_set, u, fit->node);
+  fit->resolution = Resolution(level_set, u, fits->frequency, fit->node);
   fit->side_weight[0] = 1;
   fit->side_weight[1] = SoftWeight(level_set, fits, fit->resolution);
   for (PetscInt c = 0; c < grid->dim; c++) Factor(level_set, fits, c, fit);
@@ -195,6 +195,7 @@ PetscErrorCode FitsBuild(const LevelSet *level_set, PetscReal *const u[3], CutLi
   PetscFunctionBeginUser;
   PetscCall(PetscCalloc1(grid->size, &fit_at));
   fits->list.count = 0;
+  fits->frequency = WaveFrequency(grid, level_set->problem, cuts->most_tension);
   for (PetscInt n = 0; n < cuts->count; n++) {
     Cut *cut = &cuts->item[n];
     for (PetscInt which = 0; which < 2; which++) {

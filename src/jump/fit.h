@@ -44,6 +44,7 @@ typedef struct {
   Side stiff;
   PetscBool cubic;
   PetscInt shared, terms; // of Q, and in all
+  PetscReal frequency;    // see WaveFrequency
   FitStencil stencil[3];
   LIST(Fit) list;
 } Fits;

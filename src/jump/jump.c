@@ -87,6 +87,7 @@ PetscErrorCode JumpBuild(Jump *jump, PetscReal t, PetscReal *const u[3]) {
   const LevelSet *level_set = jump->level_set;
 
   PetscFunctionBeginUser;
+  jump->gravity = CaseGravity(level_set->problem, t);
   PetscCall(CutListBuild(level_set, t, &jump->cuts));
   JumpSetCoefficients(jump);
   PetscCall(ListRows(jump));

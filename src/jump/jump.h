@@ -9,6 +9,7 @@
 
 typedef struct {
   const LevelSet *level_set;
+  Gravity gravity;
   CutList cuts;
   Coefficients coefficients;
   Correction correction;

@@ -38,7 +38,7 @@ static PetscBool ViewFrom(const Jump *jump, const Cut *cut, PetscBool with_sourc
   const CutFace face = FaceOfCut(jump->level_set, cut);
   const Side stiff = jump->fits.stiff;
   if (cut->row[ROW_FACE] < 0 || face.side == stiff) return PETSC_FALSE;
-  const PetscReal weight = face.other_share * problem->gravity[cut->axis] *
+  const PetscReal weight = face.other_share * jump->gravity.along[cut->axis] *
                            (problem->fluid[stiff].density - problem->fluid[face.side].density);
   for (PetscInt d = 0; d < 3; d++)
     view->cell[d] = cut->at[d] + (d == cut->axis && cut->side != stiff);

@@ -1,7 +1,19 @@
 #include "jump/resolution.h"
 
-// |grad u| h^2 / nu: the square of the cell's size over the thickness of a viscous layer.
-static PetscReal CellReynolds(const LevelSet *level_set, PetscReal *const u[3], PetscInt node) {
+// Of the shortest wave that the grid holds well, which has k h = 1/4:
+// omega^2 = (|[rho]| g k + beta k^3) / (rho_in + rho_out).
+PetscReal WaveFrequency(const Grid *grid, const Case *problem, PetscReal tension) {
+  const Fluid *in = &problem->fluid[INSIDE], *out = &problem->fluid[OUTSIDE];
+  const PetscReal k = 0.25 / grid->h_min;
+  if (problem->steady || problem->frozen_interface) return 0;
+  return PetscSqrtReal((CaseBuoyancy(problem) * k + tension * k * k * k) /
+                       (in->density + out->density));
+}
+
+// omega h^2 / nu, with omega the greater of |grad u| and the waves' frequency: the square of the
+// cell's size over the thickness of a viscous layer.
+static PetscReal CellReynolds(const LevelSet *level_set, PetscReal *const u[3], PetscReal frequency,
+                              PetscInt node) {
   const Grid *grid = level_set->grid;
   const Fluid *fluid = level_set->problem->fluid;
   const PetscReal per_diffusivity = PetscMax(fluid[INSIDE].density / fluid[INSIDE].viscosity,
@@ -13,15 +25,16 @@ static PetscReal CellReynolds(const LevelSet *level_set, PetscReal *const u[3], 
       const PetscInt s = grid->stride[d];
       change += PetscSqr(0.25 * (lower[s] + upper[s] - lower[-s] - upper[-s]) * grid->h[d]);
     }
-  return PetscSqrtReal(change) * per_diffusivity;
+  return PetscMax(PetscSqrtReal(change), frequency * PetscSqr(grid->h_min)) * per_diffusivity;
 }
 
-PetscReal Resolution(const LevelSet *level_set, PetscReal *const u[3], PetscInt node) {
+PetscReal Resolution(const LevelSet *level_set, PetscReal *const u[3], PetscReal frequency,
+                     PetscInt node) {
   const Grid *grid = level_set->grid;
   const PetscReal *smoothness = level_set->smoothness + node;
   PetscReal least = smoothness[0];
   for (PetscInt d = 0; d < grid->dim; d++)
     least = PetscMin(least, PetscMin(smoothness[-grid->stride[d]], smoothness[grid->stride[d]]));
   if (level_set->problem->steady) return least;
-  return least * Fade(CellReynolds(level_set, u, node), 2, 8);
+  return least * Fade(CellReynolds(level_set, u, frequency, node), 2, 8);
 }

@@ -76,3 +76,28 @@ PetscErrorCode LevelSetAdvect(LevelSet *level_set, const PetscReal *w, PetscReal
   level_set->travel += courant;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+// The ghosts of an open side continue the level set from within. Where the flow comes in, this adds
+// what upwinding would have brought had they held the entering fluid.
+PetscErrorCode LevelSetLetIn(LevelSet *level_set, PetscReal *const u[3], PetscReal t,
+                             PetscReal dt) {
+  const Grid *grid = level_set->grid;
+
+  PetscFunctionBeginUser;
+  for (PetscInt side = 0; side < 2 * grid->dim; side++) {
+    const PetscInt d = side / 2, end = side % 2, outward = (2 * end - 1) * grid->stride[d];
+    const Box cells = GridSideCells(grid, d, end);
+    if (grid->boundary[d][end] != BOUNDARY_OUTFLOW) continue;
+    FOR_EACH_NODE (at, cells) {
+      const PetscInt n = GridOffset(grid, at);
+      const PetscReal courant = (end ? -1 : 1) * u[d][n + end * grid->stride[d]] * dt / grid->h[d];
+      PetscReal *f = level_set->phi + n, entering;
+      if (!(courant > 0)) continue;
+      EnteringDistances(grid, level_set->problem, &(SideFace){d, end, {at[0], at[1], at[2]}}, t, 1,
+                        &entering, 1);
+      *f = PetscClipInterval(*f + PetscMin(courant, 0.5) * (entering - f[outward]), -level_set->cap,
+                             level_set->cap);
+    }
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

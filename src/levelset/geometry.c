@@ -167,7 +167,8 @@ void AddContactAngles(const LevelSet *level_set, const PetscInt at[3], const Pet
       const Boundary *boundary = &level_set->problem->boundary[d][end];
       const PetscReal above = end ? (PetscReal)(grid->cells[d] - 1) - s[d] : s[d];
       if (above < 0 || above >= 1 || MeetsSquarely(boundary)) continue;
-      if (GridIsPeriodic(grid, d) || FlowThroughSide(grid, level_set->problem, d, end, at, t) != 0)
+      const SideFace face = {d, end, {at[0], at[1], at[2]}};
+      if (GridIsPeriodic(grid, d) || FlowThroughSide(grid, level_set->problem, &face, t) != 0)
         continue;
       geometry->curvature += ContactShare(above, geometry->normal[d]) *
                              ContactCurvature(geometry, d, end ? -1 : 1, grid->h[d], 0.5 + above,

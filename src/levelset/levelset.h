@@ -41,6 +41,9 @@ PetscErrorCode LevelSetUpdateBand(LevelSet *level_set, PetscReal t);
 // phi_t + w . grad phi = 0 from t to t + dt. `w` holds three components for each cell of the band.
 PetscErrorCode LevelSetAdvect(LevelSet *level_set, const PetscReal *w, PetscReal t, PetscReal dt);
 
+// After advection to time t: brings in the fluid that the velocity u draws through open sides.
+PetscErrorCode LevelSetLetIn(LevelSet *level_set, PetscReal *const u[3], PetscReal t, PetscReal dt);
+
 // A few pseudo-time steps of phi_s + sign(phi) (|grad phi| - 1) = 0, with subcell resolution.
 PetscErrorCode LevelSetRelaxToDistance(LevelSet *level_set, PetscReal t);
 

@@ -2,38 +2,12 @@
 #include "grid/arithmetic.h"
 #include "grid/boundary.h"
 
-// The line of cells that runs out through one point of a side.
+// The line of cells that runs out through one face of a side.
 typedef struct {
-  const Grid *grid;
-  const Boundary *boundary;
-  PetscInt axis, end;
-  PetscInt at[3];   // the last cell inside the box
-  PetscReal *last;  // its value
+  PetscReal *last;  // the value of the last cell inside the box
   PetscInt outward; // stride towards the ghosts
   PetscInt ghosts;  // how many the field holds
 } Column;
-
-static void GhostPosition(const Column *column, PetscReal depth, PetscReal x[3]) {
-  const Grid *grid = column->grid;
-  const PetscInt axis = column->axis;
-  GridPosition(grid, CENTRE, column->at, x);
-  GridConfine(grid, x);
-  x[axis] = GridCoordinate(grid, axis, axis, column->end * grid->cells[axis]);
-  x[axis] += (column->end ? depth : -depth) * grid->h[axis];
-}
-
-PetscInt FlowThroughSide(const Grid *grid, const Case *problem, PetscInt axis, PetscInt end,
-                         const PetscInt at[3], PetscReal t) {
-  const Boundary *boundary = &problem->boundary[axis][end];
-  if (boundary->type != BOUNDARY_VELOCITY) return boundary->type == BOUNDARY_OUTFLOW;
-  const Column column = {grid, boundary, axis, end, {at[0], at[1], at[2]}, NULL, 0, 0};
-  PetscReal x[3], u[3] = {0, 0, 0};
-  GhostPosition(&column, 0, x);
-  for (PetscInt c = 0; c < grid->dim; c++)
-    u[c] = FormulaEvaluate(boundary->velocity[c], x, t, NULL);
-  if (PetscSqr(u[axis]) <= 1e-20 * Dot(u, u)) return 0;
-  return (u[axis] > 0) == end ? 1 : -1;
-}
 
 // Straight on, after following the parabola of the cells inside for `curved` ghosts.
 static void Extrapolate(const Column *column, PetscInt curved) {
@@ -45,55 +19,48 @@ static void Extrapolate(const Column *column, PetscInt curved) {
     f[g * out] = 2 * f[(g - 1) * out] - f[(g - 2) * out] + (g <= curved ? bend : 0);
 }
 
-// The formula over its slope, as a distance; its value on the side if it is not finite past it.
-static void ImposeInflow(const Column *column, const Formula *formula, PetscReal t) {
-  const Grid *grid = column->grid;
-  const PetscReal cap = BAND_CELLS * grid->h_max;
-  PetscReal x[3], slope = 0;
-  GhostPosition(column, 0, x);
-  const PetscReal on_side = FormulaEvaluate(formula, x, t, NULL);
-  for (PetscInt d = 0; d < grid->dim; d++) {
-    PetscReal y[3] = {x[0], x[1], x[2]};
-    const PetscReal step = (2 * column->at[d] < grid->cells[d] ? 1e-6 : -1e-6) * grid->h[d];
-    y[d] += step;
-    slope += PetscSqr((FormulaTry(formula, y, t, NULL) - on_side) / step);
-  }
-  slope = PetscSqrtReal(slope);
-  for (PetscInt g = 1; g <= column->ghosts; g++) {
-    GhostPosition(column, (PetscReal)g - 0.5, x);
-    PetscReal value = FormulaTry(formula, x, t, NULL);
-    if (PetscIsInfOrNanReal(value)) value = on_side;
-    const PetscBool near = PetscAbsReal(value) < cap * slope;
-    column->last[g * column->outward] = near ? value / slope : (value < 0 ? -cap : cap);
-  }
+// How much a level surface's distance grows in one cell, outwards through a side. Without surface
+// tension that surface, and not the contact angle, is what the interface rests in.
+static PetscReal LevelRise(const Grid *grid, const Case *problem, PetscInt axis, PetscInt end,
+                           PetscReal t) {
+  const Gravity g = CaseGravity(problem, t);
+  const PetscReal excess = problem->fluid[OUTSIDE].density - problem->fluid[INSIDE].density;
+  if (CaseHasTension(problem) || excess == 0 || g.along[axis] == 0) return 0;
+  return ((excess > 0) == end ? 1 : -1) * grid->h[axis] * g.along[axis] /
+         sqrt(Dot(g.along, g.along));
 }
 
-static void FillColumn(const Case *problem, const Column *column, PetscReal t) {
-  const Formula *entering = column->boundary->interface;
-  const PetscInt direction =
-      FlowThroughSide(column->grid, problem, column->axis, column->end, column->at, t);
-  if (direction < 0) ImposeInflow(column, entering ? entering : problem->interface, t);
-  else if (direction > 0) Extrapolate(column, 0);
-  else if (!MeetsSquarely(column->boundary)) Extrapolate(column, 2);
+// Shears the mirror image by that rise, as far as the cells inside have it.
+static void Tilt(const Column *column, PetscReal rise) {
+  PetscReal *f = column->last;
+  rise = Minmod(rise, f[0] - f[-column->outward]);
+  for (PetscInt g = 1; g <= column->ghosts; g++)
+    f[g * column->outward] = f[(1 - g) * column->outward] + (PetscReal)(2 * g - 1) * rise;
 }
 
-static void FillSide(const Case *problem, const Grid *grid, PetscInt axis, PetscInt end,
+static void FillSide(const Grid *grid, const Case *problem, PetscInt axis, PetscInt end,
                      PetscReal t, PetscReal *phi) {
-  Column column = {grid, &problem->boundary[axis][end], axis, end, {0}, NULL, 0, 0};
-  const BoundaryType type = column.boundary->type;
-  const PetscBool square = MeetsSquarely(column.boundary);
-  if (type == BOUNDARY_PERIODIC || (square && (type == BOUNDARY_WALL || type == BOUNDARY_SLIP)))
-    return;
-  column.outward = (end ? 1 : -1) * grid->stride[axis];
-  column.ghosts = end ? grid->padded.hi[axis] - grid->cells[axis] : -grid->padded.lo[axis];
-  if (column.ghosts <= 0) return;
+  const Boundary *boundary = &problem->boundary[axis][end];
+  const PetscBool is_wall = boundary->type == BOUNDARY_WALL || boundary->type == BOUNDARY_SLIP;
+  const PetscReal rise = LevelRise(grid, problem, axis, end, t);
+  Column column = {.outward = (end ? 1 : -1) * grid->stride[axis],
+                   .ghosts =
+                       end ? grid->padded.hi[axis] - grid->cells[axis] : -grid->padded.lo[axis]};
+  if (GridIsPeriodic(grid, axis) || column.ghosts <= 0) return;
+  if (is_wall && MeetsSquarely(boundary) && rise == 0) return;
   Box side = grid->padded;
   side.lo[axis] = end * (grid->cells[axis] - 1);
   side.hi[axis] = side.lo[axis] + 1;
   FOR_EACH_NODE (at, side) {
-    for (PetscInt d = 0; d < 3; d++) column.at[d] = at[d];
+    const SideFace face = {axis, end, {at[0], at[1], at[2]}};
+    const PetscInt direction = FlowThroughSide(grid, problem, &face, t);
     column.last = phi + GridOffset(grid, at);
-    FillColumn(problem, &column, t);
+    if (direction < 0)
+      EnteringDistances(grid, problem, &face, t, column.ghosts, column.last + column.outward,
+                        column.outward);
+    else if (direction > 0) Extrapolate(&column, 0);
+    else if (!MeetsSquarely(boundary)) Extrapolate(&column, 2);
+    else if (rise != 0) Tilt(&column, rise);
   }
 }
 
@@ -101,6 +68,6 @@ PetscErrorCode FillLevelSet(const Grid *grid, const Case *problem, PetscReal t, 
   PetscFunctionBeginUser;
   PetscCall(FillEven(grid, CENTRE, phi));
   for (PetscInt axis = 0; axis < grid->dim; axis++)
-    for (PetscInt end = 0; end < 2; end++) FillSide(problem, grid, axis, end, t, phi);
+    for (PetscInt end = 0; end < 2; end++) FillSide(grid, problem, axis, end, t, phi);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -96,11 +96,26 @@ static PetscErrorCode MeasureDistances(const LevelSet *level_set, const Surface 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// A film can lie wholly between the cell centres, where it has no seeds to be measured from.
+static PetscErrorCode WouldEraseFluid(const LevelSet *level_set, PetscBool *erases) {
+  PetscReal has_cells[2] = {0, 0};
+
+  PetscFunctionBeginUser;
+  for (PetscInt b = 0; b < level_set->band.count; b++)
+    has_cells[SideOf(level_set->phi[level_set->band.item[b]])] = 1;
+  PetscCall(GridReduce(level_set->grid, MPI_MAX, 2, has_cells));
+  *erases = has_cells[INSIDE] != has_cells[OUTSIDE] && !GridLetsThrough(level_set->grid);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode LevelSetRedistance(LevelSet *level_set, PetscReal t) {
   const Grid *grid = level_set->grid, *wide = &level_set->wide;
   PetscReal *samples;
+  PetscBool erases;
 
   PetscFunctionBeginUser;
+  PetscCall(WouldEraseFluid(level_set, &erases));
+  if (erases) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FieldsTake(wide, 1, &samples));
   FieldCopyBox(grid->owned, grid, level_set->phi, wide, samples);
   PetscCall(FillLevelSet(wide, level_set->problem, t, samples));
@@ -124,8 +139,9 @@ static Surface SampleFormula(const LevelSet *level_set, const Formula *formula, 
 
 // Whether |f| is least at this cell among its neighbours, which are all on its side.
 static PetscBool IsLocalLeast(const Grid *grid, const PetscReal *f) {
-  for (PetscInt side = 0; side < 2 * grid->dim; side++) {
-    const PetscReal next = f[(side % 2 ? 1 : -1) * grid->stride[side / 2]];
+  const Box around = BoxGrow((Box){{0, 0, 0}, {1, 1, 1}}, grid->dim, 1);
+  FOR_EACH_NODE (by, around) {
+    const PetscReal next = f[by[0] + by[1] * grid->stride[1] + by[2] * grid->stride[2]];
     if (SideOf(next) != SideOf(f[0]) || PetscAbsReal(next) < PetscAbsReal(f[0])) return PETSC_FALSE;
   }
   return PETSC_TRUE;

@@ -1,29 +1,13 @@
-// Turns the state of a run into the named fields and numbers that src/io writes, and back.
-#include "io/checkpoint.h"
+// Turns the state of a run into the named fields and numbers that src/io writes.
 #include "io/folder.h"
 #include "io/summary.h"
 #include "run/simulation.h"
-#include <stdarg.h>
-#include <string.h>
-
-PetscErrorCode RunWarn(Meniscus simulation, const char *format, ...) {
-  va_list arguments;
-
-  if (!IsRoot(simulation->comm)) return PETSC_SUCCESS;
-  ProgressClearLine(&simulation->progress);
-  char text[2 * sizeof(IoFault)];
-  va_start(arguments, format);
-  vsnprintf(text, sizeof text, format, arguments);
-  va_end(arguments);
-  fprintf(PETSC_STDERR, "warning: %s\n", text);
-  return PETSC_SUCCESS;
-}
 
 static void Tell(void *simulation, const char *text) {
   PetscCallContinue(RunWarn(simulation, "%s", text));
 }
 
-static PetscErrorCode Refuse(Meniscus simulation, const char *option, IoFault *fault) {
+PetscErrorCode RunRefuse(Meniscus simulation, const char *option, IoFault *fault) {
   PetscFunctionBeginUser;
   PetscCall(IoFaultShare(simulation->comm, fault));
   PetscCheck(!Faulted(fault), simulation->comm, PETSC_ERR_USER_INPUT, "%s: %s", option,
@@ -44,7 +28,7 @@ PetscErrorCode RunCheckFolder(Meniscus simulation) {
     if (!problem->restart)
       FolderCheckFree(problem->output, problem->overwrite, problem->check ? &warning : &fault);
   }
-  PetscCall(Refuse(simulation, "-output", &fault));
+  PetscCall(RunRefuse(simulation, "-output", &fault));
   if (Faulted(&warning)) PetscCall(RunWarn(simulation, "-output: %s", warning.text));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -66,7 +50,7 @@ PetscErrorCode RunOpenOutput(Meniscus simulation) {
   }
   PetscCall(SeriesOpen(&simulation->grid, problem->output, end_step, (Listener){Tell, simulation},
                        &simulation->series, &fault));
-  PetscCall(Refuse(simulation, "-output", &fault));
+  PetscCall(RunRefuse(simulation, "-output", &fault));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -102,6 +86,9 @@ PetscErrorCode RunMeasure(Meniscus simulation) {
   RecordAdd(row, "volume_correction", measures.volume_correction);
   RecordAdd(row, "outer_iterations", tally->outer_iterations);
   RecordAdd(row, "inner_iterations", tally->inner_iterations);
+  RecordAdd(row, "potential_energy", measures.potential_energy);
+  RecordAdd(row, "surface_energy", measures.surface_energy);
+  PetscCall(RunWatch(simulation, &measures));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -116,115 +103,16 @@ PetscErrorCode RunWriteFrame(Meniscus simulation, IoFault *fault) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// The numbers of the flow come first, then those of the tally in its own order.
-static Checkpoint Describe(Meniscus simulation, const FlowStorage *storage) {
-  const Tally *tally = &simulation->tally;
-  Checkpoint checkpoint = {.fields = storage->fields, .notes = simulation->origin};
-  Record *numbers = &checkpoint.numbers;
-
-  for (PetscInt i = 0; i < storage->fields; i++)
-    checkpoint.field[i] =
-        (NamedField){storage->field[i].name, storage->field[i].location, storage->field[i].values};
-  for (PetscInt i = 0; i < storage->numbers; i++)
-    RecordAdd(numbers, storage->number[i].name, *storage->number[i].value);
-  RecordAdd(numbers, "step", (PetscReal)tally->step);
-  RecordAdd(numbers, "step_halvings", (PetscReal)tally->halvings);
-  RecordAdd(numbers, "step_length", tally->dt);
-  RecordAdd(numbers, "step_outer_iterations", tally->outer_iterations);
-  RecordAdd(numbers, "step_inner_iterations", tally->inner_iterations);
-  RecordAdd(numbers, "outer_iterations", tally->outer_total);
-  RecordAdd(numbers, "inner_iterations", tally->inner_total);
-  return checkpoint;
-}
-
-PetscErrorCode RunWriteCheckpoint(Meniscus simulation, IoFault *fault) {
-  const PetscReal started = MPI_Wtime();
-  const FlowStorage storage = FlowGetStorage(simulation->flow);
-  Checkpoint checkpoint = Describe(simulation, &storage);
-
-  PetscFunctionBeginUser;
-  if (simulation->saved_step == simulation->tally.step) PetscFunctionReturn(PETSC_SUCCESS);
-  FlowGetBodyTable(simulation->flow, &checkpoint.table_length, &checkpoint.table);
-  HistorySynchronize(&simulation->history, fault);
-  PetscCall(CheckpointWrite(&simulation->grid, simulation->problem->output, &checkpoint, fault));
-  if (!Faulted(fault)) simulation->saved_step = simulation->tally.step;
-  simulation->saved_at = MPI_Wtime();
-  simulation->last_save = simulation->saved_at - started;
-  simulation->longest_save = PetscMax(simulation->longest_save, simulation->last_save);
-  simulation->output_seconds += simulation->last_save;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static void RestoreNumbers(const Record *numbers, const FlowStorage *storage, Tally *tally,
-                           IoFault *fault) {
-  const PetscReal *own = numbers->value + storage->numbers;
-
-  for (PetscInt i = 0; i < storage->numbers; i++) *storage->number[i].value = numbers->value[i];
-  if (own[0] >= 0 && own[0] < (PetscReal)PETSC_MAX_INT && own[1] >= 0 && own[1] <= MAX_HALVINGS)
-    *tally = (Tally){(PetscInt)own[0], (PetscInt)own[1], own[2], own[3], own[4], own[5], own[6]};
-  else IoFaultSet(fault, CHECKPOINT_FILE " is damaged: its step count is out of range");
-}
-
-// Formula i of those that set the state at t = 0.
-static const Formula *StartingFormula(const Case *problem, PetscInt i) {
-  return i == 0 ? problem->interface : problem->fluid[(i - 1) % 2].initial_velocity[(i - 1) / 2];
-}
-
-void RunNoteStart(Meniscus simulation) {
-  static const char *const names[] = {"first_interface", "first_inside_u",  "first_outside_u",
-                                      "first_inside_v",  "first_outside_v", "first_inside_w",
-                                      "first_outside_w"};
-  const Case *problem = simulation->problem;
-  for (PetscInt i = 0; i <= 2 * problem->dim; i++)
-    RecordAdd(&simulation->origin, names[i], FormulaFingerprint(StartingFormula(problem, i)));
-}
-
-static PetscErrorCode WarnOfAnotherStart(Meniscus simulation, const Record *stored) {
-  char name[128], last[128] = "";
-
-  PetscFunctionBeginUser;
-  for (PetscInt i = 0; i < stored->count; i++) {
-    const Formula *formula = StartingFormula(simulation->problem, i);
-    if (stored->value[i] == simulation->origin.value[i]) continue;
-    if (formula) snprintf(name, sizeof name, "%s", FormulaName(formula));
-    else snprintf(name, sizeof name, "initial_%c", "uvw"[(i - 1) / 2]);
-    if (!strcmp(name, last)) continue;
-    PetscCall(RunWarn(simulation,
-                      "-%s: differs from the one that this run started with, but -restart takes "
-                      "the %s from the checkpoint; use -overwrite to start anew",
-                      name, i == 0 ? "interface" : "velocity"));
-    PetscCall(PetscStrncpy(last, name, sizeof last));
-  }
-  simulation->origin = *stored;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode RunRestore(Meniscus simulation) {
-  const FlowStorage storage =
-      simulation->flow ? FlowGetStorage(simulation->flow) : (FlowStorage){0};
-  Checkpoint checkpoint = Describe(simulation, &storage);
-  IoFault fault = {""};
-  PetscReal *table;
-
-  PetscFunctionBeginUser;
-  PetscCall(
-      CheckpointRead(&simulation->grid, simulation->problem->output, &checkpoint, &table, &fault));
-  RestoreNumbers(&checkpoint.numbers, &storage, &simulation->tally, &fault);
-  if (simulation->flow && !Faulted(&fault))
-    PetscCall(FlowResume(simulation->flow, checkpoint.table_length, table));
-  PetscCall(PetscFree(table));
-  PetscCall(Refuse(simulation, "-restart", &fault));
-  PetscCall(WarnOfAnotherStart(simulation, &checkpoint.notes));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode ListErrors(Meniscus simulation, Record *record) {
   Errors errors;
 
   PetscFunctionBeginUser;
   PetscCall(FlowErrors(simulation->flow, &errors));
-  if (*errors.lapse.text)
-    PetscCall(RunWarn(simulation, "%s, so the error against it is not known", errors.lapse.text));
+  if (*errors.lapse.text) {
+    Line line = {""};
+    LineAppend(&line, "%s, so the error against it is not known", errors.lapse.text);
+    PetscCall(RunDoubt(simulation, line.text));
+  }
   if (errors.has_velocity) {
     RecordAdd(record, "velocity_max", errors.velocity_max);
     RecordAdd(record, "velocity_l2", errors.velocity_l2);

@@ -45,6 +45,7 @@ static PetscErrorCode End(Meniscus simulation, MeniscusStatus status, PetscError
                   status == MENISCUS_FINISHED ? "Finished" : "Stopped",
                   FormatDuration(MPI_Wtime() - simulation->start).text, simulation->tally.step, t,
                   reason, folder, status == MENISCUS_FINISHED ? "" : "; add -restart to go on"));
+  PetscCall(RunRepeatDoubts(simulation));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -112,8 +113,8 @@ static PetscErrorCode StartFlow(Meniscus simulation) {
   if (simulation->problem->restart) PetscCall(RunRestore(simulation));
   else PetscCall(FlowInitialize(simulation->flow, &has_subgrid_body));
   if (has_subgrid_body)
-    PetscCall(RunWarn(simulation, "-interface has a body smaller than a cell, which the grid "
-                                  "cannot resolve and may lose; use more -cells"));
+    PetscCall(RunDoubt(simulation, "-interface has a body smaller than a cell, which the grid "
+                                   "cannot resolve and may lose; use more -cells"));
   PetscCall(RunMeasure(simulation));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -123,6 +124,7 @@ static PetscErrorCode Introduce(Meniscus simulation) {
 
   PetscFunctionBeginUser;
   PetscCall(MeniscusView(simulation, NULL));
+  PetscCall(RunViewOutlook(simulation, PETSC_VIEWER_STDOUT_(simulation->comm)));
   if (problem->check)
     PetscCall(PetscPrintf(simulation->comm, "The case is valid; -check computes nothing.\n"));
   else if (problem->restart)

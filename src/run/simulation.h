@@ -5,6 +5,7 @@
 #include "io/history.h"
 #include "io/progress.h"
 #include "io/series.h"
+#include "run/doubts.h"
 #include <meniscus.h>
 
 enum { MAX_HALVINGS = 6 };
@@ -39,7 +40,8 @@ struct MeniscusSimulation {
   Tally tally;
   PetscInt retries; // since this process began
   Record origin;    // fingerprints of the formulas that set the state at t = 0
-  Record row;       // the latest of the history
+  Watch watch;
+  Record row; // the latest of the history
 
   int folder; // the handle that claims it, or -1
   History history;
@@ -52,7 +54,10 @@ struct MeniscusSimulation {
   PetscReal saved_at, last_save; // of the last checkpoint
 };
 
-// output.c. All are collective.
+// The rest is collective, unless it says otherwise.
+
+// Raises the fault of any rank as bad input, under the option's name.
+PetscErrorCode RunRefuse(Meniscus simulation, const char *option, IoFault *fault);
 
 // Refuses, as bad input, a folder that the run may not write into; claims it if it is there.
 PetscErrorCode RunCheckFolder(Meniscus simulation);
@@ -76,3 +81,12 @@ PetscErrorCode RunWriteSummary(Meniscus simulation, const char *reason, IoFault 
 
 // One line on standard error.
 PetscErrorCode RunWarn(Meniscus simulation, const char *format, ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
+
+// The same for a reason to doubt the result, which is kept. One that has been given is not
+// repeated.
+PetscErrorCode RunDoubt(Meniscus simulation, const char *text);
+PetscErrorCode RunWatch(Meniscus simulation, const Measures *measures);
+PetscErrorCode RunRepeatDoubts(Meniscus simulation);
+
+// Rows that follow those of CaseView.
+PetscErrorCode RunViewOutlook(Meniscus simulation, PetscViewer viewer);

@@ -9,6 +9,9 @@ static const PetscReal round_off = 2 * PETSC_MACHINE_EPSILON;
 // No pass is asked for more: a Krylov method's own estimate is not to be trusted beyond it.
 static const PetscReal deepest_reduction = 1e-11;
 
+// Fluid at rest changes by nothing, so a tolerance's bound asks for at most this further fall.
+static const PetscReal most_further = 1e-3;
+
 struct Saddle {
   PetscOptions options;
   Operator op;
@@ -72,7 +75,7 @@ typedef struct {
   const Correction *correction;
   PetscReal *const *b, *const *x;
   PetscReal *extra;
-  PetscReal rtol;
+  Tolerance tolerance;
 } Problem;
 
 // Leaves the residual of the guess in the outer iteration. Its norm is NaN if any input is.
@@ -98,7 +101,7 @@ static PetscErrorCode Begin(Saddle *saddle, const Problem *problem, PetscReal *n
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode GetTarget(Saddle *saddle, PetscReal wanted, PetscReal norm, PetscReal terms,
+static PetscErrorCode GetTarget(Saddle *saddle, Tolerance wanted, PetscReal norm, PetscReal terms,
                                 PetscReal *target, PetscInt *max_iterations) {
   KSP ksp = saddle->outer.ksp;
   PetscReal rtol, atol;
@@ -106,8 +109,9 @@ static PetscErrorCode GetTarget(Saddle *saddle, PetscReal wanted, PetscReal norm
   PetscFunctionBeginUser;
   PetscCall(KSPGetTolerances(ksp, &rtol, &atol, NULL, max_iterations));
   if (rtol == saddle->own_rtol) {
-    rtol = saddle->own_rtol = wanted;
+    rtol = saddle->own_rtol = wanted.reduction;
     PetscCall(KSPSetTolerances(ksp, rtol, PETSC_CURRENT, PETSC_CURRENT, PETSC_CURRENT));
+    if (wanted.bound < rtol * norm) rtol = PetscMax(wanted.bound / norm, most_further * rtol);
   } else saddle->own_rtol = -1;
   *target = PetscMax(PetscMax(rtol * norm, atol), round_off * PetscMax(terms, norm));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -153,7 +157,7 @@ static PetscErrorCode Solve(Saddle *saddle, const Problem *problem, SolveReport 
     report->reason = "the equations hold values that are not finite";
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  PetscCall(GetTarget(saddle, problem->rtol, norm, terms, &target, &max_iterations));
+  PetscCall(GetTarget(saddle, problem->tolerance, norm, terms, &target, &max_iterations));
   // The first set-up reads the options, so it runs even if there is nothing to solve.
   if (norm > target || !saddle->was_set_up) {
     PetscCall(PetscLogEventBegin(saddle->set_up_event, 0, 0, 0, 0));
@@ -169,9 +173,9 @@ static PetscErrorCode Solve(Saddle *saddle, const Problem *problem, SolveReport 
 }
 
 PetscErrorCode SaddleSolve(Saddle *saddle, const Coefficients *coefficients,
-                           const Correction *correction, PetscReal *const b[3], PetscReal rtol,
+                           const Correction *correction, PetscReal *const b[3], Tolerance tolerance,
                            PetscReal *const x[LOCATIONS], PetscReal *extra, SolveReport *report) {
-  const Problem problem = {coefficients, correction, b, x, extra, rtol};
+  const Problem problem = {coefficients, correction, b, x, extra, tolerance};
 
   PetscFunctionBeginUser;
   PetscCall(PetscLogEventBegin(saddle->solve_event, 0, 0, 0, 0));

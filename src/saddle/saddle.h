@@ -13,6 +13,12 @@ typedef struct {
   PetscReal initial_residual, final_residual;
 } SolveReport;
 
+// The residual must fall by `reduction`. Its entries are velocities, and a light fluid can make
+// its first norm far greater than any change of the flow, so it must fall below `bound` too.
+typedef struct {
+  PetscReal reduction, bound;
+} Tolerance;
+
 // `prefix` goes before jump_ and saddle_ in option names; `options` and `prefix` may be null.
 PetscErrorCode SaddleCreate(const Grid *grid, SolverPreset preset, PetscOptions options,
                             const char *prefix, Saddle **saddle);
@@ -22,8 +28,8 @@ PetscErrorCode SaddleGetSolvers(Saddle *saddle, KSP *outer, KSP *inner);
 // Solves (A - C) x = b. `x` and `extra` bring a guess whose padding is filled with the true
 // boundary values, and return the solution on the rank's unknowns (the caller fills the padding
 // again). `b` holds the unweighted right-hand side of each momentum row. The residual of the guess
-// falls by `rtol`, or by -jump_ksp_rtol if that is given, or to round-off. Without an outflow face
-// the mean of the continuity rows is removed, and the pressure returns with zero mean.
+// meets `tolerance`, or falls by -jump_ksp_rtol if that is given, or to round-off. Without an
+// outflow face the mean of the continuity rows is removed, and the pressure returns with zero mean.
 PetscErrorCode SaddleSolve(Saddle *saddle, const Coefficients *coefficients,
-                           const Correction *correction, PetscReal *const b[3], PetscReal rtol,
+                           const Correction *correction, PetscReal *const b[3], Tolerance tolerance,
                            PetscReal *const x[LOCATIONS], PetscReal *extra, SolveReport *report);

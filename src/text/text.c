@@ -200,3 +200,11 @@ void NearestConsider(Nearest *nearest, const char *word, const char *candidate) 
   memcpy(nearest->name, candidate, n + 1);
   nearest->slips = slips;
 }
+
+PetscBool TextAddLine(char **lines, const char *line) {
+  char *earlier = *lines;
+  if (earlier && strstr(earlier, line)) return PETSC_FALSE;
+  *lines = TextFormat("%s%s\n", earlier ? earlier : "", line);
+  free(earlier);
+  return PETSC_TRUE;
+}

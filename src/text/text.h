@@ -8,6 +8,9 @@
 void *TextAllocate(size_t size);
 char *TextFormat(const char *format, ...) PETSC_ATTRIBUTE_FORMAT(1, 2);
 
+// Adds a line to `lines`, which may be null, unless it is there. Returns whether it was new.
+PetscBool TextAddLine(char **lines, const char *line);
+
 // From UTF-8, UTF-16, UTF-32 or Windows-1252, with \n ending each line. Null if it is not text.
 char *TextDecode(const char *bytes, size_t size);
 

@@ -137,6 +137,7 @@ static void RefusesBadValues(void **state) {
     {"-order 3", "-order", "1 or 2"}, {"-steady maybe", "-steady", "true"},
     {"-solver multgrid", "-solver", "did you mean multigrid?"},
     {"-ymin_type sticky", "-ymin_type", "wall|slip"},
+    {"-ymin_p 0", "-ymin_p", "did you mean -ymin_pressure?"}, {"-gravity 0,x", "-gravity", "in time only"},
     {"-ymin_q 0", "-ymin_q", "-help lists them"}, {"-unsteady", "-unsteady", "-help lists them"},
     {"-dt 1ms", "-dt", "no units"}, {"-dt 1 // short", ":3: ", "comment starts with #"},
     {"-steady ; yes", ":3: ", "comment starts with #"}, {"// more", ":3: ", "comment starts with #"},
@@ -276,7 +277,8 @@ static void EveryOptionIsRead(void **state) {
   for (const Option *option = Options; option->pattern; option++)
     for (PetscInt i = 0; OptionNameAt(option, i, &name); i++) {
       TextLower(name.text);
-      char *line = TextFormat(IN_3D "-boundary_type velocity -%s %s", name.text,
+      char *line = TextFormat(IN_3D "-boundary_type %s -%s %s",
+                              strstr(name.text, "pressure") ? "pressure" : "velocity", name.text,
                               option->kind == KIND_PATH ? "''" : "@");
       ExpectRefusal(DropWith(line, ""), line, name.text, "");
       free(line);

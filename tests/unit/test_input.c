@@ -54,7 +54,8 @@ static void ExpectTheCase(Outcome outcome, const char *text) {
   assert_close(FormulaEvaluate(c->fluid[OUTSIDE].initial_velocity[0], x, 0, NULL), -0.4, 0);
   assert_true(c->fluid[INSIDE].density == 1e-3 && c->fluid[OUTSIDE].density == 1);
   assert_true(c->fluid[INSIDE].viscosity == 2 && c->fluid[OUTSIDE].viscosity == 3);
-  assert_true(c->gravity[0] == 0 && c->gravity[1] == -9.8 && c->end_time == 3);
+  assert_true(CaseGravity(c, 0).along[0] == 0 && CaseGravity(c, 0).along[1] == -9.8 &&
+              c->end_time == 3);
   assert_true(c->boundary[0][0].type == BOUNDARY_SLIP && c->frozen_interface);
   assert_close(strtod(SettingOf(c, "saddle_ksp_rtol"), NULL), 1e-8, 0);
   assert_string_equal(c->output, "Größe #1");

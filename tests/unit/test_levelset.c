@@ -1,5 +1,5 @@
+#include "bodies/bodies.h"
 #include "harness.h"
-#include "levelset/bodies.h"
 #include "scene.h"
 
 #define SQUARE "-domain -2,2,-2,2 -cells 37,41 "
@@ -83,8 +83,8 @@ static void ExpectBodies(const char *options, PetscInt count, PetscReal volume, 
   Bodies bodies;
   SceneCreate(options, &scene);
   assert_ok(BodiesCreate(&scene.grid, &bodies));
-  assert_ok(BodiesFind(&bodies, NULL, 0, &scene.level_set, (Instant){0}));
-  assert_int_equal(bodies.list.count, count);
+  assert_ok(BodiesFind(NULL, (Instant){0}, &scene.level_set, &bodies));
+  assert_int_equal(bodies.insides, count);
   assert_close(bodies.list.item[0].volume / volume, 1, 1e-3);
   assert_close(bodies.list.item[0].area / area, 1, 2e-3);
   assert_close(bodies.list.item[0].centre[0], x, 1e-3);

@@ -1,7 +1,7 @@
 // A cell is halved along each axis, and each orthant split into simplices on which phi is linear.
 // The values at their vertices are biased to cancel the mean error of that, so volumes and areas
 // are better than second order.
-#include "levelset/fraction.h"
+#include "bodies/fraction.h"
 
 typedef struct {
   PetscReal x[3], phi;
@@ -126,7 +126,7 @@ static void ClipOrthant(Clipper *clipper, const PetscReal *centre, PetscInt orth
   }
 }
 
-static CellPart WholeCell(const Grid *grid, const PetscInt at[3], Side side) {
+CellPart WholeCell(const Grid *grid, const PetscInt at[3], Side side) {
   CellPart part = {.volume = side == INSIDE ? CellVolume(grid, at) : 0};
   if (grid->axisymmetric)
     part.centroid[0] = PetscSqr(grid->h[0]) / (12 * GridCoordinate(grid, CENTRE, 0, at[0]));
@@ -142,9 +142,7 @@ static PetscReal Spread(const Grid *grid, const PetscReal *f) {
   return 0.7 * spread;
 }
 
-CellPart InsidePart(const Grid *grid, const PetscReal *phi, const PetscInt at[3]) {
-  const PetscReal *f = phi + GridOffset(grid, at);
-  if (PetscAbsReal(*f) > Spread(grid, f)) return WholeCell(grid, at, SideOf(*f));
+static CellPart InsidePart(const Grid *grid, const PetscReal *f, const PetscInt at[3]) {
   const PetscInt samples = grid->dim == 3 ? 27 : 9;
   PetscReal lattice[27] = {0};
   PetscInt inside = 0;
@@ -157,4 +155,23 @@ CellPart InsidePart(const Grid *grid, const PetscReal *phi, const PetscInt at[3]
   for (PetscInt d = 0; d < 3 && clipper.part.volume > 0; d++)
     clipper.part.centroid[d] /= clipper.part.volume;
   return clipper.part;
+}
+
+PetscErrorCode ListCutCells(const LevelSet *level_set, CutCellList *cells) {
+  const Grid *grid = level_set->grid;
+
+  PetscFunctionBeginUser;
+  cells->count = 0;
+  for (PetscInt b = 0; b < level_set->band.count; b++) {
+    const PetscInt n = level_set->band.item[b];
+    const PetscReal *f = level_set->phi + n;
+    PetscInt at[3];
+    if (PetscAbsReal(*f) > 0.5 * level_set->cap || PetscAbsReal(*f) > Spread(grid, f)) continue;
+    GridIndices(grid, n, at);
+    const CellPart part = InsidePart(grid, f, at);
+    if (part.area == 0 && (part.volume > 0) == (*f < 0)) continue;
+    PetscCall(ListAppend(*cells));
+    ListLast(*cells) = (CutCell){n, part};
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
 }

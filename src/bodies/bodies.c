@@ -1,0 +1,96 @@
+#include "bodies/bodies.h"
+#include "bodies/inherit.h"
+#include "bodies/integrate.h"
+#include "bodies/restore.h"
+
+PetscErrorCode BodiesCreate(const Grid *grid, Bodies *bodies) {
+  *bodies = (Bodies){0};
+  return FieldCreate(grid, &bodies->label);
+}
+
+PetscErrorCode BodiesDestroy(Bodies *bodies) {
+  PetscFunctionBeginUser;
+  PetscCall(PetscFree(bodies->label));
+  PetscCall(PetscFree(bodies->list.item));
+  PetscCall(PetscFree(bodies->cut_cells.item));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// Whether a fluid has gone that had no way out.
+static PetscBool HasVanished(const Bodies *before, const Labels *labels, Side side) {
+  for (PetscInt b = 0; b < before->list.count && labels->count[side] == 0; b++) {
+    const Body *body = &before->list.item[b];
+    if (SideOfBody(before, b) == side && body->open == 0 && body->target > 0) return PETSC_TRUE;
+  }
+  return PETSC_FALSE;
+}
+
+// A fluid that has thinned away between the cell centres is brought back where it came nearest.
+static PetscErrorCode Recover(const Bodies *before, Side side, PetscReal t, LevelSet *level_set,
+                              Labels *labels) {
+  enum { STEPS_IN_A_CELL = 16 };
+  const PetscReal shift = (side == INSIDE ? -1 : 1) * level_set->grid->h_min / STEPS_IN_A_CELL;
+
+  PetscFunctionBeginUser;
+  for (PetscInt step = 0; step < 2 * STEPS_IN_A_CELL && HasVanished(before, labels, side); step++) {
+    for (PetscInt b = 0; b < level_set->band.count; b++) {
+      PetscReal *f = level_set->phi + level_set->band.item[b];
+      if (PetscAbsReal(*f) < level_set->cap) *f += shift;
+    }
+    PetscCall(FillLevelSet(level_set->grid, level_set->problem, t, level_set->phi));
+    PetscCall(LabelBodies(level_set, labels));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Survey(const LevelSet *level_set, const Labels *labels, const Bodies *before,
+                             Instant now, Bodies *bodies) {
+  PetscReal homeless[2];
+
+  PetscFunctionBeginUser;
+  bodies->insides = labels->count[INSIDE];
+  bodies->list.count = labels->count[INSIDE] + labels->count[OUTSIDE];
+  PetscCall(ListReserve(bodies->list, bodies->list.count));
+  PetscCall(PetscArrayzero(bodies->list.item, bodies->list.count));
+  PetscCall(IntegrateBodies(level_set, labels, bodies));
+  PetscCall(IntegrateInflow(level_set, labels, now.t, now.u, bodies, homeless));
+  for (PetscInt b = 0; b < bodies->list.count; b++)
+    bodies->list.item[b].target = bodies->list.item[b].volume;
+  if (!before) PetscFunctionReturn(PETSC_SUCCESS);
+  bodies->correction = before->correction;
+  for (PetscInt side = 0; side < 2; side++)
+    bodies->arriving[side] = before->arriving[side] + now.dt * homeless[side];
+  PetscCall(Inherit(level_set->grid, labels, before, now.dt, bodies));
+  for (PetscInt side = 0; side < 2; side++)
+    if (homeless[side] == 0) bodies->arriving[side] = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// By the fluid that each cell has ended up in.
+static void RememberLabels(const LevelSet *level_set, const Labels *labels, Bodies *bodies) {
+  const Grid *grid = level_set->grid;
+  FOR_EACH_ROW (at, grid->owned)
+    for (PetscInt i = 0, n = GridOffset(grid, at); i < BoxExtent(&grid->owned, 0); i++, n++) {
+      const PetscReal insides = (PetscReal)bodies->insides, own = labels->own[n];
+      const PetscReal b = (own < insides) == (level_set->phi[n] < 0) ? own : labels->facing[n];
+      bodies->label[n] = b < insides ? b : insides - 1 - b;
+    }
+}
+
+PetscErrorCode BodiesFind(const Bodies *before, Instant now, LevelSet *level_set, Bodies *bodies) {
+  const PetscBool restores = before && level_set->problem->conserve_volume;
+  Labels labels;
+
+  PetscFunctionBeginUser;
+  PetscCall(FieldsTake(level_set->grid, 1, &labels.own));
+  PetscCall(FieldsTake(level_set->grid, 1, &labels.facing));
+  PetscCall(LabelBodies(level_set, &labels));
+  for (Side side = INSIDE; side <= OUTSIDE && restores; side++)
+    PetscCall(Recover(before, side, now.t, level_set, &labels));
+  PetscCall(Survey(level_set, &labels, before, now, bodies));
+  if (restores) PetscCall(RestoreVolumes(&labels, now.t, level_set, bodies));
+  RememberLabels(level_set, &labels, bodies);
+  PetscCall(FieldsReturn(level_set->grid, 1, &labels.facing));
+  PetscCall(FieldsReturn(level_set->grid, 1, &labels.own));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

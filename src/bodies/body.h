@@ -1,0 +1,43 @@
+// The separate bodies of the two fluids, as they are remembered from step to step.
+#pragma once
+
+#include "bodies/fraction.h"
+
+// Checkpoints store these as rows of numbers, in this order.
+typedef struct {
+  PetscReal target; // the volume that it should have
+  PetscReal volume, area;
+  PetscReal open;      // nonzero if it touches a side that fluid can cross
+  PetscReal gain[2];   // the least and the most volume that may enter it there in a unit of time
+  PetscReal centre[3]; // within the box; of an outside body, only the radius
+  PetscReal laps[3];   // the length that it has travelled around periodic axes
+} Body;
+enum { BODY_NUMBERS = sizeof(Body) / sizeof(PetscReal) };
+
+// All but the cells are the same on every rank.
+typedef struct {
+  LIST(Body) list;
+  PetscInt insides; // how many are of the inside fluid; they come first
+  PetscReal *label; // a field: b in inside body b, and -1 - b in the outside fluid's body b
+  CutCellList cut_cells;
+  PetscReal arriving[2]; // volume of each fluid that has entered, and is not yet in any body
+  PetscReal correction;  // the running sum of the relative volumes added and removed
+} Bodies;
+
+static inline Side SideOfBody(const Bodies *bodies, PetscInt b) {
+  return b < bodies->insides ? INSIDE : OUTSIDE;
+}
+
+// The body that a cell was in, or -1 if that is not known.
+static inline PetscInt BodyAt(const Bodies *bodies, PetscInt node) {
+  const PetscInt label = (PetscInt)bodies->label[node];
+  const PetscInt b = label >= 0 ? label : bodies->insides - 1 - label;
+  return b < bodies->list.count ? b : -1;
+}
+
+// A speck is a body a few cells thick at most: its volume does not follow a shift smoothly. One
+// that is hemmed in by another body has no area to tell it by.
+static inline PetscBool IsSpeck(const Grid *grid, const Body *body) {
+  const PetscReal cell = grid->h[0] * grid->h[1] * grid->h[2] * Revolution(grid, body->centre[0]);
+  return body->volume <= PetscMax(0.75 * grid->h_min * body->area, (1 << grid->dim) * cell);
+}

@@ -1,0 +1,199 @@
+#include "bodies/integrate.h"
+
+typedef struct {
+  PetscReal volume, area;
+  PetscReal moment[3];  // of the position in the box
+  PetscReal wrapped[3]; // of the position nearest to the body's circular mean, on a periodic axis
+  PetscReal spans[3];   // nonzero if the body reaches all the way around that axis
+} Sums;
+
+typedef struct {
+  PetscReal cosine[3], sine[3];
+} Phase;
+
+// Sets each inside body's centre, along periodic axes, to the circular mean of its cells.
+static PetscErrorCode CircularMeans(const LevelSet *level_set, const Labels *labels,
+                                    Bodies *bodies) {
+  const Grid *grid = level_set->grid;
+  Phase *phase;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscCalloc1(bodies->list.count, &phase));
+  FOR_EACH_NODE (at, grid->owned) {
+    const PetscInt n = GridOffset(grid, at), b = (PetscInt)labels->own[n];
+    for (PetscInt d = 0; d < grid->dim && b < bodies->insides; d++) {
+      if (!GridIsPeriodic(grid, d)) continue;
+      const PetscReal angle =
+          2 * PETSC_PI * GridCoordinate(grid, CENTRE, d, at[d]) / GridLength(grid, d);
+      phase[b].cosine[d] += PetscCosReal(angle);
+      phase[b].sine[d] += PetscSinReal(angle);
+    }
+  }
+  PetscCall(GridReduce(grid, MPI_SUM, 6 * bodies->list.count, (PetscReal *)phase));
+  for (PetscInt b = 0; b < bodies->list.count; b++)
+    for (PetscInt d = 0; d < grid->dim; d++)
+      bodies->list.item[b].centre[d] = PetscAtan2Real(phase[b].sine[d], phase[b].cosine[d]) *
+                                       GridLength(grid, d) / (2 * PETSC_PI);
+  PetscCall(PetscFree(phase));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void AddCell(const LevelSet *level_set, const PetscInt at[3], const CellPart *part,
+                    const Body *body, Sums *sums) {
+  const Grid *grid = level_set->grid;
+  sums->volume += part->volume;
+  sums->area += part->area;
+  for (PetscInt d = 0; d < grid->dim; d++) {
+    const PetscReal x = GridCoordinate(grid, CENTRE, d, at[d]), length = GridLength(grid, d);
+    sums->moment[d] += part->volume * (x + part->centroid[d]);
+    if (GridIsPeriodic(grid, d)) {
+      const PetscReal offset = remainder(x - body->centre[d], length);
+      sums->wrapped[d] += part->volume * (body->centre[d] + offset + part->centroid[d]);
+      sums->spans[d] += PetscAbsReal(offset) > 0.5 * length - 0.51 * grid->h[d];
+    }
+  }
+}
+
+static void AddOutside(const Grid *grid, const PetscInt at[3], PetscReal volume, Sums *sums) {
+  sums->volume += volume;
+  sums->moment[0] += volume * GridCoordinate(grid, CENTRE, 0, at[0]);
+}
+
+// A sliver with no body to belong to counts for the fluid around it.
+static void AddParts(const LevelSet *level_set, const Labels *labels, const Bodies *bodies,
+                     const PetscInt at[3], PetscInt node, const CellPart *cut, Sums *sums) {
+  const Grid *grid = level_set->grid;
+  const PetscInt in = LabelOf(labels, INSIDE, node), out = LabelOf(labels, OUTSIDE, node);
+  if (cut && in >= 0 && out >= 0) {
+    AddCell(level_set, at, cut, &bodies->list.item[in], &sums[in]);
+    AddOutside(grid, at, CellVolume(grid, at) - cut->volume, &sums[out]);
+    sums[out].area += cut->area;
+  } else if (out < 0 || (in >= 0 && level_set->phi[node] < 0)) {
+    const CellPart whole = WholeCell(grid, at, INSIDE);
+    AddCell(level_set, at, &whole, &bodies->list.item[in], &sums[in]);
+  } else AddOutside(grid, at, CellVolume(grid, at), &sums[out]);
+}
+
+// Most cells lie beyond the band. Adds such a stretch of outside fluid in a row, and returns its
+// length.
+static PetscInt AddFarOutside(const LevelSet *level_set, const PetscInt at[3], PetscInt node,
+                              Sums *sums) {
+  const Grid *grid = level_set->grid;
+  const PetscInt most = grid->owned.hi[0] - at[0];
+  PetscInt count = 0;
+  while (count < most && level_set->phi[node + count] > 0.5 * level_set->cap) count++;
+  const PetscReal radius =
+      GridCoordinate(grid, CENTRE, 0, at[0]) + 0.5 * (PetscReal)(count - 1) * grid->h[0];
+  const PetscReal volume =
+      (PetscReal)count * grid->h[0] * grid->h[1] * grid->h[2] * Revolution(grid, radius);
+  sums->volume += volume;
+  sums->moment[0] += volume * radius;
+  return count;
+}
+
+static void SetFromSums(const Grid *grid, const Sums *sums, Side side, Body *body) {
+  body->volume = sums->volume;
+  body->area = sums->area;
+  for (PetscInt d = 0; d < grid->dim && sums->volume > 0; d++) {
+    const PetscBool wraps = side == INSIDE && GridIsPeriodic(grid, d) && sums->spans[d] == 0;
+    body->centre[d] = (wraps ? sums->wrapped[d] : sums->moment[d]) / sums->volume;
+  }
+  GridConfine(grid, body->centre);
+  if (side == OUTSIDE && !grid->axisymmetric) body->centre[0] = 0;
+  if (side == OUTSIDE) body->centre[1] = body->centre[2] = 0;
+}
+
+PetscErrorCode IntegrateBodies(const LevelSet *level_set, const Labels *labels, Bodies *bodies) {
+  const Grid *grid = level_set->grid;
+  const CutCellList *cuts = &bodies->cut_cells;
+  const PetscInt count = bodies->list.count;
+  PetscInt next = 0;
+  Sums *sums;
+
+  PetscFunctionBeginUser;
+  if (GridIsPeriodic(grid, 0) || GridIsPeriodic(grid, 1) || GridIsPeriodic(grid, 2))
+    PetscCall(CircularMeans(level_set, labels, bodies));
+  PetscCall(ListCutCells(level_set, &bodies->cut_cells));
+  PetscCall(PetscCalloc1(count, &sums));
+  FOR_EACH_ROW (row, grid->owned)
+    for (PetscInt i = row[0], n = GridOffset(grid, row), done; i < grid->owned.hi[0];
+         i += done, n += done) {
+      const PetscInt at[3] = {i, row[1], row[2]};
+      done = AddFarOutside(level_set, at, n, &sums[(PetscInt)labels->own[n]]);
+      if (done > 0) continue;
+      const PetscBool is_cut = next < cuts->count && cuts->item[next].node == n;
+      AddParts(level_set, labels, bodies, at, n, is_cut ? &cuts->item[next++].part : NULL, sums);
+      done = 1;
+    }
+  PetscCall(GridReduce(grid, MPI_SUM, count * (PetscInt)(sizeof(Sums) / sizeof(PetscReal)),
+                       (PetscReal *)sums));
+  for (PetscInt b = 0; b < count; b++)
+    SetFromSums(grid, &sums[b], SideOfBody(bodies, b), &bodies->list.item[b]);
+  PetscCall(PetscFree(sums));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+typedef struct {
+  PetscReal open, gain[2];
+} Inflow;
+
+PetscReal InsideShareOfSide(const Grid *grid, const PetscReal *f, PetscInt axis, PetscInt end) {
+  const PetscInt outward = (2 * end - 1) * grid->stride[axis];
+  PetscReal change = 1e-12 * grid->h_min;
+  for (PetscInt d = 0; d < grid->dim; d++) {
+    const PetscInt s = grid->stride[d];
+    if (d != axis) change += 0.25 * PetscAbsReal(f[s] + f[s + outward] - f[-s] - f[outward - s]);
+  }
+  return PetscClipInterval(0.5 - 0.5 * (f[0] + f[outward]) / change, 0, 1);
+}
+
+// `inflows` has an entry for each body, and before them one for each fluid's homeless part. The
+// shares of a face that both fluids cross are trusted to a tenth.
+static void AddFace(const LevelSet *level_set, const Labels *labels, const SideFace *face,
+                    PetscReal t, const PetscReal *u, Inflow *inflows) {
+  const Grid *grid = level_set->grid;
+  const PetscInt node = GridOffset(grid, face->at), axis = face->axis, end = face->end;
+  if (FlowThroughSide(grid, level_set->problem, face, t) == 0) return;
+  const PetscReal flow =
+      (end ? -1 : 1) * u[node + end * grid->stride[axis]] * SideArea(grid, face->at, axis, end);
+  const PetscReal wet = flow > 0 ? EnteringShare(grid, level_set->problem, face, t)
+                                 : InsideShareOfSide(grid, level_set->phi + node, axis, end);
+  const PetscReal doubt = wet > 0 && wet < 1 ? 0.1 * PetscAbsReal(flow) : 0;
+  for (Side side = INSIDE; side <= OUTSIDE; side++) {
+    const PetscReal share = side == INSIDE ? wet : 1 - wet;
+    const PetscBool touches =
+        SideOf(level_set->phi[node]) == side || fabs(level_set->phi[node]) < 2 * grid->h_max;
+    const PetscInt b = touches ? LabelOf(labels, side, node) : -1;
+    Inflow *inflow = &inflows[b < 0 ? (PetscInt)side : 2 + b];
+    inflow->open += share > 0 || SideOf(level_set->phi[node]) == side;
+    inflow->gain[0] += share * flow - doubt;
+    inflow->gain[1] += share * flow + doubt;
+  }
+}
+
+PetscErrorCode IntegrateInflow(const LevelSet *level_set, const Labels *labels, PetscReal t,
+                               PetscReal *const u[3], Bodies *bodies, PetscReal homeless[2]) {
+  const Grid *grid = level_set->grid;
+  const PetscInt count = 2 + bodies->list.count;
+  Inflow *inflows;
+
+  PetscFunctionBeginUser;
+  homeless[INSIDE] = homeless[OUTSIDE] = 0;
+  if (!GridLetsThrough(grid)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscCalloc1(count, &inflows));
+  for (PetscInt side = 0; side < 2 * grid->dim; side++) {
+    const Box cells = GridSideCells(grid, side / 2, side % 2);
+    FOR_EACH_NODE (at, cells)
+      AddFace(level_set, labels, &(SideFace){side / 2, side % 2, {at[0], at[1], at[2]}}, t,
+              u[side / 2], inflows);
+  }
+  PetscCall(GridReduce(grid, MPI_SUM, 3 * count, (PetscReal *)inflows));
+  for (PetscInt side = 0; side < 2; side++)
+    homeless[side] = PetscMax(0.5 * (inflows[side].gain[0] + inflows[side].gain[1]), 0);
+  for (PetscInt b = 0; b < bodies->list.count; b++) {
+    bodies->list.item[b].open = inflows[2 + b].open > 0;
+    PetscCall(PetscArraycpy(bodies->list.item[b].gain, inflows[2 + b].gain, 2));
+  }
+  PetscCall(PetscFree(inflows));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

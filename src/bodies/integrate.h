@@ -1,0 +1,17 @@
+// Volume, area and centroid of each body, and what enters it through the sides of the box.
+#pragma once
+
+#include "bodies/body.h"
+#include "bodies/label.h"
+
+// Also lists the cut cells.
+PetscErrorCode IntegrateBodies(const LevelSet *level_set, const Labels *labels, Bodies *bodies);
+
+// Sets `open` and `gain`, from the velocity at time t. `homeless` is the rate at which each fluid
+// enters where it has no body yet.
+PetscErrorCode IntegrateInflow(const LevelSet *level_set, const Labels *labels, PetscReal t,
+                               PetscReal *const u[3], Bodies *bodies, PetscReal homeless[2]);
+
+// For the face on a side of the box, of the cell whose level set is f[0]: the share that the inside
+// fluid covers, from a linear phi.
+PetscReal InsideShareOfSide(const Grid *grid, const PetscReal *f, PetscInt axis, PetscInt end);

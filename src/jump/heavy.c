@@ -1,0 +1,57 @@
+#include "jump/heavy.h"
+#include "grid/boundary.h"
+
+enum {
+  LAYERS = 4,       // past every node that cubic interpolation near a cut reads
+  SLOPED_LAYERS = 2 // those that it reads on the interface; further out a slope only adds noise
+};
+
+// `layer` and `u` point at a face. Along each axis on which earlier layers lie, the line through
+// the two nearest nodes gives a value. Those along the normal count most.
+static PetscBool Extrapolate(const Grid *grid, const PetscReal *layer, PetscReal own,
+                             const PetscReal *phi, PetscReal *u) {
+  PetscReal sum = 0, weights = 0;
+  for (PetscInt side = 0; side < 2 * grid->dim; side++) {
+    const PetscInt s = (side % 2 ? 1 : -1) * grid->stride[side / 2];
+    if (layer[s] >= own) continue;
+    const PetscReal weight = PetscSqr((phi[s] - phi[0]) / grid->h[side / 2]) + 1e-6;
+    const PetscReal slope = layer[2 * s] < own && own <= SLOPED_LAYERS ? u[s] - u[2 * s] : 0;
+    sum += weight * (u[s] + slope);
+    weights += weight;
+  }
+  if (weights > 0) *u = sum / weights;
+  return weights > 0;
+}
+
+PetscErrorCode ExtendHeavy(const LevelSet *level_set, PetscInt c, const PetscReal *u,
+                           PetscReal *extended, IntList *faces) {
+  const Grid *grid = level_set->grid;
+  const Side heavy = HeavySide(level_set->problem);
+  const PetscInt s = grid->stride[c];
+  PetscReal *layer; // 0 on the heavy faces
+
+  PetscFunctionBeginUser;
+  PetscCall(FieldsTake(grid, 1, &layer));
+  PetscCall(PetscArraycpy(extended, u, grid->size));
+  PetscCall(ListReserve(*faces, level_set->band.count));
+  faces->count = 0;
+  for (PetscInt n = s; n < grid->size; n++)
+    layer[n] = IsHeavyFace(heavy, level_set->phi + n, s) ? 0 : LAYERS + 1;
+  for (PetscInt l = 1; l <= LAYERS; l++) {
+    PetscCall(FillEven(grid, c, layer));
+    PetscCall(FillMirrored(grid, c, extended));
+    for (PetscInt b = 0; b < level_set->band.count; b++) {
+      const PetscInt n = level_set->band.item[b];
+      PetscInt at[3];
+      if (layer[n] <= LAYERS) continue;
+      GridIndices(grid, n, at);
+      if (at[c] == 0 && !GridIsPeriodic(grid, c)) continue; // like the upper side, with no cell
+      if (!Extrapolate(grid, layer + n, (PetscReal)l, level_set->face[c] + n, extended + n))
+        continue;
+      layer[n] = (PetscReal)l;
+      faces->item[faces->count++] = n;
+    }
+  }
+  PetscCall(FieldsReturn(grid, 1, &layer));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

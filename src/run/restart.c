@@ -1,0 +1,124 @@
+// Turns the state of a run into a checkpoint, and back.
+#include "io/checkpoint.h"
+#include "run/simulation.h"
+
+// Those of a Watch, in its order.
+static const char *const WatchNames[] = {
+    "doubt_energy",   "doubt_thin",   "doubt_lost",      "doubt_restored",   "doubt_drag",
+    "doubt_energy_t", "doubt_thin_t", "doubt_lost_t",    "doubt_restored_t", "doubt_drag_t",
+    "first_energy",   "least_energy", "released_energy", "lost_volume",      "drift_x",
+    "drift_y",        "drift_z"};
+enum { WATCHED = PETSC_STATIC_ARRAY_LENGTH(WatchNames) };
+_Static_assert(WATCHED * sizeof(PetscReal) == offsetof(Watch, has_last), "a name for each number");
+
+// The numbers of the flow come first, then those of the tally in its own order. The notes start
+// with the origin.
+static Checkpoint Describe(Meniscus simulation, const FlowStorage *storage) {
+  const Tally *tally = &simulation->tally;
+  Checkpoint checkpoint = {.fields = storage->fields, .notes = simulation->origin};
+  Record *numbers = &checkpoint.numbers;
+
+  for (PetscInt i = 0; i < storage->fields; i++)
+    checkpoint.field[i] =
+        (NamedField){storage->field[i].name, storage->field[i].location, storage->field[i].values};
+  for (PetscInt i = 0; i < storage->numbers; i++)
+    RecordAdd(i < storage->required ? numbers : &checkpoint.notes, storage->number[i].name,
+              *storage->number[i].value);
+  for (PetscInt i = 0; i < WATCHED; i++)
+    RecordAdd(&checkpoint.notes, WatchNames[i], ((const PetscReal *)&simulation->watch)[i]);
+  for (const FlowTable *table = storage->table; table < storage->table + 2 && table->name; table++)
+    checkpoint.table[checkpoint.tables++] = (NamedTable){table->name, table->length, table->values};
+  RecordAdd(numbers, "step", (PetscReal)tally->step);
+  RecordAdd(numbers, "step_halvings", (PetscReal)tally->halvings);
+  RecordAdd(numbers, "step_length", tally->dt);
+  RecordAdd(numbers, "step_outer_iterations", tally->outer_iterations);
+  RecordAdd(numbers, "step_inner_iterations", tally->inner_iterations);
+  RecordAdd(numbers, "outer_iterations", tally->outer_total);
+  RecordAdd(numbers, "inner_iterations", tally->inner_total);
+  return checkpoint;
+}
+
+PetscErrorCode RunWriteCheckpoint(Meniscus simulation, IoFault *fault) {
+  const PetscReal started = MPI_Wtime();
+  const FlowStorage storage = FlowGetStorage(simulation->flow);
+  Checkpoint checkpoint = Describe(simulation, &storage);
+
+  PetscFunctionBeginUser;
+  if (simulation->saved_step == simulation->tally.step) PetscFunctionReturn(PETSC_SUCCESS);
+  HistorySynchronize(&simulation->history, fault);
+  PetscCall(CheckpointWrite(&simulation->grid, simulation->problem->output, &checkpoint, fault));
+  if (!Faulted(fault)) simulation->saved_step = simulation->tally.step;
+  simulation->saved_at = MPI_Wtime();
+  simulation->last_save = simulation->saved_at - started;
+  simulation->longest_save = PetscMax(simulation->longest_save, simulation->last_save);
+  simulation->output_seconds += simulation->last_save;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void RestoreNumbers(const Checkpoint *checkpoint, const FlowStorage *storage, Tally *tally,
+                           IoFault *fault) {
+  const PetscReal *own = checkpoint->numbers.value + storage->required;
+
+  for (PetscInt i = 0; i < storage->numbers; i++)
+    *storage->number[i].value = *RecordFind(
+        i < storage->required ? &checkpoint->numbers : &checkpoint->notes, storage->number[i].name);
+  if (own[0] >= 0 && own[0] < (PetscReal)PETSC_MAX_INT && own[1] >= 0 && own[1] <= MAX_HALVINGS)
+    *tally = (Tally){(PetscInt)own[0], (PetscInt)own[1], own[2], own[3], own[4], own[5], own[6]};
+  else IoFaultSet(fault, CHECKPOINT_FILE " is damaged: its step count is out of range");
+}
+
+// Formula i of those that set the state at t = 0.
+static const Formula *StartingFormula(const Case *problem, PetscInt i) {
+  return i == 0 ? problem->interface : problem->fluid[(i - 1) % 2].initial_velocity[(i - 1) / 2];
+}
+
+void RunNoteStart(Meniscus simulation) {
+  static const char *const names[] = {"first_interface", "first_inside_u",  "first_outside_u",
+                                      "first_inside_v",  "first_outside_v", "first_inside_w",
+                                      "first_outside_w"};
+  const Case *problem = simulation->problem;
+  for (PetscInt i = 0; i <= 2 * problem->dim; i++)
+    RecordAdd(&simulation->origin, names[i], FormulaFingerprint(StartingFormula(problem, i)));
+}
+
+static PetscErrorCode WarnOfAnotherStart(Meniscus simulation, const Record *stored) {
+  char name[128];
+
+  PetscFunctionBeginUser;
+  for (PetscInt i = 0; i < simulation->origin.count; i++) {
+    const Formula *formula = StartingFormula(simulation->problem, i);
+    if (stored->value[i] == simulation->origin.value[i]) continue;
+    if (formula) snprintf(name, sizeof name, "%s", FormulaName(formula));
+    else snprintf(name, sizeof name, "initial_%c", "uvw"[(i - 1) / 2]);
+    Line line = {""};
+    LineAppend(&line,
+               "-%s: differs from the one that this run started with, but -restart takes "
+               "the %s from the checkpoint; use -overwrite to start anew",
+               name, i == 0 ? "interface" : "velocity");
+    PetscCall(RunDoubt(simulation, line.text));
+  }
+  PetscCall(PetscArraycpy(simulation->origin.value, stored->value, simulation->origin.count));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode RunRestore(Meniscus simulation) {
+  const FlowStorage storage =
+      simulation->flow ? FlowGetStorage(simulation->flow) : (FlowStorage){0};
+  Checkpoint checkpoint = Describe(simulation, &storage);
+  IoFault fault = {""};
+  FlowTable table[2] = {{0}};
+
+  PetscFunctionBeginUser;
+  PetscCall(CheckpointRead(&simulation->grid, simulation->problem->output, &checkpoint, &fault));
+  for (PetscInt i = 0; i < checkpoint.tables; i++)
+    table[i] =
+        (FlowTable){.length = checkpoint.table[i].length, .values = checkpoint.table[i].values};
+  RestoreNumbers(&checkpoint, &storage, &simulation->tally, &fault);
+  PetscCall(PetscMemcpy(&simulation->watch, RecordFind(&checkpoint.notes, WatchNames[0]),
+                        WATCHED * sizeof(PetscReal)));
+  if (simulation->flow && !Faulted(&fault)) PetscCall(FlowResume(simulation->flow, table));
+  for (PetscInt i = 0; i < checkpoint.tables; i++) PetscCall(PetscFree(table[i].values));
+  PetscCall(RunRefuse(simulation, "-restart", &fault));
+  PetscCall(WarnOfAnotherStart(simulation, &checkpoint.notes));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

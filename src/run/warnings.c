@@ -1,0 +1,44 @@
+// Warnings on standard error. Those that are reasons to doubt the result are also kept, for the
+// summary and the last lines of the run.
+#include "run/simulation.h"
+#include "text/text.h"
+#include <string.h>
+
+PetscErrorCode RunWarn(Meniscus simulation, const char *format, ...) {
+  va_list arguments;
+
+  if (!IsRoot(simulation->comm)) return PETSC_SUCCESS;
+  ProgressClearLine(&simulation->progress);
+  char text[2 * sizeof(IoFault)];
+  va_start(arguments, format);
+  vsnprintf(text, sizeof text, format, arguments);
+  va_end(arguments);
+  fprintf(PETSC_STDERR, "warning: %s\n", text);
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode RunDoubt(Meniscus simulation, const char *text) {
+  if (!TextAddLine(&simulation->problem->doubts, text)) return PETSC_SUCCESS;
+  return RunWarn(simulation, "%s", text);
+}
+
+PetscErrorCode RunWatch(Meniscus simulation, const Measures *measures) {
+  Watch *watch = &simulation->watch;
+
+  PetscFunctionBeginUser;
+  WatchUpdate(&simulation->grid, simulation->problem, simulation->tally.step,
+              FlowTime(simulation->flow), measures, watch);
+  for (Doubt doubt = 0; doubt < DOUBTS; doubt++)
+    if (watch->size[doubt] > 0) PetscCall(RunDoubt(simulation, DoubtText(watch, doubt).text));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode RunRepeatDoubts(Meniscus simulation) {
+  const char *line = simulation->problem->doubts;
+
+  PetscFunctionBeginUser;
+  if (line) PetscCall(PetscPrintf(simulation->comm, "Reasons to doubt them:\n"));
+  for (; line && *line; line = strchr(line, '\n') + 1)
+    PetscCall(PetscPrintf(simulation->comm, "  - %.*s\n", (int)strcspn(line, "\n"), line));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
