@@ -56,13 +56,10 @@ static PetscErrorCode Survey(const LevelSet *level_set, const Labels *labels, co
   PetscCall(IntegrateInflow(level_set, labels, now.t, now.u, bodies, homeless));
   for (PetscInt b = 0; b < bodies->list.count; b++)
     bodies->list.item[b].target = bodies->list.item[b].volume;
+  for (PetscInt side = 0; side < 2; side++) bodies->arriving[side] = (Arrival){0, homeless[side]};
   if (!before) PetscFunctionReturn(PETSC_SUCCESS);
   bodies->correction = before->correction;
-  for (PetscInt side = 0; side < 2; side++)
-    bodies->arriving[side] = before->arriving[side] + now.dt * homeless[side];
   PetscCall(Inherit(level_set->grid, labels, before, now.dt, bodies));
-  for (PetscInt side = 0; side < 2; side++)
-    if (homeless[side] == 0) bodies->arriving[side] = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -14,14 +14,19 @@ typedef struct {
 } Body;
 enum { BODY_NUMBERS = sizeof(Body) / sizeof(PetscReal) };
 
+// Of a fluid that is entering, and has not yet reached the centre of a cell to make a body.
+typedef struct {
+  PetscReal volume, rate;
+} Arrival;
+
 // All but the cells are the same on every rank.
 typedef struct {
   LIST(Body) list;
   PetscInt insides; // how many are of the inside fluid; they come first
   PetscReal *label; // a field: b in inside body b, and -1 - b in the outside fluid's body b
   CutCellList cut_cells;
-  PetscReal arriving[2]; // volume of each fluid that has entered, and is not yet in any body
-  PetscReal correction;  // the running sum of the relative volumes added and removed
+  Arrival arriving[2];
+  PetscReal correction; // the running sum of the relative volumes added and removed
 } Bodies;
 
 static inline Side SideOfBody(const Bodies *bodies, PetscInt b) {

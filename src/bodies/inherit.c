@@ -125,29 +125,36 @@ static Estate EstateOf(Side side, PetscInt count, const Family *members) {
 }
 
 // A body too small to go on leaves its target to all the others of its fluid, and they pay for a
-// film that shows again from nothing. One that has just entered holds what has been arriving.
-static PetscReal TargetOf(const Family *family, const Estate *estate, PetscReal arriving,
+// film that shows again from nothing. One that has just entered holds its share of what has
+// arrived.
+static PetscReal TargetOf(const Family *family, const Estate *estate, Arrival arrival,
                           PetscReal dt) {
   if (family->target > 0)
     return (family->open ? TargetAfterInflow(family, dt) : family->target) *
            (1 + (estate->orphaned - estate->reappeared) / estate->lasting);
-  if (family->open) return arriving * family->volume / estate->entered;
-  return family->volume * (estate->lasting > 0 ? 1 : estate->orphaned / estate->reappeared);
+  if (!family->open)
+    return family->volume * (estate->lasting > 0 ? 1 : estate->orphaned / estate->reappeared);
+  Family newcomer = *family;
+  newcomer.target = arrival.volume * family->volume / estate->entered;
+  newcomer.gain[0][0] = newcomer.gain[0][1] = arrival.rate * family->volume / estate->entered;
+  return TargetAfterInflow(&newcomer, dt);
 }
 
 // A family's target goes to its new bodies in proportion to their volumes.
-static void ShareTargets(Side side, PetscInt olds, PetscReal dt, Family *members, Bodies *bodies) {
+static void ShareTargets(Side side, const Bodies *before, PetscReal dt, Family *members,
+                         Bodies *bodies) {
+  const PetscInt olds = before->list.count;
   const Estate estate = EstateOf(side, olds + bodies->list.count, members);
   for (PetscInt b = 0; b < bodies->list.count; b++) {
     const Family *family = FamilyOf(members, olds + b);
     if (family->side != side || family->volume == 0) continue;
-    const PetscReal arriving = bodies->arriving[side];
-    const PetscReal entering =
-        arriving > 0 ? arriving + 0.5 * dt * (family->gain[1][0] + family->gain[1][1]) : 0;
-    const PetscReal target = TargetOf(family, &estate, entering, dt);
+    const PetscReal target = TargetOf(family, &estate, before->arriving[side], dt);
     if (target > 0) bodies->list.item[b].target *= target / family->volume;
   }
-  if (estate.entered > 0) bodies->arriving[side] = 0;
+  Arrival *arrival = &bodies->arriving[side];
+  if (estate.entered == 0 && arrival->rate > 0)
+    arrival->volume =
+        before->arriving[side].volume + 0.5 * dt * (before->arriving[side].rate + arrival->rate);
 }
 
 PetscErrorCode Inherit(const Grid *grid, const Labels *labels, const Bodies *before, PetscReal dt,
@@ -168,8 +175,8 @@ PetscErrorCode Inherit(const Grid *grid, const Labels *labels, const Bodies *bef
                 &members[olds + heir].inherited);
   }
   SumFamilies(bodies, before, members);
-  ShareTargets(INSIDE, olds, dt, members, bodies);
-  ShareTargets(OUTSIDE, olds, dt, members, bodies);
+  ShareTargets(INSIDE, before, dt, members, bodies);
+  ShareTargets(OUTSIDE, before, dt, members, bodies);
   PetscCall(PetscFree(members));
   PetscCall(PetscFree(links.item));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -54,8 +54,10 @@ FlowStorage FlowGetStorage(Flow *flow) {
   StoreNumber(&storage, "travel", &flow->level_set.travel);
   StoreNumber(&storage, "volume_correction", &flow->state.bodies.correction);
   storage.required = storage.numbers;
-  StoreNumber(&storage, "arriving_inside", &flow->state.bodies.arriving[INSIDE]);
-  StoreNumber(&storage, "arriving_outside", &flow->state.bodies.arriving[OUTSIDE]);
+  StoreNumber(&storage, "arrived_inside", &flow->state.bodies.arriving[INSIDE].volume);
+  StoreNumber(&storage, "arrived_outside", &flow->state.bodies.arriving[OUTSIDE].volume);
+  StoreNumber(&storage, "arrival_rate_inside", &flow->state.bodies.arriving[INSIDE].rate);
+  StoreNumber(&storage, "arrival_rate_outside", &flow->state.bodies.arriving[OUTSIDE].rate);
   StoreTables(&flow->state.bodies, storage.table);
   return storage;
 }

@@ -3,7 +3,7 @@
 
 #include "compat.h"
 
-enum { RECORD_CAPACITY = 32 };
+enum { RECORD_CAPACITY = 48 };
 
 typedef struct {
   PetscInt count;

@@ -42,7 +42,10 @@ static PetscReal EnergyGain(const Grid *grid, const Case *problem, PetscInt step
 
 static PetscReal VolumeLoss(const Grid *grid, const Measures *now, Watch *watch) {
   const PetscReal scarcer = PetscMax(ScarcerVolume(grid, now), ScarcerVolume(grid, &watch->last));
-  if (!now->exchanges && !watch->last.exchanges) watch->lost += watch->last.volume - now->volume;
+  if (!now->exchanges && !watch->last.exchanges) {
+    watch->lost += watch->last.volume - now->volume;
+    watch->restored += now->volume_correction - watch->last.volume_correction;
+  }
   return scarcer > 1e-9 * BoxVolume(grid) ? fabs(watch->lost) / scarcer : 0;
 }
 
@@ -74,7 +77,7 @@ void WatchUpdate(const Grid *grid, const Case *problem, PetscInt steps, PetscRea
   if (watch->has_last && !problem->steady) {
     size[DOUBT_ENERGY] = EnergyGain(grid, problem, steps, now, watch);
     size[DOUBT_LOST] = VolumeLoss(grid, now, watch);
-    size[DOUBT_RESTORED] = now->exchanges ? 0 : now->volume_correction;
+    size[DOUBT_RESTORED] = watch->restored;
     size[DOUBT_DRAG] = CellOverLayer(grid, problem, t - watch->last_time, now, watch);
   }
   for (Doubt doubt = 0; doubt < DOUBTS; doubt++) {

@@ -11,8 +11,9 @@ typedef struct {
   PetscReal size[DOUBTS], time[DOUBTS]; // when each arose; the size is 0 until then
   PetscReal first_energy, least_energy; // since fluid last crossed a side
   PetscReal released;                   // the most kinetic or spent energy since then
-  PetscReal lost;                       // the net change of volume that crossed no side
-  PetscReal drift[3];                   // of the inside fluid through the outside one
+  PetscReal lost,
+      restored;       // the net loss of volume, and its corrections, while none crossed a side
+  PetscReal drift[3]; // of the inside fluid through the outside one
   PetscBool has_last;
   Measures last;
   PetscReal last_time;

@@ -29,8 +29,8 @@ def test_history_has_its_columns_and_a_row_for_each_step(finished):
     history = finished.history
     assert list(history) == (
         "step t dt volume centroid_x centroid_y velocity_x velocity_y interface_area circularity "
-        "bodies max_speed kinetic_energy volume_correction outer_iterations inner_iterations"
-    ).split()
+        "bodies max_speed kinetic_energy volume_correction outer_iterations inner_iterations "
+        "potential_energy surface_energy").split()
     assert_each_time_once(finished.output)
     assert (history["t"][0], history["t"][-1]) == (0, 0.1)
     assert list(np.diff(history["t"])) == list(history["dt"][1:])

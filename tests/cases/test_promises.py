@@ -20,7 +20,9 @@ def old(kind, tmp_path):
 def test_a_run_of_format_1_goes_on_with_all_of_its_history(old, kind):
     stored, history = old.checkpoint, old.history
     result = run(old.output / "case.opts", "-restart -max_steps 5", output=old.output, ranks=2)
-    assert not result.stderr and list(result.history)[:len(history)] == list(history)
+    assert all("too thin" in line for line in result.stderr.splitlines())  # these grids are tiny
+    assert list(result.history)[:len(history)] == list(history)
+    assert list(np.isnan(result.history["surface_energy"])) == 4 * [True] + 2 * [False]
     assert all(list(result.history[name][:4]) == list(history[name]) for name in history)
     assert result.history["volume"] == pytest.approx(history["volume"][0], rel=1e-4)
     assert result.history["t"][-1] > stored["t"]

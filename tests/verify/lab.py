@@ -5,7 +5,7 @@ import threading
 from pathlib import Path
 
 import numpy as np
-from harness import PROGRAM, Result, command_line, read_csv, run
+from harness import Result, command_line, read_csv, run
 from matplotlib.figure import Figure
 from report import Report
 
@@ -36,12 +36,13 @@ class Runner:
         self.queue, self.cores = threading.Lock(), threading.Semaphore(jobs)
 
     def start(self, case, options, ranks):
-        words = command_line(case, "-solver fused", *options)
-        inputs = b"".join(Path(word).read_bytes() for word in (PROGRAM, words[1]))
-        key = hashlib.sha1(inputs + repr((words[2:], ranks)).encode()).hexdigest()[:8]
-        folder = self.output / f"{case}-{key}"
+        words, files = command_line(case, "-solver fused", *options), 2 if case else 1
+        inputs = b"".join(Path(word).read_bytes() for word in words[:files])
+        key = hashlib.sha1(inputs + repr((words[files:], ranks)).encode()).hexdigest()[:8]
+        folder = self.output / f"{case or 'case'}-{key}"
         if folder not in self.runs:
-            self.runs[folder] = Run(self.pool.submit(self.finish, case, words[2:], ranks, folder))
+            future = self.pool.submit(self.finish, case, words[files:], ranks, folder)
+            self.runs[folder] = Run(future)
         return self.runs[folder]
 
     def finish(self, case, words, ranks, folder):

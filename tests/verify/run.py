@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import bubbles
+import energy
 import exact
 import faults
 import gallery
@@ -19,7 +20,7 @@ from lab import Lab, Runner
 from report import conclude
 
 STUDIES = {study.__name__: study
-           for group in (paper, exact, bubbles, setups, faults, gallery)
+           for group in (paper, exact, bubbles, setups, energy, faults, gallery)
            for study in group.STUDIES}
 
 
