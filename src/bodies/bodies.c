@@ -2,6 +2,7 @@
 #include "bodies/inherit.h"
 #include "bodies/integrate.h"
 #include "bodies/restore.h"
+#include "grid/boundary.h"
 
 PetscErrorCode BodiesCreate(const Grid *grid, Bodies *bodies) {
   *bodies = (Bodies){0};
@@ -87,6 +88,7 @@ PetscErrorCode BodiesFind(const Bodies *before, Instant now, LevelSet *level_set
   PetscCall(Survey(level_set, &labels, before, now, bodies));
   if (restores) PetscCall(RestoreVolumes(&labels, now.t, level_set, bodies));
   RememberLabels(level_set, &labels, bodies);
+  PetscCall(FillEven(level_set->grid, CENTRE, bodies->label));
   PetscCall(FieldsReturn(level_set->grid, 1, &labels.facing));
   PetscCall(FieldsReturn(level_set->grid, 1, &labels.own));
   PetscFunctionReturn(PETSC_SUCCESS);

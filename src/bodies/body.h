@@ -40,6 +40,15 @@ static inline PetscInt BodyAt(const Bodies *bodies, PetscInt node) {
   return b < bodies->list.count ? b : -1;
 }
 
+// Of the bodies that two cells were in. An interface is counted to that one.
+static inline PetscInt SmallerBody(const Bodies *bodies, PetscInt node, PetscInt other) {
+  const PetscInt a = BodyAt(bodies, node), b = BodyAt(bodies, other);
+  const PetscInt first = PetscMin(a, b), second = PetscMax(a, b);
+  if (first < 0) return second;
+  return bodies->list.item[first].volume <= (1 + 1e-6) * bodies->list.item[second].volume ? first
+                                                                                          : second;
+}
+
 // A speck is a body a few cells thick at most: its volume does not follow a shift smoothly. One
 // that is hemmed in by another body has no area to tell it by.
 static inline PetscBool IsSpeck(const Grid *grid, const Body *body) {

@@ -125,13 +125,15 @@ static void WarnIfGiven(Reader *reader, const char *name, const char *why) {
 
 static PetscErrorCode ReadSteps(Reader *reader) {
   static const char *const of_time[] = {
-      "end_time", "max_steps", "dt", "max_dt", "cfl", "output_interval", "checkpoint_interval"};
+      "end_time",        "max_steps",          "dt", "max_dt", "cfl", "step_tolerance",
+      "output_interval", "checkpoint_interval"};
   Case *problem = reader->problem;
   PetscFunctionBeginUser;
   problem->max_dt = PETSC_MAX_REAL;
   PetscCall(ReadPositive(reader, "dt", &problem->dt));
   PetscCall(ReadPositive(reader, "max_dt", &problem->max_dt));
   PetscCall(ReadPositive(reader, "cfl", &problem->cfl));
+  PetscCall(ReadPositive(reader, "step_tolerance", &problem->step_tolerance));
   PetscCall(ReadFlag(reader, "frozen_interface", &problem->frozen_interface));
   if (problem->cfl > 1) Refuse(reader, "cfl", "must be at most 1, not %g", (double)problem->cfl);
   if (problem->steady)
@@ -139,6 +141,7 @@ static PetscErrorCode ReadSteps(Reader *reader) {
       WarnIfGiven(reader, of_time[i], "the case is -steady");
   else if (problem->dt > 0) {
     WarnIfGiven(reader, "cfl", "-dt fixes the step");
+    WarnIfGiven(reader, "step_tolerance", "-dt fixes the step");
     if (problem->dt > problem->max_dt)
       RefuseIneffective(reader, "max_dt", "dt", "-dt fixes a larger step");
   }
@@ -155,6 +158,12 @@ static PetscErrorCode ReadMethod(Reader *reader) {
   problem->order = order == 1 ? 1 : 2;
   problem->conserve_volume = problem->order == 2;
   PetscCall(ReadFlag(reader, "conserve_volume", &problem->conserve_volume));
+  problem->implicit_tension = problem->order == 2;
+  PetscCall(ReadFlag(reader, "implicit_tension", &problem->implicit_tension));
+  if (problem->implicit_tension && problem->order == 1)
+    RefuseIneffective(reader, "implicit_tension", "order", "-order 1 is the explicit scheme");
+  if (problem->order == 1 || problem->steady || problem->frozen_interface)
+    problem->implicit_tension = PETSC_FALSE;
   PetscCall(ReadChoice(reader, "solver", &solver));
   problem->solver = (SolverPreset)solver;
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -75,6 +75,7 @@ typedef struct {
   PetscBool steady;
   PetscBool frozen_interface;
   PetscBool conserve_volume;
+  PetscBool implicit_tension; // never if the interface stands still
   PetscInt order;
   SolverPreset solver;
 
@@ -82,7 +83,7 @@ typedef struct {
   PetscInt max_steps; // PETSC_MAX_INT if not given
   PetscReal dt;       // 0 for an automatic step
   PetscReal max_dt;   // PETSC_MAX_REAL if not given
-  PetscReal cfl;
+  PetscReal cfl, step_tolerance;
 
   char output[PETSC_MAX_PATH_LEN];
   PetscBool overwrite, restart, check;

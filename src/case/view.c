@@ -72,6 +72,7 @@ static Line DescribeMethod(const Case *problem) {
   Line line = {""};
   LineAppend(&line, "order %" PetscInt_FMT ", solver %s", problem->order,
              InForce(problem, "solver").text);
+  if (problem->implicit_tension && CaseHasTension(problem)) LineAppend(&line, ", implicit tension");
   if (problem->conserve_volume && !problem->steady && !problem->frozen_interface)
     LineAppend(&line, ", volume conserved");
   return line;

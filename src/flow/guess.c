@@ -16,6 +16,31 @@ PetscErrorCode GuessVelocity(const LevelSet *level_set, const State *state, cons
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode GuessWithKink(Jump *jump, const State *state, const Step *step,
+                             PetscReal *const u[3]) {
+  const LevelSet *level_set = jump->level_set;
+  const Grid *grid = level_set->grid;
+  const Continuation *old = &state->continuation;
+  Continuation moved = {0};
+  PetscReal **const fields[3] = {moved.side[INSIDE], moved.side[OUTSIDE], moved.carrier};
+
+  PetscFunctionBeginUser;
+  for (PetscInt f = 0; f < 3; f++) PetscCall(FieldsTake(grid, grid->dim, fields[f]));
+  for (PetscInt c = 0; c < grid->dim; c++)
+    for (PetscInt n = 0; n < grid->size; n++)
+      u[c][n] = state->x[c][n] + old->side[SideOf(level_set->face[c][n])][c][n];
+  PetscCall(Continue(jump, u, &moved));
+  for (PetscInt c = 0; c < grid->dim; c++) {
+    for (PetscInt n = 0; n < grid->size; n++)
+      u[c][n] = (1 + step->ratio) * (state->x[c][n] + old->carrier[c][n]) -
+                step->ratio * (state->old_velocity[c][n] + state->old_carrier[c][n]) -
+                moved.carrier[c][n];
+    PetscCall(FillVelocity(grid, level_set->problem, step->t + step->dt, c, u[c]));
+  }
+  for (PetscInt f = 0; f < 3; f++) PetscCall(FieldsReturn(grid, grid->dim, fields[f]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscBool WasOf(const Grid *grid, Side side, const PetscReal *old_phi, PetscInt node) {
   PetscInt at[3];
   GridIndices(grid, node, at);
@@ -38,6 +63,16 @@ static PetscReal ArrivingPressure(const Grid *grid, Side side, const PetscReal *
   return weights[1] > 0 ? sum[1] / weights[1] : weights[0] > 0 ? sum[0] / weights[0] : p[n];
 }
 
+void FollowFluids(const LevelSet *level_set, const PetscReal *old_phi, const PetscReal *p,
+                  PetscReal *followed) {
+  for (PetscInt b = 0; b < level_set->band.count; b++) {
+    const PetscInt n = level_set->band.item[b];
+    const Side side = SideOf(level_set->phi[n]);
+    if (side != SideOf(old_phi[n]))
+      followed[n] = ArrivingPressure(level_set->grid, side, p, old_phi, n);
+  }
+}
+
 PetscErrorCode GuessPressure(const LevelSet *level_set, const State *state, const Step *step,
                              const PetscReal *old_phi, PetscReal *old, PetscReal *p) {
   const Grid *grid = level_set->grid;
@@ -45,12 +80,7 @@ PetscErrorCode GuessPressure(const LevelSet *level_set, const State *state, cons
 
   PetscFunctionBeginUser;
   PetscCall(PetscArraycpy(old, state->x[CENTRE], grid->size));
-  for (PetscInt b = 0; b < level_set->band.count; b++) {
-    const PetscInt n = level_set->band.item[b];
-    const Side side = SideOf(level_set->phi[n]);
-    if (side != SideOf(old_phi[n]))
-      old[n] = ArrivingPressure(grid, side, state->x[CENTRE], old_phi, n);
-  }
+  FollowFluids(level_set, old_phi, state->x[CENTRE], old);
   for (PetscInt n = 0; n < grid->size; n++) p[n] = old[n] + ahead * state->pressure_rate[n];
   PetscCall(FillPressure(grid, p));
   PetscFunctionReturn(PETSC_SUCCESS);

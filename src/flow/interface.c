@@ -73,17 +73,22 @@ static inline void CarrierAt(const LevelSet *level_set, PetscReal *const carrier
   }
 }
 
-// The carrier at the point x - phi n, moved on to where the interface is at the middle of the step.
-// On the ridge of a film grad phi vanishes, and with it the distance to that point.
+// Returns 1 / |grad phi|^2, within a bound. On the ridge of a film grad phi vanishes, and with it
+// the distance to the point x - phi n.
+static PetscReal Slope(const Grid *grid, const PetscReal *f, PetscReal gradient[3]) {
+  for (PetscInt d = 0; d < 3; d++)
+    gradient[d] = d < grid->dim ? (f[grid->stride[d]] - f[-grid->stride[d]]) / (2 * grid->h[d]) : 0;
+  return 1 / PetscMax(Dot(gradient, gradient), 0.5);
+}
+
+// The carrier at that point, moved on to where the interface is at the middle of the step.
 static void VelocityOfNearestPoint(const LevelSet *level_set, PetscReal *const carrier[3],
                                    PetscInt node, const PetscInt at[3], PetscReal dt,
                                    PetscReal w[3]) {
   const Grid *grid = level_set->grid;
   const PetscReal *f = level_set->phi + node;
-  PetscReal gradient[3] = {0, 0, 0}, s[3] = {0, 0, 0};
-  for (PetscInt d = 0; d < grid->dim; d++)
-    gradient[d] = (f[grid->stride[d]] - f[-grid->stride[d]]) / (2 * grid->h[d]);
-  const PetscReal per_slope_squared = 1 / PetscMax(Dot(gradient, gradient), 0.5);
+  PetscReal gradient[3], s[3] = {0, 0, 0};
+  const PetscReal per_slope_squared = Slope(grid, f, gradient);
   const PetscBool inner = PetscAbsReal(*f) < 5 * grid->h_max; // no curvature reads the others
   for (PetscInt pass = 0; pass < (inner ? 2 : 1); pass++) {
     const PetscReal distance = (*f - 0.5 * dt * Dot(w, gradient)) * per_slope_squared;
@@ -99,10 +104,26 @@ static void VelocityOfNearestPoint(const LevelSet *level_set, PetscReal *const c
 // alias on the coarse axis and grow. So each cell takes a share of the carrier where it is itself.
 // Near a contact angle it takes only that, or a jet along the wall would not move the contact line.
 // On the interface the two velocities agree.
+static PetscReal OwnShare(const LevelSet *level_set, const PetscInt at[3]) {
+  return NearContactAngle(level_set, at, 2) ? 1
+                                            : 1 - level_set->grid->h_min / level_set->grid->h_max;
+}
+
+void SteeringPoint(const LevelSet *level_set, PetscInt node, PetscReal gradient[3],
+                   PetscReal s[3]) {
+  const Grid *grid = level_set->grid;
+  PetscInt at[3];
+  GridIndices(grid, node, at);
+  const PetscReal distance = (1 - OwnShare(level_set, at)) * level_set->phi[node] *
+                             Slope(grid, level_set->phi + node, gradient);
+  for (PetscInt d = 0; d < 3; d++) s[d] = (PetscReal)at[d] - distance * gradient[d] / grid->h[d];
+  KeepInReach(&level_set->wide, at, gradient, s);
+}
+
 static void BlendInOwnVelocity(const LevelSet *level_set, PetscReal *const carrier[3],
                                const PetscInt at[3], PetscReal w[3]) {
   const Grid *grid = level_set->grid;
-  const PetscReal share = NearContactAngle(level_set, at, 2) ? 1 : 1 - grid->h_min / grid->h_max;
+  const PetscReal share = OwnShare(level_set, at);
   PetscReal own[3], s[3] = {(PetscReal)at[0], (PetscReal)at[1], (PetscReal)at[2]};
   if (share < PETSC_SMALL) return;
   CarrierAt(level_set, carrier, InterpolateCubic, s, own);
@@ -153,6 +174,26 @@ PetscErrorCode MoveInterface(const State *state, const Step *step, PetscReal *co
   PetscCall(LevelSetLetIn(level_set, guess, t, step->dt));
   PetscCall(LevelSetUpdateBand(level_set, t));
   PetscCall(BodiesFind(&state->bodies, (Instant){t, guess, step->dt}, level_set, bodies));
+  PetscCall(LevelSetUpdateGeometry(level_set));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode CorrectInterface(const PetscReal *change, Instant now, LevelSet *level_set,
+                                Bodies *bodies) {
+  Bodies moved = {0};
+
+  PetscFunctionBeginUser;
+  for (PetscInt b = 0; b < level_set->band.count; b++) {
+    PetscReal *f = level_set->phi + level_set->band.item[b];
+    if (fabs(*f) < level_set->cap)
+      *f = PetscClipInterval(*f + change[level_set->band.item[b]], -level_set->cap, level_set->cap);
+  }
+  PetscCall(LevelSetUpdateBand(level_set, now.t));
+  PetscCall(FieldsTake(level_set->grid, 1, &moved.label));
+  PetscCall(BodiesFind(bodies, now, level_set, &moved));
+  PetscCall(FieldsReturn(level_set->grid, 1, &bodies->label));
+  PetscCall(BodiesDestroy(bodies));
+  *bodies = moved;
   PetscCall(LevelSetUpdateGeometry(level_set));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -7,3 +7,10 @@
 // Advects the level set and redistances it, and finds its bodies. `guess` is the new velocity.
 PetscErrorCode MoveInterface(const State *state, const Step *step, PetscReal *const guess[3],
                              LevelSet *level_set, Bodies *bodies);
+
+// Adds a small change to phi in the band, with no time passing, and finds the bodies again.
+PetscErrorCode CorrectInterface(const PetscReal *change, Instant now, LevelSet *level_set,
+                                Bodies *bodies);
+
+// For a cell of the band: grad phi, and the point, in index coordinates, whose velocity moves it.
+void SteeringPoint(const LevelSet *level_set, PetscInt node, PetscReal gradient[3], PetscReal s[3]);

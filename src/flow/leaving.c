@@ -1,26 +1,10 @@
 #include "flow/leaving.h"
 #include "flow/outflow.h"
-#include "grid/boundary.h"
 
 // In cells from an open face: curvature reads past it within the first, and is whole beyond the
 // second.
 #define BLIND 2.5
 #define CLEAR 5.5
-
-typedef struct {
-  PetscReal jump, weight; // sums over the body's cuts, of weight T . n and of the weight
-  PetscReal crossings[3][2];
-} Crossing;
-
-// The smaller of the two bodies that a cut parts, or -1.
-static PetscInt BodyOfCut(const Grid *grid, const Bodies *bodies, const Cut *cut) {
-  const PetscInt a = BodyAt(bodies, cut->node),
-                 b = BodyAt(bodies, cut->node + grid->stride[cut->axis]);
-  if (a < 0 || b < 0) return PetscMax(a, b);
-  const PetscInt first = PetscMin(a, b), second = PetscMax(a, b);
-  return bodies->list.item[first].volume <= (1 + 1e-6) * bodies->list.item[second].volume ? first
-                                                                                          : second;
-}
 
 static PetscReal CellsToOpenFace(const Grid *grid, const Cut *cut) {
   PetscReal least = PETSC_MAX_REAL;
@@ -32,69 +16,139 @@ static PetscReal CellsToOpenFace(const Grid *grid, const Cut *cut) {
   return least;
 }
 
-// Under gravity the curvature is even only within a capillary length, so further cuts count less.
-static void AddCut(const Jump *jump, const Cut *cut, Crossing *crossing) {
-  const Grid *grid = jump->level_set->grid;
-  const PetscReal cells = CellsToOpenFace(grid, cut), tension = jump->cuts.most_tension;
-  const PetscReal per_length =
-      tension > 0 ? PetscSqrtReal(CaseBuoyancy(jump->level_set->problem) / tension) : 0;
-  const PetscReal weight =
-      (1 - Fade(cells, BLIND, CLEAR)) * PetscExpReal(-cells * grid->h_min * per_length) *
-      PetscAbsReal(cut->geometry.normal[cut->axis]) * grid->h_min / grid->h[cut->axis];
-  crossing->jump += weight * Dot(cut->traction, cut->geometry.normal);
-  crossing->weight += weight;
-  for (PetscInt side = 0; side < 2 * grid->dim; side++) {
-    const PetscInt d = side / 2, end = side % 2;
-    crossing->crossings[d][end] += d != cut->axis && cut->at[d] == end * (grid->cells[d] - 1);
-  }
+PetscBool IsNearOpenFace(const Grid *grid, const Cut *cut) {
+  return CellsToOpenFace(grid, cut) < CLEAR;
 }
 
-static PetscReal MeanJump(const Crossing *crossing) {
-  return crossing->jump / PetscMax(crossing->weight, 1e-6);
+// Under gravity the curvature is even only within a capillary length, so further cuts count less.
+static LeavingCut ViewCut(const Bodies *bodies, const Jump *jump, const Cut *cut) {
+  const Grid *grid = jump->level_set->grid;
+  const PetscReal cells = CellsToOpenFace(grid, cut), blind = Fade(cells, BLIND, CLEAR);
+  const PetscReal per_length =
+      PetscSqrtReal(CaseBuoyancy(jump->level_set->problem) / jump->cuts.most_tension);
+  const PetscReal area =
+      PetscAbsReal(cut->geometry.normal[cut->axis]) * grid->h_min / grid->h[cut->axis];
+  const PetscInt body = SmallerBody(bodies, cut->node, cut->node + grid->stride[cut->axis]);
+  if (body < 0) return (LeavingCut){0};
+  return (LeavingCut){body, blind,
+                      cut->row[ROW_FACE] < 0
+                          ? 0
+                          : (1 - blind) * area * PetscExpReal(-cells * grid->h_min * per_length)};
+}
+
+static PetscErrorCode Survey(const Bodies *bodies, const Jump *jump, Leaving *leaving) {
+  const Grid *grid = jump->level_set->grid;
+  const Cut *first = jump->cuts.item + jump->cuts.first[CENTRE];
+  PetscReal blind = 0;
+
+  PetscFunctionBeginUser;
+  leaving->cuts.count = jump->cuts.count - jump->cuts.first[CENTRE];
+  leaving->bodies.count = bodies->list.count;
+  PetscCall(PetscCalloc2(leaving->cuts.count, &leaving->cuts.item, leaving->bodies.count,
+                         &leaving->bodies.item));
+  for (PetscInt n = 0; n < leaving->cuts.count; n++) {
+    const LeavingCut view = leaving->cuts.item[n] = ViewCut(bodies, jump, first + n);
+    LeavingBody *body = &leaving->bodies.item[view.body];
+    body->weight += view.weight;
+    body->blind += view.blind;
+    for (PetscInt side = 0; side < 2 * grid->dim && view.blind > 0; side++) {
+      const PetscInt d = side / 2, end = side % 2;
+      body->crossings[d][end] += grid->boundary[d][end] == BOUNDARY_OUTFLOW && d != first[n].axis &&
+                                 first[n].at[d] == end * (grid->cells[d] - 1);
+    }
+  }
+  PetscCall(GridReduce(grid, MPI_SUM,
+                       leaving->bodies.count * (PetscInt)(sizeof(LeavingBody) / sizeof(PetscReal)),
+                       (PetscReal *)leaving->bodies.item));
+  for (PetscInt b = 0; b < leaving->bodies.count; b++) blind += leaving->bodies.item[b].blind;
+  if (blind == 0) leaving->cuts.count = leaving->bodies.count = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscReal NormalTraction(const Cut *cut) {
+  return Dot(cut->traction, cut->geometry.normal);
+}
+
+static PetscReal Swayed(const Cut *cut) {
+  return cut->swayed;
+}
+
+// Allocates each body's mean of a jump.
+static PetscErrorCode MeanJumps(const Leaving *leaving, const Jump *jump,
+                                PetscReal (*jump_at)(const Cut *), PetscReal **mean) {
+  const Cut *first = jump->cuts.item + jump->cuts.first[CENTRE];
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscCalloc1(leaving->bodies.count, mean));
+  for (PetscInt n = 0; n < leaving->cuts.count; n++) {
+    const LeavingCut *view = &leaving->cuts.item[n];
+    (*mean)[view->body] +=
+        view->weight * jump_at(first + n) / PetscMax(leaving->bodies.item[view->body].weight, 1e-6);
+  }
+  PetscCall(GridReduce(jump->level_set->grid, MPI_SUM, leaving->bodies.count, *mean));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 // Only on a face that the body's interface crosses: a meniscus within a tube still draws fluid in.
-static void AddOwnPressures(const Grid *grid, const Bodies *bodies, const Crossing *crossing,
-                            PetscReal *const b[3]) {
+static void AddOwnPressures(const Grid *grid, const Bodies *bodies, const Leaving *leaving,
+                            const PetscReal *mean, PetscReal *const b[3]) {
   for (PetscInt side = 0; side < 2 * grid->dim; side++) {
     const PetscInt d = side / 2, end = side % 2;
     const Box cells = GridSideCells(grid, d, end);
-    if (grid->boundary[d][end] != BOUNDARY_OUTFLOW) continue;
     FOR_EACH_NODE (at, cells) {
       const PetscInt n = GridOffset(grid, at), body = BodyAt(bodies, n);
-      if (body < 0 || crossing[body].crossings[d][end] == 0) continue;
-      const PetscReal sign = SideOfBody(bodies, body) == INSIDE ? 1 : -1;
-      AddFacePressure(grid, d, end, n, sign * MeanJump(&crossing[body]), b[d]);
+      if (body < 0 || leaving->bodies.item[body].crossings[d][end] == 0) continue;
+      AddFacePressure(grid, d, end, n,
+                      SideOfBody(bodies, body) == INSIDE ? mean[body] : -mean[body], b[d]);
     }
   }
 }
 
-PetscErrorCode EvenOutLeaving(const Bodies *bodies, Jump *jump, PetscReal *const b[3]) {
+PetscErrorCode LeavingBegin(const Bodies *bodies, Jump *jump, PetscReal *const b[3],
+                            Leaving *leaving) {
   const Grid *grid = jump->level_set->grid;
-  Cut *first = jump->cuts.item + jump->cuts.first[CENTRE],
-      *last = jump->cuts.item + jump->cuts.count;
-  Crossing *crossing;
+  PetscReal *mean;
 
   PetscFunctionBeginUser;
-  if (!GridHas(grid, BOUNDARY_OUTFLOW)) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FillEven(grid, CENTRE, bodies->label));
-  PetscCall(PetscCalloc1(bodies->list.count, &crossing));
-  for (const Cut *cut = first; cut < last; cut++) {
-    const PetscInt body = BodyOfCut(grid, bodies, cut);
-    if (body >= 0 && cut->row[ROW_FACE] >= 0) AddCut(jump, cut, &crossing[body]);
+  *leaving = (Leaving){0};
+  if (GridHas(grid, BOUNDARY_OUTFLOW) && jump->cuts.most_tension > 0)
+    PetscCall(Survey(bodies, jump, leaving));
+  if (leaving->bodies.count == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(MeanJumps(leaving, jump, NormalTraction, &mean));
+  for (PetscInt n = 0; n < leaving->cuts.count; n++) {
+    const LeavingCut *view = &leaving->cuts.item[n];
+    Cut *cut = &jump->cuts.item[jump->cuts.first[CENTRE] + n];
+    const PetscReal change = view->blind * (mean[view->body] - NormalTraction(cut));
+    for (PetscInt d = 0; d < grid->dim; d++) cut->traction[d] += change * cut->geometry.normal[d];
   }
-  PetscCall(GridReduce(grid, MPI_SUM,
-                       bodies->list.count * (PetscInt)(sizeof(Crossing) / sizeof(PetscReal)),
-                       (PetscReal *)crossing));
-  for (Cut *cut = first; cut < last; cut++) {
-    const PetscInt body = BodyOfCut(grid, bodies, cut);
-    const PetscReal *n = cut->geometry.normal,
-                    blind = Fade(CellsToOpenFace(grid, cut), BLIND, CLEAR);
-    const PetscReal change =
-        body < 0 ? 0 : blind * (MeanJump(&crossing[body]) - Dot(cut->traction, n));
-    for (PetscInt d = 0; d < grid->dim; d++) cut->traction[d] += change * n[d];
+  AddOwnPressures(grid, bodies, leaving, mean, b);
+  PetscCall(PetscFree(mean));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode LeavingEnd(Leaving *leaving) {
+  return PetscFree2(leaving->cuts.item, leaving->bodies.item);
+}
+
+static PetscBool Crosses(const LeavingBody *body) {
+  PetscReal crossings = 0;
+  for (PetscInt side = 0; side < 6; side++) crossings += body->crossings[side / 2][side % 2];
+  return crossings > 0;
+}
+
+// To take the mean out of a body's jumps moves the fluids as it does to put it on the face.
+PetscErrorCode LeavingEvenOutSwayed(const Leaving *leaving, Jump *jump) {
+  PetscReal *mean;
+
+  PetscFunctionBeginUser;
+  if (leaving->bodies.count == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(MeanJumps(leaving, jump, Swayed, &mean));
+  for (PetscInt n = 0; n < leaving->cuts.count; n++) {
+    const LeavingCut *view = &leaving->cuts.item[n];
+    Cut *cut = &jump->cuts.item[jump->cuts.first[CENTRE] + n];
+    cut->swayed += view->blind * (mean[view->body] - cut->swayed);
+    if (Crosses(&leaving->bodies.item[view->body])) cut->swayed -= mean[view->body];
   }
-  AddOwnPressures(grid, bodies, crossing, b);
-  PetscCall(PetscFree(crossing));
+  PetscCall(PetscFree(mean));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

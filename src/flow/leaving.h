@@ -6,5 +6,30 @@
 #include "bodies/body.h"
 #include "jump/jump.h"
 
+// A cut between cells, as the open faces see it.
+typedef struct {
+  PetscInt body;
+  PetscReal blind;  // how far its own jump gives way to the mean
+  PetscReal weight; // in that mean; 0 if the cut is another rank's
+} LeavingCut;
+
+// Sums over the cuts of one body.
+typedef struct {
+  PetscReal weight, blind, crossings[3][2];
+} LeavingBody;
+
+// Both lists are empty unless an interface is near an open face.
+typedef struct {
+  LIST(LeavingCut) cuts;
+  LIST(LeavingBody) bodies;
+} Leaving;
+
 // Changes the cuts' tractions, and adds the bodies' own pressures on the open faces to b.
-PetscErrorCode EvenOutLeaving(const Bodies *bodies, Jump *jump, PetscReal *const b[3]);
+PetscErrorCode LeavingBegin(const Bodies *bodies, Jump *jump, PetscReal *const b[3],
+                            Leaving *leaving);
+PetscErrorCode LeavingEnd(Leaving *leaving);
+
+// The same for what implicit surface tension adds to the jumps.
+PetscErrorCode LeavingEvenOutSwayed(const Leaving *leaving, Jump *jump);
+
+PetscBool IsNearOpenFace(const Grid *grid, const Cut *cut);

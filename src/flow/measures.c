@@ -1,5 +1,7 @@
 #include "flow/measures.h"
 #include "flow/energy.h"
+#include "flow/pace.h"
+#include "flow/timestep.h"
 
 typedef struct {
   PetscReal momentum[3]; // the integral of the velocity over the inside fluid
@@ -130,6 +132,9 @@ PetscErrorCode Measure(const LevelSet *level_set, const State *state, Measures *
                          .surface_energy = sums.surface_energy,
                          .thin_places = sums.thin_cells};
   SumBodies(level_set, state, measures);
+  measures->overstep =
+      state->last_dt / CapillaryLimit(grid, level_set->problem, state->pace.tension);
+  measures->step_error = StepError(grid, &state->pace, state->last_dt);
   for (PetscInt d = 0; d < grid->dim && measures->volume > 0; d++) {
     measures->centroid[d] /= measures->volume;
     measures->velocity[d] = sums.momentum[d] / measures->volume;

@@ -12,6 +12,8 @@ typedef struct {
   // Not in the history.
   PetscReal slip[3];     // the inside fluid's mean velocity less the outside one's
   PetscReal thin_places; // cells in a film, and bodies, that are too thin for the grid
+  PetscReal overstep;    // the last step over the capillary limit
+  PetscReal step_error;  // see StepError
   PetscBool exchanges; // whether both fluids can cross the sides, so that their volumes can change
 } Measures;
 

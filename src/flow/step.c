@@ -2,10 +2,11 @@
 #include "flow/forces.h"
 #include "flow/guess.h"
 #include "flow/interface.h"
-#include "flow/leaving.h"
 #include "flow/momentum.h"
 #include "flow/outflow.h"
+#include "flow/pace.h"
 #include "flow/parts.h"
+#include "flow/tension.h"
 #include "flow/timestep.h"
 #include "grid/boundary.h"
 
@@ -18,6 +19,8 @@
 // The most cells that a step may cross: departure points must stay within the halo.
 #define MOST_COURANT 2.0
 
+#define MOST_SWAY 0.25 // cells
+
 // A step works in these, and leaves the state whole until its solve has converged.
 typedef struct {
   Step step;
@@ -26,6 +29,8 @@ typedef struct {
   PetscReal *old_pressure; // as the fluid now in each cell had it
   PetscReal *old_phi, old_travel;
   Bodies bodies;
+  Leaving leaving;
+  Tension tension; // in use if it has a jump
 } Attempt;
 
 typedef PetscErrorCode Handling(const Grid *grid, PetscInt count, PetscReal *fields[]);
@@ -52,18 +57,18 @@ static Step StepTo(const Case *problem, const State *state, PetscReal new_time) 
 static PetscErrorCode BuildCuts(Flow *flow, PetscReal t, PetscReal inertia, PetscReal *const u[3]) {
   PetscFunctionBeginUser;
   PetscCall(StageBegin(flow, STAGE_CUTS));
-  PetscCall(JumpBuild(&flow->jump, t, u));
   flow->jump.coefficients.inertia = inertia;
+  PetscCall(JumpBuild(&flow->jump, t, u));
   PetscCall(StageEnd(flow, STAGE_CUTS));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode AddSources(Flow *flow, const Bodies *bodies, PetscReal t,
-                                 PetscReal *const b[3]) {
+                                 PetscReal *const b[3], Leaving *leaving) {
   PetscFunctionBeginUser;
   AddForces(&flow->jump, t, b);
   PetscCall(AddOpenFaces(&flow->jump, t, flow->state.x, b));
-  PetscCall(EvenOutLeaving(bodies, &flow->jump, b));
+  PetscCall(LeavingBegin(bodies, &flow->jump, b, leaving));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -100,6 +105,17 @@ static PetscErrorCode ChooseTolerance(const Grid *grid, const State *state,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// The rows of the tension are divided by its stiffness, which hides their error in long waves.
+static PetscErrorCode MakeTensionImplicit(Flow *flow, Attempt *attempt, Tolerance *tolerance) {
+  PetscFunctionBeginUser;
+  PetscCall(GuessWithKink(&flow->jump, &flow->state, &attempt->step, attempt->x));
+  PetscCall(TensionBegin(&flow->jump, &attempt->bodies, &attempt->leaving, &attempt->step,
+                         attempt->x, &attempt->tension));
+  const PetscReal tighter = 1 / PetscSqrtReal(1 + attempt->tension.stiffness / 100);
+  *tolerance = (Tolerance){tighter * tolerance->reduction, tighter * tolerance->bound};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode SolveStep(Flow *flow, Attempt *attempt, SolveReport *report) {
   const State *state = &flow->state;
   const Step *step = &attempt->step;
@@ -118,8 +134,10 @@ static PetscErrorCode SolveStep(Flow *flow, Attempt *attempt, SolveReport *repor
   PetscCall(FieldsTake(flow->grid, flow->grid->dim, b));
   PetscCall(
       TraceMomentum(&flow->jump, state, step, attempt->old_phi, attempt->x, attempt->departed, b));
-  PetscCall(
-      AddSources(flow, flow->problem->frozen_interface ? &state->bodies : &attempt->bodies, t, b));
+  PetscCall(AddSources(flow, flow->problem->frozen_interface ? &state->bodies : &attempt->bodies, t,
+                       b, &attempt->leaving));
+  if (NeedsImplicitTension(&flow->jump, step->dt))
+    PetscCall(MakeTensionImplicit(flow, attempt, &tolerance));
   PetscCall(GuessPressure(&flow->level_set, state, step, attempt->old_phi, attempt->old_pressure,
                           attempt->x[CENTRE]));
   PetscCall(StageEnd(flow, STAGE_MOMENTUM));
@@ -153,10 +171,42 @@ static PetscErrorCode CheckStep(Flow *flow, const Attempt *attempt, SolveReport 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// The first step makes the starting velocity free of divergence, which is no acceleration to carry
-// on with, unless the fluid was at rest. The first pressure is not known at all.
-static void CountHistory(State *state) {
-  const PetscBool unprojected = state->last_dt == 0 && state->pace.recent_rate > 0;
+// The change of curvature is linear only in a sway that is small beside a cell.
+static PetscErrorCode CheckSway(Attempt *attempt, SolveReport *report) {
+  PetscReal most;
+
+  PetscFunctionBeginUser;
+  if (!report->converged || !attempt->tension.jump) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SwayAll(&attempt->tension.sway, attempt->x, &most));
+  if (most <= MOST_SWAY) PetscFunctionReturn(PETSC_SUCCESS);
+  report->converged = PETSC_FALSE;
+  report->reason =
+      "the interface changes its shape too much in one step for implicit surface tension";
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// The attempt's old level set becomes the one that the solve has used.
+static PetscErrorCode KeepSway(Flow *flow, Attempt *attempt) {
+  State *state = &flow->state;
+  LevelSet *level_set = &flow->level_set;
+
+  PetscFunctionBeginUser;
+  PetscCall(StageBegin(flow, STAGE_LEVEL_SET));
+  PetscCall(PetscArraycpy(attempt->old_phi, level_set->phi, flow->grid->size));
+  PetscCall(CorrectInterface(attempt->tension.sway.change, (Instant){state->t, state->x, 0},
+                             level_set, &state->bodies));
+  PetscCall(PetscArraycpy(attempt->old_pressure, state->x[CENTRE], flow->grid->size));
+  FollowFluids(level_set, attempt->old_phi, attempt->old_pressure, state->x[CENTRE]);
+  PetscCall(FillPressure(flow->grid, state->x[CENTRE]));
+  PetscCall(StageEnd(flow, STAGE_LEVEL_SET));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// The first step makes the starting velocity free of divergence, or leaps over the start from rest
+// if it is long. Neither is an acceleration to carry on with. The first pressure is not known at
+// all.
+static void CountHistory(PetscBool is_long, State *state) {
+  const PetscBool unprojected = state->last_dt == 0 && (state->pace.recent_rate > 0 || is_long);
   state->history = unprojected ? 0 : PetscMin(state->history + 1, 2);
 }
 
@@ -184,23 +234,27 @@ static void KeepFields(const Grid *grid, Attempt *attempt, State *state) {
 
 static PetscErrorCode KeepStep(Flow *flow, Attempt *attempt, PetscReal new_time) {
   State *state = &flow->state;
+  Expected *expected;
 
   PetscFunctionBeginUser;
+  PetscCall(PaceExpect(&flow->jump, &attempt->step, state, &expected));
   KeepFields(flow->grid, attempt, state);
   if (!flow->problem->frozen_interface) {
     const Bodies old = state->bodies;
     state->bodies = attempt->bodies;
     attempt->bodies = old;
   }
-  CountHistory(state);
+  CountHistory(attempt->tension.jump != NULL, state);
   state->t = new_time;
   state->last_dt = attempt->step.dt;
   PetscCall(StageBegin(flow, STAGE_CUTS));
   for (PetscInt c = 0; c < flow->grid->dim; c++)
     PetscCall(FillMirrored(flow->grid, c, state->acceleration[c]));
   PetscCall(Continue(&flow->jump, state->x, &state->continuation));
+  PetscCall(PaceCompare(&flow->jump, &attempt->step, &expected, state));
   PetscCall(StageEnd(flow, STAGE_CUTS));
   PetscCall(PlanNextStep(&flow->jump, state));
+  if (attempt->tension.jump) PetscCall(KeepSway(flow, attempt));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -227,8 +281,11 @@ PetscErrorCode FlowAdvance(Flow *flow, PetscReal new_time, SolveReport *report) 
   if (report->converged) {
     PetscCall(SolveStep(flow, &attempt, report));
     PetscCall(CheckStep(flow, &attempt, report));
+    PetscCall(CheckSway(&attempt, report));
   }
   PetscCall(report->converged ? KeepStep(flow, &attempt, new_time) : DropStep(&attempt, level_set));
+  if (attempt.tension.jump) PetscCall(TensionEnd(&attempt.tension));
+  PetscCall(LeavingEnd(&attempt.leaving));
   PetscCall(HandleFields(FieldsReturn, flow->grid, &attempt));
   PetscCall(BodiesDestroy(&attempt.bodies));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -238,6 +295,7 @@ static PetscErrorCode SolveStokes(Flow *flow, PetscReal *const x[LOCATIONS], Sol
   const Grid *grid = flow->grid;
   const State *state = &flow->state;
   PetscReal *b[3] = {NULL, NULL, NULL};
+  Leaving leaving;
 
   PetscFunctionBeginUser;
   PetscCall(BuildCuts(flow, state->t, 0, state->x));
@@ -246,7 +304,8 @@ static PetscErrorCode SolveStokes(Flow *flow, PetscReal *const x[LOCATIONS], Sol
     if (x[l]) PetscCall(PetscArraycpy(x[l], state->x[l], grid->size));
     if (l < grid->dim) PetscCall(PetscArrayzero(b[l], grid->size));
   }
-  PetscCall(AddSources(flow, &state->bodies, state->t, b));
+  PetscCall(AddSources(flow, &state->bodies, state->t, b, &leaving));
+  PetscCall(LeavingEnd(&leaving));
   PetscCall(Solve(flow, state->t, (Tolerance){COLD_TOLERANCE, INFINITY}, b, x, report));
   PetscCall(FieldsReturn(grid, grid->dim, b));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -58,6 +58,9 @@ FlowStorage FlowGetStorage(Flow *flow) {
   StoreNumber(&storage, "arrived_outside", &flow->state.bodies.arriving[OUTSIDE].volume);
   StoreNumber(&storage, "arrival_rate_inside", &flow->state.bodies.arriving[INSIDE].rate);
   StoreNumber(&storage, "arrival_rate_outside", &flow->state.bodies.arriving[OUTSIDE].rate);
+  StoreNumber(&storage, "mean_speed_squared", &flow->state.pace.speed_squared);
+  StoreNumber(&storage, "mean_speed_bend", &flow->state.pace.speed_bend);
+  StoreNumber(&storage, "mean_curvature", &flow->state.pace.curvature);
   StoreTables(&flow->state.bodies, storage.table);
   return storage;
 }
@@ -84,6 +87,7 @@ static PetscErrorCode ResumeBodies(const LevelSet *level_set, const FlowTable ta
   for (Side side = INSIDE; side <= OUTSIDE; side++)
     PetscCall(PetscMemcpy(bodies->list.item + (side == OUTSIDE ? bodies->insides : 0),
                           table[side].values, (size_t)table[side].length * sizeof(PetscReal)));
+  PetscCall(FillEven(grid, CENTRE, bodies->label));
   PetscCall(ListCutCells(level_set, &bodies->cut_cells));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,4 +1,5 @@
 #include "flow/timestep.h"
+#include "flow/pace.h"
 
 #define MOST_GROWTH 1.2    // from one automatic step to the next
 #define FIRST_FRACTION 0.2 // of the limit, for the first-order step that starts order 2
@@ -28,7 +29,7 @@ PetscErrorCode CrossingRate(const Grid *grid, PetscReal *const u[3], PetscReal *
 // v = 0.9 min(mu) h / beta. At order 2 the interface moves with an extrapolated velocity, which is
 // stable in creeping flow while dt beta k < 2 (mu_in + mu_out). The shortest wave has
 // k h = pi sqrt(dim - 1), and half that step is safe; less at high contrast.
-static PetscReal CapillaryLimit(const Grid *grid, const Case *problem, PetscReal tension) {
+PetscReal CapillaryLimit(const Grid *grid, const Case *problem, PetscReal tension) {
   const Fluid *in = &problem->fluid[INSIDE], *out = &problem->fluid[OUTSIDE];
   const PetscReal h = grid->h_min;
   if (tension <= 0) return PETSC_MAX_REAL;
@@ -137,6 +138,38 @@ StepLimit FirstStepLimit(const Grid *grid, const Case *problem, PetscReal tensio
   return limit;
 }
 
+PetscBool NeedsImplicitTension(const Jump *jump, PetscReal dt) {
+  const Case *problem = jump->level_set->problem;
+  return problem->implicit_tension &&
+         dt > CAPILLARY_SLACK *
+                  CapillaryLimit(jump->level_set->grid, problem, jump->cuts.most_tension);
+}
+
+// With implicit surface tension, the error sets the step. Gravity stays explicit, but the longest
+// wave is damped by the two viscosities together.
+static PetscReal LongLimit(const Grid *grid, const Case *problem, const Pace *pace) {
+  const PetscReal viscosity = problem->fluid[INSIDE].viscosity + problem->fluid[OUTSIDE].viscosity;
+  PetscReal limit = PetscMin(AccurateStep(grid, problem, pace), problem->max_dt);
+  if (pace->recent_rate > 0) limit = PetscMin(limit, problem->cfl / pace->recent_rate);
+  if (CaseBuoyancy(problem) == 0) return limit;
+  const PetscReal creep =
+      problem->cfl * PETSC_PI * viscosity / (CaseBuoyancy(problem) * MostCells(grid) * grid->h_max);
+  return PetscMin(limit, PetscMax(creep, GravityLimit(grid, problem)));
+}
+
+// An implicit step costs about two explicit ones, so it must be longer than that to go on, and
+// twice as long to start. A drop that its tension's gradient drives loses 1% of its speed in long
+// steps, which only a great saving is worth.
+static PetscReal Lengthen(const Jump *jump, const Pace *pace, PetscReal limit) {
+  const Grid *grid = jump->level_set->grid;
+  const Case *problem = jump->level_set->problem;
+  const PetscReal longer = LongLimit(grid, problem, pace);
+  if (FormulaVariesInSpace(problem->surface_tension) &&
+      100 * limit * pace->recent_rate > problem->cfl)
+    return limit;
+  return longer / (NeedsImplicitTension(jump, pace->next_dt) ? 2 : 4) > limit ? longer : limit;
+}
+
 PetscErrorCode PlanNextStep(const Jump *jump, State *state) {
   const Grid *grid = jump->level_set->grid;
   const Case *problem = jump->level_set->problem;
@@ -149,6 +182,7 @@ PetscErrorCode PlanNextStep(const Jump *jump, State *state) {
     pace->next_dt = FirstStepLimit(grid, problem, pace->tension, pace->recent_rate, state->t).dt;
   else {
     PetscReal limit = LeastStepLimit(grid, problem, pace->tension, pace->recent_rate).dt;
+    if (problem->implicit_tension && pace->tension > 0) limit = Lengthen(jump, pace, limit);
     if (limit == PETSC_MAX_REAL) limit = DiffusionTime(problem, MostCells(grid) * grid->h_max);
     limit = PetscMin(limit, PetscMin(MOST_GROWTH * pace->next_dt, 2.5 * state->last_dt));
     pace->next_dt = ShakingLimit(problem, state->t, limit);

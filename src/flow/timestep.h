@@ -16,5 +16,13 @@ StepLimit LeastStepLimit(const Grid *grid, const Case *problem, PetscReal tensio
 StepLimit FirstStepLimit(const Grid *grid, const Case *problem, PetscReal tension, PetscReal rate,
                          PetscReal t);
 
+// The longest step for explicit surface tension. One that passes it by less than the slack is let
+// be.
+PetscReal CapillaryLimit(const Grid *grid, const Case *problem, PetscReal tension);
+#define CAPILLARY_SLACK 1.1
+
+// Whether a step is too long for explicit surface tension, and the case allows the implicit kind.
+PetscBool NeedsImplicitTension(const Jump *jump, PetscReal dt);
+
 // Sets the state's pace, from the rest of it and the cuts.
 PetscErrorCode PlanNextStep(const Jump *jump, State *state);

@@ -49,6 +49,18 @@ PetscReal InterpolateCubic(const Grid *grid, const PetscReal *field, const Petsc
   return Contract(grid, first, 4, w);
 }
 
+CubicStencil CubicStencilAt(const Grid *grid, const PetscReal s[3], PetscReal factor) {
+  PetscReal t[3];
+  CubicStencil stencil = {.first = Locate(grid, s, 4, t)};
+  for (PetscInt d = 0; d < 3; d++) CubicWeights(t[d], stencil.weight[d]);
+  for (PetscInt i = 0; i < 4; i++) stencil.weight[0][i] *= factor;
+  return stencil;
+}
+
+PetscReal CubicApply(const Grid *grid, const CubicStencil *stencil, const PetscReal *field) {
+  return Contract(grid, field + stencil->first, 4, (PetscReal(*)[4])stencil->weight);
+}
+
 // Along an axis the cubic is the line less t (1 - t) / 2 times a mean of two second differences.
 // Returns what limiting that mean adds. `block` holds the stencil, with strides of 1, 4 and 16.
 static PetscReal Limiting(PetscInt dim, const PetscReal *block, PetscInt axis, const PetscReal t[3],

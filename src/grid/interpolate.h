@@ -19,6 +19,14 @@ static inline void IndexCoordinates(const Grid *grid, Location location, const P
 PetscReal InterpolateLinear(const Grid *grid, const PetscReal *field, const PetscReal s[3]);
 PetscReal InterpolateCubic(const Grid *grid, const PetscReal *field, const PetscReal s[3]);
 
+// A cubic interpolation, times a factor, that is to be repeated on many fields.
+typedef struct {
+  PetscInt first;
+  PetscReal weight[3][4];
+} CubicStencil;
+CubicStencil CubicStencilAt(const Grid *grid, const PetscReal s[3], PetscReal factor);
+PetscReal CubicApply(const Grid *grid, const CubicStencil *stencil, const PetscReal *field);
+
 // Of field + addend. Along each axis, the curvature is held to twice the lesser of the two second
 // differences, plus `smooth`, so that it does not overshoot at a step.
 PetscReal InterpolateLimitedCubic(const Grid *grid, const PetscReal *field, const PetscReal *addend,

@@ -34,10 +34,12 @@ const Option Options[] = {
   {"dt", KIND_NUMBERS, "time", NULL, "automatic", "a fixed step", NULL},
   {"max_dt", KIND_NUMBERS, "time", NULL, "none", "a bound on the automatic step", NULL},
   {"cfl", KIND_NUMBERS, "number", "0.45", NULL, "Courant number of the automatic step, at most 1", NULL},
+  {"step_tolerance", KIND_NUMBERS, "number", "0.1", NULL, "error of a step past the capillary limit, over (h/L)^2", NULL},
   {"frozen_interface", KIND_FLAG, "", "false", NULL, "do not move the interface", NULL},
 
   {"order", KIND_NUMBERS, "1|2", "2", NULL, "order of accuracy; 1 is the scheme of Cho and Kang", "Method"},
   {"conserve_volume", KIND_FLAG, "true|false", NULL, "true at order 2", "hold each body's volume", NULL},
+  {"implicit_tension", KIND_FLAG, "true|false", NULL, "true at order 2", "allow steps past the capillary limit", NULL},
   {"solver", KIND_WORD, "icc|multigrid|fused", "multigrid", NULL, "a preset, which -jump_* and -saddle_* override", NULL},
 
   {SIDE "_exact_{u,v,w,p}", KIND_FORMULA, "F", NULL, "none", "a known flow, to report errors against", "Exact solution"},

@@ -51,3 +51,31 @@ void JumpSetCoefficients(Jump *jump) {
         (1 - cut->theta) * fluid[OtherSide(cut->side)].density;
   }
 }
+
+PetscReal JumpImpedance(const Jump *jump, Side side, PetscReal k) {
+  const Fluid *fluid = &jump->level_set->problem->fluid[side];
+  return 2 * fluid->viscosity * k + jump->coefficients.inertia * fluid->density / k;
+}
+
+PetscErrorCode JumpListBearers(Jump *jump) {
+  const LevelSet *level_set = jump->level_set;
+  const Grid *grid = level_set->grid;
+  const PetscReal k = 1 / grid->h_min;
+  const Side firm =
+      JumpImpedance(jump, INSIDE, k) > JumpImpedance(jump, OUTSIDE, k) ? INSIDE : OUTSIDE;
+
+  PetscFunctionBeginUser;
+  PetscCall(ListReserve(jump->bearers, level_set->band.count));
+  jump->bearers.count = 0;
+  for (PetscInt b = 0; b < level_set->band.count; b++) {
+    const PetscReal *f = level_set->phi + level_set->band.item[b];
+    PetscBool borders = PETSC_FALSE;
+    for (PetscInt d = 0; d < grid->dim; d++)
+      borders =
+          borders || SideOf(f[-grid->stride[d]]) != firm || SideOf(f[grid->stride[d]]) != firm;
+    if (borders && SideOf(*f) == firm)
+      jump->bearers.item[jump->bearers.count++] = level_set->band.item[b];
+  }
+  jump->coefficients.bearers = &jump->bearers;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

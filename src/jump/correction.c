@@ -94,8 +94,8 @@ static PetscReal ViscousForce(const Site *site, PetscInt c, Side side) {
 // it the face takes that fluid's viscous and body force, as it takes its density.
 static PetscReal CorrectPressureGradient(const Site *site, PetscBool with_sources) {
   const Cut *cut = site->cut;
-  const PetscReal value =
-      site->towards_b * site->stress.pressure / site->h + (with_sources ? cut->force : 0);
+  const PetscReal value = site->towards_b * (site->stress.pressure - cut->swayed) / site->h +
+                          (with_sources ? cut->force : 0);
   if (cut->resolution == 0) return value;
   const CutFace face = FaceOfCut(site->jump->level_set, cut);
   return value + cut->resolution * face.other_share *
@@ -142,7 +142,7 @@ PetscErrorCode JumpCorrect(void *context, PetscBool with_sources, PetscReal *con
       continue;
     }
     const PetscReal at_cut = CorrectViscousFlux(&site, row_values);
-    if (n < jump->correction.extras) kink_values[n] = at_cut;
+    if (site.problem->order == 1) kink_values[n] = at_cut;
     if (cut->row[ROW_CELL] >= 0) row_values[cut->row[ROW_CELL]] = CorrectDivergence(&site);
   }
   if (site.problem->order == 2) PetscCall(PoolPressureJumps(jump, with_sources, row_values));

@@ -1,4 +1,5 @@
 #include "jump/cuts.h"
+#include "levelset/contact.h"
 
 // By central differences, one-sided at a side of the box.
 static void TensionGradient(const Grid *grid, const Formula *tension, const PetscReal x[3],
@@ -104,8 +105,8 @@ static PetscErrorCode AddCuts(const LevelSet *level_set, Location location, Pets
       Locate(level_set, phi, cut);
       if (location == CENTRE) AddContactAngles(level_set, cut->at, cut->s, t, &cut->geometry);
       if (location == CENTRE && level_set->problem->order == 2) SetSharedForce(level_set, t, cut);
-      const PetscReal tension = SetTraction(level_set, t, cut);
-      cuts->most_tension = PetscMax(cuts->most_tension, tension);
+      cut->tension = SetTraction(level_set, t, cut);
+      cuts->most_tension = PetscMax(cuts->most_tension, cut->tension);
     }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

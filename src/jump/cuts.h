@@ -14,7 +14,9 @@ typedef struct {
   PetscReal s[3]; // x in index coordinates of the cells
   Geometry geometry;
   PetscReal traction[3]; // T = beta kappa n - grad_s beta + G
-  PetscReal force; // order 2, between cells: the mean body force on the edge less the face's own
+  PetscReal tension;
+  PetscReal swayed; // what implicit surface tension adds to T . n, in this product with C
+  PetscReal force;  // order 2, between cells: the mean body force on the edge less the face's own
   PetscReal resolution; // 1 where the second-order terms apply in full, 0 where they do not
   PetscInt fit[2];      // the fits that describe the flow here; both may be the same
   PetscInt row[3];      // its entries in the correction, or -1; see CutRow
@@ -50,6 +52,11 @@ static inline CutFace FaceOfCut(const LevelSet *level_set, const Cut *cut) {
   const PetscInt node = cut->node + level_set->grid->stride[cut->axis];
   const Side side = SideOf(level_set->face[cut->axis][node]);
   return (CutFace){node, side, side == cut->side ? 1 - cut->theta : cut->theta};
+}
+
+// What a unit T . n adds to the row of that face.
+static inline PetscReal ForceOfJump(const Grid *grid, const Cut *cut) {
+  return (cut->side == INSIDE ? -1 : 1) / grid->h[cut->axis];
 }
 
 // The viscosities at the ends of a cut edge, and mu_a mu_b / (mu_b theta + mu_a (1 - theta)).

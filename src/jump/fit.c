@@ -187,8 +187,8 @@ static void CellOfCut(const Grid *grid, const Fits *fits, const Cut *cut, PetscI
   if (!GridIsPeriodic(grid, c)) at[c] = PetscClipInterval(at[c], 0, grid->cells[c] - 1);
 }
 
-PetscErrorCode FitsBuild(const LevelSet *level_set, PetscReal *const u[3], CutList *cuts,
-                         Fits *fits) {
+PetscErrorCode FitsBuild(const LevelSet *level_set, PetscReal *const u[3], PetscReal inertia,
+                         CutList *cuts, Fits *fits) {
   const Grid *grid = level_set->grid;
   PetscInt *fit_at; // counted from 1
 
@@ -196,6 +196,8 @@ PetscErrorCode FitsBuild(const LevelSet *level_set, PetscReal *const u[3], CutLi
   PetscCall(PetscCalloc1(grid->size, &fit_at));
   fits->list.count = 0;
   fits->frequency = WaveFrequency(grid, level_set->problem, cuts->most_tension);
+  if (inertia > 0)
+    fits->frequency = PetscMin(fits->frequency, inertia); // a step holds no faster one
   for (PetscInt n = 0; n < cuts->count; n++) {
     Cut *cut = &cuts->item[n];
     for (PetscInt which = 0; which < 2; which++) {

@@ -60,8 +60,8 @@ void FitStencilBuild(const Grid *grid, PetscInt c, PetscReal radius, PetscInt te
 void FitsCreate(const Case *problem, const Grid *grid, Fits *fits);
 
 // Gives each cut its fits and its resolution, which is judged from the velocity `u`.
-PetscErrorCode FitsBuild(const LevelSet *level_set, PetscReal *const u[3], CutList *cuts,
-                         Fits *fits);
+PetscErrorCode FitsBuild(const LevelSet *level_set, PetscReal *const u[3], PetscReal inertia,
+                         CutList *cuts, Fits *fits);
 
 // Sets the coefficients of every fit from a velocity.
 void FitsSolve(const LevelSet *level_set, PetscReal *const u[3], Fits *fits);

@@ -17,6 +17,7 @@ PetscErrorCode JumpDestroy(Jump *jump) {
   PetscCall(PetscFree(jump->cuts.item));
   PetscCall(PetscFree(jump->row_location.item));
   PetscCall(PetscFree(jump->row_node.item));
+  PetscCall(PetscFree(jump->bearers.item));
   PetscCall(PetscFree(jump->kink.item));
   PetscCall(PetscFree(jump->fits.list.item));
   PetscCall(PetscFree(jump->wall_rows.item));
@@ -92,7 +93,8 @@ PetscErrorCode JumpBuild(Jump *jump, PetscReal t, PetscReal *const u[3]) {
   JumpSetCoefficients(jump);
   PetscCall(ListRows(jump));
   if (level_set->problem->order == 2) {
-    PetscCall(FitsBuild(level_set, u, &jump->cuts, &jump->fits));
+    PetscCall(JumpListBearers(jump));
+    PetscCall(FitsBuild(level_set, u, jump->coefficients.inertia, &jump->cuts, &jump->fits));
   } else {
     PetscCall(ExtensionBuild(level_set, &jump->cuts, &jump->extension));
     PetscCall(GuessKinks(jump, u));

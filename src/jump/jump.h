@@ -13,7 +13,7 @@ typedef struct {
   CutList cuts;
   Coefficients coefficients;
   Correction correction;
-  IntList row_location, row_node;
+  IntList row_location, row_node, bearers;
 
   // Order 1. For each velocity cut, what the jump in the gradient adds to the velocity there: the
   // extension depends on it, so it is an unknown of the outer iteration.
@@ -34,6 +34,12 @@ PetscErrorCode JumpBuild(Jump *jump, PetscReal t, PetscReal *const u[3]);
 
 // The part of JumpBuild that sets the coefficients from the cuts.
 void JumpSetCoefficients(Jump *jump);
+
+// Stress over speed in one fluid, for a wave of wavenumber k on the interface.
+PetscReal JumpImpedance(const Jump *jump, Side side, PetscReal k);
+
+// The part of JumpBuild that gives the coefficients their bearers.
+PetscErrorCode JumpListBearers(Jump *jump);
 
 // Correction.apply, with the Jump as its context.
 PetscErrorCode JumpCorrect(void *context, PetscBool with_sources, PetscReal *const u[3],

@@ -17,6 +17,8 @@ typedef struct {
   PetscReal inertia;     // m: 1/dt for backward Euler, 0 for Stokes flow
   PetscReal *density[3]; // rho on the faces of each component
   PetscReal most_viscosity;
+  const IntList
+      *bearers; // this rank's cells of the firmer fluid beside the other, or null on all ranks
 
   // Writes mu for component c: on the edge from the node before, along d, to this one, or at the
   // nodes if d is CENTRE. The operator reads each once, so they are not stored.
@@ -24,8 +26,9 @@ typedef struct {
   const void *context;
 } Coefficients;
 
-// C touches a short list of rows. The first-order scheme also brings unknowns of its own, `extras`:
-// they are velocities, their block of A is the identity and their entries of b are zero.
+// C touches a short list of rows. The first-order scheme and implicit surface tension also bring
+// unknowns of their own, `extras`: they are velocities, their block of A is the identity and their
+// entries of b are zero.
 typedef struct {
   PetscInt rows;      // entries in the list; a row may appear more than once
   Location *location; // of each entry
@@ -36,5 +39,8 @@ typedef struct {
   // filled. `with_sources` adds the part that does not depend on them: the interface forces.
   PetscErrorCode (*apply)(void *context, PetscBool with_sources, PetscReal *const u[3],
                           const PetscReal *extra, PetscReal *row_values, PetscReal *extra_values);
+
+  // Optional and collective. The entries of C (0, extra), for the preconditioner.
+  PetscErrorCode (*push)(void *context, const PetscReal *extra, PetscReal *row_values);
   void *context;
 } Correction;

@@ -136,42 +136,31 @@ Geometry GeometryAt(const LevelSet *level_set, const PetscReal s[3], PetscReal s
   return geometry;
 }
 
-// Along the interface, its curvature across a contact line is d(n . e)/dy, with e the wall's normal
-// and y the distance from it. Over the first layer of cells that averages (n . e at h - cos(angle))
-// / h, which holds the unbalanced Young stress. The cut lies `height` cells from the wall.
-static PetscReal ContactCurvature(const Geometry *geometry, PetscInt axis, PetscReal inward,
-                                  PetscReal h, PetscReal height, PetscReal angle) {
-  const PetscReal *n = geometry->normal;
-  PetscReal tangent[3], bending = 0;
-  for (PetscInt d = 0; d < 3; d++) tangent[d] = (d == axis) - n[axis] * n[d];
-  for (PetscInt d = 0; d < 3; d++) bending += tangent[d] * Dot(geometry->hessian[d], tangent);
-  const PetscReal slope = PetscSqrtReal(Dot(geometry->gradient, geometry->gradient));
-  const PetscReal across = bending / PetscMax(Dot(tangent, tangent) * slope, 0.01);
-  return (inward * n[axis] - PetscCosReal(angle)) / h -
-         height * PetscClipInterval(across, -1 / h, 1 / h);
-}
-
-// That stress is spread over the cuts up to the second layer of cells, since on one face alone it
-// would drive an eddy and not move the interface. `above` counts cells from the first layer. An
-// interface that runs along the wall has no contact line nearby, and takes none of it.
-static PetscReal ContactShare(PetscReal above, PetscReal cosine) {
-  const PetscReal sine = PetscSqrtReal(PetscMax(1 - cosine * cosine, 1e-12));
-  return (1 - above) * Fade(above * PetscAbsReal(cosine) / sine, 2, 4);
-}
-
-void AddContactAngles(const LevelSet *level_set, const PetscInt at[3], const PetscReal s[3],
-                      PetscReal t, Geometry *geometry) {
-  const Grid *grid = level_set->grid;
-  for (PetscInt d = 0; d < grid->dim; d++)
-    for (PetscInt end = 0; end < 2; end++) {
-      const Boundary *boundary = &level_set->problem->boundary[d][end];
-      const PetscReal above = end ? (PetscReal)(grid->cells[d] - 1) - s[d] : s[d];
-      if (above < 0 || above >= 1 || MeetsSquarely(boundary)) continue;
-      const SideFace face = {d, end, {at[0], at[1], at[2]}};
-      if (GridIsPeriodic(grid, d) || FlowThroughSide(grid, level_set->problem, &face, t) != 0)
-        continue;
-      geometry->curvature += ContactShare(above, geometry->normal[d]) *
-                             ContactCurvature(geometry, d, end ? -1 : 1, grid->h[d], 0.5 + above,
-                                              boundary->contact_angle);
-    }
+// With P = I - n n and S = P H P / |grad phi|, the curvature at a fixed point changes by
+// (P : H' - tr(S) n . grad phi') / |grad phi|, and the cut's move by -phi' adds |S|^2 phi'. About
+// an axis, n_r / r changes likewise.
+Jet CurvatureResponse(const Grid *grid, const PetscReal s[3], const Geometry *geometry) {
+  const PetscReal *n = geometry->normal, most = 1 / grid->h_min;
+  const PetscReal per_slope =
+      1 / PetscSqrtReal(PetscMax(Dot(geometry->gradient, geometry->gradient), 0.01));
+  const PetscReal per_radius =
+      grid->axisymmetric ? 1 / (PetscMax(s[0] + 0.5, 0.5) * grid->h[0]) : 0;
+  PetscReal along[3] = {0, 0, 0}, trace = 0, squares = 0; // H n, and of H
+  Jet response = {0};
+  for (PetscInt d = 0; d < grid->dim; d++) {
+    along[d] = Dot(geometry->hessian[d], n);
+    trace += geometry->hessian[d][d];
+    squares += Dot(geometry->hessian[d], geometry->hessian[d]);
+  }
+  trace = PetscClipInterval((trace - Dot(along, n)) * per_slope, -most, most);
+  squares =
+      PetscMin((squares - 2 * Dot(along, along) + PetscSqr(Dot(along, n))) * PetscSqr(per_slope),
+               most * most);
+  response.value = (squares + PetscSqr(PetscMin(fabs(n[0]) * per_radius, most))) * per_slope;
+  for (PetscInt d = 0; d < grid->dim; d++) {
+    for (PetscInt e = 0; e < grid->dim; e++)
+      response.hessian[d][e] = ((d == e) - n[d] * n[e]) * per_slope;
+    response.gradient[d] = response.hessian[d][0] * per_radius - trace * n[d] * per_slope;
+  }
+  return response;
 }

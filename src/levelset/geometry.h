@@ -27,7 +27,6 @@ void UnitNormal(const PetscReal gradient[3], PetscInt axis, PetscReal sign, Pets
 Geometry GeometryAt(const LevelSet *level_set, const PetscReal s[3], PetscReal smoothness,
                     PetscBool with_curvature, PetscInt axis, PetscReal sign);
 
-// For the cut at s, on an edge that starts in cell `at`: if it lies beside a wall with a contact
-// angle, adds the curvature that turns the interface to it.
-void AddContactAngles(const LevelSet *level_set, const PetscInt at[3], const PetscReal s[3],
-                      PetscReal t, Geometry *geometry);
+// How the curvature at a cut changes with a small change of phi: the factors of that change's value
+// and of its derivatives there.
+Jet CurvatureResponse(const Grid *grid, const PetscReal s[3], const Geometry *geometry);

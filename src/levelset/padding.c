@@ -38,19 +38,25 @@ static void Tilt(const Column *column, PetscReal rise) {
     f[g * column->outward] = f[(1 - g) * column->outward] + (PetscReal)(2 * g - 1) * rise;
 }
 
+// Returns their last cells, and sets what they have in common.
+static Box ColumnsOfSide(const Grid *grid, PetscInt axis, PetscInt end, Column *column) {
+  Box side = grid->padded;
+  *column = (Column){.outward = (end ? 1 : -1) * grid->stride[axis]};
+  if (!GridIsPeriodic(grid, axis))
+    column->ghosts = end ? side.hi[axis] - grid->cells[axis] : -side.lo[axis];
+  side.lo[axis] = end * (grid->cells[axis] - 1);
+  side.hi[axis] = side.lo[axis] + 1;
+  return side;
+}
+
 static void FillSide(const Grid *grid, const Case *problem, PetscInt axis, PetscInt end,
                      PetscReal t, PetscReal *phi) {
   const Boundary *boundary = &problem->boundary[axis][end];
   const PetscBool is_wall = boundary->type == BOUNDARY_WALL || boundary->type == BOUNDARY_SLIP;
   const PetscReal rise = LevelRise(grid, problem, axis, end, t);
-  Column column = {.outward = (end ? 1 : -1) * grid->stride[axis],
-                   .ghosts =
-                       end ? grid->padded.hi[axis] - grid->cells[axis] : -grid->padded.lo[axis]};
-  if (GridIsPeriodic(grid, axis) || column.ghosts <= 0) return;
-  if (is_wall && MeetsSquarely(boundary) && rise == 0) return;
-  Box side = grid->padded;
-  side.lo[axis] = end * (grid->cells[axis] - 1);
-  side.hi[axis] = side.lo[axis] + 1;
+  Column column;
+  const Box side = ColumnsOfSide(grid, axis, end, &column);
+  if (column.ghosts <= 0 || (is_wall && MeetsSquarely(boundary) && rise == 0)) return;
   FOR_EACH_NODE (at, side) {
     const SideFace face = {axis, end, {at[0], at[1], at[2]}};
     const PetscInt direction = FlowThroughSide(grid, problem, &face, t);
@@ -69,5 +75,21 @@ PetscErrorCode FillLevelSet(const Grid *grid, const Case *problem, PetscReal t, 
   PetscCall(FillEven(grid, CENTRE, phi));
   for (PetscInt axis = 0; axis < grid->dim; axis++)
     for (PetscInt end = 0; end < 2; end++) FillSide(grid, problem, axis, end, t, phi);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FillLevelSetChange(const Grid *grid, const Case *problem, PetscReal *change) {
+  PetscFunctionBeginUser;
+  PetscCall(FillEven(grid, CENTRE, change));
+  for (PetscInt side = 0; side < 2 * grid->dim; side++) {
+    const Boundary *boundary = &problem->boundary[side / 2][side % 2];
+    Column column;
+    const Box heads = ColumnsOfSide(grid, side / 2, side % 2, &column);
+    if (column.ghosts <= 0 || (MeetsSquarely(boundary) && !IsOpen(boundary))) continue;
+    FOR_EACH_NODE (at, heads) {
+      column.last = change + GridOffset(grid, at);
+      Extrapolate(&column, 0);
+    }
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

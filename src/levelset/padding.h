@@ -10,3 +10,6 @@ static inline PetscBool MeetsSquarely(const Boundary *boundary) {
 
 // For a grid of any padding: contact angles, inflow and outflow.
 PetscErrorCode FillLevelSet(const Grid *grid, const Case *problem, PetscReal t, PetscReal *phi);
+
+// For a small change of phi, and linear in it: mirrored at a square wall, and else straight on.
+PetscErrorCode FillLevelSetChange(const Grid *grid, const Case *problem, PetscReal *change);

@@ -1,4 +1,5 @@
 #include "run/doubts.h"
+#include "flow/timestep.h"
 
 static PetscReal ScarcerVolume(const Grid *grid, const Measures *now) {
   return PetscMin(now->volume, BoxVolume(grid) - now->volume);
@@ -72,13 +73,19 @@ void WatchUpdate(const Grid *grid, const Case *problem, PetscInt steps, PetscRea
                                       [DOUBT_THIN] = 0,
                                       [DOUBT_LOST] = problem->conserve_volume ? 1e-3 : 1e-2,
                                       [DOUBT_RESTORED] = 0.1,
-                                      [DOUBT_DRAG] = 0.5};
+                                      [DOUBT_DRAG] = 0.5,
+                                      [DOUBT_UNSTABLE] = CAPILLARY_SLACK,
+                                      [DOUBT_COARSE_STEP] = 0.05};
   PetscReal size[DOUBTS] = {[DOUBT_THIN] = now->thin_places};
   if (watch->has_last && !problem->steady) {
     size[DOUBT_ENERGY] = EnergyGain(grid, problem, steps, now, watch);
     size[DOUBT_LOST] = VolumeLoss(grid, now, watch);
     size[DOUBT_RESTORED] = watch->restored;
     size[DOUBT_DRAG] = CellOverLayer(grid, problem, t - watch->last_time, now, watch);
+  }
+  if (problem->dt > 0 && !problem->frozen_interface && now->overstep > CAPILLARY_SLACK) {
+    if (problem->implicit_tension) size[DOUBT_COARSE_STEP] = now->step_error;
+    else size[DOUBT_UNSTABLE] = now->overstep;
   }
   for (Doubt doubt = 0; doubt < DOUBTS; doubt++) {
     if (watch->size[doubt] > 0 || !(size[doubt] > bearable[doubt])) continue;
@@ -120,5 +127,15 @@ Line DoubtText(const Watch *watch, Doubt doubt) {
                "thick at t = %.3g, so its speed may be off by a tenth or more; use more -cells, "
                "until the layer has three",
                1 / size, t);
+  if (doubt == DOUBT_UNSTABLE)
+    LineAppend(&line,
+               "-dt is %.3g times the limit of explicit surface tension at t = %.3g, so the "
+               "interface may be unstable; use a smaller -dt, or -order 2 with -implicit_tension",
+               size, t);
+  if (doubt == DOUBT_COARSE_STEP)
+    LineAppend(&line,
+               "-dt is too long for the interface's motion: a step errs by about %.0f%% of its "
+               "travel at t = %.3g; use a smaller -dt, or the automatic step",
+               100 * size, t);
   return line;
 }

@@ -4,7 +4,16 @@
 #include "flow/measures.h"
 #include "text/line.h"
 
-typedef enum { DOUBT_ENERGY, DOUBT_THIN, DOUBT_LOST, DOUBT_RESTORED, DOUBT_DRAG, DOUBTS } Doubt;
+typedef enum {
+  DOUBT_ENERGY,
+  DOUBT_THIN,
+  DOUBT_LOST,
+  DOUBT_RESTORED,
+  DOUBT_DRAG,
+  DOUBT_UNSTABLE,
+  DOUBT_COARSE_STEP,
+  DOUBTS
+} Doubt;
 
 // All but the last measures go into checkpoints.
 typedef struct {

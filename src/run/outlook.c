@@ -88,7 +88,13 @@ static Line DescribeCost(const Grid *grid, const Case *problem) {
   const PetscReal numbers =
       frames * (problem->dim == 2 ? 7 : 5) + 2 * (4 + 7 * (PetscReal)problem->dim);
   Line line = {""};
-  if (steps > 0) LineAppend(&line, "about %.0f steps, ", steps);
+  const PetscReal fewest =
+      ceil(steps * dt / Asked(problem, (StepLimit){problem->cfl / rate, ""}).dt);
+  if (problem->implicit_tension && problem->scales.tension > 0 && 4 * fewest < steps &&
+      steps < (PetscReal)problem->max_steps)
+    LineAppend(&line, "from %.0f steps if the interface creeps to %.0f if it rings, ",
+               PetscMax(fewest, 100), PetscMax(steps, 100));
+  else if (steps > 0) LineAppend(&line, "about %.0f steps, ", steps);
   AppendBytes(&line, CaseMemory(problem));
   LineAppend(&line, " of memory, ");
   AppendBytes(&line, CaseCells(problem) * numbers * sizeof(PetscReal) + steps * ROW_BYTES);

@@ -4,10 +4,11 @@
 
 // Those of a Watch, in its order.
 static const char *const WatchNames[] = {
-    "doubt_energy",   "doubt_thin",   "doubt_lost",      "doubt_restored",   "doubt_drag",
-    "doubt_energy_t", "doubt_thin_t", "doubt_lost_t",    "doubt_restored_t", "doubt_drag_t",
-    "first_energy",   "least_energy", "released_energy", "lost_volume",      "restored_volume",
-    "drift_x",        "drift_y",      "drift_z"};
+    "doubt_energy",     "doubt_thin",      "doubt_lost",       "doubt_restored",  "doubt_drag",
+    "doubt_unstable",   "doubt_step",      "doubt_energy_t",   "doubt_thin_t",    "doubt_lost_t",
+    "doubt_restored_t", "doubt_drag_t",    "doubt_unstable_t", "doubt_step_t",    "first_energy",
+    "least_energy",     "released_energy", "lost_volume",      "restored_volume", "drift_x",
+    "drift_y",          "drift_z"};
 enum { WATCHED = PETSC_STATIC_ARRAY_LENGTH(WatchNames) };
 _Static_assert(WATCHED * sizeof(PetscReal) == offsetof(Watch, has_last), "a name for each number");
 

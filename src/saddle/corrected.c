@@ -120,6 +120,16 @@ void CorrectedUnscale(const Corrected *system, const PetscReal *restrict r, Pets
     for (PetscInt i = 0; i < cells->n[0]; i++) b[i] = op->continuity_sign * weight[i] * r[i];
 }
 
+PetscErrorCode CorrectedPushExtras(const Corrected *system, const PetscReal *extra, PetscReal *b) {
+  const Correction *correction = system->correction;
+
+  PetscFunctionBeginUser;
+  if (!correction->push) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(correction->push(correction->context, extra, system->value));
+  AddEntries(system, 1, b);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode CorrectedMultiply(const Corrected *system, const PetscReal *x, PetscReal *y) {
   const Operator *op = system->op;
   const Grid *grid = op->grid;

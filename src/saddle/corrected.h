@@ -36,6 +36,9 @@ PetscErrorCode CorrectedResidual(const Corrected *system, PetscReal *const b[3],
 // Turns rows of this system back into those of the inner solver.
 void CorrectedUnscale(const Corrected *system, const PetscReal *r, PetscReal *b);
 
+// Adds C (0, extra) to such rows, if the correction offers it.
+PetscErrorCode CorrectedPushExtras(const Corrected *system, const PetscReal *extra, PetscReal *b);
+
 // Adds a change to the caller's fields.
 void CorrectedAddChange(const Corrected *system, const PetscReal *change,
                         PetscReal *const x[LOCATIONS], PetscReal *extra);

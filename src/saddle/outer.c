@@ -35,7 +35,10 @@ static PetscErrorCode Precondition(PC pc, Vec r, Vec z) {
   PetscCall(VecGetArrayWrite(z, &out));
   PetscCall(VecGetArrayWrite(outer->work, &rhs));
   CorrectedUnscale(outer->system, in, rhs);
+  PetscCall(CorrectedPushExtras(outer->system, in + size, rhs));
+  PetscCall(BearingTake(&outer->bearing, out, rhs));
   PetscCall(InnerSolve(outer->inner, rhs, out, &iterations));
+  BearingAdd(&outer->bearing, out);
   outer->inner_iterations += iterations;
   PetscCall(PetscArraycpy(out + size, in + size, outer->length - size));
   PetscCall(VecRestoreArrayWrite(outer->work, &rhs));
@@ -141,6 +144,7 @@ static PetscErrorCode DestroyVectors(Outer *outer) {
 PetscErrorCode OuterDestroy(Outer *outer) {
   PetscFunctionBeginUser;
   PetscCall(KSPDestroy(&outer->ksp));
+  PetscCall(BearingDestroy(&outer->bearing));
   PetscCall(DestroyVectors(outer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

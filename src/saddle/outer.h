@@ -1,12 +1,14 @@
 // The outer iteration: a flexible Krylov method on A - C, preconditioned by the inner solver.
 #pragma once
 
+#include "saddle/bearing.h"
 #include "saddle/corrected.h"
 #include "saddle/inner.h"
 
 typedef struct {
   const Corrected *system;
   Inner *inner;
+  Bearing bearing;
   KSP ksp;
   PetscInt length; // of the vectors on this rank, with room for more extras
   Vec residual, change, work;

@@ -95,6 +95,7 @@ static PetscErrorCode Begin(Saddle *saddle, const Problem *problem, PetscReal *n
   PetscCall(VecGetArrayWrite(outer->residual, &residual));
   PetscCall(CorrectedResidual(&saddle->system, problem->b, problem->x, problem->extra, work,
                               residual, terms));
+  PetscCall(BearingSetUp(&saddle->op, work, &outer->bearing));
   PetscCall(VecRestoreArrayWrite(outer->residual, &residual));
   PetscCall(VecRestoreArrayWrite(outer->work, &work));
   PetscCall(VecNorm(outer->residual, NORM_2, norm));

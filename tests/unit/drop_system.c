@@ -169,8 +169,8 @@ static void CreateEquations(DropSystem *drop) {
   }
   const PetscInt extras = drop->node.count;
   FOR_EACH_NODE (at, grid->owned) AddEntry(drop, CENTRE, at, ContinuityRow(drop, at));
-  drop->correction =
-      (Correction){drop->node.count, drop->location.item, drop->node.item, extras, Apply, drop};
+  drop->correction = (Correction){
+      drop->node.count, drop->location.item, drop->node.item, extras, Apply, NULL, drop};
 
   assert_ok(PetscCalloc1(extras, &drop->extra));
   assert_ok(PetscCalloc2(drop->node.count, &rows, extras, &next));

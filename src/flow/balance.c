@@ -1,0 +1,114 @@
+#include "flow/balance.h"
+#include "flow/leaving.h"
+#include "jump/pooling.h"
+
+// A side bears force along its normal where the interface meets it. With a contact angle, or with
+// a flow through it, it may bear any.
+static PetscBool IsHeld(const LevelSet *level_set, const Cut *cut, PetscInt axis) {
+  const Grid *grid = level_set->grid;
+  if (IsNearOpenFace(grid, cut) || (grid->axisymmetric && axis == 0)) return PETSC_TRUE;
+  for (PetscInt side = 0; side < 2 * grid->dim; side++) {
+    const PetscInt d = side / 2, end = side % 2;
+    const Boundary *face = &level_set->problem->boundary[d][end];
+    if (GridIsPeriodic(grid, d) ||
+        (end ? (PetscReal)grid->cells[d] - 1 - cut->s[d] : cut->s[d]) >= 1)
+      continue;
+    if (d == axis || !MeetsSquarely(face) || face->type == BOUNDARY_VELOCITY) return PETSC_TRUE;
+  }
+  return PETSC_FALSE;
+}
+
+// Pooling takes means, so it does to the faces' areas what it does to the jumps on them.
+static PetscErrorCode SetAreas(Jump *jump, PetscInt axis, Balance *balance) {
+  const Grid *grid = jump->level_set->grid;
+  const Cut *cuts = jump->cuts.item + jump->cuts.first[CENTRE];
+  PetscReal *rows;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscCalloc1(jump->correction.rows, &rows));
+  for (const Cut *cut = cuts; cut < cuts + balance->cuts.count; cut++)
+    if (cut->row[ROW_FACE] >= 0 && cut->axis == axis)
+      rows[cut->row[ROW_FACE]] =
+          GridMetric(grid, cut->x[0]) * (cut->side == INSIDE ? 1 : -1) * ForceOfJump(grid, cut);
+  PetscCall(PoolPressureJumps(jump, PETSC_FALSE, rows));
+  for (PetscInt n = 0; n < balance->cuts.count; n++)
+    if (cuts[n].row[ROW_FACE] >= 0)
+      balance->cuts.item[n].area[axis] = rows[cuts[n].row[ROW_FACE]] / ForceOfJump(grid, cuts + n);
+  PetscCall(PetscFree(rows));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Survey(const Bodies *bodies, Jump *jump, Balance *balance) {
+  const Grid *grid = jump->level_set->grid;
+
+  PetscFunctionBeginUser;
+  for (PetscInt d = 0; d < grid->dim; d++) PetscCall(SetAreas(jump, d, balance));
+  for (PetscInt n = 0; n < balance->cuts.count; n++) {
+    const Cut *cut = &jump->cuts.item[jump->cuts.first[CENTRE] + n];
+    BalanceCut *own = &balance->cuts.item[n];
+    own->body = SmallerBody(bodies, cut->node, cut->node + grid->stride[cut->axis]);
+    for (PetscInt d = 0; d < grid->dim && own->body >= 0; d++) {
+      BalanceBody *body = &balance->bodies.item[own->body];
+      body->held[d] += IsHeld(jump->level_set, cut, d);
+      for (PetscInt e = 0; e < grid->dim; e++)
+        body->force[d][e] += own->area[d] * cut->geometry.normal[e];
+    }
+  }
+  PetscCall(GridReduce(grid, MPI_SUM,
+                       balance->bodies.count * (PetscInt)(sizeof(BalanceBody) / sizeof(PetscReal)),
+                       (PetscReal *)balance->bodies.item));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// Turns a net force into the vector a whose jump a . n has that force, by Gauss-Seidel sweeps.
+static void FindJumpOf(const BalanceBody *body, PetscReal force[3]) {
+  PetscReal a[3] = {0, 0, 0};
+  for (PetscInt sweep = 0; sweep < 3 * 8; sweep++) {
+    const PetscInt d = sweep % 3;
+    if (body->held[d] == 0 && body->force[d][d] > 0)
+      a[d] += (force[d] - Dot(body->force[d], a)) / body->force[d][d];
+  }
+  for (PetscInt d = 0; d < 3; d++) force[d] = a[d];
+}
+
+PetscErrorCode BalanceSwayed(const Balance *balance, Jump *jump) {
+  Cut *cuts = jump->cuts.item + jump->cuts.first[CENTRE];
+  const BalanceCut *own = balance->cuts.item;
+  PetscReal *net;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscCalloc1(3 * balance->bodies.count, &net));
+  for (PetscInt n = 0; n < balance->cuts.count; n++)
+    for (PetscInt d = 0; d < 3 && own[n].body >= 0; d++)
+      net[3 * own[n].body + d] += own[n].area[d] * cuts[n].swayed;
+  PetscCall(GridReduce(jump->level_set->grid, MPI_SUM, 3 * balance->bodies.count, net));
+  for (PetscInt b = 0; b < balance->bodies.count; b++)
+    FindJumpOf(&balance->bodies.item[b], net + 3 * b);
+  for (PetscInt n = 0; n < balance->cuts.count; n++)
+    if (own[n].body >= 0) cuts[n].swayed -= Dot(net + 3 * own[n].body, cuts[n].geometry.normal);
+  PetscCall(PetscFree(net));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode BalanceBegin(const Bodies *bodies, Jump *jump, Balance *balance) {
+  Cut *cuts = jump->cuts.item + jump->cuts.first[CENTRE];
+
+  PetscFunctionBeginUser;
+  *balance = (Balance){.cuts.count = jump->cuts.count - jump->cuts.first[CENTRE],
+                       .bodies.count = bodies->list.count};
+  PetscCall(PetscCalloc2(balance->cuts.count, &balance->cuts.item, balance->bodies.count,
+                         &balance->bodies.item));
+  PetscCall(Survey(bodies, jump, balance));
+  for (Cut *cut = cuts; cut < cuts + balance->cuts.count; cut++)
+    cut->swayed = cut->geometry.curvature;
+  PetscCall(BalanceSwayed(balance, jump));
+  for (Cut *cut = cuts; cut < cuts + balance->cuts.count; cut++)
+    for (PetscInt d = 0; d < 3; d++)
+      cut->traction[d] +=
+          cut->tension * (cut->swayed - cut->geometry.curvature) * cut->geometry.normal[d];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode BalanceEnd(Balance *balance) {
+  return PetscFree2(balance->cuts.item, balance->bodies.item);
+}
