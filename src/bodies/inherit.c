@@ -124,16 +124,16 @@ static Estate EstateOf(Side side, PetscInt count, const Family *members) {
   return estate;
 }
 
-// A body too small to go on leaves its target to all the others of its fluid, and they pay for a
+// A body too small to go on leaves its target to all the others of its fluid, and all pay for a
 // film that shows again from nothing. One that has just entered holds its share of what has
 // arrived.
 static PetscReal TargetOf(const Family *family, const Estate *estate, Arrival arrival,
                           PetscReal dt) {
+  const PetscReal scale =
+      (estate->lasting + estate->orphaned) / (estate->lasting + estate->reappeared);
   if (family->target > 0)
-    return (family->open ? TargetAfterInflow(family, dt) : family->target) *
-           (1 + (estate->orphaned - estate->reappeared) / estate->lasting);
-  if (!family->open)
-    return family->volume * (estate->lasting > 0 ? 1 : estate->orphaned / estate->reappeared);
+    return scale * (family->open ? TargetAfterInflow(family, dt) : family->target);
+  if (!family->open) return scale * family->volume;
   Family newcomer = *family;
   newcomer.target = arrival.volume * family->volume / estate->entered;
   newcomer.gain[0][0] = newcomer.gain[0][1] = arrival.rate * family->volume / estate->entered;

@@ -52,7 +52,7 @@ static void ExcuseSpecks(const Grid *grid, Bodies *bodies) {
   for (PetscInt b = 0; b < bodies->list.count; b++) {
     const Side side = SideOfBody(bodies, b);
     Body *body = &bodies->list.item[b];
-    if (others[side] == 0) continue;
+    if (others[side] <= fabs(lost[side])) continue;
     if (IsSpeck(grid, body)) body->target = body->volume;
     else body->target *= 1 + lost[side] / others[side];
   }

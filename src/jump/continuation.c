@@ -26,7 +26,7 @@ static void TangentialKink(const Jump *jump, const Fit *fit, PetscInt c,
 }
 
 // The weighted means, over the fits near each node, of resolution times (soft - stiff velocity)
-// and, unless it is null, of 1 - resolution.
+// and, unless it is null, of 1 - the layer's resolution.
 static PetscErrorCode Spread(const Jump *jump, PetscInt c, PetscReal *restrict kink,
                              PetscReal *restrict unresolved, PetscReal *restrict weight) {
   const Grid *grid = jump->level_set->grid;
@@ -47,7 +47,7 @@ static PetscErrorCode Spread(const Jump *jump, PetscInt c, PetscReal *restrict k
       const PetscInt node = fit->node + stencil.node[n].offset;
       weight[node] += share;
       kink[node] += share * fit->resolution * (l[0] + l[1] * x[1] + l[2] * x[2] + l[3] * x[3]);
-      if (unresolved) unresolved[node] += share * (1 - fit->resolution);
+      if (unresolved) unresolved[node] += share * (1 - fit->layer_resolution);
     }
   }
   for (PetscInt s = 0; s < 3 && sums[s]; s++) PetscCall(HaloAccumulate(grid->halo, sums[s]));
@@ -117,7 +117,7 @@ static PetscErrorCode ContinueByFits(Jump *jump, PetscReal *const u[3],
   PetscCall(FieldsTake(level_set->grid, SUMS, sum));
   FitsSolve(level_set, u, &jump->fits);
   for (PetscInt f = 0; f < jump->fits.list.count; f++)
-    least = PetscMin(least, jump->fits.list.item[f].resolution);
+    least = PetscMin(least, jump->fits.list.item[f].layer_resolution);
   PetscCall(GridReduce(level_set->grid, MPI_MIN, 1, &least));
   const PetscBool flatten = least < 1 && fluid[INSIDE].density != fluid[OUTSIDE].density;
   for (PetscInt c = 0; c < level_set->grid->dim; c++) {

@@ -33,7 +33,7 @@ typedef struct {
   PetscInt at[3], node;
   PetscBool central; // the cell is this rank's, and holds a cut between cells
 
-  PetscReal resolution; // see Cut
+  PetscReal resolution, layer_resolution; // see resolution.h
   PetscReal side_weight[2],
       side_scale[2]; // of a stiff node and a soft one: its weight, and psi / phi
   PetscReal factor[3][MOST_TERMS * (MOST_TERMS + 1) / 2]; // Cholesky, of the normal equations

@@ -7,20 +7,31 @@ enum {
 };
 
 // `layer` and `u` point at a face. Along each axis on which earlier layers lie, the line through
-// the two nearest nodes gives a value. Those along the normal count most.
+// the two nearest nodes gives a value; at a kink in phi, the nearest node alone. Those along the
+// normal count most.
 static PetscBool Extrapolate(const Grid *grid, const PetscReal *layer, PetscReal own,
-                             const PetscReal *phi, PetscReal *u) {
+                             PetscBool sloped, const PetscReal *phi, PetscReal *u) {
   PetscReal sum = 0, weights = 0;
   for (PetscInt side = 0; side < 2 * grid->dim; side++) {
     const PetscInt s = (side % 2 ? 1 : -1) * grid->stride[side / 2];
     if (layer[s] >= own) continue;
     const PetscReal weight = PetscSqr((phi[s] - phi[0]) / grid->h[side / 2]) + 1e-6;
-    const PetscReal slope = layer[2 * s] < own && own <= SLOPED_LAYERS ? u[s] - u[2 * s] : 0;
+    const PetscReal slope = layer[2 * s] < own && sloped ? u[s] - u[2 * s] : 0;
     sum += weight * (u[s] + slope);
     weights += weight;
   }
   if (weights > 0) *u = sum / weights;
   return weights > 0;
+}
+
+// Where a neck of the light fluid closes, a face between the fluids may hold next to no heavy
+// fluid, and still carry the light one's jet.
+static PetscBool IsSource(const LevelSet *level_set, Side heavy, PetscInt c, PetscInt node) {
+  const PetscInt s = level_set->grid->stride[c];
+  const PetscReal *f = level_set->phi + node, *smoothness = level_set->smoothness + node;
+  if (!IsHeavyFace(heavy, f, s)) return PETSC_FALSE;
+  const PetscReal depth = heavy == INSIDE ? -PetscMin(f[0], f[-s]) : PetscMax(f[0], f[-s]);
+  return depth > 0.25 * level_set->grid->h[c] || PetscMin(smoothness[0], smoothness[-s]) >= 0.5;
 }
 
 PetscErrorCode ExtendHeavy(const LevelSet *level_set, PetscInt c, const PetscReal *u,
@@ -36,7 +47,7 @@ PetscErrorCode ExtendHeavy(const LevelSet *level_set, PetscInt c, const PetscRea
   PetscCall(ListReserve(*faces, level_set->band.count));
   faces->count = 0;
   for (PetscInt n = s; n < grid->size; n++)
-    layer[n] = IsHeavyFace(heavy, level_set->phi + n, s) ? 0 : LAYERS + 1;
+    layer[n] = IsSource(level_set, heavy, c, n) ? 0 : LAYERS + 1;
   for (PetscInt l = 1; l <= LAYERS; l++) {
     PetscCall(FillEven(grid, c, layer));
     PetscCall(FillMirrored(grid, c, extended));
@@ -46,7 +57,8 @@ PetscErrorCode ExtendHeavy(const LevelSet *level_set, PetscInt c, const PetscRea
       if (layer[n] <= LAYERS) continue;
       GridIndices(grid, n, at);
       if (at[c] == 0 && !GridIsPeriodic(grid, c)) continue; // like the upper side, with no cell
-      if (!Extrapolate(grid, layer + n, (PetscReal)l, level_set->face[c] + n, extended + n))
+      const PetscBool sloped = l <= SLOPED_LAYERS && level_set->smoothness[n] > 0.5;
+      if (!Extrapolate(grid, layer + n, (PetscReal)l, sloped, level_set->face[c] + n, extended + n))
         continue;
       layer[n] = (PetscReal)l;
       faces->item[faces->count++] = n;

@@ -28,13 +28,16 @@ static PetscReal CellReynolds(const LevelSet *level_set, PetscReal *const u[3], 
   return PetscMax(PetscSqrtReal(change), frequency * PetscSqr(grid->h_min)) * per_diffusivity;
 }
 
-PetscReal Resolution(const LevelSet *level_set, PetscReal *const u[3], PetscReal frequency,
-                     PetscInt node) {
+PetscReal LayerResolution(const LevelSet *level_set, PetscReal *const u[3], PetscReal frequency,
+                          PetscInt node) {
+  return level_set->problem->steady ? 1 : Fade(CellReynolds(level_set, u, frequency, node), 2, 8);
+}
+
+PetscReal ShapeResolution(const LevelSet *level_set, PetscInt node) {
   const Grid *grid = level_set->grid;
   const PetscReal *smoothness = level_set->smoothness + node;
   PetscReal least = smoothness[0];
   for (PetscInt d = 0; d < grid->dim; d++)
     least = PetscMin(least, PetscMin(smoothness[-grid->stride[d]], smoothness[grid->stride[d]]));
-  if (level_set->problem->steady) return least;
-  return least * Fade(CellReynolds(level_set, u, frequency, node), 2, 8);
+  return least;
 }

@@ -21,7 +21,8 @@ def test_a_resolved_run_gives_no_reason_for_doubt(solve):
 @pytest.mark.parametrize("case, options, words", [
     (None, OVERSTEPPED, "energy has appeared"), (None, water.MERCURY, "too thin"),
     (None, water.MERCURY, "volume was restored"), ("hysing-2", STIRRED, "volume was lost"),
-    (None, RISING, "viscous layer"), ("hysing-1", "-interface 2+x -max_steps 1", "no inside fluid")],
+    (None, RISING, "viscous layer"),
+    ("hysing-1", "-interface 2+x -max_steps 1", "no inside fluid")],
     ids=["energy", "thin", "restored", "lost", "drag", "case"])
 def test_a_doubt_is_given_once_kept_and_repeated(solve, case, options, words):
     result = solve(case, options)
@@ -37,7 +38,8 @@ def test_doubts_outlast_a_restart(solve):
 
 
 def test_check_tells_what_a_user_would_work_out(solve):
-    text, result = solve("hysing-1", "-cells 32,64 -check").stdout, solve("hysing-1", "-cells 32,64")
+    text = solve("hysing-1", "-cells 32,64 -check").stdout
+    result = solve("hysing-1", "-cells 32,64")
 
     def number(pattern):
         return float(re.search(pattern.replace("#", r"([\d.e+-]+)"), text)[1])

@@ -20,7 +20,7 @@ def travel(result):
 
 
 def decay_rate(history):
-    """Of the viscous wave, whose length above the flat one's goes as its amplitude squared."""
+    """Of the viscous wave, whose kinetic energy goes as its amplitude squared."""
     return -theory.slope(history, np.log(history["kinetic_energy"] + 1e-300), 0.3) / 2
 
 
@@ -38,7 +38,8 @@ def test_a_drop_of_water_comes_to_rest_in_long_steps(solve):
 
 def test_a_viscous_wave_decays_at_its_exact_rate(solve):
     """beta k / (2 (mu_in + mu_out))"""
-    assert decay_rate(solve("capillary-wave", VISCOUS_WAVE).history) == pytest.approx(np.pi / 2, 0.02)
+    history = solve("capillary-wave", VISCOUS_WAVE).history
+    assert decay_rate(history) == pytest.approx(np.pi / 2, 0.02)
 
 
 def test_long_steps_are_of_second_order(solve):
@@ -46,7 +47,8 @@ def test_long_steps_are_of_second_order(solve):
                             .checkpoint for dt in (0.1, 0.05, 0.025))
     near = np.abs(fine["level_set"]) < 0.1
     for name in "level_set", "pressure":
-        changes = [np.abs(a[name] - b[name])[near].max() for a, b in ((coarse, middle), (middle, fine))]
+        changes = [np.abs(a[name] - b[name])[near].max()
+                   for a, b in ((coarse, middle), (middle, fine))]
         assert theory.order(*changes) > 1.7, name
 
 

@@ -85,8 +85,9 @@ def test_a_tank_drains_as_torricelli_says(solve):
 
 
 def test_a_meniscus_draws_liquid_in_through_an_open_face(solve):
-    """Equal viscosities give the constant speed of Washburn (1921): w beta cos(theta) / (6 mu L)."""
-    history = solve(None, fluids((1e-3, 1), (1e-3, 1)), "-domain 0,16,0,1 -cells 128,8 -end_time 40",
+    """Equal viscosities give Washburn's (1921) constant speed, w beta cos(theta) / (6 mu L)."""
+    history = solve(None, fluids((1e-3, 1), (1e-3, 1)), "-domain 0,16,0,1 -cells 128,8",
                     "-interface x-8 -xmin_type pressure -xmax_type outflow -xmin_interface -1",
+                    "-end_time 40",
                     "-surface_tension 1 -ymin_contact_angle 60 -ymax_contact_angle 60").history
     assert history["velocity_x"][-1] == pytest.approx(0.5 / (6 * 16), rel=0.15)

@@ -47,8 +47,8 @@ def water_at_rest(lab):
     pools = [lab.solve(None, water.tilted(*pool)) for pool in [
         ("64,64", 0.5), ("33,33", 1), ("40,64", 0.3, 0.01), ("48,48", 0.9, 0.004), ("32,32", 2),
         ("96,96", 0.5, 0.002), ("16,16,16", 0.4, 0.01, 0.2)]]
-    quarters = [part.max() for part in
-                np.array_split(lab.solve(None, water.RESTING, "-implicit_tension false").history["max_speed"], 4)]
+    drop = lab.solve(None, water.RESTING, "-implicit_tension false")
+    quarters = [part.max() for part in np.array_split(drop.history["max_speed"], 4)]
     lab.table("Currents in a drop at rest, in each quarter of 50 periods.", range(1, 5), [quarters])
     lab.at_most("the last quarter's over the first's", quarters[-1] / quarters[0], 1.5)
     lab.at_most("speed in a tilted pool", [run.history["max_speed"].max() for run in pools], 1e-8)
