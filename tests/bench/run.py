@@ -70,7 +70,7 @@ def accuracy(report, arguments):
                  ([preset, f"{result.seconds:.1f}", peer and f"{peer / result.seconds:.1f}",
                    *errors(result).values()] for preset, result in results.items()))
     report.at_least("presets that reach it", sum(map(is_accurate, results.values())), len(results))
-    for preset, ratio in ({"fused": 5, "multigrid": 2} if peer else {}).items():
+    for preset, ratio in ({"fused": 20, "multigrid": 10} if peer else {}).items():
         report.at_least(f"{preset}, times faster", peer / results[preset].seconds, ratio)
 
 
@@ -84,7 +84,38 @@ def bubbles(report, arguments):
                  ([case, label(*cases[case][1]), f"{ours:.1f}", peer and f"{peer:.1f}"]
                   for case, (ours, peer) in times.items()))
     if arguments.peer_3d:
-        report.at_most("3D bubble, time over the peer's", np.divide(*times["bubble-3d"]), 1.5)
+        report.at_most("3D bubble, time over the peer's", np.divide(*times["bubble-3d"]), 1 / 1.5)
+
+
+def creeping(report, arguments):
+    round_drop = "-domain 0,0.5,0,1.5 -cells 16,48 -interface hypot(x,y-0.5)-0.25 -axisymmetric"
+    quarter = ("-domain 0,0.5,0,1.25,0,0.5 -cells 16,40,16 -gravity 0,-100,0 -zmin_type slip "
+               "-interface sqrt(x^2+(y-0.5)^2+z^2)-0.25 -end_time 0.5")
+    cases = {"creeping-bubble": ("creeping-bubble", "", 20),
+             "microchannel": ("microchannel", "", 20),
+             "axisymmetric": ("creeping-bubble", round_drop, 10),
+             "3D": ("creeping-bubble", quarter, 10)}
+    rows = {}
+    for name, (case, options, target) in cases.items():
+        ours, short = (solve(case, options, f"-implicit_tension {on}") for on in (True, False))
+        axis = "centroid_x" if case == "microchannel" else "centroid_y"
+        error = np.ptp(ours.history[axis]) / np.ptp(short.history[axis]) - 1
+        rows[name] = [ours.summary["steps"], short.summary["steps"], ours.seconds, short.seconds,
+                      error]
+        report.at_least(f"{name}, times faster", short.seconds / ours.seconds, target)
+        report.at_most(f"{name}, difference in travel", error, 0.01)
+    report.table("Long steps against explicit ones, with `fused`.",
+                 ["case", "steps", "explicit", "seconds", "explicit", "difference in travel"],
+                 ([name, *row] for name, row in rows.items()))
+
+
+def stiffness(report, arguments):
+    seconds = [solve("creeping-bubble", f"-surface_tension {beta}").seconds for beta in (700, 7e4)]
+    report.at_most("cost at 100 times the tension", seconds[1] / seconds[0], 5)
+    counts = [solve("creeping-bubble", cells(32 * n, 48 * n), f"-dt {0.05 / n} -max_steps 12")
+              .history["outer_iterations"][4:].mean() for n in (1, 4)]
+    report.table("Outer iterations in a step.", ["32×48", "128×192"], [counts])
+    report.at_most("their growth", counts[1] / counts[0], 2)
 
 
 def kernels(report, arguments):
@@ -111,7 +142,7 @@ def ranks(report, arguments):
                            for _ in range(5)]) for case in cases]
     report.table("Two ranks against one: the median of five pairs.", ["cells", "times faster"],
                  ([label(*grid), f"{ratio:.2f}"] for (_, grid), ratio in zip(cases, speedups)))
-    report.at_least("speed-up", speedups, 1.7)
+    report.at_least("speed-up", speedups, 1.8)
     counts = {preset: [solve("hysing-1", "-cells 128,256 -max_steps 20", preset=preset,
                              ranks=n).summary["inner_iterations"] for n in (1, 2, 4, 8, 16)]
               for preset in ("fused", "multigrid")}
@@ -142,7 +173,8 @@ def memory(report, arguments):
                  ["cells", "fused", "multigrid"], rows)
 
 
-BENCHMARKS = {f.__name__: f for f in (accuracy, bubbles, kernels, size, ranks, memory)}
+BENCHMARKS = {f.__name__: f
+              for f in (accuracy, bubbles, creeping, stiffness, kernels, size, ranks, memory)}
 
 
 def main():
