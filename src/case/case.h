@@ -138,6 +138,13 @@ static inline PetscBool CaseHasTension(const Case *problem) {
   return !FormulaIsConstant(tension) || FormulaEvaluate(tension, NULL, 0, NULL) > 0;
 }
 
+// Whether any formula does.
+static inline PetscBool CaseVariesInTime(const Case *problem) {
+  for (PetscInt i = 0; i < problem->formula_count; i++)
+    if (FormulaVariesInTime(problem->formulas[i])) return PETSC_TRUE;
+  return PETSC_FALSE;
+}
+
 // As far as the case tells how long it runs.
 static inline PetscReal CaseDuration(const Case *problem) {
   const PetscReal step = problem->dt > 0 ? problem->dt : problem->max_dt;

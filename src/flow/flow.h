@@ -57,8 +57,10 @@ PetscErrorCode FlowResume(Flow *flow, const FlowTable table[2]);
 // The step that stability and accuracy allow, before -dt, -max_dt and output times are considered.
 PetscReal FlowAutomaticStep(const Flow *flow);
 
-// Both leave the state as it was unless report->converged, which is the same on every rank.
-PetscErrorCode FlowAdvance(Flow *flow, PetscReal new_time, SolveReport *report);
+// Both leave the state as it was unless report->converged, which is the same on every rank. A step
+// is `for_output` if its pressure, or that of the next two, will be saved.
+PetscErrorCode FlowAdvance(Flow *flow, PetscReal new_time, PetscBool for_output,
+                           SolveReport *report);
 PetscErrorCode FlowSolveSteady(Flow *flow, SolveReport *report);
 
 // Whether the last of those failed because a formula gave a value that cannot be used.

@@ -7,6 +7,10 @@
 // Motion by less than this share of a cell in a step is held to an absolute error.
 #define SLIGHT 0.01
 
+// An instability is followed however slight it is, since a long step would damp it. It grows by at
+// most this share in one.
+#define MOST_GROWN 0.1
+
 static PetscReal NormalSpeed(const Grid *grid, const Cut *cut, PetscReal *const u[3],
                              PetscReal *const to_carrier[3]) {
   PetscReal speed = 0;
@@ -46,7 +50,7 @@ PetscErrorCode PaceCompare(const Jump *jump, const Step *step, Expected **expect
   const PetscReal per_time_squared = 2 / (step->dt * step->dt * (1 + 1 / step->ratio));
   Pace *pace = &state->pace;
   struct {
-    PetscReal count, squared, bend, curvature;
+    PetscReal count, squared, growth, bend, curvature;
   } sum = {0};
 
   PetscFunctionBeginUser;
@@ -57,15 +61,16 @@ PetscErrorCode PaceCompare(const Jump *jump, const Step *step, Expected **expect
     if (cut->row[ROW_FACE] < 0) continue;
     sum.count++;
     sum.squared += PetscSqr(speed.last);
-    sum.bend += speed.last *
-                (NormalSpeed(grid, cut, state->x, state->continuation.carrier) - speed.next) *
-                per_time_squared;
+    const PetscReal now = NormalSpeed(grid, cut, state->x, state->continuation.carrier);
+    sum.growth += speed.last * (now - speed.last) / step->dt;
+    sum.bend += speed.last * (now - speed.next) * per_time_squared;
     sum.curvature += fabs(cut->geometry.curvature);
   }
   PetscCall(PetscFree(*expected));
-  PetscCall(GridReduce(grid, MPI_SUM, 4, (PetscReal *)&sum));
+  PetscCall(GridReduce(grid, MPI_SUM, sizeof sum / sizeof(PetscReal), (PetscReal *)&sum));
   const PetscReal share = pace->speed_squared > 0 ? 1 / MEMORY : 1;
   pace->speed_squared += share * (sum.squared / PetscMax(sum.count, 1) - pace->speed_squared);
+  pace->speed_growth += share * (sum.growth / PetscMax(sum.count, 1) - pace->speed_growth);
   pace->speed_bend += share * (sum.bend / PetscMax(sum.count, 1) - pace->speed_bend);
   pace->curvature = sum.curvature / PetscMax(sum.count, 1);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -81,8 +86,10 @@ PetscReal AccurateStep(const Grid *grid, const Case *problem, const Pace *pace) 
   const PetscReal share = problem->step_tolerance * PetscSqr(grid->h_min * per_length);
   const PetscReal speed = PetscSqrtReal(pace->speed_squared), bend = fabs(pace->speed_bend) / speed;
   if (bend == 0) return PETSC_MAX_REAL;
-  return PetscMax(PetscSqrtReal(share * speed / bend),
-                  PetscCbrtReal(share * SLIGHT * grid->h_min / bend));
+  const PetscReal dt = PetscMax(PetscSqrtReal(share * speed / bend),
+                                PetscCbrtReal(share * SLIGHT * grid->h_min / bend));
+  if (pace->speed_growth <= 0 || pace->speed_bend <= 0) return dt;
+  return PetscMin(dt, MOST_GROWN * pace->speed_squared / pace->speed_growth);
 }
 
 PetscReal StepError(const Grid *grid, const Pace *pace, PetscReal dt) {

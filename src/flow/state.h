@@ -10,9 +10,9 @@ typedef struct {
   PetscReal recent_rate; // cells crossed per unit of time, at most, lately
   PetscReal tension;     // the most surface tension anywhere on the interface
 
-  // Running means over the interface and the last steps, with V its normal speed: of V^2, of
-  // V d^2V/dt^2, and of the size of its curvature.
-  PetscReal speed_squared, speed_bend, curvature;
+  // Running means over the interface and the last steps, with V its normal speed: of V^2, of V
+  // dV/dt, of V d^2V/dt^2, and of the size of its curvature.
+  PetscReal speed_squared, speed_growth, speed_bend, curvature;
 } Pace;
 
 typedef struct {

@@ -16,6 +16,9 @@
 #define COLD_TOLERANCE 1e-9
 #define WARM_TOLERANCE 1e-3
 
+// The pressure errs by the last three residuals over the step, which would make it of first order.
+#define OUTPUT_TOLERANCE 1e-5
+
 // The most cells that a step may cross: departure points must stay within the halo.
 #define MOST_COURANT 2.0
 
@@ -24,6 +27,7 @@
 // A step works in these, and leaves the state whole until its solve has converged.
 typedef struct {
   Step step;
+  PetscBool for_output;
   PetscReal *x[LOCATIONS]; // the guess, and then the solution
   PetscReal *departed[3];  // the old velocity at the departure points
   PetscReal *old_pressure; // as the fluid now in each cell had it
@@ -125,6 +129,7 @@ static PetscErrorCode SolveStep(Flow *flow, Attempt *attempt, SolveReport *repor
 
   PetscFunctionBeginUser;
   PetscCall(ChooseTolerance(flow->grid, state, attempt->x, &tolerance));
+  if (attempt->for_output) tolerance.reduction = PetscMin(tolerance.reduction, OUTPUT_TOLERANCE);
   PetscCall(StageBegin(flow, STAGE_LEVEL_SET));
   if (!flow->problem->frozen_interface)
     PetscCall(MoveInterface(state, step, attempt->x, &flow->level_set, &attempt->bodies));
@@ -267,9 +272,11 @@ static PetscErrorCode DropStep(Attempt *attempt, LevelSet *level_set) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FlowAdvance(Flow *flow, PetscReal new_time, SolveReport *report) {
+PetscErrorCode FlowAdvance(Flow *flow, PetscReal new_time, PetscBool for_output,
+                           SolveReport *report) {
   LevelSet *level_set = &flow->level_set;
   Attempt attempt = {.step = StepTo(flow->problem, &flow->state, new_time),
+                     .for_output = for_output,
                      .old_travel = level_set->travel};
 
   PetscFunctionBeginUser;

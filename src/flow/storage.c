@@ -59,6 +59,7 @@ FlowStorage FlowGetStorage(Flow *flow) {
   StoreNumber(&storage, "arrival_rate_inside", &flow->state.bodies.arriving[INSIDE].rate);
   StoreNumber(&storage, "arrival_rate_outside", &flow->state.bodies.arriving[OUTSIDE].rate);
   StoreNumber(&storage, "mean_speed_squared", &flow->state.pace.speed_squared);
+  StoreNumber(&storage, "mean_speed_growth", &flow->state.pace.speed_growth);
   StoreNumber(&storage, "mean_speed_bend", &flow->state.pace.speed_bend);
   StoreNumber(&storage, "mean_curvature", &flow->state.pace.curvature);
   StoreTables(&flow->state.bodies, storage.table);

@@ -145,12 +145,14 @@ PetscBool NeedsImplicitTension(const Jump *jump, PetscReal dt) {
                   CapillaryLimit(jump->level_set->grid, problem, jump->cuts.most_tension);
 }
 
-// With implicit surface tension, the error sets the step. Gravity stays explicit, but the longest
-// wave is damped by the two viscosities together.
+// With implicit surface tension, the error sets the step. It cannot foresee a formula's pulse.
+// Gravity stays explicit, but the longest wave is damped by the two viscosities together.
 static PetscReal LongLimit(const Grid *grid, const Case *problem, const Pace *pace) {
   const PetscReal viscosity = problem->fluid[INSIDE].viscosity + problem->fluid[OUTSIDE].viscosity;
   PetscReal limit = PetscMin(AccurateStep(grid, problem, pace), problem->max_dt);
   if (pace->recent_rate > 0) limit = PetscMin(limit, problem->cfl / pace->recent_rate);
+  if (CaseVariesInTime(problem) && problem->end_time < PETSC_MAX_REAL)
+    limit = PetscMin(limit, problem->end_time / 500);
   if (CaseBuoyancy(problem) == 0) return limit;
   const PetscReal creep =
       problem->cfl * PETSC_PI * viscosity / (CaseBuoyancy(problem) * MostCells(grid) * grid->h_max);

@@ -227,7 +227,8 @@ static PetscErrorCode Advance(Meniscus simulation, Tally *tally) {
     if (!(end > t)) break;
     if (tally->dt > 0) PetscCall(CountRetry(simulation, report.reason, end - t));
     tally->dt = end - t;
-    PetscCall(FlowAdvance(simulation->flow, end, &report));
+    PetscCall(FlowAdvance(simulation->flow, end,
+                          ScheduleNearsOutput(simulation->problem, t, end - t), &report));
     PetscCall(CountSolve(simulation, &report, tally));
     if (!report.converged) continue;
     tally->step++;

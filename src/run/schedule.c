@@ -30,6 +30,10 @@ PetscReal ScheduleStepEnd(const Case *problem, PetscReal t, PetscReal dt) {
   return PetscAbsReal(steps - whole) <= round_off ? t + rest / whole : t + dt;
 }
 
+PetscBool ScheduleNearsOutput(const Case *problem, PetscReal t, PetscReal dt) {
+  return NextLanding(problem, t, dt) - t < 3.5 * dt;
+}
+
 PetscBool ScheduleIsDue(PetscReal interval, PetscReal from, PetscReal to) {
   return interval > 0 && WholeIntervals(interval, to) > WholeIntervals(interval, from);
 }

@@ -14,3 +14,6 @@ PetscBool ScheduleIsOver(const Case *problem, PetscInt step, PetscReal t);
 
 // The share of the run that is done.
 PetscReal ScheduleFraction(const Case *problem, PetscInt step, PetscReal t);
+
+// Whether the step from t is one of the last three before an output time or the end time.
+PetscBool ScheduleNearsOutput(const Case *problem, PetscReal t, PetscReal dt);

@@ -84,6 +84,12 @@ def test_a_drop_swims_in_long_steps_where_the_tension_varies_little(solve):
     assert result.summary["steps"] < 200
 
 
+def test_long_steps_do_not_damp_a_slight_instability(solve):
+    history = solve("rayleigh-plateau", "-interface x-1-1e-8*cos(0.7*y) -end_time 30").history
+    assert theory.growth_rate(history, 20, 30) == pytest.approx(
+        theory.jet_growth_rate(0.7, 0.025), rel=0.04)
+
+
 def test_a_fixed_step_past_the_limit_is_right_or_warned_of(solve):
     short = "-domain 0,1.5e-4,0,1e-4 -cells 48,32 -dt 1.5e-6 -max_steps 30"
     assert solve("microchannel", short).history["max_speed"].max() < 0.009
