@@ -31,7 +31,7 @@ static Line DescribeResolution(const Grid *grid, const Case *problem) {
   return line;
 }
 
-// Of the heavier fluid.
+// Of the heavier fluid, but the capillary number of the more viscous.
 static Line DescribeNumbers(const Case *problem) {
   const Fluid *fluid = &problem->fluid[HeavySide(problem)];
   const PetscReal length = LengthScale(problem), speed = SpeedScale(problem, length);
@@ -39,10 +39,12 @@ static Line DescribeNumbers(const Case *problem) {
   const struct {
     const char *name;
     PetscReal value;
-  } numbers[] = {{"Reynolds", inertia * speed * length / fluid->viscosity},
-                 {"Bond", CaseBuoyancy(problem) * length * length / tension},
-                 {"capillary", fluid->viscosity * speed / tension},
-                 {"Ohnesorge", fluid->viscosity / sqrt(inertia * tension * length)}};
+  } numbers[] = {
+      {"Reynolds", inertia * speed * length / fluid->viscosity},
+      {"Bond", CaseBuoyancy(problem) * length * length / tension},
+      {"capillary", PetscMax(problem->fluid[INSIDE].viscosity, problem->fluid[OUTSIDE].viscosity) *
+                        speed / tension},
+      {"Ohnesorge", fluid->viscosity / sqrt(inertia * tension * length)}};
   Line line = {""};
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(numbers); i++)
     if (PetscIsNormalReal(numbers[i].value) && numbers[i].value > 0)
