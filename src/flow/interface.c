@@ -169,6 +169,7 @@ PetscErrorCode MoveInterface(const State *state, const Step *step, PetscReal *co
   PetscCall(SetBandVelocity(level_set, state, step, band_velocity));
   PetscCall(LevelSetAdvect(level_set, band_velocity, step->t, step->dt));
   PetscCall(PetscFree(band_velocity));
+  PetscCall(FieldsRelease(&level_set->wide)); // they would add to the solve's memory
   if (level_set->problem->order == 1 && level_set->travel > RELAX_TRAVEL)
     PetscCall(LevelSetRelaxToDistance(level_set, t));
   PetscCall(LevelSetLetIn(level_set, guess, t, step->dt));

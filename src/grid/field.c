@@ -27,6 +27,12 @@ PetscErrorCode FieldsReturn(const Grid *grid, PetscInt count, PetscReal *fields[
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode FieldsRelease(const Grid *grid) {
+  PetscFunctionBeginUser;
+  for (; grid->spare->count > 0; grid->spare->count--) PetscCall(PetscFree(ListLast(*grid->spare)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 void FieldCopyBox(Box box, const Grid *from_grid, const PetscReal *from, const Grid *to_grid,
                   PetscReal *to) {
   const size_t bytes = (size_t)BoxExtent(&box, 0) * sizeof(PetscReal);

@@ -146,7 +146,7 @@ PetscErrorCode GridDestroyPadding(Grid *grid) {
   PetscFunctionBeginUser;
   PetscCall(PetscSFDestroy(&grid->halo));
   if (!grid->spare) PetscFunctionReturn(PETSC_SUCCESS);
-  for (PetscInt n = 0; n < grid->spare->count; n++) PetscCall(PetscFree(grid->spare->item[n]));
+  PetscCall(FieldsRelease(grid));
   PetscCall(PetscFree(grid->spare->item));
   PetscCall(PetscFree(grid->spare));
   PetscFunctionReturn(PETSC_SUCCESS);

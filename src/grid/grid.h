@@ -53,6 +53,9 @@ PetscErrorCode FieldCreate(const Grid *grid, PetscReal **field);
 PetscErrorCode FieldsTake(const Grid *grid, PetscInt count, PetscReal *fields[]);
 PetscErrorCode FieldsReturn(const Grid *grid, PetscInt count, PetscReal *fields[]);
 
+// Frees those that are not in use.
+PetscErrorCode FieldsRelease(const Grid *grid);
+
 // Copies the nodes of a box between fields of two paddings of one grid.
 void FieldCopyBox(Box box, const Grid *from_grid, const PetscReal *from, const Grid *to_grid,
                   PetscReal *to);
