@@ -16,7 +16,8 @@ def assert_same(first, second, tolerance=1e-6):
 
 @pytest.mark.parametrize("case, options, ranks", [
     ("hysing-1", "-cells 17,31 -max_steps 25 -order 1", 3),
-    ("hysing-2", "-cells 19,37 -end_time 2", 4),
+    # Its skirts amplify the solver's error, and its pressure is in the thousands.
+    ("hysing-2", "-cells 19,37 -end_time 2 -jump_ksp_rtol 1e-12", 4),
     ("bubble-3d", "-cells 11,13,17 -max_steps 8", 4),
     ("bubble-3d", "-cells 17,19,37 -max_steps 16", 4),
     ("coalescence", "-cells 43,23 -end_time 0.2 -inside_initial_u (x<1?0.5:-1)", 3),
@@ -27,7 +28,7 @@ def assert_same(first, second, tolerance=1e-6):
     ("sessile-drop", "-cells 23,17 -axisymmetric -max_steps 30", 4),
     ("inclusion", "-cells 23,29 -define_ratio 0.01", 4)])
 def test_fields_do_not_depend_on_the_ranks(solve, case, options, ranks):
-    one, several = (solve(case, options, TIGHT, ranks=n).checkpoint for n in (1, ranks))
+    one, several = (solve(case, TIGHT, options, ranks=n).checkpoint for n in (1, ranks))
     assert_same(one, several)
 
 
