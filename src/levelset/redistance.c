@@ -111,7 +111,7 @@ static PetscErrorCode WouldEraseFluid(const LevelSet *level_set, PetscBool *eras
 PetscErrorCode LevelSetRedistance(LevelSet *level_set, PetscReal t) {
   const Grid *grid = level_set->grid, *wide = &level_set->wide;
   PetscReal *samples;
-  PetscBool erases;
+  PetscBool erases = PETSC_FALSE;
 
   PetscFunctionBeginUser;
   PetscCall(WouldEraseFluid(level_set, &erases));
