@@ -47,7 +47,6 @@ PetscErrorCode PaceExpect(const Jump *jump, const Step *step, const State *state
 PetscErrorCode PaceCompare(const Jump *jump, const Step *step, Expected **expected, State *state) {
   const Grid *grid = jump->level_set->grid;
   const PetscInt first = jump->cuts.first[CENTRE];
-  const PetscReal per_time_squared = 2 / (step->dt * step->dt * (1 + 1 / step->ratio));
   Pace *pace = &state->pace;
   struct {
     PetscReal count, squared, growth, bend, curvature;
@@ -55,6 +54,7 @@ PetscErrorCode PaceCompare(const Jump *jump, const Step *step, Expected **expect
 
   PetscFunctionBeginUser;
   if (!*expected) PetscFunctionReturn(PETSC_SUCCESS);
+  const PetscReal per_time_squared = 2 / (step->dt * step->dt * (1 + 1 / step->ratio));
   for (PetscInt n = 0; n < jump->cuts.count - first; n++) {
     const Cut *cut = &jump->cuts.item[first + n];
     const Expected speed = (*expected)[n];
