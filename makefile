@@ -44,7 +44,7 @@ endif
 installed = $(foreach name,$(1),$(shell pkg-config --exists $(name) 2>/dev/null && echo $(name)))
 HDF5 ?= $(if $(wildcard $(PETSC_LIBDIR)/libhdf5.*),,$(firstword $(call installed,hdf5-openmpi hdf5-mpich hdf5)))
 PUBLIC := $(PETSC) $(HDF5)
-PACKAGES := $(PUBLIC) muparser yaml-0.1
+PACKAGES := $(PUBLIC) muparser yaml-0.1 libpng
 MISSING := $(filter-out $(call installed,$(PACKAGES)),$(PACKAGES)) $(if $(PETSC),,PETSc.pc)
 flags = $(shell pkg-config $(1) 2>/dev/null)
 ifeq ($(origin CC),default)

@@ -214,9 +214,9 @@ static PetscErrorCode ReadOutput(Reader *reader) {
 
 static PetscErrorCode RunStages(Reader *reader) {
   static PetscErrorCode (*const stages[])(Reader *) = {
-      CheckNames,      ReadGrid,   ReadPhysics, ReadBoundaries,    ReadStop,    ReadSteps,
-      FindPeakGravity, ReadMethod, ReadOutput,  CheckOtherOptions, CheckMemory, CheckFormulasOnGrid,
-      CheckNetInflow};
+      CheckNames,        ReadGrid,    ReadShapes,          ReadPhysics,   ReadBoundaries,
+      ReadStop,          ReadSteps,   FindPeakGravity,     ReadMethod,    ReadOutput,
+      CheckOtherOptions, CheckMemory, CheckFormulasOnGrid, CheckNetInflow};
   PetscFunctionBeginUser;
   PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF)); // the checks look for NaN themselves
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(stages) && !Refused(reader); i++) {
@@ -248,6 +248,7 @@ PetscErrorCode CaseDestroy(Case **problem) {
   if (!c) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt i = 0; i < c->formula_count; i++) PetscCall(FormulaDestroy(&c->formulas[i]));
   PetscCall(PetscFree(c->formulas));
+  PetscCall(DestroyShapes(c));
   for (PetscInt i = 0; i < c->setting_count; i++) {
     PetscCall(PetscFree(c->settings[i].name));
     PetscCall(PetscFree(c->settings[i].value));

@@ -93,7 +93,8 @@ typedef struct {
   char name[256];    // the case file's, without folder or extension; "case" if there is none
   Setting *settings; // defaults and PETSc's own options included
   PetscInt setting_count;
-  Formula **formulas; // owns all those above
+  struct Shapes *shapes; // those of -shape_NAME, which the formulas use
+  Formula **formulas;    // owns all those above
   PetscInt formula_count;
   char *doubts; // the reasons to doubt the result, a line each, or null; the run adds its own
 } Case;

@@ -235,6 +235,11 @@ PetscErrorCode ParseFormula(Reader *reader, const char *name, const char *text, 
   PetscCall(FormulaParse(text,
                          (Definitions){source->options, *source->prefix ? source->prefix : NULL},
                          formula, &fault));
+  if (FormulaUsesSpeed(*formula) && !TextEndsWith(name, "_angle") &&
+      !TextStartsWith(name, "define_"))
+    Refuse(reader, name,
+           "unknown name 'speed': only a contact angle may use the line's; -define_speed would "
+           "define another");
   if (*formula) PetscFunctionReturn(PETSC_SUCCESS);
   const OptionName culprit =
       *fault.definition ? Name("define_%s", fault.definition) : Name("%s", name);

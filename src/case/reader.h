@@ -68,6 +68,8 @@ PetscErrorCode ParseFormula(Reader *reader, const char *name, const char *text, 
 // The stages of CaseCreate, in their order.
 PetscErrorCode CheckNames(Reader *reader);
 PetscErrorCode ReadGrid(Reader *reader);
+PetscErrorCode ReadShapes(Reader *reader);
+PetscErrorCode DestroyShapes(Case *problem);
 PetscErrorCode ReadBoundaries(Reader *reader);
 PetscErrorCode CheckOtherOptions(Reader *reader);
 PetscErrorCode CheckMemory(Reader *reader);

@@ -84,8 +84,9 @@ static PetscErrorCode FindDefinition(const Compilation *job, const char *name, T
 
 static PetscErrorCode BindName(const Compilation *job, const char *name, Term *user) {
   FormulaFault *fault = job->fault;
-  Term *term;
-  for (int v = 0; v < VARIABLES; v++)
+  Term *term = NULL;
+  if (!FormulaNameIsBuiltIn(name)) PetscCall(FindDefinition(job, name, &term));
+  for (int v = 0; v < VARIABLES && !term; v++)
     if (!strcmp(name, VariableNames[v])) {
       mupDefineVar(user->parser, name, &job->formula->workings->variables[v]);
       user->uses |= 1u << v;
@@ -95,7 +96,6 @@ static PetscErrorCode BindName(const Compilation *job, const char *name, Term *u
     mupDefineConst(user->parser, name, PETSC_PI);
     return PETSC_SUCCESS;
   }
-  PetscCall(FindDefinition(job, name, &term));
   if (term && term->compiled) return Use(user, name, term);
   if (term) FormulaRefuse(fault, "'%s' is defined in terms of itself", name);
   else if (!strcmp(name, "nan") || !strcmp(name, "inf") || !strcmp(name, "infinity"))

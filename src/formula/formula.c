@@ -3,7 +3,7 @@
 #include "text/text.h"
 #include <string.h>
 
-const char *const VariableNames[VARIABLES] = {"x", "y", "z", "t", "nx", "ny", "nz"};
+const char *const VariableNames[VARIABLES] = {"x", "y", "z", "t", "nx", "ny", "nz", "speed"};
 
 PetscErrorCode FormulaCreate(Formula **formula) {
   PetscFunctionBeginUser;
@@ -119,12 +119,20 @@ PetscBool FormulaUsesNormal(const Formula *formula) {
   return Uses(formula, USES_NORMAL);
 }
 
+PetscBool FormulaUsesSpeed(const Formula *formula) {
+  return Uses(formula, 1u << SPEED);
+}
+
+void FormulaSetSpeed(const Formula *formula, PetscReal speed) {
+  formula->workings->variables[SPEED] = speed;
+}
+
 PetscBool FormulaIsConstant(const Formula *formula) {
   return !Uses(formula, ~0u);
 }
 
 PetscBool FormulaNameIsBuiltIn(const char *name) {
-  for (int v = 0; v < VARIABLES; v++)
+  for (int v = 0; v < SPEED; v++)
     if (TextSame(name, VariableNames[v])) return PETSC_TRUE;
   return TextSame(name, "pi");
 }

@@ -63,7 +63,11 @@ PetscBool FormulaVariesInSpace(const Formula *formula);
 PetscBool FormulaVariesInTime(const Formula *formula);
 PetscBool FormulaUsesZ(const Formula *formula);
 PetscBool FormulaUsesNormal(const Formula *formula);
+PetscBool FormulaUsesSpeed(const Formula *formula);
 PetscBool FormulaIsConstant(const Formula *formula);
+
+// What `speed` stands for from now on, unless the user has defined that name.
+void FormulaSetSpeed(const Formula *formula, PetscReal speed);
 
 // x, y, z, t, nx, ny, nz and pi, in any letter case.
 PetscBool FormulaNameIsBuiltIn(const char *name);

@@ -3,7 +3,7 @@
 
 #include "formula/expression.h"
 
-enum { VARIABLES = 7, TIME = 3, NORMAL = 4 };
+enum { VARIABLES = 8, TIME = 3, NORMAL = 4, SPEED = 7 };
 extern const char *const VariableNames[VARIABLES];
 
 // Bit v stands for variable v.
@@ -36,7 +36,7 @@ typedef struct {
 
 // What evaluating a formula changes.
 typedef struct {
-  double variables[VARIABLES]; // where the parsers read x, y, z, t and the normal
+  double variables[VARIABLES]; // where the parsers read x, y, z, t, the normal and the speed
   struct Region *region;       // if it has a choice, and a box
   FormulaLapse lapse;
 } Workings;

@@ -17,6 +17,7 @@ const Option Options[] = {
   {"initial_{u,v,w}", KIND_FORMULA, "F", "0", NULL, "starting velocity", NULL},
   {SIDE "_initial_{u,v,w}", KIND_FORMULA, "F", NULL, "that of both fluids", "starting velocity of one fluid", NULL},
   {"define_NAME", KIND_FORMULA, "F", NULL, "none", "a constant or formula for other options to use as NAME", NULL},
+  {"shape_NAME", KIND_PATH, "FILE", NULL, "none", "makes NAME(x, y[, z]) the signed distance to the shape in a file", NULL},
 
   {"gravity", KIND_NUMBERS, "F,F[,F]", NULL, "0", "acceleration; it may vary in time", "Forces"},
   {SIDE "_force_{x,y,z}", KIND_FORMULA, "F", "0", NULL, "force per volume", NULL},
@@ -74,6 +75,7 @@ PetscBool OptionNameAt(const Option *option, PetscInt index, OptionName *name) {
 
 const Option *OptionFind(const char *name) {
   if (TextStartsWith(name, "define_")) name = "define_NAME";
+  if (TextStartsWith(name, "shape_")) name = "shape_NAME";
   OptionName known;
   for (const Option *option = Options; option->pattern; option++)
     for (PetscInt i = 0; OptionNameAt(option, i, &known); i++)
@@ -96,7 +98,7 @@ static void ConsiderHead(Nearest *nearest, const char *name, const char *head) {
 Nearest OptionNearest(const char *name) {
   static const char *const others[] = {"help",         "version",      "citations",
                                        "options_file", "options_left", "log_view"};
-  static const char *const heads[] = {"define", "jump", "saddle"};
+  static const char *const heads[] = {"define", "shape", "jump", "saddle"};
   Nearest nearest = {{0}, 0};
   OptionName known;
   for (const Option *option = Options; option->pattern; option++)

@@ -4,7 +4,7 @@
 set -eu
 
 wanted="gcc libc6-dev make pkg-config openmpi-bin libpetsc-real-dev libhdf5-openmpi-dev
-  libmuparser-dev libyaml-dev python3-h5py python3-matplotlib"
+  libmuparser-dev libyaml-dev libpng-dev python3-h5py python3-matplotlib"
 [ "$1" = build ] || wanted="$wanted libcmocka-dev python3-pytest python3-pytest-xdist python3-scipy"
 [ "$1" != lint ] || wanted="$wanted clang-format clang-tidy flake8 mypy shellcheck git"
 
