@@ -70,7 +70,8 @@ static void RememberLabels(const LevelSet *level_set, const Labels *labels, Bodi
   FOR_EACH_ROW (at, grid->owned)
     for (PetscInt i = 0, n = GridOffset(grid, at); i < BoxExtent(&grid->owned, 0); i++, n++) {
       const PetscReal insides = (PetscReal)bodies->insides, own = labels->own[n];
-      const PetscReal b = (own < insides) == (level_set->phi[n] < 0) ? own : labels->facing[n];
+      const PetscReal b =
+          own < 0 || (own < insides) == (level_set->phi[n] < 0) ? own : labels->facing[n];
       bodies->label[n] = b < insides ? b : insides - 1 - b;
     }
 }

@@ -1,38 +1,8 @@
-// Sharp integrals over the part of a cell that is inside.
+// The cells that hold both fluids.
 #pragma once
 
 #include "levelset/levelset.h"
-
-// Volumes and areas are those of revolution in an axisymmetric case.
-typedef struct {
-  PetscReal volume, area; // of the inside fluid and of the interface
-  PetscReal centroid[3];  // of the inside fluid, from the centre of the cell
-} CellPart;
-
-static inline PetscReal Revolution(const Grid *grid, PetscReal radius) {
-  return grid->axisymmetric ? 2 * PETSC_PI * radius : 1;
-}
-
-static inline PetscReal CellVolume(const Grid *grid, const PetscInt at[3]) {
-  const PetscReal *h = grid->h;
-  return h[0] * h[1] * h[2] * Revolution(grid, GridCoordinate(grid, CENTRE, 0, at[0]));
-}
-
-// Of a cell's lower or upper face.
-static inline PetscReal SideArea(const Grid *grid, const PetscInt at[3], PetscInt axis,
-                                 PetscInt end) {
-  const PetscReal *h = grid->h;
-  return h[0] * h[1] * h[2] / h[axis] *
-         Revolution(grid, GridCoordinate(grid, axis, 0, at[0] + (axis == 0) * end));
-}
-
-static inline PetscReal BoxVolume(const Grid *grid) {
-  return GridLength(grid, 0) * GridLength(grid, 1) * GridLength(grid, 2) *
-         Revolution(grid, 0.5 * GridLength(grid, 0));
-}
-
-// The inside part of a cell that one fluid fills.
-CellPart WholeCell(const Grid *grid, const PetscInt at[3], Side side);
+#include "surface/clip.h"
 
 typedef struct {
   PetscInt node;
@@ -40,6 +10,6 @@ typedef struct {
 } CutCell;
 typedef LIST(CutCell) CutCellList;
 
-// Lists the rank's cells that are not wholly of the fluid at their centre, in the order of their
+// Lists the rank's cells whose fluid is not wholly that at their centre, in the order of their
 // nodes.
 PetscErrorCode ListCutCells(const LevelSet *level_set, CutCellList *cells);

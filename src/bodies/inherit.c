@@ -42,7 +42,7 @@ static PetscErrorCode FindLinks(const Grid *grid, const Labels *labels, const Bo
       if (i > 0 && labels->own[n] == labels->own[n - 1] && before->label[n] == before->label[n - 1])
         continue;
       const PetscInt old = BodyAt(before, n), heir = (PetscInt)labels->own[n];
-      if (old < 0 || SideOfBody(before, old) != SideOfBody(bodies, heir)) continue;
+      if (old < 0 || heir < 0 || SideOfBody(before, old) != SideOfBody(bodies, heir)) continue;
       PetscCall(ListAppend(mine));
       ListLast(mine) = (PetscReal)old * (PetscReal)bodies->list.count + (PetscReal)heir;
     }

@@ -21,7 +21,7 @@ static PetscErrorCode CircularMeans(const LevelSet *level_set, const Labels *lab
   PetscCall(PetscCalloc1(bodies->list.count, &phase));
   FOR_EACH_NODE (at, grid->owned) {
     const PetscInt n = GridOffset(grid, at), b = (PetscInt)labels->own[n];
-    for (PetscInt d = 0; d < grid->dim && b < bodies->insides; d++) {
+    for (PetscInt d = 0; d < grid->dim && b >= 0 && b < bodies->insides; d++) {
       if (!GridIsPeriodic(grid, d)) continue;
       const PetscReal angle =
           2 * PETSC_PI * GridCoordinate(grid, CENTRE, d, at[d]) / GridLength(grid, d);
@@ -64,14 +64,18 @@ static void AddParts(const LevelSet *level_set, const Labels *labels, const Bodi
                      const PetscInt at[3], PetscInt node, const CellPart *cut, Sums *sums) {
   const Grid *grid = level_set->grid;
   const PetscInt in = LabelOf(labels, INSIDE, node), out = LabelOf(labels, OUTSIDE, node);
+  const PetscReal share = FluidShare(&level_set->walls, node),
+                  volume = share * CellVolume(grid, at);
+  if (share == 0 || labels->own[node] < 0) return;
   if (cut && in >= 0 && out >= 0) {
     AddCell(level_set, at, cut, &bodies->list.item[in], &sums[in]);
-    AddOutside(grid, at, CellVolume(grid, at) - cut->volume, &sums[out]);
+    AddOutside(grid, at, volume - cut->volume, &sums[out]);
     sums[out].area += cut->area;
   } else if (out < 0 || (in >= 0 && level_set->phi[node] < 0)) {
-    const CellPart whole = WholeCell(grid, at, INSIDE);
+    CellPart whole = WholeCell(grid, at, INSIDE);
+    whole.volume = volume;
     AddCell(level_set, at, &whole, &bodies->list.item[in], &sums[in]);
-  } else AddOutside(grid, at, CellVolume(grid, at), &sums[out]);
+  } else AddOutside(grid, at, volume, &sums[out]);
 }
 
 // Most cells lie beyond the band. Adds such a stretch of outside fluid in a row, and returns its
@@ -119,7 +123,9 @@ PetscErrorCode IntegrateBodies(const LevelSet *level_set, const Labels *labels, 
     for (PetscInt i = row[0], n = GridOffset(grid, row), done; i < grid->owned.hi[0];
          i += done, n += done) {
       const PetscInt at[3] = {i, row[1], row[2]};
-      done = AddFarOutside(level_set, at, n, &sums[(PetscInt)labels->own[n]]);
+      done = level_set->walls.solid
+                 ? 0
+                 : AddFarOutside(level_set, at, n, &sums[(PetscInt)labels->own[n]]);
       if (done > 0) continue;
       const PetscBool is_cut = next < cuts->count && cuts->item[next].node == n;
       AddParts(level_set, labels, bodies, at, n, is_cut ? &cuts->item[next++].part : NULL, sums);
@@ -154,8 +160,8 @@ static void AddFace(const LevelSet *level_set, const Labels *labels, const SideF
   const Grid *grid = level_set->grid;
   const PetscInt node = GridOffset(grid, face->at), axis = face->axis, end = face->end;
   if (FlowThroughSide(grid, level_set->problem, face, t) == 0) return;
-  const PetscReal flow =
-      (end ? -1 : 1) * u[node + end * grid->stride[axis]] * SideArea(grid, face->at, axis, end);
+  if (!IsFluidNode(&level_set->walls, CENTRE, node)) return;
+  const PetscReal flow = (end ? -1 : 1) * FlowThroughFace(&level_set->walls, face, t, u);
   const PetscReal wet = flow > 0 ? EnteringShare(grid, level_set->problem, face, t)
                                  : InsideShareOfSide(grid, level_set->phi + node, axis, end);
   const PetscReal doubt = wet > 0 && wet < 1 ? 0.1 * PetscAbsReal(flow) : 0;

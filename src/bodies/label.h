@@ -6,7 +6,7 @@
 
 typedef struct {
   PetscInt count[2]; // of each fluid's bodies
-  PetscReal *own;    // a field: the body that holds the cell's centre
+  PetscReal *own;    // a field: the body that holds the cell's centre; -1 deep in a solid
   PetscReal *facing; // a field: near the interface the body across it, and elsewhere -1
 } Labels;
 
@@ -17,5 +17,6 @@ PetscErrorCode LabelBodies(const LevelSet *level_set, Labels *labels);
 // interface is shifted.
 static inline PetscInt LabelOf(const Labels *labels, Side side, PetscInt node) {
   const PetscInt own = (PetscInt)labels->own[node];
+  if (own < 0) return -1;
   return (own >= labels->count[INSIDE]) == (side == OUTSIDE) ? own : (PetscInt)labels->facing[node];
 }

@@ -8,27 +8,27 @@
 #define BODY_TOLERANCE 1e-4
 
 // Returns the largest body, which takes the target that the others leave.
-static PetscInt ChooseHost(const Grid *grid, Bodies *bodies) {
+static PetscInt ChooseHost(Bodies *bodies) {
   Body *body = bodies->list.item;
-  PetscReal rest = BoxVolume(grid);
+  PetscReal rest = 0;
   PetscInt host = 0;
   for (PetscInt b = 0; b < bodies->list.count; b++) {
     if (body[b].volume > (1 + 1e-6) * body[host].volume) host = b;
-    rest -= body[b].target;
+    rest += body[b].volume - body[b].target;
   }
   body[host].target += rest;
   return host;
 }
 
 // Of the inside fluid; 0 if it is within the tolerance.
-static PetscReal TotalMisfit(const Grid *grid, const Bodies *bodies) {
-  PetscReal misfit = 0, total = 0;
-  for (const Body *body = bodies->list.item; body < bodies->list.item + bodies->insides; body++) {
-    misfit += body->volume - body->target;
-    total += body->target;
+static PetscReal TotalMisfit(const Bodies *bodies) {
+  PetscReal misfit = 0, total[2] = {0, 0};
+  for (PetscInt b = 0; b < bodies->list.count; b++) {
+    const Body *body = &bodies->list.item[b];
+    if (b < bodies->insides) misfit += body->volume - body->target;
+    total[SideOfBody(bodies, b)] += body->target;
   }
-  return PetscAbsReal(misfit) > TOTAL_TOLERANCE * PetscMin(total, BoxVolume(grid) - total) ? misfit
-                                                                                           : 0;
+  return fabs(misfit) > TOTAL_TOLERANCE * PetscMin(total[INSIDE], total[OUTSIDE]) ? misfit : 0;
 }
 
 static PetscBool NeedsShift(const Grid *grid, const Bodies *bodies, PetscInt host) {
@@ -38,7 +38,7 @@ static PetscBool NeedsShift(const Grid *grid, const Bodies *bodies, PetscInt hos
         PetscAbsReal(body->volume - body->target) > BODY_TOLERANCE * body->target;
     if (misfits && b != host && !IsSpeck(grid, body)) return PETSC_TRUE;
   }
-  return TotalMisfit(grid, bodies) != 0;
+  return TotalMisfit(bodies) != 0;
 }
 
 // Specks that cannot hold their volume leave the difference to the other bodies of their fluid.
@@ -147,7 +147,7 @@ static PetscErrorCode RestoreTotal(const Labels *labels, PetscReal t, PetscReal 
 
   PetscFunctionBeginUser;
   for (PetscInt pass = 0; pass < MOST_PASSES && step < level_set->grid->h_min; pass++) {
-    const PetscReal misfit = TotalMisfit(level_set->grid, bodies);
+    const PetscReal misfit = TotalMisfit(bodies);
     if (misfit == 0) break;
     if (pass > 0 && misfit * shift[0] < 0) factor = 0.5;
     step *= factor;
@@ -166,7 +166,7 @@ PetscErrorCode RestoreVolumes(const Labels *labels, PetscReal t, LevelSet *level
 
   PetscFunctionBeginUser;
   if (labels->count[INSIDE] == 0 || labels->count[OUTSIDE] == 0) PetscFunctionReturn(PETSC_SUCCESS);
-  const PetscInt host = ChooseHost(grid, bodies);
+  const PetscInt host = ChooseHost(bodies);
   PetscCall(PetscCalloc1(bodies->list.count, &shift));
   for (PetscInt pass = 0; pass < MOST_PASSES && NeedsShift(grid, bodies, host); pass++) {
     if (pass >= OWN_PASSES) ExcuseSpecks(grid, bodies);

@@ -31,9 +31,22 @@ typedef struct {
 typedef struct {
   BoundaryType type;
   Formula *velocity[3], *pressure;
-  Formula *interface;      // which fluid enters; null means the case's own interface
-  PetscReal contact_angle; // radians, through the inside fluid
+  Formula *interface; // which fluid enters; null means the case's own interface
+  Formula *angle[2];  // receding and advancing, in degrees through the inside fluid; null for 90
+  PetscReal slip_length;
 } Boundary;
+
+enum { RECEDING, ADVANCING };
+
+static inline PetscBool MeetsSquarely(const Boundary *face) {
+  return !face->angle[RECEDING] && !face->angle[ADVANCING];
+}
+
+// Whether the contact angle depends on how the line moves.
+static inline PetscBool HoldsLines(const Boundary *face) {
+  return face->angle[RECEDING] != face->angle[ADVANCING] ||
+         FormulaUsesSpeed(face->angle[ADVANCING]);
+}
 
 // Whether the flow decides what crosses the face.
 static inline PetscBool IsOpen(const Boundary *face) {
@@ -61,6 +74,8 @@ typedef struct {
   PetscReal lower[3], upper[3]; // 0 and 1 on the unused axis
   PetscBool axisymmetric;
   Boundary boundary[3][2]; // [axis][lower, upper]
+  Formula *solid;          // negative within it; null if there is none
+  Boundary surface;        // of the solid
 
   Fluid fluid[2];
   Formula *interface;
@@ -98,6 +113,12 @@ typedef struct {
   PetscInt formula_count;
   char *doubts; // the reasons to doubt the result, a line each, or null; the run adds its own
 } Case;
+
+// The sides of the box, as 2 axis + end, and then the solid's surface.
+enum { SOLID_WALL = 6, WALLS };
+static inline const Boundary *CaseWall(const Case *problem, PetscInt wall) {
+  return wall == SOLID_WALL ? &problem->surface : &problem->boundary[wall / 2][wall % 2];
+}
 
 static inline PetscReal CaseSpacing(const Case *problem, PetscInt d) {
   return (problem->upper[d] - problem->lower[d]) / (PetscReal)problem->cells[d];

@@ -103,6 +103,8 @@ PetscErrorCode CheckNetInflow(Reader *reader) {
   const Case *problem = reader->problem;
   PetscBool varies = PETSC_FALSE;
   PetscFunctionBeginUser;
+  if (problem->solid)
+    PetscFunctionReturn(PETSC_SUCCESS); // each of its pores is checked on the grid
   for (PetscInt f = 0; f < 2 * problem->dim; f++) {
     const Boundary *face = &problem->boundary[f / 2][f % 2];
     if (IsOpen(face)) PetscFunctionReturn(PETSC_SUCCESS);

@@ -5,7 +5,9 @@ static Lapse Describe(const Case *problem, const char *name, const FormulaLapse 
   const PetscReal *x = lapse->x;
   char value[32], z[32] = "";
   Lapse described;
-  if (isfinite(lapse->value)) snprintf(value, sizeof value, "negative (%.3g)", lapse->value);
+  if (isfinite(lapse->value))
+    snprintf(value, sizeof value, "%s (%.3g)", lapse->value < 0 ? "negative" : "out of range",
+             lapse->value);
   else snprintf(value, sizeof value, "%s", isnan(lapse->value) ? "NaN" : "infinite");
   if (problem->dim == 3) snprintf(z, sizeof z, ", z = %g", x[2]);
   snprintf(described.text, sizeof described.text, "-%s is %s at x = %g, y = %g%s, t = %g", name,

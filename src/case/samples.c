@@ -50,6 +50,10 @@ static PetscReal Sample(Reader *reader, const Formula *formula, const PetscReal 
   return value;
 }
 
+static PetscBool IsSolid(const Case *problem, const PetscReal x[3]) {
+  return problem->solid && FormulaTry(problem->solid, x, 0, NULL) <= 0;
+}
+
 static void Raise(PetscReal *scale, PetscReal value) {
   if (fabs(value) > *scale) *scale = fabs(value);
 }
@@ -70,6 +74,7 @@ static PetscErrorCode CheckVelocityNodes(Reader *reader, PetscInt c) {
   for (PetscInt64 i = nodes.begin; given && i < nodes.end && !Refused(reader); i++) {
     PetscReal x[3];
     Position(&nodes, i, x);
+    if (IsSolid(problem, x)) continue;
     const Fluid *fluid =
         &problem->fluid[FormulaTry(problem->interface, x, 0, NULL) < 0 ? INSIDE : OUTSIDE];
     const PetscReal force = Sample(reader, fluid->force[c], x, NULL);
@@ -120,7 +125,7 @@ static PetscBool EntersLater(const Case *problem) {
 }
 
 // What the interface was seen to be, on some cell.
-enum { SEEN_INSIDE = 1, SEEN_OUTSIDE = 2, SEEN_NO_TRUTH_VALUE = 4 };
+enum { SEEN_INSIDE = 1, SEEN_OUTSIDE = 2, SEEN_NO_TRUTH_VALUE = 4, SEEN_SOLID = 8 };
 
 static void WarnOfOneFluid(Reader *reader, int seen) {
   const Case *problem = reader->problem;
@@ -137,6 +142,22 @@ static void WarnOfOneFluid(Reader *reader, int seen) {
         "give -1 for the inside fluid alone");
 }
 
+static void CheckRoom(Reader *reader, int seen) {
+  const Formula *solid = reader->problem->solid;
+  if (FormulaVariesInTime(solid) && Lookup(reader, "solid"))
+    Refuse(
+        reader, "solid",
+        "may not depend on t: a solid keeps its place, and -solid_u and the like move its surface");
+  if (!(seen & (SEEN_INSIDE | SEEN_OUTSIDE)))
+    Refuse(reader, "solid",
+           "is positive on no cell, so there is no room for fluid; it must be negative only within "
+           "the solid");
+  if (!(seen & SEEN_SOLID))
+    CastDoubt(reader, "solid",
+              "is negative on no cell; check that the solid lies within -domain, and is thicker "
+              "than a cell");
+}
+
 static PetscErrorCode CheckCentres(Reader *reader) {
   Case *problem = reader->problem;
   PetscReal last = 0;
@@ -150,17 +171,22 @@ static PetscErrorCode CheckCentres(Reader *reader) {
   for (PetscInt64 i = centres.begin; i < centres.end && !Refused(reader); i++) {
     PetscReal x[3];
     Position(&centres, i, x);
-    const PetscReal level = Sample(reader, problem->interface, x, NULL);
+    const PetscReal level = Sample(reader, problem->interface, x, NULL), before = last;
+    last = level;
+    if (problem->solid && Sample(reader, problem->solid, x, NULL) <= 0) {
+      seen |= SEEN_SOLID;
+      continue;
+    }
     Sample(reader, problem->exact_interface, x, NULL);
     Sample(reader, problem->fluid[level < 0 ? INSIDE : OUTSIDE].exact_pressure, x, NULL);
     if (interface_data_vary) CheckCuts(reader, x, level < 0);
-    if (i > centres.begin && i % centres.count[0] > 0 && (last < 0) != (level < 0))
-      NoteCurvature(problem, last < 0, x);
-    last = level;
+    if (i > centres.begin && i % centres.count[0] > 0 && (before < 0) != (level < 0))
+      NoteCurvature(problem, before < 0, x);
     seen |= level < 0 ? SEEN_INSIDE : SEEN_OUTSIDE;
     if (level != 0 && level != 1) seen |= SEEN_NO_TRUTH_VALUE;
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &seen, 1, MPI_INT, MPI_BOR, reader->comm));
+  if (problem->solid) CheckRoom(reader, seen);
   WarnOfOneFluid(reader, seen);
   problem->scales.has_interface = (seen & SEEN_INSIDE) && (seen & SEEN_OUTSIDE);
   if (!interface_data_vary)
@@ -177,7 +203,7 @@ static Lattice FaceNodes(const Case *problem, PetscInt axis, PetscInt end, Petsc
 }
 
 // A formula is not wrapped round a periodic axis, so a body that crosses the side needs its image.
-static PetscErrorCode CheckSeam(Reader *reader, PetscInt axis) {
+static PetscErrorCode CheckSeam(Reader *reader, const Formula *formula, PetscInt axis) {
   const Case *problem = reader->problem;
   Lattice nodes = FaceNodes(problem, axis, 0, AT_CENTRES);
   const PetscReal places[3] = {problem->lower[axis], problem->upper[axis],
@@ -191,7 +217,7 @@ static PetscErrorCode CheckSeam(Reader *reader, PetscInt axis) {
     Position(&nodes, i, x);
     for (PetscInt k = 0; k < 3; k++) {
       x[axis] = places[k];
-      level[k] = FormulaTry(problem->interface, x, 0, NULL);
+      level[k] = FormulaTry(formula, x, 0, NULL);
     }
     const PetscReal round_off = 1e-9 * PetscAbsReal(level[2]);
     if (PetscMin(level[0], level[1]) < -round_off && PetscMax(level[0], level[1]) > round_off)
@@ -200,11 +226,17 @@ static PetscErrorCode CheckSeam(Reader *reader, PetscInt axis) {
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &torn, 1, MPI_INT, MPI_MAX, reader->comm));
   if (torn)
     CastDoubt(
-        reader, "interface",
+        reader, FormulaName(formula),
         "does not meet itself across the periodic faces %s and %s; a body that crosses one needs "
         "its image at the other",
         FaceNames[axis][0], FaceNames[axis][1]);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscBool IsSolidBeside(const Case *problem, PetscInt face, const PetscReal x[3]) {
+  PetscReal within[3] = {x[0], x[1], x[2]};
+  within[face / 2] += (face % 2 ? -0.5 : 0.5) * CaseSpacing(problem, face / 2);
+  return IsSolid(problem, within);
 }
 
 // Widens `range` to hold the formula's values, as the greatest of -F and of F.
@@ -216,6 +248,7 @@ static PetscErrorCode CheckOnFace(Reader *reader, PetscInt face, PetscInt locati
   for (PetscInt64 i = nodes.begin; i < nodes.end && !Refused(reader); i++) {
     PetscReal x[3];
     Position(&nodes, i, x);
+    if (formula && IsSolidBeside(reader->problem, face, x)) continue;
     const PetscReal value = Sample(reader, formula, x, NULL);
     range[0] = PetscMax(range[0], -value);
     range[1] = PetscMax(range[1], value);
@@ -256,6 +289,9 @@ PetscErrorCode CheckFormulasOnGrid(Reader *reader) {
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &reader->problem->scales,
                              sizeof(Scales) / sizeof(PetscReal), MPIU_REAL, MPI_MAX, reader->comm));
   for (PetscInt axis = 0; axis < problem->dim; axis++)
-    if (problem->boundary[axis][0].type == BOUNDARY_PERIODIC) PetscCall(CheckSeam(reader, axis));
+    if (problem->boundary[axis][0].type == BOUNDARY_PERIODIC) {
+      PetscCall(CheckSeam(reader, problem->interface, axis));
+      if (problem->solid) PetscCall(CheckSeam(reader, problem->solid, axis));
+    }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -43,15 +43,35 @@ static Line DescribeForces(const Case *problem) {
   return line;
 }
 
+static void AppendAngle(const Case *problem, const char *before, const Formula *angle, Line *line) {
+  if (FormulaIsConstant(angle))
+    LineAppend(line, "%s%g", before, angle ? (double)FormulaTry(angle, NULL, 0, NULL) : 90);
+  else LineAppend(line, "%s%s", before, InForce(problem, FormulaName(angle)).text);
+}
+
+static void AppendWetting(const Case *problem, const Boundary *face, Line *line) {
+  if (!MeetsSquarely(face)) AppendAngle(problem, " at ", face->angle[RECEDING], line);
+  if (face->angle[RECEDING] != face->angle[ADVANCING])
+    AppendAngle(problem, " to ", face->angle[ADVANCING], line);
+  if (!MeetsSquarely(face)) LineAppend(line, " degrees");
+  if (face->slip_length > 0) LineAppend(line, " with slip length %g", (double)face->slip_length);
+}
+
 static Line DescribeBoundaries(const Case *problem) {
   Line line = {""};
   for (PetscInt f = 0; f < 2 * problem->dim; f++) {
     const Boundary *face = &problem->boundary[f / 2][f % 2];
     LineAppend(&line, "%s%s %s", f ? ", " : "", FaceNames[f / 2][f % 2],
                problem->axisymmetric && f == 0 ? "axis" : BoundaryTypeNames[face->type]);
-    if (face->contact_angle != PETSC_PI / 2)
-      LineAppend(&line, " at %g degrees", (double)(face->contact_angle * 180 / PETSC_PI));
+    AppendWetting(problem, face, &line);
   }
+  return line;
+}
+
+static Line DescribeSolid(const Case *problem) {
+  Line line = {""};
+  LineAppend(&line, "%s", InForce(problem, "solid").text);
+  AppendWetting(problem, &problem->surface, &line);
   return line;
 }
 
@@ -93,6 +113,7 @@ PetscErrorCode CaseView(const Case *problem, PetscViewer viewer) {
     PetscCall(CaseViewRow(viewer, SideNames[side], DescribeFluid(&problem->fluid[side]).text));
   PetscCall(CaseViewRow(viewer, "forces", DescribeForces(problem).text));
   PetscCall(CaseViewRow(viewer, "boundaries", DescribeBoundaries(problem).text));
+  if (problem->solid) PetscCall(CaseViewRow(viewer, "solid", DescribeSolid(problem).text));
   PetscCall(CaseViewRow(viewer, "time", DescribeTime(problem).text));
   PetscCall(CaseViewRow(viewer, "method", DescribeMethod(problem).text));
   PetscCall(CaseViewRow(viewer, "output", problem->output));

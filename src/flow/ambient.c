@@ -1,7 +1,7 @@
 // p = the integral of rho g . dl, from the top corner of the box along an edge to the face, and
 // then within the face. Bodies in the box lie off that path, and add no weight.
 #include "flow/ambient.h"
-#include "levelset/entering.h"
+#include "wall/entering.h"
 
 typedef struct {
   const Grid *grid;

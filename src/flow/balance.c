@@ -3,9 +3,10 @@
 #include "jump/pooling.h"
 
 // A side bears force along its normal where the interface meets it. With a contact angle, or with
-// a flow through it, it may bear any.
+// a flow through it, it may bear any, as a solid may.
 static PetscBool IsHeld(const LevelSet *level_set, const Cut *cut, PetscInt axis) {
   const Grid *grid = level_set->grid;
+  if (SolidNear(&level_set->walls, cut->s, 1.5, PETSC_FALSE, &(Wall){0})) return PETSC_TRUE;
   if (IsNearOpenFace(grid, cut) || (grid->axisymmetric && axis == 0)) return PETSC_TRUE;
   for (PetscInt side = 0; side < 2 * grid->dim; side++) {
     const PetscInt d = side / 2, end = side % 2;

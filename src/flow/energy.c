@@ -1,15 +1,18 @@
 #include "flow/energy.h"
-#include "bodies/integrate.h"
+#include "bodies/wetted.h"
+#include "wall/wetting.h"
 
 PetscReal PotentialEnergy(const LevelSet *level_set, PetscReal t, const Measures *measures) {
   const Case *problem = level_set->problem;
   const PetscReal outside = problem->fluid[OUTSIDE].density,
                   excess = problem->fluid[INSIDE].density - outside;
+  const Solid *solid = level_set->walls.solid;
   const Gravity g = CaseGravity(problem, t);
   PetscReal energy = 0;
   for (PetscInt d = 0; d < problem->dim; d++) {
-    energy -= g.along[d] * outside * BoxVolume(level_set->grid) * 0.5 *
-              (problem->lower[d] + problem->upper[d]);
+    energy -=
+        g.along[d] * outside *
+        (solid ? solid->moment[d] : measures->room * 0.5 * (problem->lower[d] + problem->upper[d]));
     if (measures->volume > 0)
       energy -= g.along[d] * excess * measures->volume * measures->centroid[d];
   }
@@ -22,20 +25,16 @@ static PetscReal TensionIn(const LevelSet *level_set, const PetscInt at[3], Pets
   return FormulaTry(level_set->problem->surface_tension, x, t, NULL);
 }
 
-static PetscReal WettingEnergy(const LevelSet *level_set, PetscInt axis, PetscInt end,
-                               PetscReal t) {
-  const Grid *grid = level_set->grid;
-  const Boundary *wall = &level_set->problem->boundary[axis][end];
-  const Box cells = GridSideCells(grid, axis, end);
-  PetscReal energy = 0;
-  if (MeetsSquarely(wall)) return 0;
-  FOR_EACH_NODE (at, cells) {
-    const PetscReal wet = InsideShareOfSide(grid, level_set->phi + GridOffset(grid, at), axis, end);
-    if (wet > 0)
-      energy -= TensionIn(level_set, at, t) * cos(wall->contact_angle) * wet *
-                SideArea(grid, at, axis, end);
-  }
-  return energy;
+typedef struct {
+  const LevelSet *level_set;
+  PetscReal t, energy;
+} Wetting;
+
+static void AddWetting(void *context, const Boundary *wall, const PetscInt at[3],
+                       const PetscReal x[3], PetscReal area) {
+  Wetting *wetting = context;
+  wetting->energy -=
+      TensionIn(wetting->level_set, at, wetting->t) * cos(RestingAngle(wall, x, wetting->t)) * area;
 }
 
 PetscReal SurfaceEnergy(const LevelSet *level_set, const State *state) {
@@ -46,7 +45,9 @@ PetscReal SurfaceEnergy(const LevelSet *level_set, const State *state) {
     GridIndices(level_set->grid, cells->item[n].node, at);
     energy += TensionIn(level_set, at, state->t) * cells->item[n].part.area;
   }
-  for (PetscInt side = 0; side < 2 * level_set->grid->dim; side++)
-    energy += WettingEnergy(level_set, side / 2, side % 2, state->t);
-  return energy;
+  Wetting wetting = {level_set, state->t, 0};
+  for (PetscInt w = 0; w < WALLS; w++)
+    if (!MeetsSquarely(CaseWall(level_set->problem, w)))
+      VisitWetted(level_set, cells, w, AddWetting, &wetting);
+  return energy + wetting.energy;
 }

@@ -18,7 +18,9 @@ static void AddErrors(const LevelSet *level_set, PetscReal t, Location location,
     const PetscInt n = GridOffset(grid, at);
     const Formula *exact = Exact(&level_set->problem->fluid[SideOf(phi[n])], location);
     PetscReal x[3];
-    if (!exact) continue;
+    if (!exact || !IsFluidNode(&level_set->walls, location, n) ||
+        (location == CENTRE && !IsFluidCell(&level_set->walls, n)))
+      continue;
     GridPosition(grid, location, at, x);
     const PetscReal error = field[n] - FormulaEvaluate(exact, x, t, NULL) - offset;
     const PetscReal volume = grid->h[0] * grid->h[1] * grid->h[2] * Revolution(grid, x[0]);
@@ -71,7 +73,7 @@ static PetscErrorCode InterfaceError(LevelSet *level_set, PetscReal t, Errors *e
       LevelSetDistanceToFormula(level_set, level_set->problem->exact_interface, t, exact, NULL));
   FOR_EACH_NODE (at, grid->owned) {
     const PetscInt n = GridOffset(grid, at);
-    if (PetscAbsReal(exact[n]) >= 3 * grid->h_max) continue;
+    if (PetscAbsReal(exact[n]) >= 3 * grid->h_max || !IsFluidCell(&level_set->walls, n)) continue;
     errors->interface_max =
         PetscMax(errors->interface_max, PetscAbsReal(level_set->phi[n] - exact[n]));
   }

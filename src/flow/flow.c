@@ -87,3 +87,20 @@ PetscReal *const *FlowSolution(const Flow *flow) {
 const PetscReal *FlowLevelSet(const Flow *flow) {
   return flow->level_set.phi;
 }
+
+const Walls *FlowWalls(const Flow *flow) {
+  return &flow->level_set.walls;
+}
+
+PetscErrorCode FlowShowSolid(Flow *flow, PetscBool shown) {
+  const Walls *walls = FlowWalls(flow);
+  State *state = &flow->state;
+
+  PetscFunctionBeginUser;
+  if (walls->solid && !shown) PetscCall(FillSolution(walls, state->t, state->x));
+  for (PetscInt c = 0; c < flow->grid->dim && walls->solid && shown; c++) {
+    SolidImposeVelocity(walls->solid, c, state->t, state->x[c]);
+    PetscCall(HaloExchange(flow->grid->halo, state->x[c]));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -17,7 +17,8 @@ typedef struct {
 // All that a restart needs, by name; the pointers lead into the flow and last until its next step.
 typedef struct {
   PetscInt fields, numbers;
-  PetscInt required; // the later numbers, and the second table, are not in every checkpoint
+  PetscInt required, required_fields; // the later numbers and fields, and the second table, are not
+                                      // in every checkpoint
   struct {
     const char *name; // u, v, w, pressure and level_set come first
     Location location;
@@ -76,3 +77,7 @@ Saddle *FlowSaddle(const Flow *flow);
 // Velocity components and pressure by location, and the level set, with their padding filled.
 PetscReal *const *FlowSolution(const Flow *flow);
 const PetscReal *FlowLevelSet(const Flow *flow);
+const Walls *FlowWalls(const Flow *flow);
+
+// Gives the velocity within a solid the solid's own value, as files hold it, or takes that back.
+PetscErrorCode FlowShowSolid(Flow *flow, PetscBool shown);

@@ -14,6 +14,7 @@ static void AddBodyForce(const Jump *jump, PetscInt c, PetscReal t, PetscReal *b
     const PetscInt n = GridOffset(grid, at);
     const Fluid *fluid = &jump->level_set->problem->fluid[SideOf(jump->level_set->face[c][n])];
     PetscReal x[3];
+    if (!IsFluidNode(&jump->level_set->walls, c, n)) continue;
     GridPosition(grid, c, at, x);
     b[n] += FormulaEvaluate(fluid->force[c], x, t, NULL);
   }

@@ -11,7 +11,7 @@ PetscErrorCode GuessVelocity(const LevelSet *level_set, const State *state, cons
     const PetscReal *restrict now = state->x[c], *restrict old = state->old_velocity[c];
     PetscReal *restrict guess = u[c];
     for (PetscInt n = 0; n < grid->size; n++) guess[n] = now[n] + ratio * (now[n] - old[n]);
-    PetscCall(FillVelocity(grid, level_set->problem, step->t + step->dt, c, guess));
+    PetscCall(WallsFillVelocity(&level_set->walls, PETSC_TRUE, step->t + step->dt, c, guess));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -35,27 +35,30 @@ PetscErrorCode GuessWithKink(Jump *jump, const State *state, const Step *step,
       u[c][n] = (1 + step->ratio) * (state->x[c][n] + old->carrier[c][n]) -
                 step->ratio * (state->old_velocity[c][n] + state->old_carrier[c][n]) -
                 moved.carrier[c][n];
-    PetscCall(FillVelocity(grid, level_set->problem, step->t + step->dt, c, u[c]));
+    PetscCall(WallsFillVelocity(&level_set->walls, PETSC_TRUE, step->t + step->dt, c, u[c]));
   }
   for (PetscInt f = 0; f < 3; f++) PetscCall(FieldsReturn(grid, grid->dim, fields[f]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscBool WasOf(const Grid *grid, Side side, const PetscReal *old_phi, PetscInt node) {
+static PetscBool WasOf(const Walls *walls, Side side, const PetscReal *old_phi, PetscInt node) {
+  const Grid *grid = walls->grid;
   PetscInt at[3];
   GridIndices(grid, node, at);
-  return SideOf(old_phi[node]) == side && !GridIsGhost(grid, CENTRE, at);
+  return SideOf(old_phi[node]) == side && !GridIsGhost(grid, CENTRE, at) &&
+         IsFluidNode(walls, CENTRE, node);
 }
 
 // The old pressure of the fluid that has just reached a cell, extrapolated from its neighbours:
 // along lines if there are any, since those are exact in fluid at rest.
-static PetscReal ArrivingPressure(const Grid *grid, Side side, const PetscReal *p,
+static PetscReal ArrivingPressure(const Walls *walls, Side side, const PetscReal *p,
                                   const PetscReal *old_phi, PetscInt n) {
+  const Grid *grid = walls->grid;
   PetscReal sum[2] = {0, 0}, weights[2] = {0, 0};
   for (PetscInt next = 0; next < 2 * grid->dim; next++) {
     const PetscInt s = (next % 2 ? 1 : -1) * grid->stride[next / 2];
-    if (!WasOf(grid, side, old_phi, n + s)) continue;
-    const PetscBool is_line = WasOf(grid, side, old_phi, n + 2 * s);
+    if (!WasOf(walls, side, old_phi, n + s)) continue;
+    const PetscBool is_line = WasOf(walls, side, old_phi, n + 2 * s);
     const PetscReal weight = PetscSqr(old_phi[n + s]) + 1e-300;
     sum[is_line] += weight * (is_line ? 2 * p[n + s] - p[n + 2 * s] : p[n + s]);
     weights[is_line] += weight;
@@ -68,8 +71,8 @@ void FollowFluids(const LevelSet *level_set, const PetscReal *old_phi, const Pet
   for (PetscInt b = 0; b < level_set->band.count; b++) {
     const PetscInt n = level_set->band.item[b];
     const Side side = SideOf(level_set->phi[n]);
-    if (side != SideOf(old_phi[n]))
-      followed[n] = ArrivingPressure(level_set->grid, side, p, old_phi, n);
+    if (side != SideOf(old_phi[n]) && IsFluidNode(&level_set->walls, CENTRE, n))
+      followed[n] = ArrivingPressure(&level_set->walls, side, p, old_phi, n);
   }
 }
 

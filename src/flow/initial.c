@@ -1,6 +1,7 @@
 // The state at t = 0.
 #include "flow/parts.h"
 #include "flow/timestep.h"
+#include "levelset/contact.h"
 
 static void SetInitialVelocity(const LevelSet *level_set, PetscReal *const u[3]) {
   const Grid *grid = level_set->grid;
@@ -49,14 +50,16 @@ PetscErrorCode FlowInitialize(Flow *flow, PetscBool *has_subgrid_body) {
   PetscFunctionBeginUser;
   PetscCall(LevelSetDistanceToFormula(level_set, flow->problem->interface, 0, level_set->phi,
                                       has_subgrid_body));
+  PetscCall(LevelSetRunOn(level_set, NULL, 0));
   PetscCall(LevelSetUpdateBand(level_set, 0));
+  PetscCall(UpdateLead(level_set, NULL, NULL, 0, 0));
   PetscCall(LevelSetUpdateGeometry(level_set));
 
   SetInitialVelocity(level_set, state->x);
-  PetscCall(FillSolution(flow->grid, flow->problem, 0, state->x));
+  PetscCall(FillSolution(&flow->level_set.walls, 0, state->x));
   PetscCall(JumpBuild(&flow->jump, 0, state->x));
   ShareInitialMomentum(&flow->jump, state->x);
-  PetscCall(FillSolution(flow->grid, flow->problem, 0, state->x));
+  PetscCall(FillSolution(&flow->level_set.walls, 0, state->x));
   PetscCall(BodiesFind(NULL, (Instant){0, state->x, 0}, level_set, &state->bodies));
   *has_subgrid_body = *has_subgrid_body || HasSubgridBody(flow->grid, &state->bodies);
   PetscCall(Continue(&flow->jump, state->x, &state->continuation));

@@ -2,11 +2,6 @@
 #include "flow/wrinkles.h"
 #include "grid/boundary.h"
 
-// The interface's travel, in cells, after which phi is made a distance again. Each time moves the
-// zero level a little, so doing it every step would add an error that grows as the step shrinks.
-#define RELAX_TRAVEL 0.3 // order 1
-#define REDISTANCE_TRAVEL 1.5
-
 // The carrier velocity at the middle of the step, on the wide grid.
 static PetscErrorCode ExtrapolateCarrier(const LevelSet *level_set, const State *state,
                                          const Step *step, PetscReal *const carrier[3]) {
@@ -45,16 +40,26 @@ static PetscReal Overshoot(const Grid *grid, PetscInt axis, PetscReal s) {
   return GridIsPeriodic(grid, axis) ? 0 : s - PetscClipInterval(s, first, last);
 }
 
-// Slides a point that is past a side back along the interface, and keeps it within the halo.
-static void KeepInReach(const Grid *wide, const PetscInt at[3], const PetscReal gradient[3],
-                        PetscReal s[3]) {
+// Moves a point along the interface until it has risen by `rise` in the direction e.
+static void Slide(const Grid *grid, const PetscReal gradient[3], const PetscReal e[3],
+                  PetscReal rise, PetscReal s[3]) {
+  const PetscReal across = Dot(gradient, e),
+                  along = PetscMax(Dot(gradient, gradient) - across * across, 0.1);
+  for (PetscInt d = 0; d < grid->dim; d++)
+    s[d] += rise * (e[d] - across * (gradient[d] - across * e[d]) / along) / grid->h[d];
+}
+
+// Slides a point that is too near a wall back along the interface, and keeps it within the halo.
+static void KeepInReach(const LevelSet *level_set, const PetscInt at[3],
+                        const PetscReal gradient[3], PetscReal s[3]) {
+  const Grid *wide = &level_set->wide;
   const PetscReal reach = (PetscReal)(wide->padding - HALO);
+  Wall solid;
+  if (SolidNear(&level_set->walls, s, 0.5, PETSC_FALSE, &solid))
+    Slide(wide, gradient, solid.normal, 0.5 * solid.cell - solid.distance, s);
   for (PetscInt d = 0; d < wide->dim; d++) {
     const PetscReal past = Overshoot(wide, d, s[d]) * wide->h[d];
-    if (past == 0) continue;
-    const PetscReal along = PetscMax(Dot(gradient, gradient) - PetscSqr(gradient[d]), 0.1);
-    for (PetscInt e = 0; e < wide->dim; e++)
-      if (e != d) s[e] += past * gradient[d] * gradient[e] / (along * wide->h[e]);
+    if (past != 0) Slide(wide, gradient, (PetscReal[3]){d == 0, d == 1, d == 2}, -past, s);
   }
   for (PetscInt d = 0; d < wide->dim; d++) {
     s[d] = PetscClipInterval(s[d], (PetscReal)at[d] - reach, (PetscReal)at[d] + reach);
@@ -94,7 +99,7 @@ static void VelocityOfNearestPoint(const LevelSet *level_set, PetscReal *const c
     const PetscReal distance = (*f - 0.5 * dt * Dot(w, gradient)) * per_slope_squared;
     for (PetscInt d = 0; d < grid->dim; d++)
       s[d] = (PetscReal)at[d] - distance * gradient[d] / grid->h[d];
-    KeepInReach(&level_set->wide, at, gradient, s);
+    KeepInReach(level_set, at, gradient, s);
     if (pass == 0) CarrierAt(level_set, carrier, InterpolateLinear, s, w);
     else CarrierAt(level_set, carrier, InterpolateCubic, s, w);
   }
@@ -102,11 +107,10 @@ static void VelocityOfNearestPoint(const LevelSet *level_set, PetscReal *const c
 
 // Cells that are not square hold waves along a slanted interface which, copied along the normals,
 // alias on the coarse axis and grow. So each cell takes a share of the carrier where it is itself.
-// Near a contact angle it takes only that, or a jet along the wall would not move the contact line.
 // On the interface the two velocities agree.
-static PetscReal OwnShare(const LevelSet *level_set, const PetscInt at[3]) {
-  return NearContactAngle(level_set, at, 2) ? 1
-                                            : 1 - level_set->grid->h_min / level_set->grid->h_max;
+static PetscReal OwnShare(const Grid *grid) {
+
+  return 1 - grid->h_min / grid->h_max;
 }
 
 void SteeringPoint(const LevelSet *level_set, PetscInt node, PetscReal gradient[3],
@@ -114,16 +118,16 @@ void SteeringPoint(const LevelSet *level_set, PetscInt node, PetscReal gradient[
   const Grid *grid = level_set->grid;
   PetscInt at[3];
   GridIndices(grid, node, at);
-  const PetscReal distance = (1 - OwnShare(level_set, at)) * level_set->phi[node] *
-                             Slope(grid, level_set->phi + node, gradient);
+  const PetscReal distance =
+      (1 - OwnShare(grid)) * level_set->phi[node] * Slope(grid, level_set->phi + node, gradient);
   for (PetscInt d = 0; d < 3; d++) s[d] = (PetscReal)at[d] - distance * gradient[d] / grid->h[d];
-  KeepInReach(&level_set->wide, at, gradient, s);
+  KeepInReach(level_set, at, gradient, s);
 }
 
 static void BlendInOwnVelocity(const LevelSet *level_set, PetscReal *const carrier[3],
                                const PetscInt at[3], PetscReal w[3]) {
   const Grid *grid = level_set->grid;
-  const PetscReal share = OwnShare(level_set, at);
+  const PetscReal share = OwnShare(grid);
   PetscReal own[3], s[3] = {(PetscReal)at[0], (PetscReal)at[1], (PetscReal)at[2]};
   if (share < PETSC_SMALL) return;
   CarrierAt(level_set, carrier, InterpolateCubic, s, own);
@@ -155,13 +159,14 @@ static PetscErrorCode SetBandVelocity(const LevelSet *level_set, const State *st
 }
 
 PetscErrorCode MoveInterface(const State *state, const Step *step, PetscReal *const guess[3],
-                             LevelSet *level_set, Bodies *bodies) {
+                             const PetscReal *old_phi, LevelSet *level_set, Bodies *bodies) {
   const PetscReal t = step->t + step->dt;
   PetscReal *band_velocity;
 
   PetscFunctionBeginUser;
   if (level_set->problem->order == 2 && level_set->travel > REDISTANCE_TRAVEL) {
     PetscCall(LevelSetRedistance(level_set, step->t));
+    PetscCall(LevelSetRunOn(level_set, NULL, step->t));
     PetscCall(LevelSetUpdateBand(level_set, step->t));
     PetscCall(LevelSetUpdateGeometry(level_set));
   }
@@ -169,10 +174,11 @@ PetscErrorCode MoveInterface(const State *state, const Step *step, PetscReal *co
   PetscCall(SetBandVelocity(level_set, state, step, band_velocity));
   PetscCall(LevelSetAdvect(level_set, band_velocity, step->t, step->dt));
   PetscCall(PetscFree(band_velocity));
-  PetscCall(FieldsRelease(&level_set->wide)); // they would add to the solve's memory
   if (level_set->problem->order == 1 && level_set->travel > RELAX_TRAVEL)
     PetscCall(LevelSetRelaxToDistance(level_set, t));
   PetscCall(LevelSetLetIn(level_set, guess, t, step->dt));
+  PetscCall(LevelSetRunOn(level_set, old_phi, t));
+  PetscCall(FieldsRelease(&level_set->wide)); // they would add to the solve's memory
   PetscCall(LevelSetUpdateBand(level_set, t));
   PetscCall(BodiesFind(&state->bodies, (Instant){t, guess, step->dt}, level_set, bodies));
   PetscCall(LevelSetUpdateGeometry(level_set));
@@ -189,6 +195,7 @@ PetscErrorCode CorrectInterface(const PetscReal *change, Instant now, LevelSet *
     if (fabs(*f) < level_set->cap)
       *f = PetscClipInterval(*f + change[level_set->band.item[b]], -level_set->cap, level_set->cap);
   }
+  PetscCall(LevelSetRunOn(level_set, NULL, now.t));
   PetscCall(LevelSetUpdateBand(level_set, now.t));
   PetscCall(FieldsTake(level_set->grid, 1, &moved.label));
   PetscCall(BodiesFind(bodies, now, level_set, &moved));

@@ -4,9 +4,10 @@
 
 #include "flow/state.h"
 
-// Advects the level set and redistances it, and finds its bodies. `guess` is the new velocity.
+// Advects the level set and redistances it, and finds its bodies. `guess` is the new velocity, and
+// `old_phi` a copy of phi.
 PetscErrorCode MoveInterface(const State *state, const Step *step, PetscReal *const guess[3],
-                             LevelSet *level_set, Bodies *bodies);
+                             const PetscReal *old_phi, LevelSet *level_set, Bodies *bodies);
 
 // Adds a small change to phi in the band, with no time passing, and finds the bodies again.
 PetscErrorCode CorrectInterface(const PetscReal *change, Instant now, LevelSet *level_set,

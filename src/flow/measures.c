@@ -13,22 +13,25 @@ typedef struct {
 static PetscReal AddWholeCells(const LevelSet *level_set, const State *state, Sums *sums) {
   const Grid *grid = level_set->grid;
   const Fluid *fluid = level_set->problem->fluid;
+  const Walls *walls = &level_set->walls;
   PetscReal most = 0;
   FOR_EACH_ROW (row, grid->owned)
     for (PetscInt i = row[0], n = GridOffset(grid, row); i < grid->owned.hi[0]; i++, n++) {
-      const PetscReal volume = CellVolume(grid, (PetscInt[3]){i, row[1], row[2]});
+      const PetscReal volume =
+          FluidShare(walls, n) * CellVolume(grid, (PetscInt[3]){i, row[1], row[2]});
       const Side side = SideOf(level_set->phi[n]);
       PetscReal squared = 0;
       for (PetscInt c = 0; c < grid->dim; c++) {
         const PetscReal *u = state->x[c] + n, *to_inside = state->continuation.side[INSIDE][c] + n;
         const PetscInt s = grid->stride[c];
         squared += PetscSqr(0.5 * (u[0] + u[s]));
-        most = PetscMax(most, PetscMax(PetscSqr(u[0]), PetscSqr(u[s])));
+        if (IsFluidNode(walls, c, n)) most = PetscMax(most, PetscSqr(u[0]));
+        if (IsFluidNode(walls, c, n + s)) most = PetscMax(most, PetscSqr(u[s]));
         sums->mixture[c] += 0.5 * volume * (u[0] + u[s]);
         if (side == INSIDE)
           sums->momentum[c] += 0.5 * volume * (u[0] + u[s] + to_inside[0] + to_inside[s]);
       }
-      most = PetscMax(most, squared);
+      if (FluidShare(walls, n) == 1) most = PetscMax(most, squared);
       sums->energy += 0.5 * fluid[side].density * squared * volume;
     }
   return most;
@@ -56,7 +59,9 @@ static void CorrectCutCell(const LevelSet *level_set, const State *state, const 
   PetscReal whole[3] = {0}, inside[3] = {0}, outside[3] = {0}, plain[3] = {0};
   PetscInt at[3];
   GridIndices(level_set->grid, cell->node, at);
-  const PetscReal volume = CellVolume(level_set->grid, at), part = cell->part.volume;
+  const PetscReal volume =
+                      FluidShare(&level_set->walls, cell->node) * CellVolume(level_set->grid, at),
+                  part = cell->part.volume;
   VelocityAt(level_set, state, INSIDE, at, centre, whole);
   VelocityAt(level_set, state, INSIDE, at, cell->part.centroid, inside);
   VelocityAt(level_set, state, OUTSIDE, at, centre, outside);
@@ -80,6 +85,7 @@ static PetscReal CountThinCells(const LevelSet *level_set) {
     for (PetscInt d = 0; d < grid->dim && fabs(*f) < 0.5 * grid->h_max; d++) {
       const PetscInt s = grid->stride[d];
       PetscInt at[3];
+      if (!IsFluidCell(&level_set->walls, level_set->band.item[b])) break;
       if (sign * (f[-s] - 2 * f[0] + f[s]) < 0.8 * grid->h[d]) continue;
       GridIndices(grid, level_set->band.item[b], at);
       count += (at[d] == 0 || sign * f[-s] > 0) && (at[d] == grid->cells[d] - 1 || sign * f[s] > 0);
@@ -130,6 +136,7 @@ PetscErrorCode Measure(const LevelSet *level_set, const State *state, Measures *
   *measures = (Measures){.max_speed = PetscSqrtReal(most),
                          .kinetic_energy = sums.energy,
                          .surface_energy = sums.surface_energy,
+                         .room = FluidVolume(&level_set->walls),
                          .thin_places = sums.thin_cells};
   SumBodies(level_set, state, measures);
   measures->overstep =
@@ -140,7 +147,7 @@ PetscErrorCode Measure(const LevelSet *level_set, const State *state, Measures *
     measures->velocity[d] = sums.momentum[d] / measures->volume;
     if (measures->interface_area > 0)
       measures->slip[d] = measures->velocity[d] - (sums.mixture[d] - sums.momentum[d]) /
-                                                      (BoxVolume(grid) - measures->volume);
+                                                      (measures->room - measures->volume);
   }
   if (grid->axisymmetric)
     measures->centroid[0] = measures->velocity[0] = measures->slip[0] = 0; // on the axis

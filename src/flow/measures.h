@@ -10,6 +10,7 @@ typedef struct {
   PetscReal max_speed, kinetic_energy, potential_energy, surface_energy, volume_correction;
 
   // Not in the history.
+  PetscReal room;        // the volume of both fluids
   PetscReal slip[3];     // the inside fluid's mean velocity less the outside one's
   PetscReal thin_places; // cells in a film, and bodies, that are too thin for the grid
   PetscReal overstep;    // the last step over the capillary limit

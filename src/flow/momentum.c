@@ -102,7 +102,10 @@ static void TraceComponent(const Tracer *tracer, PetscInt c, PetscReal *departed
     for (PetscInt i = row[0], n = GridOffset(grid, row); i < grid->nodes[c].hi[0]; i++, n++) {
       PetscReal s[3];
       Departure(tracer, c, (PetscInt[3]){i, row[1], row[2]}, n, s);
-      if (tracer->level_set->problem->order == 1) {
+      if (!IsFluidNode(&tracer->level_set->walls, c, n)) {
+        departed[n] = state->x[c][n];
+        acceleration[n] = 0;
+      } else if (tracer->level_set->problem->order == 1) {
         departed[n] = InterpolateQuadraticEno(grid, state->x[c], s);
         acceleration[n] = 0;
       } else if (PetscAbsReal(phi[n]) < near) {

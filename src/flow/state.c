@@ -40,10 +40,10 @@ PetscErrorCode StateDestroy(const Grid *grid, State *state) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FillSolution(const Grid *grid, const Case *problem, PetscReal t,
-                            PetscReal *const x[LOCATIONS]) {
+PetscErrorCode FillSolution(const Walls *walls, PetscReal t, PetscReal *const x[LOCATIONS]) {
   PetscFunctionBeginUser;
-  for (PetscInt c = 0; c < grid->dim; c++) PetscCall(FillVelocity(grid, problem, t, c, x[c]));
-  PetscCall(FillPressure(grid, x[CENTRE]));
+  for (PetscInt c = 0; c < walls->grid->dim; c++)
+    PetscCall(WallsFillVelocity(walls, PETSC_TRUE, t, c, x[c]));
+  PetscCall(FillPressure(walls->grid, x[CENTRE]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

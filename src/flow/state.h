@@ -37,5 +37,4 @@ PetscErrorCode StateCreate(const Grid *grid, State *state);
 PetscErrorCode StateDestroy(const Grid *grid, State *state);
 
 // Fills the padding of a velocity and pressure with the boundary values at time t.
-PetscErrorCode FillSolution(const Grid *grid, const Case *problem, PetscReal t,
-                            PetscReal *const x[LOCATIONS]);
+PetscErrorCode FillSolution(const Walls *walls, PetscReal t, PetscReal *const x[LOCATIONS]);

@@ -9,6 +9,7 @@
 #include "flow/tension.h"
 #include "flow/timestep.h"
 #include "grid/boundary.h"
+#include "levelset/contact.h"
 
 // How far the residual must fall: from no guess, and from a guess extrapolated in time, whose error
 // is already of the size of the step's own. It must also be that small beside the step's change of
@@ -31,7 +32,7 @@ typedef struct {
   PetscReal *x[LOCATIONS]; // the guess, and then the solution
   PetscReal *departed[3];  // the old velocity at the departure points
   PetscReal *old_pressure; // as the fluid now in each cell had it
-  PetscReal *old_phi, old_travel;
+  PetscReal *old_phi, *old_lead, old_travel;
   Bodies bodies;
   Leaving leaving;
   Tension tension; // in use if it has a jump
@@ -40,13 +41,16 @@ typedef struct {
 typedef PetscErrorCode Handling(const Grid *grid, PetscInt count, PetscReal *fields[]);
 
 // Takes or returns the work fields.
-static PetscErrorCode HandleFields(Handling *handle, const Grid *grid, Attempt *attempt) {
+static PetscErrorCode HandleFields(Handling *handle, const LevelSet *level_set, Attempt *attempt) {
+  const Grid *grid = level_set->grid;
+
   PetscFunctionBeginUser;
   PetscCall(handle(grid, grid->dim, attempt->x));
   PetscCall(handle(grid, 1, &attempt->x[CENTRE]));
   PetscCall(handle(grid, grid->dim, attempt->departed));
   PetscCall(handle(grid, 1, &attempt->old_pressure));
   PetscCall(handle(grid, 1, &attempt->old_phi));
+  PetscCall(handle(grid, level_set->lead != NULL, &attempt->old_lead));
   PetscCall(handle(grid, 1, &attempt->bodies.label));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -84,7 +88,7 @@ static PetscErrorCode Solve(Flow *flow, PetscReal t, Tolerance tolerance, PetscR
   PetscCall(StageBegin(flow, STAGE_SOLVE));
   PetscCall(SaddleSolve(flow->saddle, &jump->coefficients, &jump->correction, b, tolerance, x,
                         jump->kink.item, report));
-  if (report->converged) PetscCall(FillSolution(flow->grid, flow->problem, t, x));
+  if (report->converged) PetscCall(FillSolution(&flow->level_set.walls, t, x));
   PetscCall(StageEnd(flow, STAGE_SOLVE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -132,7 +136,9 @@ static PetscErrorCode SolveStep(Flow *flow, Attempt *attempt, SolveReport *repor
   if (attempt->for_output) tolerance.reduction = PetscMin(tolerance.reduction, OUTPUT_TOLERANCE);
   PetscCall(StageBegin(flow, STAGE_LEVEL_SET));
   if (!flow->problem->frozen_interface)
-    PetscCall(MoveInterface(state, step, attempt->x, &flow->level_set, &attempt->bodies));
+    PetscCall(MoveInterface(state, step, attempt->x, attempt->old_phi, &flow->level_set,
+                            &attempt->bodies));
+  PetscCall(UpdateLead(&flow->level_set, attempt->old_phi, attempt->old_lead, t, step->dt));
   PetscCall(StageEnd(flow, STAGE_LEVEL_SET));
   PetscCall(BuildCuts(flow, t, StepInertia(step), attempt->x));
   PetscCall(StageBegin(flow, STAGE_MOMENTUM));
@@ -168,7 +174,7 @@ static PetscErrorCode CheckStep(Flow *flow, const Attempt *attempt, SolveReport 
   PetscFunctionBeginUser;
   PetscCall(CheckFormulas(flow, report));
   if (!report->converged) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(CrossingRate(flow->grid, attempt->x, &rate));
+  PetscCall(CrossingRate(&flow->level_set.walls, attempt->x, &rate));
   if (rate * attempt->step.dt <= MOST_COURANT) PetscFunctionReturn(PETSC_SUCCESS);
   report->converged = PETSC_FALSE;
   report->reason = rate < PETSC_MAX_REAL ? "the flow crosses more than two cells in one step"
@@ -190,18 +196,21 @@ static PetscErrorCode CheckSway(Attempt *attempt, SolveReport *report) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// The attempt's old level set becomes the one that the solve has used.
 static PetscErrorCode KeepSway(Flow *flow, Attempt *attempt) {
   State *state = &flow->state;
   LevelSet *level_set = &flow->level_set;
+  PetscReal *solved_phi;
 
   PetscFunctionBeginUser;
   PetscCall(StageBegin(flow, STAGE_LEVEL_SET));
-  PetscCall(PetscArraycpy(attempt->old_phi, level_set->phi, flow->grid->size));
+  PetscCall(FieldsTake(flow->grid, 1, &solved_phi));
+  PetscCall(PetscArraycpy(solved_phi, level_set->phi, flow->grid->size));
   PetscCall(CorrectInterface(attempt->tension.sway.change, (Instant){state->t, state->x, 0},
                              level_set, &state->bodies));
+  PetscCall(UpdateLead(level_set, attempt->old_phi, attempt->old_lead, state->t, attempt->step.dt));
   PetscCall(PetscArraycpy(attempt->old_pressure, state->x[CENTRE], flow->grid->size));
-  FollowFluids(level_set, attempt->old_phi, attempt->old_pressure, state->x[CENTRE]);
+  FollowFluids(level_set, solved_phi, attempt->old_pressure, state->x[CENTRE]);
+  PetscCall(FieldsReturn(flow->grid, 1, &solved_phi));
   PetscCall(FillPressure(flow->grid, state->x[CENTRE]));
   PetscCall(StageEnd(flow, STAGE_LEVEL_SET));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -266,6 +275,7 @@ static PetscErrorCode KeepStep(Flow *flow, Attempt *attempt, PetscReal new_time)
 static PetscErrorCode DropStep(Attempt *attempt, LevelSet *level_set) {
   PetscFunctionBeginUser;
   SwapFields(&level_set->phi, &attempt->old_phi);
+  SwapFields(&level_set->lead, &attempt->old_lead);
   level_set->travel = attempt->old_travel;
   PetscCall(LevelSetUpdateBand(level_set, attempt->step.t));
   PetscCall(LevelSetUpdateGeometry(level_set));
@@ -281,8 +291,10 @@ PetscErrorCode FlowAdvance(Flow *flow, PetscReal new_time, PetscBool for_output,
 
   PetscFunctionBeginUser;
   *report = (SolveReport){.converged = PETSC_TRUE};
-  PetscCall(HandleFields(FieldsTake, flow->grid, &attempt));
+  PetscCall(HandleFields(FieldsTake, level_set, &attempt));
   PetscCall(PetscArraycpy(attempt.old_phi, level_set->phi, flow->grid->size));
+  if (level_set->lead)
+    PetscCall(PetscArraycpy(attempt.old_lead, level_set->lead, flow->grid->size));
   PetscCall(GuessVelocity(level_set, &flow->state, &attempt.step, attempt.x));
   PetscCall(CheckStep(flow, &attempt, report));
   if (report->converged) {
@@ -293,7 +305,7 @@ PetscErrorCode FlowAdvance(Flow *flow, PetscReal new_time, PetscBool for_output,
   PetscCall(report->converged ? KeepStep(flow, &attempt, new_time) : DropStep(&attempt, level_set));
   if (attempt.tension.jump) PetscCall(TensionEnd(&attempt.tension));
   PetscCall(LeavingEnd(&attempt.leaving));
-  PetscCall(HandleFields(FieldsReturn, flow->grid, &attempt));
+  PetscCall(HandleFields(FieldsReturn, level_set, &attempt));
   PetscCall(BodiesDestroy(&attempt.bodies));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -45,6 +45,8 @@ FlowStorage FlowGetStorage(Flow *flow) {
   for (size_t v = 0; v < PETSC_STATIC_ARRAY_LENGTH(vectors); v++)
     for (PetscInt c = 0; c < flow->grid->dim; c++)
       StoreField(&storage, vectors[v].name[c], c, vectors[v].values[c]);
+  storage.required_fields = storage.fields;
+  if (flow->level_set.lead) StoreField(&storage, "angle_lead", CENTRE, flow->level_set.lead);
   StoreNumber(&storage, "t", &flow->state.t);
   StoreNumber(&storage, "last_dt", &flow->state.last_dt);
   StoreNumber(&storage, "next_dt", &flow->state.pace.next_dt);
@@ -97,16 +99,18 @@ PetscErrorCode FlowResume(Flow *flow, const FlowTable table[2]) {
   const Grid *grid = flow->grid;
 
   PetscFunctionBeginUser;
-  PetscCall(FillSolution(grid, flow->problem, flow->state.t, flow->state.x));
+  PetscCall(FillSolution(&flow->level_set.walls, flow->state.t, flow->state.x));
   for (PetscInt c = 0; c < grid->dim; c++) {
-    PetscCall(FillVelocity(grid, flow->problem, flow->state.t - flow->state.last_dt, c,
-                           flow->state.old_velocity[c]));
+    PetscCall(WallsFillVelocity(&flow->level_set.walls, PETSC_TRUE,
+                                flow->state.t - flow->state.last_dt, c,
+                                flow->state.old_velocity[c]));
     PetscCall(FillMirrored(grid, c, flow->state.acceleration[c]));
     PetscCall(FillMirrored(grid, c, flow->state.continuation.carrier[c]));
     PetscCall(FillMirrored(grid, c, flow->state.old_carrier[c]));
     PetscCall(FillMirrored(grid, c, flow->state.continuation.side[INSIDE][c]));
     PetscCall(FillMirrored(grid, c, flow->state.continuation.side[OUTSIDE][c]));
   }
+  if (flow->level_set.lead) PetscCall(FillEven(grid, CENTRE, flow->level_set.lead));
   PetscCall(LevelSetUpdateBand(&flow->level_set, flow->state.t));
   PetscCall(LevelSetUpdateGeometry(&flow->level_set));
   PetscCall(ResumeBodies(&flow->level_set, table, &flow->state.bodies));

@@ -74,7 +74,7 @@ PetscErrorCode TensionBegin(Jump *jump, const Bodies *bodies, const Leaving *lea
     const Cut *cut = &jump->cuts.item[first + n];
     Jet *response = &tension->response.item[n];
     *response = CurvatureResponse(level_set->grid, cut->s, &cut->geometry);
-    AddContactResponse(level_set, cut->at, cut->s, step->t + step->dt, &cut->geometry, response);
+    AddContactResponse(level_set, cut->s, step->t + step->dt, &cut->geometry, response);
   }
   SetStiffness(step, tension);
   PetscCall(ListReserve(jump->kink, count));

@@ -4,17 +4,20 @@
 #define MOST_GROWTH 1.2    // from one automatic step to the next
 #define FIRST_FRACTION 0.2 // of the limit, for the first-order step that starts order 2
 
-PetscErrorCode CrossingRate(const Grid *grid, PetscReal *const u[3], PetscReal *rate) {
+PetscErrorCode CrossingRate(const Walls *walls, PetscReal *const u[3], PetscReal *rate) {
+  const Grid *grid = walls->grid;
+
   PetscFunctionBeginUser;
   *rate = 0;
   for (PetscInt c = 0; c < grid->dim; c++) {
     const PetscInt length = BoxExtent(&grid->nodes[c], 0);
     PetscReal most = 0, sum = 0;
     FOR_EACH_ROW (at, grid->nodes[c]) {
-      const PetscReal *row = u[c] + GridOffset(grid, at);
+      const PetscReal *row = u[c] + GridOffset(grid, at),
+                      *open = walls->solid ? walls->solid->open[c] + GridOffset(grid, at) : NULL;
 #pragma omp simd reduction(max : most) reduction(+ : sum)
       for (PetscInt i = 0; i < length; i++) {
-        const PetscReal speed = fabs(row[i]);
+        const PetscReal speed = fabs(row[i]) * (open ? open[i] : 1);
         most = speed > most ? speed : most;
         sum += speed;
       }
@@ -70,22 +73,16 @@ static PetscReal DiffusionTime(const Case *problem, PetscReal length) {
 
 // The rate at which the flow or a moving wall crosses cells. A peak is forgotten only in the time
 // that it takes to cross the box, so that a flow which reverses keeps its step.
-static PetscErrorCode UpdateRecentRate(const Grid *grid, State *state) {
+static PetscErrorCode UpdateRecentRate(const Walls *walls, State *state) {
+  const Grid *grid = walls->grid;
+  const WallLinks *links = &walls->stencils->links;
   Pace *pace = &state->pace;
   PetscReal rate, wall = 0;
 
   PetscFunctionBeginUser;
-  PetscCall(CrossingRate(grid, state->x, &rate));
-  for (PetscInt d = 0; d < grid->dim; d++)
-    for (PetscInt end = 0; end < 2; end++) {
-      const Box side = GridSideCells(grid, d, end);
-      for (PetscInt c = 0; c < grid->dim && grid->boundary[d][end] == BOUNDARY_VELOCITY; c++)
-        FOR_EACH_NODE (at, side) {
-          const PetscReal *u = state->x[c] + GridOffset(grid, at);
-          const PetscReal speed = 0.5 * PetscAbsReal(u[0] + u[(2 * end - 1) * grid->stride[d]]);
-          if (c != d) wall = PetscMax(wall, speed / grid->h[c]);
-        }
-    }
+  PetscCall(CrossingRate(walls, state->x, &rate));
+  for (const WallLink *link = links->item; link < links->item + links->count; link++)
+    wall = PetscMax(wall, fabs(link->velocity) / grid->h[link->component]);
   PetscCall(GridReduce(grid, MPI_MAX, 1, &wall));
   pace->recent_rate /= 1 + pace->recent_rate * state->last_dt / MostCells(grid);
   pace->recent_rate = PetscMax(pace->recent_rate, PetscMax(rate, wall));
@@ -178,7 +175,7 @@ PetscErrorCode PlanNextStep(const Jump *jump, State *state) {
   Pace *pace = &state->pace;
 
   PetscFunctionBeginUser;
-  PetscCall(UpdateRecentRate(grid, state));
+  PetscCall(UpdateRecentRate(&jump->level_set->walls, state));
   pace->tension = jump->cuts.most_tension;
   if (state->last_dt == 0)
     pace->next_dt = FirstStepLimit(grid, problem, pace->tension, pace->recent_rate, state->t).dt;

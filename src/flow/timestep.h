@@ -4,7 +4,7 @@
 #include "flow/state.h"
 
 // The most cells that the flow crosses in a unit of time, along any axis.
-PetscErrorCode CrossingRate(const Grid *grid, PetscReal *const u[3], PetscReal *rate);
+PetscErrorCode CrossingRate(const Walls *walls, PetscReal *const u[3], PetscReal *rate);
 
 typedef struct {
   PetscReal dt;

@@ -4,7 +4,7 @@
 typedef struct {
   PetscBool odd;
   const Formula *value;
-  PetscReal t;
+  PetscReal t, slip;
 } Reflection;
 
 static PetscReal BoundaryValue(const Grid *grid, const Reflection *reflection, Location location,
@@ -23,7 +23,10 @@ static void ReflectLayer(const Grid *grid, const Reflection *reflection, Locatio
   const PetscInt image = 2 * end * grid->cells[axis] - ghost - (location != axis);
   const PetscInt shift = (image - ghost) * grid->stride[axis];
   if (shift == 0 && !reflection->odd) return;
-  const PetscReal sign = reflection->odd ? -1 : 1;
+  const PetscReal depth = 0.5 * fabs((PetscReal)(image - ghost));
+  const PetscReal sign = !reflection->odd ? 1
+                         : shift          ? (reflection->slip - depth) / (reflection->slip + depth)
+                                          : 0;
   Box layer = grid->padded;
   layer.lo[axis] = ghost;
   layer.hi[axis] = ghost + 1;
@@ -34,7 +37,7 @@ static void ReflectLayer(const Grid *grid, const Reflection *reflection, Locatio
   if (!reflection->value) return;
   FOR_EACH_NODE (at, layer)
     field[GridOffset(grid, at)] +=
-        (shift ? 2 : 1) * BoundaryValue(grid, reflection, location, axis, end, at);
+        (1 - sign) * BoundaryValue(grid, reflection, location, axis, end, at);
 }
 
 // Layers go outwards from both ends in turn, so a box thinner than its padding reflects repeatedly.
@@ -65,6 +68,7 @@ PetscErrorCode FillVelocity(const Grid *grid, const Case *problem, PetscReal t, 
       const BoundaryType type = grid->boundary[d][end];
       reflection[d][end].odd = type == BOUNDARY_SLIP ? d == c : type != BOUNDARY_OUTFLOW;
       reflection[d][end].t = t;
+      reflection[d][end].slip = d == c ? 0 : grid->slip[d][end];
       if (problem && type == BOUNDARY_VELOCITY)
         reflection[d][end].value = problem->boundary[d][end].velocity[c];
     }
@@ -89,4 +93,24 @@ PetscErrorCode FillPressure(const Grid *grid, PetscReal *p) {
 PetscErrorCode FillEven(const Grid *grid, Location location, PetscReal *field) {
   Reflection reflection[3][2] = {0};
   return Fill(grid, location, reflection, field);
+}
+
+Box ColumnsOfSide(const Grid *grid, PetscInt axis, PetscInt end, Column *column) {
+  Box side = grid->padded;
+  *column = (Column){.outward = (end ? 1 : -1) * grid->stride[axis]};
+  if (!GridIsPeriodic(grid, axis))
+    column->ghosts = end ? side.hi[axis] - grid->cells[axis] : -side.lo[axis];
+  side.lo[axis] = end * (grid->cells[axis] - 1);
+  side.hi[axis] = side.lo[axis] + 1;
+  return side;
+}
+
+void FillStraightOn(const Grid *grid, PetscInt axis, PetscInt end, PetscReal *field) {
+  Column column;
+  const Box heads = ColumnsOfSide(grid, axis, end, &column);
+  if (column.ghosts <= 0) return;
+  FOR_EACH_NODE (at, heads) {
+    column.last = field + GridOffset(grid, at);
+    ColumnRunStraight(&column);
+  }
 }

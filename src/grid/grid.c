@@ -124,6 +124,7 @@ PetscErrorCode GridCreate(MPI_Comm comm, const Case *problem, Grid *grid) {
     for (PetscInt end = 0; end < 2; end++) {
       const Boundary *face = &problem->boundary[d][end];
       grid->boundary[d][end] = IsOpen(face) ? BOUNDARY_OUTFLOW : face->type;
+      grid->slip[d][end] = face->slip_length / grid->h[d];
     }
     grid->partition.periodic[d] = grid->boundary[d][0] == BOUNDARY_PERIODIC;
   }

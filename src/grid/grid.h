@@ -27,6 +27,7 @@ typedef struct {
   PetscInt dim;
   PetscBool axisymmetric;
   BoundaryType boundary[3][2]; // a pressure face is an outflow face here
+  PetscReal slip[3][2];        // Navier's length, in cells
   PetscInt cells[3];
   PetscReal lower[3], h[3], h_min, h_max;
   Box owned;               // this rank's cells

@@ -71,10 +71,10 @@ PetscErrorCode HaloExchange(PetscSF halo, PetscReal *values) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode HaloAccumulate(PetscSF halo, PetscReal *values) {
+PetscErrorCode HaloCombine(PetscSF halo, MPI_Op operation, PetscReal *values) {
   PetscFunctionBeginUser;
-  PetscCall(PetscSFReduceBegin(halo, MPIU_REAL, values, values, MPIU_SUM));
-  PetscCall(PetscSFReduceEnd(halo, MPIU_REAL, values, values, MPIU_SUM));
+  PetscCall(PetscSFReduceBegin(halo, MPIU_REAL, values, values, operation));
+  PetscCall(PetscSFReduceEnd(halo, MPIU_REAL, values, values, operation));
   PetscCall(HaloExchange(halo, values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -27,5 +27,5 @@ PetscErrorCode HaloCreate(const Partition *partition, PetscInt padding, PetscInt
                           HaloShape shape, PetscSF *halo);
 PetscErrorCode HaloExchange(PetscSF halo, PetscReal *values);
 
-// Adds each halo entry to its owner's, then exchanges the sums.
-PetscErrorCode HaloAccumulate(PetscSF halo, PetscReal *values);
+// Combines each halo entry with its owner's, then exchanges the results.
+PetscErrorCode HaloCombine(PetscSF halo, MPI_Op operation, PetscReal *values);

@@ -3,6 +3,7 @@
 
 #define SIDE "{inside,outside}"
 #define FACE "{boundary,xmin,xmax,ymin,ymax,zmin,zmax}"
+#define WALL "{boundary,xmin,xmax,ymin,ymax,zmin,zmax,solid}"
 
 // clang-format off
 const Option Options[] = {
@@ -27,7 +28,12 @@ const Option Options[] = {
   {FACE "_{u,v,w}", KIND_FORMULA, "F", "0", NULL, "velocity of a velocity face", NULL},
   {FACE "_pressure", KIND_FORMULA, "F", "0", NULL, "pressure of a pressure face", NULL},
   {FACE "_interface", KIND_FORMULA, "F", NULL, "-interface", "which fluid enters", NULL},
-  {FACE "_contact_angle", KIND_NUMBERS, "degrees", "90", NULL, "measured through the inside fluid", NULL},
+
+  {"solid", KIND_FORMULA, "F", NULL, "none", "negative within a solid; -boundary_* does not apply to it", "Solids and wetting"},
+  {"solid_{u,v,w}", KIND_FORMULA, "F", "0", NULL, "its velocity: it may slide or spin, but keeps its place", NULL},
+  {WALL "_contact_angle", KIND_FORMULA, "F", "90", NULL, "degrees through the inside fluid; may use the line's speed", NULL},
+  {WALL "_{advancing,receding}_angle", KIND_FORMULA, "F", NULL, "the contact angle", "the line is pinned between them", NULL},
+  {WALL "_slip_length", KIND_NUMBERS, "length", NULL, "none", "Navier slip", NULL},
 
   {"steady", KIND_FLAG, "", "false", NULL, "one Stokes solve", "Time"},
   {"end_time", KIND_NUMBERS, "time", NULL, "none", "when to stop; this or -max_steps is required unless steady", NULL},

@@ -142,3 +142,7 @@ PetscErrorCode ArchiveMatchGrid(Archive *archive, const Grid *grid) {
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+PetscBool ArchiveHasArray(const Archive *archive, const char *name) {
+  return archive->file >= 0 && H5Lexists(archive->file, name, H5P_DEFAULT) > 0;
+}

@@ -28,6 +28,8 @@ PetscErrorCode ArchiveReadArray(Archive *archive, const char *name, const Slab *
 // Faults unless the file describes this grid.
 PetscErrorCode ArchiveMatchGrid(Archive *archive, const Grid *grid);
 
-// Whether the root has this attribute, and whether Meniscus wrote the file. Not collective.
+// Whether the root has this attribute or array, and whether Meniscus wrote the file. Not
+// collective.
 PetscBool ArchiveHas(const Archive *archive, const char *name);
+PetscBool ArchiveHasArray(const Archive *archive, const char *name);
 PetscBool ArchiveIsOurs(const Archive *archive);

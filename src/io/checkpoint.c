@@ -120,7 +120,8 @@ PetscErrorCode CheckpointRead(const Grid *grid, const char *folder, Checkpoint *
   PetscCall(ArchiveMatchGrid(&archive, grid));
   PetscCall(ReadNumbers(&archive, checkpoint));
   for (PetscInt i = 0; i < checkpoint->fields; i++)
-    PetscCall(ReadField(&archive, grid, &checkpoint->field[i]));
+    if (i < checkpoint->required_fields || ArchiveHasArray(&archive, checkpoint->field[i].name))
+      PetscCall(ReadField(&archive, grid, &checkpoint->field[i]));
   for (PetscInt i = 0; i < checkpoint->tables; i++)
     PetscCall(ReadTable(&archive, i == 0, &checkpoint->table[i]));
   ArchiveClose(&archive);

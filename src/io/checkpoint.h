@@ -19,8 +19,9 @@ typedef struct {
 } NamedTable;
 
 typedef struct {
-  PetscInt fields;
-  NamedField field[RECORD_CAPACITY];
+  PetscInt fields,
+      required_fields; // a file may lack the later ones; reading then leaves them as they are
+  NamedField field[32];
   Record numbers;
   Record notes; // numbers that a file may lack; reading then leaves them as they are
   PetscInt tables;

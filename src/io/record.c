@@ -26,3 +26,7 @@ Digits FormatReal(PetscReal value) {
   if (point) *point = '.';
   return digits;
 }
+
+void RecordSet(Record *record, const char *name, PetscReal value) {
+  record->value[RecordFind(record, name) - record->value] = value;
+}

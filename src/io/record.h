@@ -3,7 +3,7 @@
 
 #include "compat.h"
 
-enum { RECORD_CAPACITY = 48 };
+enum { RECORD_CAPACITY = 384 };
 
 typedef struct {
   PetscInt count;
@@ -17,6 +17,9 @@ typedef struct {
 
 // `name` must outlive the record.
 void RecordAdd(Record *record, const char *name, PetscReal value);
+
+// Of a name that the record has.
+void RecordSet(Record *record, const char *name, PetscReal value);
 
 // Null if there is no such name.
 const PetscReal *RecordFind(const Record *record, const char *name);

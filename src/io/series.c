@@ -5,7 +5,7 @@
 #include <dirent.h>
 #include <string.h>
 
-enum { FRAME_ITEMS = 7 };
+enum { FRAME_ITEMS = 9 };
 
 static Path FramePath(const Series *series, PetscInt step) {
   char name[64];
@@ -81,11 +81,12 @@ static PetscErrorCode TakeOver(Series *series, PetscInt end_step, Listener liste
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SeriesOpen(const Grid *grid, const char *folder, PetscInt end_step,
-                          Listener listener, Series *series, IoFault *fault) {
+PetscErrorCode SeriesOpen(const Grid *grid, const PetscReal *solid, const char *folder,
+                          PetscInt end_step, Listener listener, Series *series, IoFault *fault) {
   PetscFunctionBeginUser;
-  *series = (Series){.grid = grid, .folder = folder, .last_step = -1};
-  series->index = (Xdmf){.grid = grid, .path = PathJoin(folder, SERIES_FILE)};
+  *series = (Series){.grid = grid, .solid = solid, .folder = folder, .last_step = -1};
+  series->index =
+      (Xdmf){.grid = grid, .has_solid = solid != NULL, .path = PathJoin(folder, SERIES_FILE)};
   if (IsRoot(grid->comm) && !Faulted(fault)) PetscCall(TakeOver(series, end_step, listener, fault));
   PetscCallMPI(MPI_Bcast(&series->last_step, 1, MPIU_INT, 0, grid->comm));
   PetscCall(IoFaultShare(grid->comm, fault));
@@ -126,7 +127,7 @@ static PetscErrorCode WriteCorners(Writer *writer, const Grid *grid) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode WriteCells(Writer *writer, const Grid *grid,
+static PetscErrorCode WriteCells(Writer *writer, const Grid *grid, const PetscReal *solid,
                                  PetscReal *const solution[LOCATIONS], const PetscReal *level_set) {
   const Box *cells = &grid->owned;
   const Slab vector = GridSlab(grid, CENTRE, cells, 3), scalar = GridSlab(grid, CENTRE, cells, 1);
@@ -144,6 +145,8 @@ static PetscErrorCode WriteCells(Writer *writer, const Grid *grid,
   PetscCall(WriteArray(writer, "pressure", &scalar, packed));
   FieldPack(grid, cells, level_set, packed);
   PetscCall(WriteArray(writer, "level_set", &scalar, packed));
+  if (solid) FieldPack(grid, cells, solid, packed);
+  if (solid) PetscCall(WriteArray(writer, "solid", &scalar, packed));
   PetscCall(PetscFree(packed));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -162,7 +165,7 @@ PetscErrorCode SeriesAppend(Series *series, Frame frame, PetscReal *const soluti
   PetscCall(WriteNumbers(&writer, "t", H5T_IEEE_F64LE, 1, &frame.t));
   for (PetscInt d = 0; d < grid->dim; d++) PetscCall(WriteCoordinates(&writer, grid, d));
   if (grid->dim == 2) PetscCall(WriteCorners(&writer, grid));
-  PetscCall(WriteCells(&writer, grid, solution, level_set));
+  PetscCall(WriteCells(&writer, grid, series->solid, solution, level_set));
   PetscCall(WriterClose(&writer));
   if (Faulted(fault)) PetscFunctionReturn(PETSC_SUCCESS);
   series->last_step = frame.step;

@@ -5,6 +5,7 @@
 
 typedef struct {
   const Grid *grid;
+  const PetscReal *solid; // its distance, or null
   const char *folder;
   PetscInt last_step; // of the newest frame, or -1
   Xdmf index;         // on the first rank
@@ -12,8 +13,8 @@ typedef struct {
 
 // Takes over the folder's frames from before `end_step`, and removes its other frames. The
 // listener hears of those that cannot be read.
-PetscErrorCode SeriesOpen(const Grid *grid, const char *folder, PetscInt end_step,
-                          Listener listener, Series *series, IoFault *fault);
+PetscErrorCode SeriesOpen(const Grid *grid, const PetscReal *solid, const char *folder,
+                          PetscInt end_step, Listener listener, Series *series, IoFault *fault);
 PetscErrorCode SeriesClose(Series *series);
 
 // Adds a frame unless the series has that step. The velocities must have their padding filled.

@@ -26,7 +26,8 @@ static void PrintAttribute(FILE *file, const Grid *grid, PetscInt step, const ch
 
 // Listed coordinates leave readers no doubt about which axis is which. ParaView's older reader lays
 // a rectilinear 2D mesh in the y-z plane, so there every corner is listed.
-static void PrintFrame(FILE *file, const Grid *grid, Frame frame) {
+static void PrintFrame(FILE *file, const Xdmf *xdmf, Frame frame) {
+  const Grid *grid = xdmf->grid;
   const PetscBool flat = grid->dim == 2;
   fprintf(file,
           "<Grid Name=\"fields\" GridType=\"Uniform\">\n  <Time Value=\"%s\"/>\n"
@@ -46,6 +47,7 @@ static void PrintFrame(FILE *file, const Grid *grid, Frame frame) {
   PrintAttribute(file, grid, frame.step, "velocity", PETSC_TRUE);
   PrintAttribute(file, grid, frame.step, "pressure", PETSC_FALSE);
   PrintAttribute(file, grid, frame.step, "level_set", PETSC_FALSE);
+  if (xdmf->has_solid) PrintAttribute(file, grid, frame.step, "solid", PETSC_FALSE);
   fputs("</Grid>\n", file);
 }
 
@@ -62,8 +64,7 @@ void XdmfWrite(Xdmf *xdmf, IoFault *fault) {
         "<Xdmf Version=\"2.0\">\n<Domain>\n"
         "<Grid Name=\"series\" GridType=\"Collection\" CollectionType=\"Temporal\">\n",
         file);
-  for (PetscInt i = 0; i < xdmf->frames.count; i++)
-    PrintFrame(file, xdmf->grid, xdmf->frames.item[i]);
+  for (PetscInt i = 0; i < xdmf->frames.count; i++) PrintFrame(file, xdmf, xdmf->frames.item[i]);
   const size_t used = (size_t)ftell(file), blanks = PetscMin(used / 2, LONGEST_BLANK);
   fprintf(file, "%*s\n</Grid>\n</Domain>\n</Xdmf>\n", (int)blanks, "");
   PageClose(&page);
@@ -93,7 +94,7 @@ static PetscBool Insert(Xdmf *xdmf, const Page *entry) {
 void XdmfAddLast(Xdmf *xdmf, IoFault *fault) {
   Page entry;
 
-  PrintFrame(PageOpen(&entry), xdmf->grid, ListLast(xdmf->frames));
+  PrintFrame(PageOpen(&entry), xdmf, ListLast(xdmf->frames));
   PageClose(&entry);
   if (!Insert(xdmf, &entry)) XdmfWrite(xdmf, fault);
   free(entry.text);

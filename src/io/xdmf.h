@@ -19,6 +19,7 @@ typedef struct {
 
 typedef struct {
   const Grid *grid;
+  PetscBool has_solid;
   Path path;
   LIST(Frame) frames;
   size_t used, room; // where the blanks start and end

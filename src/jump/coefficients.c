@@ -40,6 +40,7 @@ void JumpSetCoefficients(Jump *jump) {
   coefficients->most_viscosity = PetscMax(fluid[INSIDE].viscosity, fluid[OUTSIDE].viscosity);
   coefficients->viscosity = WriteViscosity;
   coefficients->context = jump;
+  coefficients->walls = &level_set->walls;
   for (PetscInt c = 0; c < level_set->grid->dim; c++)
     SelectBySide(level_set->grid, level_set->face[c], fluid[INSIDE].density, fluid[OUTSIDE].density,
                  coefficients->density[c]);
@@ -71,8 +72,10 @@ PetscErrorCode JumpListBearers(Jump *jump) {
     const PetscReal *f = level_set->phi + level_set->band.item[b];
     PetscBool borders = PETSC_FALSE;
     for (PetscInt d = 0; d < grid->dim; d++)
-      borders =
-          borders || SideOf(f[-grid->stride[d]]) != firm || SideOf(f[grid->stride[d]]) != firm;
+      for (PetscInt end = 0; end < 2; end++)
+        borders = borders || (SideOf(f[(2 * end - 1) * grid->stride[d]]) != firm &&
+                              IsFluidNode(&level_set->walls, d,
+                                          level_set->band.item[b] + end * grid->stride[d]));
     if (borders && SideOf(*f) == firm)
       jump->bearers.item[jump->bearers.count++] = level_set->band.item[b];
   }

@@ -50,22 +50,13 @@ static PetscErrorCode Spread(const Jump *jump, PetscInt c, PetscReal *restrict k
       if (unresolved) unresolved[node] += share * (1 - fit->layer_resolution);
     }
   }
-  for (PetscInt s = 0; s < 3 && sums[s]; s++) PetscCall(HaloAccumulate(grid->halo, sums[s]));
+  for (PetscInt s = 0; s < 3 && sums[s]; s++) PetscCall(HaloCombine(grid->halo, MPIU_SUM, sums[s]));
   for (PetscInt n = 0; n < grid->size; n++) kink[n] *= phi[n] / (weight[n] + 1e-300);
   for (PetscInt n = 0; n < grid->size && unresolved; n++) unresolved[n] /= weight[n] + 1e-300;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscBool BordersWettedLayer(const LevelSet *level_set, PetscInt c, PetscInt node) {
-  PetscInt above[3], below[3];
-  GridIndices(level_set->grid, node, above);
-  GridIndices(level_set->grid, node - level_set->grid->stride[c], below);
-  return NearContactAngle(level_set, above, 1) || NearContactAngle(level_set, below, 1);
-}
-
 // It counts for more the more the densities differ.
-// Beside a side with a contact angle it would keep a film from draining. The gas would then feed
-// a jet of liquid through an interface that stands still, with no bound on its energy.
 static PetscErrorCode ContinueHeavyFluid(const LevelSet *level_set, PetscInt c, const PetscReal *u,
                                          const PetscReal *unresolved, Continuation *continuation) {
   const Fluid *fluid = level_set->problem->fluid;
@@ -79,7 +70,6 @@ static PetscErrorCode ContinueHeavyFluid(const LevelSet *level_set, PetscInt c, 
   PetscCall(ExtendHeavy(level_set, c, u, extended, &faces));
   for (PetscInt l = 0; l < faces.count; l++) {
     const PetscInt n = faces.item[l];
-    if (BordersWettedLayer(level_set, c, n)) continue;
     continuation->side[heavy][c][n] += contrast * unresolved[n] * (extended[n] - u[n]);
     continuation->carrier[c][n] += contrast * unresolved[n] * (extended[n] - u[n]);
   }

@@ -130,7 +130,7 @@ PetscErrorCode JumpCorrect(void *context, PetscBool with_sources, PetscReal *con
   Site site = {.jump = jump, .grid = level_set->grid, .problem = level_set->problem};
 
   PetscFunctionBeginUser;
-  WallRowsApply(&jump->wall_rows, u, row_values);
+  WallRowsApply(level_set, with_sources, u, row_values);
   if (site.problem->order == 2) FitsSolve(level_set, u, &jump->fits);
   else PetscCall(Extend(level_set, &jump->cuts, u, kink, PETSC_FALSE, &jump->extension));
   for (PetscInt n = 0; n < jump->cuts.count; n++) {

@@ -1,5 +1,4 @@
 #include "jump/cuts.h"
-#include "levelset/contact.h"
 
 // By central differences, one-sided at a side of the box.
 static void TensionGradient(const Grid *grid, const Formula *tension, const PetscReal x[3],
@@ -88,6 +87,15 @@ static Box EdgeStarts(const Grid *grid, Location location, PetscInt axis) {
   return box;
 }
 
+// Between cells, whether the face is fluid.
+static PetscBool IsFluidEdge(const LevelSet *level_set, Location location, PetscInt axis,
+                             PetscInt node) {
+  const PetscInt next = node + level_set->grid->stride[axis];
+  if (location == CENTRE) return IsFluidNode(&level_set->walls, axis, next);
+  return IsFluidNode(&level_set->walls, location, node) &&
+         IsFluidNode(&level_set->walls, location, next);
+}
+
 static PetscErrorCode AddCuts(const LevelSet *level_set, Location location, PetscInt axis,
                               PetscReal t, CutList *cuts) {
   const Grid *grid = level_set->grid;
@@ -98,12 +106,13 @@ static PetscErrorCode AddCuts(const LevelSet *level_set, Location location, Pets
   PetscFunctionBeginUser;
   FOR_EACH_ROW (at, starts)
     for (PetscInt i = at[0], n = GridOffset(grid, at); i < starts.hi[0]; i++, n++) {
-      if ((phi[n] < 0) == (phi[n + along] < 0)) continue;
+      if ((phi[n] < 0) == (phi[n + along] < 0) || !IsFluidEdge(level_set, location, axis, n))
+        continue;
       PetscCall(ListAppend(*cuts));
       Cut *cut = &ListLast(*cuts);
       *cut = (Cut){.location = location, .axis = axis, .at = {i, at[1], at[2]}, .node = n};
       Locate(level_set, phi, cut);
-      if (location == CENTRE) AddContactAngles(level_set, cut->at, cut->s, t, &cut->geometry);
+      if (location == CENTRE) cut->contact = AddContactAngles(level_set, cut->s, t, &cut->geometry);
       if (location == CENTRE && level_set->problem->order == 2) SetSharedForce(level_set, t, cut);
       cut->tension = SetTraction(level_set, t, cut);
       cuts->most_tension = PetscMax(cuts->most_tension, cut->tension);

@@ -1,7 +1,7 @@
 // The points at which the interface crosses the edges between neighbouring nodes of one location.
 #pragma once
 
-#include "levelset/geometry.h"
+#include "levelset/contact.h"
 
 // The edge runs along `axis` from node a to node b.
 typedef struct {
@@ -15,6 +15,7 @@ typedef struct {
   Geometry geometry;
   PetscReal traction[3]; // T = beta kappa n - grad_s beta + G
   PetscReal tension;
+  Contact contact;
   PetscReal swayed; // what implicit surface tension adds to T . n, in this product with C
   PetscReal force;  // order 2, between cells: the mean body force on the edge less the face's own
   PetscReal resolution; // 1 where the second-order terms apply in full, 0 where they do not

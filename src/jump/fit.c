@@ -1,4 +1,5 @@
 #include "jump/fit.h"
+#include "grid/cholesky.h"
 #include "jump/resolution.h"
 
 // In cells. Neither lets a node lie on the rim.
@@ -76,34 +77,6 @@ static inline void AddTerms(PetscInt count, PetscReal factor, const PetscReal *r
   for (PetscInt k = 0; k < count; k++) sum[k] += factor * terms[k];
 }
 
-static inline PetscReal *Row(PetscReal *packed, PetscInt row) {
-  return packed + row * (row + 1) / 2;
-}
-
-// In place, on the lower triangle packed by rows. The diagonal is kept inverted.
-static void Cholesky(PetscInt size, PetscReal *packed) {
-  for (PetscInt i = 0; i < size; i++)
-    for (PetscInt j = 0; j <= i; j++) {
-      PetscReal *row = Row(packed, i), sum = row[j];
-      const PetscReal *above = Row(packed, j);
-      for (PetscInt k = 0; k < j; k++) sum -= row[k] * above[k];
-      row[j] = j < i ? sum * above[j] : 1 / PetscSqrtReal(sum);
-    }
-}
-
-static void CholeskySolve(PetscInt size, PetscReal *packed, PetscReal *x) {
-  for (PetscInt i = 0; i < size; i++) {
-    const PetscReal *row = Row(packed, i);
-    for (PetscInt k = 0; k < i; k++) x[i] -= row[k] * x[k];
-    x[i] *= row[i];
-  }
-  for (PetscInt i = size - 1; i >= 0; i--) {
-    const PetscReal *row = Row(packed, i);
-    x[i] *= row[i];
-    for (PetscInt k = 0; k < i; k++) x[k] -= row[k] * x[i];
-  }
-}
-
 // A ridge on the second-order terms keeps the fit solvable on any set of nodes. It grows as the
 // resolution falls, until the fit is linear on each side. The cubic terms go first.
 static void AddRidge(const Fits *fits, PetscInt dim, PetscReal resolution, PetscReal soft_weight,
@@ -111,10 +84,10 @@ static void AddRidge(const Fits *fits, PetscInt dim, PetscReal resolution, Petsc
   const PetscReal ridge = 1e-5 + 0.1 * PetscSqr(1 - resolution);
   for (PetscInt term = dim + 1; term < fits->terms; term++) {
     const PetscReal size = term < fits->shared ? matrix[0] : soft_weight;
-    Row(matrix, term)[term] += size * ridge * (term == fits->shared ? 0.01 : 1);
+    PackedRow(matrix, term)[term] += size * ridge * (term == fits->shared ? 0.01 : 1);
   }
   for (PetscInt term = fits->shared - CUBIC_TERMS; term < fits->shared && fits->cubic; term++)
-    Row(matrix, term)[term] += matrix[0] * (1e-3 + 10 * (1 - resolution));
+    PackedRow(matrix, term)[term] += matrix[0] * (1e-3 + 10 * (1 - resolution));
 }
 
 // The normal equations, a row in each pass over the nodes.
@@ -134,10 +107,11 @@ static void Factor(const LevelSet *level_set, const Fits *fits, PetscInt c, Fit 
     for (PetscInt n = 0; n < stencil->count; n++)
       AddTerms(PADDED_TERMS, sample[n].weight * stencil->node[n].basis[term],
                stencil->node[n].basis, sum);
-    for (PetscInt k = 0; k <= term; k++) Row(matrix, term)[k] = sum[k];
+    for (PetscInt k = 0; k <= term; k++) PackedRow(matrix, term)[k] = sum[k];
   }
   for (PetscInt term = 0; term < fits->terms - shared; term++) {
-    PetscReal sum[PADDED_TERMS] = {0}, kink[MOST_LINEAR] = {0}, *row = Row(matrix, shared + term);
+    PetscReal sum[PADDED_TERMS] = {0}, kink[MOST_LINEAR] = {0},
+              *row = PackedRow(matrix, shared + term);
     for (PetscInt k = 0; k < softs; k++) {
       const PetscInt n = soft[k];
       const PetscReal factor = sample[n].weight * sample[n].psi * stencil->node[n].basis[term];
@@ -150,6 +124,7 @@ static void Factor(const LevelSet *level_set, const Fits *fits, PetscInt c, Fit 
   Cholesky(fits->terms, matrix);
 }
 
+// At a contact line the stress is singular, and second derivatives would be false forces.
 static PetscErrorCode AddFit(const LevelSet *level_set, PetscReal *const u[3], const PetscInt at[3],
                              Fits *fits) {
   const Grid *grid = level_set->grid;
@@ -167,7 +142,8 @@ static PetscErrorCode AddFit(const LevelSet *level_set, PetscReal *const u[3], c
   fit->side_scale[0] = 0;
   fit->side_scale[1] = 1 / PetscMax(PetscSqrtReal(change), 0.5 * grid->h_min);
   fit->layer_resolution = LayerResolution(level_set, u, fits->frequency, fit->node);
-  fit->resolution = fit->layer_resolution * ShapeResolution(level_set, fit->node);
+  fit->resolution = fit->layer_resolution * ShapeResolution(level_set, fit->node) *
+                    Clearance(&level_set->walls, fit->node, fits->t);
   fit->side_weight[0] = 1;
   fit->side_weight[1] = SoftWeight(level_set, fits, fit->resolution);
   for (PetscInt c = 0; c < grid->dim; c++) Factor(level_set, fits, c, fit);

@@ -44,7 +44,8 @@ typedef struct {
   Side stiff;
   PetscBool cubic;
   PetscInt shared, terms; // of Q, and in all
-  PetscReal frequency;    // see WaveFrequency
+  PetscReal t;
+  PetscReal frequency; // see WaveFrequency
   FitStencil stencil[3];
   LIST(Fit) list;
 } Fits;

@@ -20,7 +20,6 @@ PetscErrorCode JumpDestroy(Jump *jump) {
   PetscCall(PetscFree(jump->bearers.item));
   PetscCall(PetscFree(jump->kink.item));
   PetscCall(PetscFree(jump->fits.list.item));
-  PetscCall(PetscFree(jump->wall_rows.item));
   PetscCall(PetscFree(jump->pool));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -38,17 +37,13 @@ static PetscInt AddRow(Jump *jump, const Cut *cut, Location location, PetscInt e
 
 static PetscErrorCode ListRows(Jump *jump) {
   const PetscBool second_order = jump->level_set->problem->order == 2;
-  const WallRowList *walls = &jump->wall_rows;
+  const PetscInt wall_rows = WallRowCount(&jump->level_set->walls);
 
   PetscFunctionBeginUser;
-  if (second_order) PetscCall(WallRowsBuild(jump->level_set, &jump->wall_rows));
-  PetscCall(ListReserve(jump->row_location, walls->count + 3 * jump->cuts.count));
-  PetscCall(ListReserve(jump->row_node, walls->count + 3 * jump->cuts.count));
-  for (PetscInt n = 0; n < walls->count; n++) {
-    jump->row_location.item[n] = walls->item[n].component;
-    jump->row_node.item[n] = walls->item[n].node;
-  }
-  jump->correction = (Correction){.rows = walls->count,
+  PetscCall(ListReserve(jump->row_location, wall_rows + 3 * jump->cuts.count));
+  PetscCall(ListReserve(jump->row_node, wall_rows + 3 * jump->cuts.count));
+  WallRowsList(&jump->level_set->walls, jump->row_location.item, jump->row_node.item);
+  jump->correction = (Correction){.rows = wall_rows,
                                   .location = jump->row_location.item,
                                   .node = jump->row_node.item,
                                   .extras = second_order ? 0 : jump->cuts.first[CENTRE],
@@ -89,11 +84,14 @@ PetscErrorCode JumpBuild(Jump *jump, PetscReal t, PetscReal *const u[3]) {
 
   PetscFunctionBeginUser;
   jump->gravity = CaseGravity(level_set->problem, t);
+  PetscCall(WallsSetTime(&level_set->walls, t));
   PetscCall(CutListBuild(level_set, t, &jump->cuts));
   JumpSetCoefficients(jump);
   PetscCall(ListRows(jump));
+  PetscCall(WallsLetLinesSlip(level_set, &jump->cuts));
   if (level_set->problem->order == 2) {
     PetscCall(JumpListBearers(jump));
+    jump->fits.t = t;
     PetscCall(FitsBuild(level_set, u, jump->coefficients.inertia, &jump->cuts, &jump->fits));
   } else {
     PetscCall(ExtensionBuild(level_set, &jump->cuts, &jump->extension));

@@ -20,9 +20,8 @@ typedef struct {
   Extension extension;
   RealList kink;
 
-  // Order 2. The rows at walls come first in the correction.
+  // Order 2.
   Fits fits;
-  WallRowList wall_rows;
   PetscReal *pool; // a field; see pooling.h
 } Jump;
 

@@ -19,6 +19,7 @@ static PetscReal CountSoftFaces(const Jump *jump, const PetscInt cell[3]) {
   for (PetscInt d = 0; d < grid->dim; d++)
     for (PetscInt end = 0; end < 2; end++) {
       if (!GridIsPeriodic(grid, d) && cell[d] == end * (grid->cells[d] - 1)) continue;
+      if (!IsFluidNode(&level_set->walls, d, node + end * grid->stride[d])) continue;
       count += SideOf(level_set->face[d][node + end * grid->stride[d]]) != jump->fits.stiff;
     }
   return count;
@@ -61,7 +62,7 @@ PetscErrorCode PoolPressureJumps(Jump *jump, PetscBool with_sources, PetscReal *
   for (PetscInt n = cuts->first[CENTRE]; n < cuts->count; n++)
     if (ViewFrom(jump, &cuts->item[n], with_sources, row_values, &view))
       jump->pool[view.node] += view.excess;
-  PetscCall(HaloAccumulate(grid->halo, jump->pool));
+  PetscCall(HaloCombine(grid->halo, MPIU_SUM, jump->pool));
   for (PetscInt n = cuts->first[CENTRE]; n < cuts->count; n++) {
     const Cut *cut = &cuts->item[n];
     if (!ViewFrom(jump, cut, with_sources, row_values, &view)) continue;

@@ -7,16 +7,19 @@
 //   m rho u_c - sum_d D_d(r mu_cd D_d u_c) / r + [c = 0, axisymmetric] mu u_0 / r^2 + D_c p
 //   -sum_d D_d(r u_d) / r
 //
-// A is symmetric once each row is weighted by r, and by a further 1/2 on an outflow face.
+// A is symmetric once each row is weighted by r, and by a further 1/2 on an outflow face. Nodes in
+// a solid are zero and have no row; a link to its surface adds mu weight / m to its node's
+// diagonal.
 #pragma once
 
-#include "grid/grid.h"
+#include "wall/wall.h"
 
 // Fields, valid on the rank's cells, on all their faces and on the edges that touch its unknowns.
 typedef struct {
   PetscReal inertia;     // m: 1/dt for backward Euler, 0 for Stokes flow
   PetscReal *density[3]; // rho on the faces of each component
   PetscReal most_viscosity;
+  const Walls *walls; // or null, for plain sides
   const IntList
       *bearers; // this rank's cells of the firmer fluid beside the other, or null on all ranks
 

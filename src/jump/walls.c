@@ -1,48 +1,78 @@
 #include "jump/walls.h"
 
-// The parabola must lie in one fluid, so it fades out as the interface comes near.
-static PetscErrorCode AddSide(const LevelSet *level_set, PetscInt c, PetscInt axis, PetscInt end,
-                              WallRowList *rows) {
-  const Grid *grid = level_set->grid;
-  const PetscInt last = end * (grid->cells[axis] - 1), outward = (2 * end - 1) * grid->stride[axis];
-  const PetscReal h = grid->h[axis];
-  Box side = grid->unknowns[c];
-  side.lo[axis] = PetscMax(side.lo[axis], last);
-  side.hi[axis] = PetscMin(side.hi[axis], last + 1);
-
-  PetscFunctionBeginUser;
-  FOR_EACH_NODE (at, side) {
-    const PetscInt node = GridOffset(grid, at);
-    const PetscReal phi = level_set->face[c][node], r = GridCoordinate(grid, c, 0, at[0]);
-    const PetscReal wall = axis == 0 ? r + (end ? 0.5 : -0.5) * h : r;
-    const PetscReal viscosity = level_set->problem->fluid[SideOf(phi)].viscosity;
-    const PetscReal clear = 1 - Fade(PetscAbsReal(phi) / h, 1, 2);
-    PetscCall(ListAppend(*rows));
-    ListLast(*rows) = (WallRow){c, node, outward, clear * viscosity / (3 * h * h)};
-    ListLast(*rows).weight *= GridMetric(grid, wall) / GridMetric(grid, r);
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
+PetscInt WallRowCount(const Walls *walls) {
+  return walls->stencils->links.count + walls->stencils->apertures.rows.count;
 }
 
-PetscErrorCode WallRowsBuild(const LevelSet *level_set, WallRowList *rows) {
-  const Grid *grid = level_set->grid;
-
-  PetscFunctionBeginUser;
-  rows->count = 0;
-  for (PetscInt axis = 0; axis < grid->dim; axis++)
-    for (PetscInt end = 0; end < 2 && grid->cells[axis] > 2; end++) {
-      const BoundaryType type = grid->boundary[axis][end];
-      if (type != BOUNDARY_WALL && type != BOUNDARY_VELOCITY) continue;
-      for (PetscInt c = 0; c < grid->dim; c++)
-        if (c != axis) PetscCall(AddSide(level_set, c, axis, end, rows));
-    }
-  PetscFunctionReturn(PETSC_SUCCESS);
+void WallRowsList(const Walls *walls, Location *location, PetscInt *node) {
+  const WallLinks *links = &walls->stencils->links;
+  for (PetscInt n = 0; n < WallRowCount(walls); n++) {
+    location[n] = n < links->count ? links->item[n].component : CENTRE;
+    node[n] = n < links->count ? links->item[n].node
+                               : walls->stencils->apertures.rows.item[n - links->count].node;
+  }
 }
 
-void WallRowsApply(const WallRowList *rows, PetscReal *const u[3], PetscReal *values) {
-  for (PetscInt n = 0; n < rows->count; n++) {
-    const WallRow *row = &rows->item[n];
-    const PetscReal *f = u[row->component] + row->node;
-    values[n] = row->weight * (f[row->outward] - 2 * f[0] + f[-row->outward]);
+// The parabola must lie in one fluid, so it fades out as the interface comes near. The operator
+// knows the velocity of a side, but takes the solid to be at rest.
+void WallRowsApply(const LevelSet *level_set, PetscBool with_sources, PetscReal *const u[3],
+                   PetscReal *values) {
+  const WallLinks *links = &level_set->walls.stencils->links;
+  const AffineRows *apertures = &level_set->walls.stencils->apertures;
+  for (PetscInt n = 0; n < links->count; n++) {
+    const WallLink *link = &links->item[n];
+    const PetscReal phi = level_set->face[link->component][link->node],
+                    velocity = with_sources ? link->velocity : 0;
+    const PetscReal clear = level_set->problem->order == 1
+                                ? 0
+                                : 1 - Fade(fabs(phi) / level_set->grid->h[link->axis], 1, 2);
+    values[n] = level_set->problem->fluid[SideOf(phi)].viscosity * link->weight *
+                (clear * link->m / (link->m + link->slack) *
+                     LinkCurving(link, velocity, u[link->component]) +
+                 (n < links->solids ? velocity / (link->m + link->slack) : 0));
   }
+  for (PetscInt r = 0; r < apertures->rows.count; r++)
+    values[links->count + r] = RowValue(apertures, r, with_sources, u);
+}
+
+// In cells: the slip length at a contact line, and the depth of the wedge under which it holds.
+#define LINE_SLIP 1.0
+#define WEDGE_DEPTH 5.0
+
+static void PaintNearness(const Grid *wide, const Cut *cut, PetscReal *nearness) {
+  const PetscReal reach = PetscMin(WEDGE_DEPTH / cut->contact.sine, (PetscReal)wide->padding - 2);
+  const PetscInt *at = cut->at;
+  const Box around = BoxGrow((Box){{at[0], at[1], at[2]}, {at[0] + 1, at[1] + 1, at[2] + 1}},
+                             wide->dim, (PetscInt)reach + 1);
+  FOR_EACH_NODE (cell, around) {
+    const PetscReal apart[3] = {(PetscReal)cell[0] - cut->s[0], (PetscReal)cell[1] - cut->s[1],
+                                (PetscReal)cell[2] - cut->s[2]};
+    PetscReal *value = nearness + GridOffset(wide, cell);
+    if (*value < cut->contact.share && Dot(apart, apart) < reach * reach)
+      *value = PetscMax(*value, cut->contact.share * Fade(sqrt(Dot(apart, apart)) / reach, 0.6, 1));
+  }
+}
+
+PetscErrorCode WallsLetLinesSlip(const LevelSet *level_set, const CutList *cuts) {
+  const Grid *grid = level_set->grid, *wide = &level_set->wide;
+  WallLinks *links = &level_set->walls.stencils->links;
+  PetscReal *nearness, *near;
+
+  PetscFunctionBeginUser;
+  if (!CaseHasContacts(level_set->problem)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FieldCreate(wide, &nearness));
+  for (const Cut *cut = cuts->item + cuts->first[CENTRE]; cut < cuts->item + cuts->count; cut++)
+    if (cut->contact.share > 0 && cut->tension > 0 && cut->row[ROW_FACE] >= 0)
+      PaintNearness(wide, cut, nearness);
+  PetscCall(HaloCombine(wide->halo, MPIU_MAX, nearness));
+  PetscCall(FieldsTake(grid, 1, &near));
+  FieldCopyBox(grid->padded, wide, nearness, grid, near);
+  for (WallLink *link = links->item; link < links->item + links->count; link++) {
+    const PetscReal share =
+        PetscMax(near[link->node], near[link->node - grid->stride[link->component]]);
+    link->slack = link->wall->slip_length > 0 ? 0 : share * LINE_SLIP * link->slant;
+  }
+  PetscCall(FieldsReturn(grid, 1, &near));
+  PetscCall(PetscFree(nearness));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }

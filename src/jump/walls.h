@@ -1,16 +1,14 @@
-// The second-order scheme's correction next to no-slip sides. A holds the ghost value 2 U - u_0;
-// the parabola through U, u_0 and u_1 adds a third of the second difference to it.
+// The walls' part of the correction: a row for each link, and then one for each cell whose faces
+// the solid cuts. They come first among its rows.
 #pragma once
 
-#include "levelset/levelset.h"
+#include "jump/cuts.h"
 
-typedef struct {
-  PetscInt component, node;
-  PetscInt outward; // the stride towards the side
-  PetscReal weight; // of the second difference in the node's row
-} WallRow;
+PetscInt WallRowCount(const Walls *walls);
+void WallRowsList(const Walls *walls, Location *location, PetscInt *node);
+void WallRowsApply(const LevelSet *level_set, PetscBool with_sources, PetscReal *const u[3],
+                   PetscReal *values);
 
-typedef LIST(WallRow) WallRowList;
-
-PetscErrorCode WallRowsBuild(const LevelSet *level_set, WallRowList *rows);
-void WallRowsApply(const WallRowList *rows, PetscReal *const u[3], PetscReal *values);
+// A line cannot move along a wall that does not slip. Where the case gives no slip length, this
+// gives the links near a line one of a cell.
+PetscErrorCode WallsLetLinesSlip(const LevelSet *level_set, const CutList *cuts);

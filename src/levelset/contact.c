@@ -1,78 +1,186 @@
 #include "levelset/contact.h"
+#include "grid/boundary.h"
+#include "wall/wetting.h"
 
-// A wall, as a cut beside it sees it.
+#define CONTACT_HEIGHT 1.5 // cells
+
+// A contact line, as a point of the interface near it sees it.
 typedef struct {
-  PetscInt axis;
-  PetscReal inward, h, angle;
-  PetscReal height;              // of the cut, in cells
-  PetscReal share;               // of the Young stress, that the cut takes
+  PetscReal x[3];       // on the wall
+  PetscReal forward[3]; // along the wall, the way that the inside fluid advances
+  PetscReal cosine, sine;
+} ContactLine;
+
+// From a point at the distance phi from the interface, onto it and down along it to the wall.
+static ContactLine LineNear(const Grid *grid, const Wall *wall, const PetscReal s[3], PetscReal phi,
+                            const PetscReal n[3]) {
+  const PetscReal *e = wall->normal, cosine = Dot(n, e);
+  ContactLine line = {.cosine = cosine, .sine = sqrt(PetscMax(1 - cosine * cosine, 0.04))};
+  for (PetscInt d = 0; d < grid->dim; d++) {
+    line.forward[d] = (n[d] - cosine * e[d]) / line.sine;
+    line.x[d] = grid->lower[d] + (s[d] + 0.5) * grid->h[d] - wall->distance * e[d] +
+                (wall->distance * cosine - phi) / line.sine * line.forward[d];
+  }
+  GridConfine(grid, line.x);
+  return line;
+}
+
+static PetscReal AngleAhead(const Grid *grid, const Wall *wall, const ContactLine *line,
+                            PetscReal cells, PetscReal t) {
+  PetscReal x[3];
+  for (PetscInt d = 0; d < 3; d++) x[d] = line->x[d] + cells * wall->cell * line->forward[d];
+  GridConfine(grid, x);
+  return RestingAngle(wall->face, x, t);
+}
+
+// The mean over a cell, so that a line comes to rest on a step in the pattern and does not hop
+// across it. `rise` is the change over that cell.
+static PetscReal PatternAngle(const Grid *grid, const Wall *wall, const ContactLine *line,
+                              PetscReal t, PetscReal *rise) {
+  *rise = 0;
+  if (!FormulaVariesInSpace(wall->face->angle[RECEDING]) &&
+      !FormulaVariesInSpace(wall->face->angle[ADVANCING]))
+    return RestingAngle(wall->face, line->x, t);
+  const PetscReal behind = AngleAhead(grid, wall, line, -0.5, t);
+  PetscReal least = -0.5, most = 0.5;
+  *rise = AngleAhead(grid, wall, line, 0.5, t) - behind;
+  while (fabs(*rise) * (most - least) > 1e-7) {
+    const PetscReal middle = 0.5 * (least + most);
+    *((AngleAhead(grid, wall, line, middle, t) - behind) / *rise < 0.5 ? &least : &most) = middle;
+  }
+  return behind + *rise * (0.5 - 0.5 * (least + most));
+}
+
+PetscReal ContactAngle(const LevelSet *level_set, const Wall *wall, const PetscReal s[3],
+                       const PetscReal n[3], PetscReal t) {
+  const ContactLine line = LineNear(level_set->grid, wall, s, 0, n);
+  const PetscReal lead =
+      HoldsLines(wall->face) ? InterpolateLinear(level_set->grid, level_set->lead, s) : 0;
+  return PetscClipInterval(PatternAngle(level_set->grid, wall, &line, t, &(PetscReal){0}) + lead, 0,
+                           PETSC_PI);
+}
+
+// How a cut stands to a wall.
+typedef struct {
+  PetscReal share;               // of the Young stress that it takes, per length
   PetscReal tangent[3];          // to the interface, away from the wall; not of unit length
   PetscReal per_bending, across; // the interface's curvature along that is per_bending t . H t
-} Contact;
+} Stance;
 
 // The Young stress is spread over the cuts up to the second layer of cells, since on one face alone
-// it would drive an eddy and not move the interface. `above` counts cells from the first layer. An
-// interface that runs along the wall has no contact line nearby, and takes none of it.
-static PetscReal ContactShare(PetscReal above, PetscReal cosine) {
-  const PetscReal sine = PetscSqrtReal(PetscMax(1 - cosine * cosine, 1e-12));
-  return (1 - above) * Fade(above * PetscAbsReal(cosine) / sine, 2, 4);
-}
-
-static PetscBool FindContact(const LevelSet *level_set, const SideFace *face, const PetscReal s[3],
-                             PetscReal t, const Geometry *geometry, Contact *contact) {
-  const Grid *grid = level_set->grid;
-  const PetscInt axis = face->axis;
-  const Boundary *boundary = &level_set->problem->boundary[axis][face->end];
-  const PetscReal above = face->end ? (PetscReal)(grid->cells[axis] - 1) - s[axis] : s[axis];
-  const PetscReal *n = geometry->normal, h = grid->h[axis];
-  PetscReal bending = 0, *tangent = contact->tangent;
-  if (above < 0 || above >= 1 || MeetsSquarely(boundary) || GridIsPeriodic(grid, axis))
-    return PETSC_FALSE;
-  if (FlowThroughSide(grid, level_set->problem, face, t) != 0) return PETSC_FALSE;
-  *contact = (Contact){axis,        face->end ? -1 : 1,
-                       h,           boundary->contact_angle,
-                       0.5 + above, .share = ContactShare(above, n[axis])};
-  for (PetscInt d = 0; d < 3; d++) tangent[d] = (d == axis) - n[axis] * n[d];
+// it would drive an eddy and not move the interface. An interface that runs along the wall has no
+// contact line nearby, and takes none of it.
+static Stance StanceTo(const Wall *wall, const Geometry *geometry) {
+  const PetscReal *n = geometry->normal, cosine = Dot(n, wall->normal);
+  const PetscReal above = PetscMax(wall->distance / wall->cell - 0.5, 0),
+                  sine = sqrt(PetscMax(1 - cosine * cosine, 1e-12));
+  Stance contact = {.share = (1 - above) * Fade(above * fabs(cosine) / sine, 2, 4) / wall->cell};
+  PetscReal bending = 0, *tangent = contact.tangent;
+  for (PetscInt d = 0; d < 3; d++) tangent[d] = wall->normal[d] - cosine * n[d];
   for (PetscInt d = 0; d < 3; d++) bending += tangent[d] * Dot(geometry->hessian[d], tangent);
-  contact->per_bending =
-      1 /
-      PetscMax(Dot(tangent, tangent) * PetscSqrtReal(Dot(geometry->gradient, geometry->gradient)),
-               0.01);
-  contact->across = PetscClipInterval(bending * contact->per_bending, -1 / h, 1 / h);
-  return PETSC_TRUE;
+  contact.per_bending =
+      1 / PetscMax(Dot(tangent, tangent) * sqrt(Dot(geometry->gradient, geometry->gradient)), 0.01);
+  contact.across =
+      PetscClipInterval(bending * contact.per_bending, -1 / wall->cell, 1 / wall->cell);
+  return contact;
 }
 
-// Along the interface, its curvature across a contact line is d(n . e)/dy, with e the wall's normal
-// and y the distance from it. Over the first layer of cells that averages (n . e at h - cos(angle))
-// / h, which holds the unbalanced Young stress.
-void AddContactAngles(const LevelSet *level_set, const PetscInt at[3], const PetscReal s[3],
-                      PetscReal t, Geometry *geometry) {
-  Contact wall;
-  for (PetscInt side = 0; side < 2 * level_set->grid->dim; side++)
-    if (FindContact(level_set, &(SideFace){side / 2, side % 2, {at[0], at[1], at[2]}}, s, t,
-                    geometry, &wall))
-      geometry->curvature +=
-          wall.share *
-          ((wall.inward * geometry->normal[wall.axis] - PetscCosReal(wall.angle)) / wall.h -
-           wall.height * wall.across);
+// The cosine of the angle at which the interface would meet the wall, if it kept its curvature.
+// With y the height and e the wall's normal, d(n . e)/dy is the curvature across the line. On a
+// curved wall e turns too; the form below is exact for a sphere on a sphere, with `lift` = y /
+// (radius + y).
+static PetscReal CosineAtWall(const LevelSet *level_set, const Wall *wall, const PetscReal s[3],
+                              const Geometry *geometry, const Stance *contact) {
+  const Grid *grid = level_set->grid;
+  const PetscReal *n = geometry->normal, cosine = Dot(n, wall->normal), height = wall->distance;
+  const PetscReal plain = cosine - height * contact->across;
+  PetscReal ahead[3] = {s[0], s[1], s[2]}, forward[3];
+  Wall there;
+  if (wall->face != &level_set->problem->surface) return plain;
+  for (PetscInt d = 0; d < 3; d++) forward[d] = n[d] - cosine * wall->normal[d];
+  UnitNormal(forward, 0, 0, forward);
+  for (PetscInt d = 0; d < grid->dim; d++) ahead[d] += 0.25 * wall->cell * forward[d] / grid->h[d];
+  if (!SolidNear(&level_set->walls, ahead, HALO, PETSC_TRUE, &there)) return plain;
+  const PetscReal lift =
+      PetscClipInterval(height * Dot(there.normal, forward) / (0.25 * wall->cell), -0.5, 0.5);
+  return (cosine - height * contact->across * (1 - 0.5 * lift)) / (1 - lift);
 }
 
-void AddContactResponse(const LevelSet *level_set, const PetscInt at[3], const PetscReal s[3],
-                        PetscReal t, const Geometry *geometry, Jet *response) {
+// The unbalanced Young stress, cos(angle now) - cos(angle), acts as a curvature.
+Contact AddContactAngles(const LevelSet *level_set, const PetscReal s[3], PetscReal t,
+                         Geometry *geometry) {
+  Wall near[MOST_WALLS];
+  Contact most = {0, 1};
+  for (PetscInt w = WallsNear(&level_set->walls, s, t, CONTACT_HEIGHT, near); w-- > 0;) {
+    const Stance contact = StanceTo(&near[w], geometry);
+    geometry->curvature +=
+        contact.share * (CosineAtWall(level_set, &near[w], s, geometry, &contact) -
+                         cos(ContactAngle(level_set, &near[w], s, geometry->normal, t)));
+    const PetscReal share = PetscMin(2 * contact.share * near[w].cell, 1);
+    if (share >= most.share) most = (Contact){share, sqrt(Dot(contact.tangent, contact.tangent))};
+  }
+  return most;
+}
+
+// As the line advances, the angle rises with the pattern and with the wall's spring.
+void AddContactResponse(const LevelSet *level_set, const PetscReal s[3], PetscReal t,
+                        const Geometry *geometry, Jet *response) {
   const PetscReal per_slope =
       1 / PetscSqrtReal(PetscMax(Dot(geometry->gradient, geometry->gradient), 0.01));
-  Contact wall;
-  for (PetscInt side = 0; side < 2 * level_set->grid->dim; side++) {
-    if (!FindContact(level_set, &(SideFace){side / 2, side % 2, {at[0], at[1], at[2]}}, s, t,
-                     geometry, &wall))
-      continue;
-    const PetscReal turning = wall.share * wall.inward * per_slope / wall.h;
-    response->value += turning * geometry->normal[wall.axis] * wall.across;
+  Wall near[MOST_WALLS];
+  for (const Wall *wall = near + WallsNear(&level_set->walls, s, t, CONTACT_HEIGHT, near);
+       wall-- > near;) {
+    const Stance contact = StanceTo(wall, geometry);
+    const ContactLine line = LineNear(level_set->grid, wall, s, 0, geometry->normal);
+    const PetscReal turning = contact.share * per_slope;
+    PetscReal rise;
+    PatternAngle(level_set->grid, wall, &line, t, &rise);
+    response->value += turning * (line.cosine * contact.across -
+                                  (PetscMax(rise, 0) + HoldsLines(wall->face)) / wall->cell);
     for (PetscInt d = 0; d < 3; d++) {
-      response->gradient[d] += turning * wall.tangent[d];
+      response->gradient[d] += turning * contact.tangent[d];
       for (PetscInt e = 0; e < 3; e++)
-        response->hessian[d][e] -=
-            wall.share * wall.height * wall.per_bending * wall.tangent[d] * wall.tangent[e];
+        response->hessian[d][e] -= contact.share * wall->distance * contact.per_bending *
+                                   contact.tangent[d] * contact.tangent[e];
     }
   }
+}
+
+static PetscReal LeadOfCell(const LevelSet *level_set, PetscInt node, const PetscReal *old_phi,
+                            PetscReal old_lead, PetscReal t, PetscReal dt) {
+  const Grid *grid = level_set->grid;
+  const PetscReal phi = level_set->phi[node];
+  PetscInt at[3];
+  PetscReal n[3];
+  Wall near[MOST_WALLS];
+  GridIndices(grid, node, at);
+  const PetscReal s[3] = {(PetscReal)at[0], (PetscReal)at[1], (PetscReal)at[2]};
+  const Wall *wall = near,
+             *end = near + WallsNear(&level_set->walls, s, t, CONTACT_HEIGHT + 1.1, near);
+  while (wall < end && !HoldsLines(wall->face)) wall++;
+  if (wall == end) return 0;
+  UnitNormal(CentralJet(grid, level_set->phi, node).gradient, 0, 1, n);
+  const ContactLine line = LineNear(grid, wall, s, phi, n);
+  if (!old_phi)
+    return RelaxLead(wall, line.x, t, 0,
+                     acos(PetscClipInterval(line.cosine, -1, 1)) -
+                         RestingAngle(wall->face, line.x, t));
+  return RelaxLead(wall, line.x, t, dt,
+                   old_lead + (old_phi[node] - phi) / (line.sine * wall->cell));
+}
+
+PetscErrorCode UpdateLead(LevelSet *level_set, const PetscReal *old_phi, const PetscReal *old_lead,
+                          PetscReal t, PetscReal dt) {
+  const Grid *grid = level_set->grid;
+
+  PetscFunctionBeginUser;
+  if (!level_set->lead) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscArrayzero(level_set->lead, grid->size));
+  for (PetscInt b = 0; b < level_set->band.count; b++) {
+    const PetscInt n = level_set->band.item[b];
+    if (fabs(level_set->phi[n]) < 4 * grid->h_max)
+      level_set->lead[n] = LeadOfCell(level_set, n, old_phi, old_phi ? old_lead[n] : 0, t, dt);
+  }
+  PetscCall(FillEven(grid, CENTRE, level_set->lead));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,18 +1,6 @@
 #include "levelset/geometry.h"
 #include "grid/boundary.h"
 
-// The fourth difference of a distance, over h, is about 3 (h / r)^3 at a distance r from the centre
-// of a drop, and of order 1 across the ridge in a thin film.
-PetscReal Smoothness(const Grid *grid, const PetscReal *f) {
-  PetscReal roughest = 0;
-  for (PetscInt d = 0; d < grid->dim; d++) {
-    const PetscInt s = grid->stride[d];
-    const PetscReal fourth = f[-2 * s] - 4 * f[-s] + 6 * f[0] - 4 * f[s] + f[2 * s];
-    roughest = PetscMax(roughest, PetscAbsReal(fourth) / grid->h[d]);
-  }
-  return Fade(roughest, 0.15, 0.6);
-}
-
 static PetscErrorCode UpdateSmoothness(LevelSet *level_set) {
   const Grid *grid = level_set->grid;
 
@@ -57,17 +45,6 @@ PetscErrorCode LevelSetUpdateGeometry(LevelSet *level_set) {
     PetscCall(FillEven(grid, c, face));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscReal EdgeRoot(const PetscReal *f, PetscInt stride, PetscReal smoothness) {
-  const PetscReal linear = f[0] / (f[0] - f[stride]);
-  return smoothness > 0 ? linear + smoothness * (QuinticRoot(f, stride) - linear) : linear;
-}
-
-void UnitNormal(const PetscReal gradient[3], PetscInt axis, PetscReal sign, PetscReal normal[3]) {
-  const PetscReal slope = PetscSqrtReal(Dot(gradient, gradient));
-  const PetscBool usable = slope > 0 && !PetscIsInfOrNanReal(slope);
-  for (PetscInt d = 0; d < 3; d++) normal[d] = usable ? gradient[d] / slope : sign * (d == axis);
 }
 
 // (trace H - n . H n) / |grad phi|. No grid holds a radius of less than a cell, so each principal

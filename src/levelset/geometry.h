@@ -10,17 +10,8 @@ typedef struct {
   PetscReal curvature; // div n
 } Geometry;
 
-// Of the cell whose level set is f[0], from fourth differences.
-PetscReal Smoothness(const Grid *grid, const PetscReal *f);
-
 // Sets the smoothness and the face values from phi, whose padding and band are up to date.
 PetscErrorCode LevelSetUpdateGeometry(LevelSet *level_set);
-
-// The fraction of the way from f[0] to f[stride] at which the level set vanishes.
-PetscReal EdgeRoot(const PetscReal *f, PetscInt stride, PetscReal smoothness);
-
-// The direction of `gradient`, or `sign` along `axis` if it has none.
-void UnitNormal(const PetscReal gradient[3], PetscInt axis, PetscReal sign, PetscReal normal[3]);
 
 // At the point s of the interface, in index coordinates of the cells, on an edge along `axis` on
 // which phi rises or falls as `sign` says. Only the jump in pressure needs the curvature.

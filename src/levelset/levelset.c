@@ -8,7 +8,11 @@ PetscErrorCode LevelSetCreate(const Case *problem, const Grid *grid, LevelSet *l
 
   PetscFunctionBeginUser;
   *level_set = (LevelSet){.grid = grid, .problem = problem, .cap = BAND_CELLS * grid->h_max};
-  PetscCall(GridWiden(grid, (PetscInt)PetscMin(reach, MOST_REACH) + HALO, &level_set->wide));
+  PetscCall(GridWiden(
+      grid, (PetscInt)PetscMin(reach, MOST_REACH) + HALO + (CaseHasContacts(problem) ? 3 : 0),
+      &level_set->wide));
+  PetscCall(WallsCreate(problem, grid, &level_set->wide, &level_set->walls));
+  if (CaseHoldsLines(problem)) PetscCall(FieldCreate(grid, &level_set->lead));
   PetscCall(FieldCreate(grid, &level_set->phi));
   PetscCall(FieldCreate(grid, &level_set->smoothness));
   for (PetscInt d = 0; d < grid->dim; d++) PetscCall(FieldCreate(grid, &level_set->face[d]));
@@ -17,6 +21,8 @@ PetscErrorCode LevelSetCreate(const Case *problem, const Grid *grid, LevelSet *l
 
 PetscErrorCode LevelSetDestroy(LevelSet *level_set) {
   PetscFunctionBeginUser;
+  PetscCall(WallsDestroy(&level_set->walls));
+  PetscCall(PetscFree(level_set->lead));
   PetscCall(GridDestroyPadding(&level_set->wide));
   PetscCall(PetscFree(level_set->phi));
   PetscCall(PetscFree(level_set->smoothness));
@@ -26,12 +32,13 @@ PetscErrorCode LevelSetDestroy(LevelSet *level_set) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// The band is where phi is below its cap, and one cell further.
+// The band is where phi is below its cap, and one cell further. It ends within a solid.
 PetscErrorCode LevelSetUpdateBand(LevelSet *level_set, PetscReal t) {
   const Grid *grid = level_set->grid;
   const PetscInt length = BoxExtent(&grid->owned, 0);
   const PetscInt y = grid->stride[1], z = grid->dim == 3 ? grid->stride[2] : 0;
   const PetscReal all_capped = 7 * level_set->cap * (1 - 1e-4);
+  const Solid *solid = level_set->walls.solid;
   IntList *band = &level_set->band;
 
   PetscFunctionBeginUser;
@@ -42,7 +49,8 @@ PetscErrorCode LevelSetUpdateBand(LevelSet *level_set, PetscReal t) {
     PetscCall(ListReserve(*band, band->count + length));
     for (PetscInt n = first; n < first + length; n++) {
       const PetscReal *f = level_set->phi + n;
-      if (PetscAbsReal(f[0] + f[-1] + f[1] + f[-y] + f[y] + f[-z] + f[z]) < all_capped)
+      if (PetscAbsReal(f[0] + f[-1] + f[1] + f[-y] + f[y] + f[-z] + f[z]) < all_capped &&
+          (!solid || solid->distance[n] > -solid->shape.cap))
         band->item[band->count++] = n;
     }
   }

@@ -1,13 +1,21 @@
 // The level set: a signed distance within a band around the interface, and constant beyond it.
 #pragma once
 
-#include "grid/interpolate.h"
 #include "levelset/padding.h"
+#include "wall/wall.h"
+
+// The interface's travel, in cells, after which phi is made a distance again. Each time moves the
+// zero level a little, so doing it every step would add an error that grows as the step shrinks.
+#define RELAX_TRAVEL 0.3 // order 1
+#define REDISTANCE_TRAVEL 1.5
 
 typedef struct {
   const Grid *grid;
   const Case *problem;
-  Grid wide;             // padded deeply enough to reach the interface from anywhere in the band
+  Grid wide; // padded deeply enough to reach the interface from anywhere in the band
+  Walls walls;
+  PetscReal
+      *lead; // of the contact angle (wall/wetting.h), near the lines; null if no wall holds them
   PetscReal *phi;        // negative inside
   PetscReal cap;         // |phi| beyond the band
   PetscReal travel;      // cells that the interface has moved since it was last redistanced
@@ -16,21 +24,6 @@ typedef struct {
   PetscReal *face[3];    // phi on the faces
   RealList work;
 } LevelSet;
-
-static inline Side SideOf(PetscReal phi) {
-  return phi < 0 ? INSIDE : OUTSIDE;
-}
-
-// Whether a cell lies in the first layers beside a side that the interface does not meet squarely.
-static inline PetscBool NearContactAngle(const LevelSet *level_set, const PetscInt at[3],
-                                         PetscInt layers) {
-  for (PetscInt d = 0; d < level_set->grid->dim; d++) {
-    const Boundary *pair = level_set->problem->boundary[d];
-    if (at[d] < layers && !MeetsSquarely(&pair[0])) return PETSC_TRUE;
-    if (at[d] >= level_set->grid->cells[d] - layers && !MeetsSquarely(&pair[1])) return PETSC_TRUE;
-  }
-  return PETSC_FALSE;
-}
 
 PetscErrorCode LevelSetCreate(const Case *problem, const Grid *grid, LevelSet *level_set);
 PetscErrorCode LevelSetDestroy(LevelSet *level_set);
@@ -54,3 +47,12 @@ PetscErrorCode LevelSetRedistance(LevelSet *level_set, PetscReal t);
 // given, tells whether the formula encloses a region that holds no cell centre.
 PetscErrorCode LevelSetDistanceToFormula(LevelSet *level_set, const Formula *formula, PetscReal t,
                                          PetscReal *distance, PetscBool *misses_body);
+
+// The zero level of a formula or, if that is null, of phi. It has no samples yet.
+Surface LevelSetSurface(const LevelSet *level_set, const Formula *formula, PetscReal t);
+
+// Takes a field of the wide grid for those, and fills it with phi.
+PetscErrorCode LevelSetGather(const LevelSet *level_set, Surface *surface);
+
+// After phi has changed from `old`, which may be null: continues the interface into the walls.
+PetscErrorCode LevelSetRunOn(LevelSet *level_set, const PetscReal *old, PetscReal t);

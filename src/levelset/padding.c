@@ -2,21 +2,23 @@
 #include "grid/arithmetic.h"
 #include "grid/boundary.h"
 
-// The line of cells that runs out through one face of a side.
-typedef struct {
-  PetscReal *last;  // the value of the last cell inside the box
-  PetscInt outward; // stride towards the ghosts
-  PetscInt ghosts;  // how many the field holds
-} Column;
-
-// Straight on, after following the parabola of the cells inside for `curved` ghosts.
-static void Extrapolate(const Column *column, PetscInt curved) {
+// As the distance to a sphere runs on, for which F = phi + k phi^2 / 2 is a parabola with the
+// second difference k h^2. Beyond the reach of the stencils it runs straight.
+static void RunOn(const Column *column, PetscReal h) {
   PetscReal *f = column->last;
   const PetscInt out = column->outward;
-  const PetscReal bend =
-      Minmod(f[0] - 2 * f[-out] + f[-2 * out], f[-out] - 2 * f[-2 * out] + f[-3 * out]);
-  for (PetscInt g = 1; g <= column->ghosts; g++)
-    f[g * out] = 2 * f[(g - 1) * out] - f[(g - 2) * out] + (g <= curved ? bend : 0);
+  const PetscReal base = f[-out], ahead = f[0] - base, behind = f[-2 * out] - base;
+  const PetscReal bend = Minmod(ahead + behind, 2 * (base - 2 * f[-2 * out] + f[-3 * out]));
+  const PetscReal squares = 0.5 * (ahead * ahead + behind * behind);
+  const PetscReal k =
+      PetscClipInterval(bend / PetscMax(h * h - squares, 1e-3 * h * h), -0.15 / h, 0.15 / h);
+  PetscReal value = ahead + 0.5 * k * ahead * ahead, rise = value;
+  for (PetscInt g = 1; g <= column->ghosts; g++) {
+    rise += bend + k * squares;
+    value += rise;
+    f[g * out] = g < HALO ? base + 2 * value / (1 + sqrt(PetscMax(1 + 2 * k * value, 0)))
+                          : 2 * f[(g - 1) * out] - f[(g - 2) * out];
+  }
 }
 
 // How much a level surface's distance grows in one cell, outwards through a side. Without surface
@@ -38,17 +40,6 @@ static void Tilt(const Column *column, PetscReal rise) {
     f[g * column->outward] = f[(1 - g) * column->outward] + (PetscReal)(2 * g - 1) * rise;
 }
 
-// Returns their last cells, and sets what they have in common.
-static Box ColumnsOfSide(const Grid *grid, PetscInt axis, PetscInt end, Column *column) {
-  Box side = grid->padded;
-  *column = (Column){.outward = (end ? 1 : -1) * grid->stride[axis]};
-  if (!GridIsPeriodic(grid, axis))
-    column->ghosts = end ? side.hi[axis] - grid->cells[axis] : -side.lo[axis];
-  side.lo[axis] = end * (grid->cells[axis] - 1);
-  side.hi[axis] = side.lo[axis] + 1;
-  return side;
-}
-
 static void FillSide(const Grid *grid, const Case *problem, PetscInt axis, PetscInt end,
                      PetscReal t, PetscReal *phi) {
   const Boundary *boundary = &problem->boundary[axis][end];
@@ -64,8 +55,8 @@ static void FillSide(const Grid *grid, const Case *problem, PetscInt axis, Petsc
     if (direction < 0)
       EnteringDistances(grid, problem, &face, t, column.ghosts, column.last + column.outward,
                         column.outward);
-    else if (direction > 0) Extrapolate(&column, 0);
-    else if (!MeetsSquarely(boundary)) Extrapolate(&column, 2);
+    else if (direction > 0) ColumnRunStraight(&column);
+    else if (!MeetsSquarely(boundary)) RunOn(&column, grid->h[axis]);
     else if (rise != 0) Tilt(&column, rise);
   }
 }
@@ -83,13 +74,8 @@ PetscErrorCode FillLevelSetChange(const Grid *grid, const Case *problem, PetscRe
   PetscCall(FillEven(grid, CENTRE, change));
   for (PetscInt side = 0; side < 2 * grid->dim; side++) {
     const Boundary *boundary = &problem->boundary[side / 2][side % 2];
-    Column column;
-    const Box heads = ColumnsOfSide(grid, side / 2, side % 2, &column);
-    if (column.ghosts <= 0 || (MeetsSquarely(boundary) && !IsOpen(boundary))) continue;
-    FOR_EACH_NODE (at, heads) {
-      column.last = change + GridOffset(grid, at);
-      Extrapolate(&column, 0);
-    }
+    if (!MeetsSquarely(boundary) || IsOpen(boundary))
+      FillStraightOn(grid, side / 2, side % 2, change);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -2,11 +2,7 @@
 // other contact angle it runs on smoothly, and the angle enters the curvature instead.
 #pragma once
 
-#include "levelset/entering.h"
-
-static inline PetscBool MeetsSquarely(const Boundary *boundary) {
-  return PetscAbsReal(PetscCosReal(boundary->contact_angle)) < 1e-12;
-}
+#include "wall/entering.h"
 
 // For a grid of any padding: contact angles, inflow and outflow.
 PetscErrorCode FillLevelSet(const Grid *grid, const Case *problem, PetscReal t, PetscReal *phi);

@@ -1,33 +1,40 @@
 #include "run/doubts.h"
 #include "flow/timestep.h"
 
-static PetscReal ScarcerVolume(const Grid *grid, const Measures *now) {
-  return PetscMin(now->volume, BoxVolume(grid) - now->volume);
+static PetscReal ScarcerVolume(const Measures *now) {
+  return PetscMin(now->volume, now->room - now->volume);
+}
+
+static PetscBool WettingVaries(const Boundary *face) {
+  return FormulaVariesInTime(face->angle[RECEDING]) || FormulaVariesInTime(face->angle[ADVANCING]);
 }
 
 // Whether anything but weight and an even surface tension can do work on the fluids.
 static PetscBool IsDriven(const Case *problem) {
-  PetscBool driven = problem->frozen_interface || !FormulaIsConstant(problem->surface_tension);
+  PetscBool driven = problem->frozen_interface || !FormulaIsConstant(problem->surface_tension) ||
+                     WettingVaries(&problem->surface);
   for (PetscInt d = 0; d < problem->dim; d++) {
     driven = driven || problem->fluid[INSIDE].force[d] || problem->fluid[OUTSIDE].force[d] ||
-             problem->interface_force[d] || FormulaVariesInTime(problem->gravity[d]) ||
+             problem->interface_force[d] || problem->surface.velocity[d] ||
+             FormulaVariesInTime(problem->gravity[d]) ||
              (problem->peak_gravity[d] > 0 && problem->boundary[d][0].type == BOUNDARY_PERIODIC);
     for (const Boundary *face = problem->boundary[d]; face < problem->boundary[d] + 2; face++)
       driven = driven || face->type == BOUNDARY_VELOCITY || face->type == BOUNDARY_PRESSURE ||
-               face->interface;
+               face->interface || WettingVaries(face);
   }
   return driven;
 }
 
 // The rise of the mechanical energy over what has been released, if it is more than the error of
-// its measure. The count starts again after the first step, which projects the starting velocity,
-// and whenever the interface has let fluid through an open face.
+// its measure, which is greatest at a contact line. The count starts again after the first step,
+// which projects the starting velocity, and whenever the interface has let fluid through an open
+// face.
 static PetscReal EnergyGain(const Grid *grid, const Case *problem, PetscInt steps,
                             const Measures *now, Watch *watch) {
   const PetscReal energy = now->kinetic_energy + now->potential_energy + now->surface_energy;
   const PetscReal error =
-      now->interface_area *
-      (2e-3 * problem->scales.tension + 0.01 * CaseBuoyancy(problem) * PetscSqr(grid->h_max));
+      now->interface_area * ((CaseHasContacts(problem) ? 2e-2 : 2e-3) * problem->scales.tension +
+                             0.01 * CaseBuoyancy(problem) * PetscSqr(grid->h_max));
   if (steps <= 1 || watch->released == 0 || now->exchanges || watch->last.exchanges) {
     watch->first_energy = watch->least_energy = energy;
     watch->released = 0;
@@ -41,24 +48,24 @@ static PetscReal EnergyGain(const Grid *grid, const Case *problem, PetscInt step
              : gain / watch->released;
 }
 
-static PetscReal VolumeLoss(const Grid *grid, const Measures *now, Watch *watch) {
-  const PetscReal scarcer = PetscMax(ScarcerVolume(grid, now), ScarcerVolume(grid, &watch->last));
+static PetscReal VolumeLoss(const Measures *now, Watch *watch) {
+  const PetscReal scarcer = PetscMax(ScarcerVolume(now), ScarcerVolume(&watch->last));
   if (!now->exchanges && !watch->last.exchanges) {
     watch->lost += watch->last.volume - now->volume;
     watch->restored += now->volume_correction - watch->last.volume_correction;
   }
-  return scarcer > 1e-9 * BoxVolume(grid) ? fabs(watch->lost) / scarcer : 0;
+  return scarcer > 1e-9 * now->room ? fabs(watch->lost) / scarcer : 0;
 }
 
 // Cells over the thickness D / sqrt(Re) of the layer around the scarcer fluid's bodies. Their drag
 // matters once they have swept through their own mass of the other fluid.
 static PetscReal CellOverLayer(const Grid *grid, const Case *problem, PetscReal dt,
                                const Measures *now, Watch *watch) {
-  const Fluid *around = &problem->fluid[2 * now->volume < BoxVolume(grid) ? OUTSIDE : INSIDE];
+  const Fluid *around = &problem->fluid[2 * now->volume < now->room ? OUTSIDE : INSIDE];
   const PetscReal mass = problem->fluid[INSIDE].density + problem->fluid[OUTSIDE].density;
   if (now->interface_area == 0) return 0;
-  const PetscReal diameter = 2 * (PetscReal)(grid->dim + grid->axisymmetric) *
-                             ScarcerVolume(grid, now) / now->interface_area;
+  const PetscReal diameter =
+      2 * (PetscReal)(grid->dim + grid->axisymmetric) * ScarcerVolume(now) / now->interface_area;
   for (PetscInt d = 0; d < grid->dim; d++) watch->drift[d] += dt * now->slip[d];
   if (around->density * sqrt(Dot(watch->drift, watch->drift)) < mass * diameter ||
       diameter < 2 * grid->h_max)
@@ -79,7 +86,7 @@ void WatchUpdate(const Grid *grid, const Case *problem, PetscInt steps, PetscRea
   PetscReal size[DOUBTS] = {[DOUBT_THIN] = now->thin_places};
   if (watch->has_last && !problem->steady) {
     size[DOUBT_ENERGY] = EnergyGain(grid, problem, steps, now, watch);
-    size[DOUBT_LOST] = VolumeLoss(grid, now, watch);
+    size[DOUBT_LOST] = VolumeLoss(now, watch);
     size[DOUBT_RESTORED] = watch->restored;
     size[DOUBT_DRAG] = CellOverLayer(grid, problem, t - watch->last_time, now, watch);
   }

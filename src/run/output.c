@@ -37,6 +37,7 @@ PetscErrorCode RunCheckFolder(Meniscus simulation) {
 PetscErrorCode RunOpenOutput(Meniscus simulation) {
   const Case *problem = simulation->problem;
   const PetscInt end_step = problem->restart ? simulation->tally.step + !problem->steady : 0;
+  const Solid *solid = FlowWalls(simulation->flow)->solid;
   IoFault fault = {""};
 
   PetscFunctionBeginUser;
@@ -48,8 +49,8 @@ PetscErrorCode RunOpenOutput(Meniscus simulation) {
     FolderClear(problem->output, problem->restart, &fault);
     HistoryOpen(problem->output, &simulation->row, end_step, &simulation->history, &fault);
   }
-  PetscCall(SeriesOpen(&simulation->grid, problem->output, end_step, (Listener){Tell, simulation},
-                       &simulation->series, &fault));
+  PetscCall(SeriesOpen(&simulation->grid, solid ? solid->distance : NULL, problem->output, end_step,
+                       (Listener){Tell, simulation}, &simulation->series, &fault));
   PetscCall(RunRefuse(simulation, "-output", &fault));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -94,11 +95,13 @@ PetscErrorCode RunMeasure(Meniscus simulation) {
 
 PetscErrorCode RunWriteFrame(Meniscus simulation, IoFault *fault) {
   const PetscReal started = MPI_Wtime();
-  const Flow *flow = simulation->flow;
+  Flow *flow = simulation->flow;
 
   PetscFunctionBeginUser;
+  PetscCall(FlowShowSolid(flow, PETSC_TRUE));
   PetscCall(SeriesAppend(&simulation->series, (Frame){simulation->tally.step, FlowTime(flow)},
                          FlowSolution(flow), FlowLevelSet(flow), fault));
+  PetscCall(FlowShowSolid(flow, PETSC_FALSE));
   simulation->output_seconds += MPI_Wtime() - started;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -12,11 +12,24 @@ static const char *const WatchNames[] = {
 enum { WATCHED = PETSC_STATIC_ARRAY_LENGTH(WatchNames) };
 _Static_assert(WATCHED * sizeof(PetscReal) == offsetof(Watch, has_last), "a name for each number");
 
+// A number that changes with the solid's size or place, and is 0 without one.
+static PetscReal SolidMark(Meniscus simulation) {
+  const Solid *solid = simulation->flow ? FlowWalls(simulation->flow)->solid : NULL;
+  const Case *problem = simulation->problem;
+  PetscReal mark = 0;
+  for (PetscInt d = 0; d < problem->dim && solid; d++)
+    mark += (solid->moment[d] - problem->lower[d] * solid->volume) /
+            (GridLength(solid->grid, d) * sqrt(2.0 + d));
+  return solid ? 1 + (mark + solid->volume) / BoxVolume(solid->grid) : 0;
+}
+
 // The numbers of the flow come first, then those of the tally in its own order. The notes start
 // with the origin.
 static Checkpoint Describe(Meniscus simulation, const FlowStorage *storage) {
   const Tally *tally = &simulation->tally;
-  Checkpoint checkpoint = {.fields = storage->fields, .notes = simulation->origin};
+  Checkpoint checkpoint = {.fields = storage->fields,
+                           .required_fields = storage->required_fields,
+                           .notes = simulation->origin};
   Record *numbers = &checkpoint.numbers;
 
   for (PetscInt i = 0; i < storage->fields; i++)
@@ -29,6 +42,7 @@ static Checkpoint Describe(Meniscus simulation, const FlowStorage *storage) {
     RecordAdd(&checkpoint.notes, WatchNames[i], ((const PetscReal *)&simulation->watch)[i]);
   for (const FlowTable *table = storage->table; table < storage->table + 2 && table->name; table++)
     checkpoint.table[checkpoint.tables++] = (NamedTable){table->name, table->length, table->values};
+  RecordAdd(&checkpoint.notes, "solid_mark", SolidMark(simulation));
   RecordAdd(numbers, "step", (PetscReal)tally->step);
   RecordAdd(numbers, "step_halvings", (PetscReal)tally->halvings);
   RecordAdd(numbers, "step_length", tally->dt);
@@ -47,7 +61,9 @@ PetscErrorCode RunWriteCheckpoint(Meniscus simulation, IoFault *fault) {
   PetscFunctionBeginUser;
   if (simulation->saved_step == simulation->tally.step) PetscFunctionReturn(PETSC_SUCCESS);
   HistorySynchronize(&simulation->history, fault);
+  PetscCall(FlowShowSolid(simulation->flow, PETSC_TRUE));
   PetscCall(CheckpointWrite(&simulation->grid, simulation->problem->output, &checkpoint, fault));
+  PetscCall(FlowShowSolid(simulation->flow, PETSC_FALSE));
   if (!Faulted(fault)) simulation->saved_step = simulation->tally.step;
   simulation->saved_at = MPI_Wtime();
   simulation->last_save = simulation->saved_at - started;
@@ -110,10 +126,16 @@ PetscErrorCode RunRestore(Meniscus simulation) {
   FlowTable table[2] = {{0}};
 
   PetscFunctionBeginUser;
+  RecordSet(&checkpoint.notes, "solid_mark", 0);
   PetscCall(CheckpointRead(&simulation->grid, simulation->problem->output, &checkpoint, &fault));
   for (PetscInt i = 0; i < checkpoint.tables; i++)
     table[i] =
         (FlowTable){.length = checkpoint.table[i].length, .values = checkpoint.table[i].values};
+  if (simulation->flow &&
+      fabs(*RecordFind(&checkpoint.notes, "solid_mark") - SolidMark(simulation)) > 1e-9)
+    IoFaultSet(
+        &fault,
+        "the checkpoint is of another -solid; use -start_from to go on from it with this one");
   RestoreNumbers(&checkpoint, &storage, &simulation->tally, &fault);
   PetscCall(PetscMemcpy(&simulation->watch, RecordFind(&checkpoint.notes, WatchNames[0]),
                         WATCHED * sizeof(PetscReal)));

@@ -110,12 +110,27 @@ static PetscErrorCode StartFlow(Meniscus simulation) {
   PetscFunctionBeginUser;
   PetscCall(FlowCreate(simulation->problem, &simulation->grid, simulation->options,
                        simulation->prefix, &simulation->flow));
+  PetscCall(RunCheckSolid(simulation, FlowWalls(simulation->flow)));
   if (simulation->problem->restart) PetscCall(RunRestore(simulation));
   else PetscCall(FlowInitialize(simulation->flow, &has_subgrid_body));
   if (has_subgrid_body)
     PetscCall(RunDoubt(simulation, "-interface has a body smaller than a cell, which the grid "
                                    "cannot resolve and may lose; use more -cells"));
   PetscCall(RunMeasure(simulation));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// A solid has to be laid on the grid to be checked.
+static PetscErrorCode CheckOnly(Meniscus simulation) {
+  LevelSet level_set = {0};
+
+  PetscFunctionBeginUser;
+  if (simulation->problem->restart) PetscCall(RunRestore(simulation));
+  if (!simulation->problem->solid) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(LevelSetCreate(simulation->problem, &simulation->grid, &level_set));
+  const PetscErrorCode error = RunCheckSolid(simulation, &level_set.walls);
+  PetscCall(LevelSetDestroy(&level_set));
+  PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -150,7 +165,7 @@ PetscErrorCode MeniscusSetUp(Meniscus simulation) {
   if (!problem->check) {
     PetscCall(StartFlow(simulation));
     PetscCall(RunOpenOutput(simulation));
-  } else if (problem->restart) PetscCall(RunRestore(simulation));
+  } else PetscCall(CheckOnly(simulation));
   if (simulation->verbose) PetscCall(Introduce(simulation));
   simulation->is_set_up = PETSC_TRUE;
   simulation->status = problem->check ? MENISCUS_FINISHED : MENISCUS_RUNNING;

@@ -170,7 +170,9 @@ PetscErrorCode MeniscusGetFields(Meniscus simulation, Vec *solution, Vec *level_
   PetscCall(RequireFlow(simulation));
   if (solution) {
     if (!simulation->solution) PetscCall(DMCreateGlobalVector(grid->dm, &simulation->solution));
+    PetscCall(FlowShowSolid(simulation->flow, PETSC_TRUE));
     PetscCall(GridFieldsToVec(grid, FlowSolution(simulation->flow), simulation->solution));
+    PetscCall(FlowShowSolid(simulation->flow, PETSC_FALSE));
     *solution = simulation->solution;
   }
   if (level_set) {

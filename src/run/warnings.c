@@ -2,6 +2,7 @@
 // summary and the last lines of the run.
 #include "run/simulation.h"
 #include "text/text.h"
+#include "wall/flaws.h"
 #include <string.h>
 
 PetscErrorCode RunWarn(Meniscus simulation, const char *format, ...) {
@@ -20,6 +21,14 @@ PetscErrorCode RunWarn(Meniscus simulation, const char *format, ...) {
 PetscErrorCode RunDoubt(Meniscus simulation, const char *text) {
   if (!TextAddLine(&simulation->problem->doubts, text)) return PETSC_SUCCESS;
   return RunWarn(simulation, "%s", text);
+}
+
+static PetscErrorCode Doubted(void *simulation, const char *text) {
+  return RunDoubt(simulation, text);
+}
+
+PetscErrorCode RunCheckSolid(Meniscus simulation, const Walls *walls) {
+  return CheckSolid(walls, (Doubter){Doubted, simulation});
 }
 
 PetscErrorCode RunWatch(Meniscus simulation, const Measures *measures) {

@@ -97,7 +97,9 @@ static PetscErrorCode ScaleRows(const Corrected *system, PetscReal *restrict y) 
 
   PetscFunctionBeginUser;
   FOR_EACH_BLOCK (l, cells->dim)
-    if (op->block[l].singular) PetscCall(RemoveSource(system, l, y + op->start[l]));
+    if (op->block[l].singular)
+      PetscCall(l == CENTRE && op->pores ? OperatorLevelPores(op, MEAN_OF_SOURCES, y + op->start[l])
+                                         : RemoveSource(system, l, y + op->start[l]));
   for (PetscInt c = 0; c < cells->dim; y += op->block[c++].lattice.size)
     for (PetscInt i = 0; i < op->block[c].lattice.size; i++)
       y[i] *= op->block[c].inverse_diagonal[i];
@@ -112,7 +114,7 @@ void CorrectedUnscale(const Corrected *system, const PetscReal *restrict r, Pets
   const PetscReal *weight = OperatorWeights(op, CENTRE, op->grid->owned.lo).along;
   for (PetscInt c = 0; c < cells->dim; c++) {
     const PetscInt size = op->block[c].lattice.size;
-    for (PetscInt i = 0; i < size; i++) b[i] = r[i] / op->block[c].inverse_diagonal[i];
+    for (PetscInt i = 0; i < size; i++) b[i] = r[i] / (op->block[c].inverse_diagonal[i] + 1e-300);
     r += size;
     b += size;
   }
@@ -142,7 +144,9 @@ PetscErrorCode CorrectedMultiply(const Corrected *system, const PetscReal *x, Pe
     FOR_EACH_ROW (at, *box)
       PetscCall(PetscArraycpy(velocity[c] + GridOffset(grid, at),
                               x + op->start[c] + BoxOffset(box, at), BoxExtent(box, 0)));
-    PetscCall(FillVelocity(grid, NULL, 0, c, velocity[c]));
+    const Walls *walls = op->coefficients->walls;
+    PetscCall(walls ? WallsFillVelocity(walls, PETSC_FALSE, 0, c, velocity[c])
+                    : FillVelocity(grid, NULL, 0, c, velocity[c]));
   }
   PetscCall(Correct(system, PETSC_FALSE, velocity, x + op->size, -1, y));
   PetscCall(FieldsReturn(grid, grid->dim, velocity));
@@ -167,6 +171,7 @@ static void Gather(const Operator *op, PetscReal *const x[LOCATIONS], PetscReal 
       for (PetscInt i = 0; i < n; i++) array[i] = scale * row[i];
       array += n;
     }
+    if (l != CENTRE) StencilClearHoles(&op->block[l], array - op->block[l].lattice.size);
   }
 }
 
@@ -187,7 +192,7 @@ void CorrectedAddChange(const Corrected *system, const PetscReal *restrict chang
 }
 
 // The viscous pull of the boundary values past side s of axis d on component c. A normal component
-// has its value on the next face, the others half-way to the ghost.
+// has its value on the next face, the others half-way to the ghost and a slip length further.
 static void AddBoundaryStress(const Operator *op, PetscInt c, PetscInt d, PetscInt s,
                               const PetscReal *u, PetscReal *r) {
   const Grid *grid = op->grid;
@@ -199,7 +204,7 @@ static void AddBoundaryStress(const Operator *op, PetscInt c, PetscInt d, PetscI
   layer.hi[d] = layer.lo[d] + 1;
   FOR_EACH_NODE (at, layer) {
     const PetscReal *node = u + GridOffset(grid, at), past = node[(2 * s - 1) * grid->stride[d]];
-    const PetscReal value = d == c ? past : (past + *node) / 2;
+    const PetscReal value = d == c ? past : *node + (past - *node) * (0.5 + grid->slip[d][s]);
     r[op->start[c] + block->lattice.border[k]] += block->border_conductance[k] * value;
     k++;
   }
@@ -210,6 +215,7 @@ static void AddBoundaryFlux(const Operator *op, PetscInt c, PetscInt s, const Pe
                             PetscReal *r) {
   const Grid *grid = op->grid;
   const Lattice *cells = &op->block[CENTRE].lattice;
+  const Walls *walls = op->coefficients->walls;
   const PetscReal outward = (2 * s - 1) * grid->h_min / grid->h[c];
   Box layer = grid->owned;
   PetscInt k = cells->side[2 * c + s];
@@ -217,7 +223,9 @@ static void AddBoundaryFlux(const Operator *op, PetscInt c, PetscInt s, const Pe
   layer.hi[c] = layer.lo[c] + 1;
   FOR_EACH_NODE (at, layer)
     r[op->start[CENTRE] + cells->border[k++]] +=
-        outward * *OperatorFaceMetric(op, c, at[0]) * u[GridOffset(grid, at)];
+        walls && !IsFluidNode(walls, c, GridOffset(grid, at))
+            ? 0
+            : outward * *OperatorFaceMetric(op, c, at[0]) * u[GridOffset(grid, at)];
 }
 
 // r = b - r on the rows of component c. Returns the sum of squares of what these rows balance:
@@ -275,6 +283,20 @@ PetscErrorCode CorrectedResidual(const Corrected *system, PetscReal *const b[3],
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// Cells without a pressure get 0.
+static PetscErrorCode LevelPores(const Operator *op, PetscReal *p) {
+  const Grid *grid = op->grid;
+  PetscReal *packed = op->scratch;
+
+  PetscFunctionBeginUser;
+  FOR_EACH_NODE (at, grid->owned)
+    packed[BoxOffset(&grid->owned, at)] =
+        op->pores->label[GridOffset(grid, at)] < 0 ? 0 : p[GridOffset(grid, at)];
+  if (op->block[CENTRE].singular) PetscCall(OperatorLevelPores(op, MEAN_OF_VALUES, packed));
+  FOR_EACH_NODE (at, grid->owned) p[GridOffset(grid, at)] = packed[BoxOffset(&grid->owned, at)];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode CorrectedLevelPressure(const Corrected *system, PetscReal *p) {
   const Operator *op = system->op;
   const Grid *grid = op->grid;
@@ -282,7 +304,8 @@ PetscErrorCode CorrectedLevelPressure(const Corrected *system, PetscReal *p) {
   PetscReal mean = 0;
 
   PetscFunctionBeginUser;
-  if (!op->block[CENTRE].singular) PetscFunctionReturn(PETSC_SUCCESS);
+  if (op->pores) PetscCall(LevelPores(op, p));
+  if (op->pores || !op->block[CENTRE].singular) PetscFunctionReturn(PETSC_SUCCESS);
   FOR_EACH_ROW (at, grid->owned)
     mean += SumOfProducts(n, p + GridOffset(grid, at), OperatorWeights(op, CENTRE, at).along);
   PetscCall(GridReduce(grid, MPI_SUM, 1, &mean));

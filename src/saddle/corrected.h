@@ -43,5 +43,5 @@ PetscErrorCode CorrectedPushExtras(const Corrected *system, const PetscReal *ext
 void CorrectedAddChange(const Corrected *system, const PetscReal *change,
                         PetscReal *const x[LOCATIONS], PetscReal *extra);
 
-// Gives the pressure a zero mean, unless an outflow face sets its level.
+// Gives the pressure a zero mean in each pore, unless an outflow face sets its level.
 PetscErrorCode CorrectedLevelPressure(const Corrected *system, PetscReal *p);

@@ -64,7 +64,7 @@ static PetscErrorCode GetDiagonal(Mat matrix, Vec diagonal) {
   PetscCall(VecGetArrayWrite(diagonal, &out));
   FOR_EACH_BLOCK (l, op->grid->dim)
     for (PetscInt i = 0; i < op->block[l].lattice.size; i++)
-      out[op->start[l] + i] = 1 / op->block[l].inverse_diagonal[i];
+      out[op->start[l] + i] = StencilDiagonal(&op->block[l], i);
   PetscCall(VecRestoreArrayWrite(diagonal, &out));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -234,7 +234,7 @@ static PetscErrorCode UpdateSplit(Inner *inner, Location l, KSP ksp) {
   if (l == CENTRE) {
     PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCSHELL, &is_shell));
     PetscCall(PetscObjectTypeCompare((PetscObject)ksp, KSPPREONLY, &is_preonly));
-    if (is_shell && inner->schur.op) PetscCall(SchurUpdate(&inner->schur));
+    inner->uses_schur = is_shell && inner->schur.op;
     if (!is_shell || !is_preonly) PetscCall(SchurSetSparseModel(op));
   }
   const PetscReal stiffness = l == CENTRE ? PETSC_INFINITY : op->stiffness[l];
@@ -258,6 +258,7 @@ static PetscErrorCode SetUpSplits(Inner *inner, PC pc) {
   inner->options_read = PETSC_TRUE;
   PetscCall(KSPSetUp(inner->ksp));
   for (PetscInt i = 0; i < count; i++) PetscCall(BlockSolverSetUp(splits[i]));
+  if (inner->uses_schur) PetscCall(SchurUpdate(&inner->schur, splits + 1));
   PetscCall(PetscFree(splits));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

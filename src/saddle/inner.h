@@ -21,7 +21,7 @@ struct Inner {
   Multigrid multigrid[LOCATIONS];
   Schur schur;
   PetscBool triangular; // the split visits each block once, while its unknowns are still zero
-  PetscBool options_read;
+  PetscBool options_read, uses_schur;
   Vec rhs, solution; // always given the caller's arrays
 };
 

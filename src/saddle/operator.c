@@ -120,10 +120,60 @@ static void ViscousRow(const void *context, PetscInt d, const PetscInt local[3],
   for (PetscInt i = 0; i < count; i++) conductance[i] = factor * weights.along[i] * viscosity[i];
 }
 
-static PetscReal BoundaryFactor(BoundaryType type, PetscBool normal) {
+static PetscReal BoundaryFactor(const Grid *grid, PetscInt d, PetscInt end, PetscBool normal) {
+  const BoundaryType type = grid->boundary[d][end];
   if (type == BOUNDARY_OUTFLOW || type == BOUNDARY_PERIODIC) return 0;
   if (normal) return 1;
-  return type == BOUNDARY_SLIP ? 0 : 2;
+  return type == BOUNDARY_SLIP ? 0 : 1 / (0.5 + grid->slip[d][end]);
+}
+
+// Takes the mass from the nodes in the solid, and gives those beside it their drag.
+static void AddSolid(Operator *op, PetscInt c) {
+  const Grid *grid = op->grid;
+  const Walls *walls = op->coefficients->walls;
+  const WallLinks *links = &walls->stencils->links;
+  const Box *box = &grid->unknowns[c];
+  Stencil *block = &op->block[c];
+  op->coefficients->viscosity(op->coefficients->context, c, CENTRE, op->scratch);
+  for (PetscInt i = 0; i < block->lattice.size; i++) block->drag[i] = 0;
+  for (const WallLink *link = links->item; link < links->item + links->solids; link++) {
+    PetscInt at[3];
+    if (link->component != c) continue;
+    GridIndices(grid, link->node, at);
+    const RowWeights weights = OperatorWeights(op, c, at);
+    block->drag[BoxOffset(box, at)] += weights.factor * weights.along[0] * op->scratch[link->node] *
+                                       link->weight / ((link->m + link->slack) * op->sigma);
+  }
+  FOR_EACH_ROW (at, *box) {
+    const PetscReal *open = walls->solid->open[c] + GridOffset(grid, at);
+    for (PetscInt i = 0, n = BoxOffset(box, at); i < BoxExtent(box, 0); i++, n++)
+      block->mass[n] = open[i] * block->mass[n] + block->drag[n];
+  }
+}
+
+// The sides let go near a contact line.
+static void Slacken(Operator *op, PetscInt c) {
+  const WallLinks *links = &op->coefficients->walls->stencils->links;
+  for (const WallLink *link = links->item + links->solids; link < links->item + links->count;
+       link++) {
+    const PetscInt d = link->axis;
+    Box layer = op->grid->unknowns[c];
+    PetscInt at[3];
+    if (link->component != c || link->slack == 0) continue;
+    GridIndices(op->grid, link->node, at);
+    layer.lo[d] = at[d];
+    layer.hi[d] = at[d] + 1;
+    op->block[c].border_conductance[op->block[c].lattice.side[2 * d + (link->outward > 0)] +
+                                    BoxOffset(&layer, at)] *= link->m / (link->m + link->slack);
+  }
+}
+
+// No edge runs into the solid.
+static void CutEdges(const Operator *op, PetscInt c, PetscInt d) {
+  const PetscReal *restrict open = op->coefficients->walls->solid->open[c];
+  PetscReal *restrict viscosity = op->scratch;
+  for (PetscInt s = op->grid->stride[d], n = s; n < op->grid->size; n++)
+    viscosity[n] = open[n] * open[n - s] > 0 ? viscosity[n] : 0;
 }
 
 // Returns the smallest share that the mass has of a diagonal entry.
@@ -134,20 +184,40 @@ static PetscReal SetVelocityBlock(Operator *op, PetscInt c) {
   PetscReal share = 1;
 
   SetMass(op, c);
-  block->singular = op->coefficients->inertia == 0;
+  if (op->pores) AddSolid(op, c);
+  block->singular = op->coefficients->inertia == 0 && !op->is_held;
   for (PetscInt d = 0; d < grid->dim; d++) {
-    const PetscReal factor[2] = {BoundaryFactor(grid->boundary[d][0], d == c),
-                                 BoundaryFactor(grid->boundary[d][1], d == c)};
+    const PetscReal factor[2] = {BoundaryFactor(grid, d, 0, d == c),
+                                 BoundaryFactor(grid, d, 1, d == c)};
     op->coefficients->viscosity(op->coefficients->context, c, d, op->scratch);
+    if (op->pores) CutEdges(op, c, d);
     StencilSetConductances(block, d, factor, ViscousRow, &component);
     if (factor[0] + factor[1] > 0) block->singular = PETSC_FALSE;
   }
+  if (op->coefficients->walls) Slacken(op, c);
   StencilSetDiagonal(block);
 
 #pragma omp simd reduction(min : share)
   for (PetscInt i = 0; i < block->lattice.size; i++)
-    share = PetscMin(share, block->mass[i] * block->inverse_diagonal[i]);
+    share = PetscMin(
+        share, block->inverse_diagonal[i] > 0 ? block->mass[i] * block->inverse_diagonal[i] : 1);
   return share;
+}
+
+static PetscErrorCode MakeHoles(Operator *op) {
+  const Walls *walls = op->coefficients->walls;
+  PetscReal links = (PetscReal)walls->stencils->links.solids;
+
+  PetscFunctionBeginUser;
+  PetscCall(GridReduce(op->grid, MPI_MAX, 1, &links));
+  op->is_held = links > 0;
+  op->pores = &walls->solid->pores;
+  FOR_EACH_BLOCK (l, op->grid->dim) {
+    op->block[l].has_holes = PETSC_TRUE;
+    if (l != CENTRE) PetscCall(PetscCalloc1(op->block[l].lattice.size + 1, &op->block[l].drag));
+  }
+  op->block[CENTRE].singular = op->pores->closed_count > 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode OperatorSetCoefficients(Operator *op, const Coefficients *coefficients,
@@ -157,6 +227,7 @@ PetscErrorCode OperatorSetCoefficients(Operator *op, const Coefficients *coeffic
 
   PetscFunctionBeginUser;
   op->coefficients = coefficients;
+  if (coefficients->walls && coefficients->walls->solid && !op->pores) PetscCall(MakeHoles(op));
   PetscCall(SetScale(op));
   *finite = !PetscIsInfOrNanReal(op->sigma);
   if (!*finite) PetscFunctionReturn(PETSC_SUCCESS);

@@ -11,6 +11,8 @@
 typedef struct {
   const Grid *grid;
   const Coefficients *coefficients;
+  const Pores *pores; // null unless there is a solid
+  PetscBool is_held;  // whether the fluid touches it
   PetscReal sigma;
   PetscReal stiffness[3]; // the most that a face's conductances exceed its mass by
 
@@ -54,6 +56,14 @@ PetscErrorCode OperatorSchurDiagonal(const Operator *op, PetscReal *diagonal);
 
 // Takes the plain mean out of each block whose constants are in the null space of A.
 PetscErrorCode OperatorRemoveNullSpace(const Operator *op, PetscReal *x);
+
+// Takes its mean out of the pressure block in each closed pore.
+typedef enum {
+  MEAN_PLAIN,
+  MEAN_OF_VALUES, // weighted by the cells' volumes
+  MEAN_OF_SOURCES // for rows that are so weighted: as an even source
+} Mean;
+PetscErrorCode OperatorLevelPores(const Operator *op, Mean mean, PetscReal *p);
 
 // Entries of the arrays along x, from the global index i on.
 static inline const PetscReal *OperatorAlongX(const Operator *op, const PetscReal *array,

@@ -3,7 +3,7 @@
 // A face passes the flux  grad p / (scale resistance).
 typedef struct {
   const Operator *op;
-  PetscReal *const *resistance; // fields on the faces of each axis
+  PetscReal *const *resistance; // fields on the faces of each axis; 0 closes a face
   PetscReal scale;
 } Faces;
 
@@ -16,7 +16,8 @@ static void PressureRow(const void *context, PetscInt d, const PetscInt local[3]
   const PetscReal *resistance = faces->resistance[d] + GridOffset(grid, at);
   const PetscReal *metric = OperatorFaceMetric(faces->op, d, at[0]);
   const PetscReal factor = PetscSqr(grid->h_min / grid->h[d]) / faces->scale;
-  for (PetscInt i = 0; i < count; i++) conductance[i] = factor * metric[i] / resistance[i];
+  for (PetscInt i = 0; i < count; i++)
+    conductance[i] = resistance[i] > 0 ? factor * metric[i] / resistance[i] : 0;
 }
 
 static void SetPoisson(Faces faces, Stencil *stencil) {
@@ -29,16 +30,23 @@ static void SetPoisson(Faces faces, Stencil *stencil) {
   StencilSetDiagonal(stencil);
 }
 
-// The diagonal of a velocity block as a field, without the weights of its rows.
-static PetscErrorCode CreateDiagonalField(const Operator *op, PetscInt c, PetscReal **field) {
+// The resistance of a component's faces, as a field, from how far each yields to a unit force:
+// on it alone, or on all of them if that `yield` is given.
+static PetscErrorCode CreateResistance(const Operator *op, PetscInt c, const PetscReal *yield,
+                                       PetscReal **field) {
   const Grid *grid = op->grid;
   const PetscReal *inverse = op->block[c].inverse_diagonal;
 
   PetscFunctionBeginUser;
   PetscCall(FieldCreate(grid, field));
-  FOR_EACH_NODE (at, grid->unknowns[c]) {
+  FOR_EACH_ROW (at, grid->unknowns[c]) {
     const RowWeights weights = OperatorWeights(op, c, at);
-    (*field)[GridOffset(grid, at)] = 1 / (*inverse++ * weights.factor * weights.along[0]);
+    PetscReal *row = *field + GridOffset(grid, at);
+    for (PetscInt i = 0, n = BoxOffset(&grid->unknowns[c], at);
+         i < BoxExtent(&grid->unknowns[c], 0); i++, n++) {
+      const PetscReal alone = inverse[n] * weights.factor * weights.along[i];
+      row[i] = alone > 0 ? 1 / PetscMax(alone, yield ? yield[n] : 0) : 0;
+    }
   }
   PetscCall(HaloExchange(grid->halo, *field));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -56,10 +64,15 @@ PetscErrorCode SchurSetSparseModel(Operator *op) {
     StencilSetDiagonal(model);
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  for (PetscInt c = 0; c < op->grid->dim; c++) PetscCall(CreateDiagonalField(op, c, &diagonal[c]));
+  for (PetscInt c = 0; c < op->grid->dim; c++)
+    PetscCall(CreateResistance(op, c, NULL, &diagonal[c]));
   SetPoisson((Faces){op, diagonal, 1}, model);
   for (PetscInt c = 0; c < op->grid->dim; c++) PetscCall(PetscFree(diagonal[c]));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscBool HasPoisson(const Operator *op) {
+  return op->coefficients->inertia > 0 || op->is_held;
 }
 
 static PetscErrorCode Apply(PC pc, Vec x, Vec y) {
@@ -69,11 +82,12 @@ static PetscErrorCode Apply(PC pc, Vec x, Vec y) {
 
   PetscFunctionBeginUser;
   PetscCall(PCShellGetContext(pc, &schur));
-  if (schur->op->coefficients->inertia == 0) PetscCall(VecZeroEntries(y));
+  if (!HasPoisson(schur->op)) PetscCall(VecZeroEntries(y));
   else PetscCallDeep(KSPSolve(schur->solver, x, y));
   PetscCall(VecGetArrayRead(x, &in));
   PetscCall(VecGetArray(y, &out));
   const PetscInt size = schur->op->block[CENTRE].lattice.size;
+  if (schur->poisson.mass) StencilClearHoles(&schur->poisson, out);
   for (PetscInt i = 0; i < size; i++) out[i] += schur->viscosity[i] * in[i];
   PetscCall(VecRestoreArray(y, &out));
   PetscCall(VecRestoreArrayRead(x, &in));
@@ -125,7 +139,37 @@ PetscErrorCode SchurDestroy(Schur *schur) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode UpdatePoisson(Schur *schur) {
+// In a solid's pores the walls resist the flow as inertia does. Both show in how far the faces
+// yield to an even force, which one pass of their block's solver tells well enough.
+static PetscErrorCode CreateDarcyResistance(const Operator *op, PetscInt c, KSP solver,
+                                            PetscReal **field) {
+  const Box *box = &op->grid->unknowns[c];
+  PetscReal *values;
+  Vec force, yield;
+  Mat matrix;
+
+  PetscFunctionBeginUser;
+  PetscCall(KSPGetOperators(solver, &matrix, NULL));
+  PetscCall(MatCreateVecs(matrix, &yield, &force));
+  PetscCall(VecGetArrayWrite(force, &values));
+  FOR_EACH_ROW (at, *box) {
+    const RowWeights weights = OperatorWeights(op, c, at);
+    for (PetscInt i = 0; i < BoxExtent(box, 0); i++)
+      values[BoxOffset(box, at) + i] = K(YI, 1) * weights.factor * weights.along[i];
+  }
+  StencilClearHoles(&op->block[c], values);
+  PetscCall(VecRestoreArrayWrite(force, &values));
+  PetscCallDeep(KSPSolve(solver, force, yield));
+  PetscCall(VecGetArray(yield, &values));
+  PetscCall(CreateResistance(op, c, values, field));
+  PetscCall(VecRestoreArray(yield, &values));
+  PetscCall(VecDestroy(&force));
+  PetscCall(VecDestroy(&yield));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode UpdatePoisson(Schur *schur, const KSP *velocity) {
+  PetscReal *resistance[3] = {NULL, NULL, NULL};
   const Operator *op = schur->op;
   Stencil *poisson = &schur->poisson;
 
@@ -134,10 +178,16 @@ static PetscErrorCode UpdatePoisson(Schur *schur) {
     PetscCall(LatticeCreate(op->grid, CENTRE, &poisson->lattice));
     PetscCall(StencilAllocate(poisson));
     poisson->singular = op->block[CENTRE].singular;
+    poisson->has_holes = op->block[CENTRE].has_holes;
     PetscCall(MultigridSetFromOptions(&schur->multigrid, schur->solver));
   }
-  SetPoisson((Faces){op, op->coefficients->density, op->coefficients->inertia / op->sigma},
+  for (PetscInt c = 0; c < op->grid->dim && op->is_held; c++)
+    PetscCall(CreateDarcyResistance(op, c, velocity[c], &resistance[c]));
+  SetPoisson(op->is_held
+                 ? (Faces){op, resistance, 1}
+                 : (Faces){op, op->coefficients->density, op->coefficients->inertia / op->sigma},
              poisson);
+  for (PetscInt c = 0; c < op->grid->dim; c++) PetscCall(PetscFree(resistance[c]));
   PetscCall(MultigridSetOperators(&schur->multigrid, poisson, PETSC_INFINITY, schur->solver));
   PetscCall(BlockSolverSetUp(schur->solver));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -147,7 +197,7 @@ static PetscErrorCode UpdatePoisson(Schur *schur) {
 // through that face. It is the value that makes the formula hold for the diagonals alone:
 //
 //   mu = 1 / diag(G^T diag(K)^-1 G) - 1 / diag(G^T (m rho)^-1 G)
-PetscErrorCode SchurUpdate(Schur *schur) {
+PetscErrorCode SchurUpdate(Schur *schur, const KSP *velocity) {
   const Operator *op = schur->op;
   const PetscInt size = op->block[CENTRE].lattice.size;
   // A triangular split has the velocities' eigenvalues at 1; this puts the pressure's around them.
@@ -157,8 +207,8 @@ PetscErrorCode SchurUpdate(Schur *schur) {
   PetscFunctionBeginUser;
   PetscCall(OperatorSchurDiagonal(op, mu));
   for (PetscInt i = 0; i < size; i++) mu[i] = mu[i] > 0 ? centring / mu[i] : 0;
-  if (op->coefficients->inertia == 0) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(UpdatePoisson(schur));
+  if (!HasPoisson(op)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(UpdatePoisson(schur, velocity));
   for (PetscInt i = 0; i < size; i++)
     mu[i] = PetscMax(mu[i] - centring * schur->poisson.inverse_diagonal[i], 0);
   PetscFunctionReturn(PETSC_SUCCESS);

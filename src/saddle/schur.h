@@ -17,8 +17,8 @@ typedef struct {
 PetscErrorCode SchurCreate(Operator *op, PC pc, Schur *schur);
 PetscErrorCode SchurDestroy(Schur *schur);
 
-// Follows the operator's coefficients.
-PetscErrorCode SchurUpdate(Schur *schur);
+// Follows the operator's coefficients. The solvers of the velocity blocks must be set up.
+PetscErrorCode SchurUpdate(Schur *schur, const KSP *velocity);
 
 // Sets the operator's block at CENTRE, for preconditioners that want a matrix: G^T diag(K)^-1 G,
 // or in steady flow its diagonal, which is about 1 / mu.

@@ -23,6 +23,7 @@ PetscErrorCode StencilDestroy(Stencil *stencil) {
   PetscCall(MatDestroy(&stencil->shell));
   PetscCall(MatDestroy(&stencil->assembled));
   PetscCall(PetscFree(stencil->mass));
+  PetscCall(PetscFree(stencil->drag));
   PetscCall(LatticeDestroy(&stencil->lattice));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -67,8 +68,14 @@ void StencilSetDiagonal(Stencil *stencil) {
       diagonal[lattice->border[k]] += stencil->border_conductance[k];
     }
   }
-  if (lattice->global_size == 1 && diagonal[0] == 0) diagonal[0] = 1;
-  for (PetscInt i = 0; i < size; i++) diagonal[i] = 1 / diagonal[i];
+  if (lattice->global_size == 1 && diagonal[0] == 0 && !stencil->has_holes) diagonal[0] = 1;
+  for (PetscInt i = 0; i < size; i++) diagonal[i] = diagonal[i] != 0 ? 1 / diagonal[i] : 0;
+}
+
+void StencilClearHoles(const Stencil *stencil, PetscReal *restrict x) {
+  const PetscReal *restrict inverse = stencil->inverse_diagonal;
+  if (!stencil->has_holes) return;
+  for (PetscInt i = 0; i < stencil->lattice.size; i++) x[i] = inverse[i] > 0 ? x[i] : 0;
 }
 
 typedef enum { MULTIPLY, RESIDUAL, RELAX } Kernel;

@@ -15,7 +15,12 @@ typedef struct {
   PetscReal *mass, *inverse_diagonal;
   PetscReal *conductance[3]; // of the edge from the node before, along each axis
   PetscReal *border_conductance;
-  PetscBool singular; // constants are its null space
+  PetscBool singular; // constants are its null space, or with holes those of some of its parts
+
+  // With holes, a node may have no mass and no edges. Its inverse diagonal is then 0, and so is its
+  // entry in every vector. `drag` is the part of the mass that stands for edges into a hole.
+  PetscBool has_holes;
+  PetscReal *drag;
   Mat shell, assembled;
 } Stencil;
 
@@ -36,6 +41,14 @@ void StencilSetConductances(Stencil *stencil, PetscInt d, const PetscReal factor
 // To be called once masses and conductances are set.
 void StencilSetDiagonal(Stencil *stencil);
 
+// The diagonal, with 1 in the holes.
+static inline PetscReal StencilDiagonal(const Stencil *stencil, PetscInt i) {
+  return stencil->inverse_diagonal[i] > 0 ? 1 / stencil->inverse_diagonal[i] : 1;
+}
+
+// Sets x to zero in the holes.
+void StencilClearHoles(const Stencil *stencil, PetscReal *x);
+
 // y = K x in two parts: the nodes first <= i < end without the border, then the border.
 void StencilMultiplyBulk(const Stencil *stencil, PetscInt first, PetscInt end, const PetscReal *x,
                          PetscReal *y);
@@ -52,7 +65,8 @@ PetscErrorCode StencilRelax(const Stencil *stencil, PetscReal omega, const Petsc
 PetscErrorCode StencilGetShell(Stencil *stencil, Mat *shell);
 
 // The AIJ matrix of the present coefficients. If singular, its first diagonal entry is doubled: it
-// then has a factorisation, and gives the same solutions up to a constant.
+// then has a factorisation, and gives the same solutions up to a constant. With holes, all its
+// diagonal is raised a little instead.
 PetscErrorCode StencilAssemble(Stencil *stencil, Mat *assembled);
 
 // Gives a solver the present coefficients: assembled only if its preconditioner reads entries.

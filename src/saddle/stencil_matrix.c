@@ -24,7 +24,7 @@ static PetscErrorCode ShellDiagonal(Mat shell, Vec diagonal) {
   PetscFunctionBeginUser;
   PetscCall(MatShellGetContext(shell, &stencil));
   PetscCall(VecGetArrayWrite(diagonal, &out));
-  for (PetscInt i = 0; i < stencil->lattice.size; i++) out[i] = 1 / stencil->inverse_diagonal[i];
+  for (PetscInt i = 0; i < stencil->lattice.size; i++) out[i] = StencilDiagonal(stencil, i);
   PetscCall(VecRestoreArrayWrite(diagonal, &out));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -93,7 +93,8 @@ static PetscErrorCode AddEntries(const Stencil *stencil, Mat matrix) {
   FOR_EACH_NODE (at, box) {
     const PetscInt i = BoxOffset(&box, at);
     PetscInt count = 1, columns[7] = {i};
-    PetscReal values[7] = {1 / stencil->inverse_diagonal[i]};
+    PetscReal values[7] = {StencilDiagonal(stencil, i) *
+                           (stencil->has_holes && stencil->singular ? 1 + 1e-8 : 1)};
     for (PetscInt d = 0; d < lattice->dim; d++)
       for (PetscInt s = 0; s < 2; s++) {
         if (at[d] == (s ? lattice->n[d] - 1 : 0)) continue;
@@ -117,8 +118,8 @@ PetscErrorCode StencilAssemble(Stencil *stencil, Mat *assembled) {
   *assembled = stencil->assembled;
   PetscCall(AddEntries(stencil, *assembled));
   PetscCall(MatGetOwnershipRange(*assembled, &first, NULL));
-  if (stencil->singular && first == 0 && stencil->lattice.size)
-    PetscCall(MatSetValue(*assembled, 0, 0, 1 / stencil->inverse_diagonal[0], ADD_VALUES));
+  if (stencil->singular && !stencil->has_holes && first == 0 && stencil->lattice.size)
+    PetscCall(MatSetValue(*assembled, 0, 0, StencilDiagonal(stencil, 0), ADD_VALUES));
   PetscCall(MatAssemblyBegin(*assembled, MAT_FINAL_ASSEMBLY));
   PetscCall(MatAssemblyEnd(*assembled, MAT_FINAL_ASSEMBLY));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,13 +1,41 @@
 // Closest points by Newton's method from a nearby seed (Chopp 2001, Saye 2014), with a low-order
 // distance where the surface is too rough for that.
-#include "levelset/surface.h"
-#include "levelset/geometry.h"
+#include "surface/surface.h"
+
+// The fourth difference of a distance, over h, is about 3 (h / r)^3 at a distance r from the centre
+// of a drop, and of order 1 across the ridge in a thin film.
+PetscReal Smoothness(const Grid *grid, const PetscReal *f) {
+  PetscReal roughest = 0;
+  for (PetscInt d = 0; d < grid->dim; d++) {
+    const PetscInt s = grid->stride[d];
+    const PetscReal fourth = f[-2 * s] - 4 * f[-s] + 6 * f[0] - 4 * f[s] + f[2 * s];
+    roughest = PetscMax(roughest, PetscAbsReal(fourth) / grid->h[d]);
+  }
+  return Fade(roughest, 0.15, 0.6);
+}
+
+PetscReal EdgeRoot(const PetscReal *f, PetscInt stride, PetscReal smoothness) {
+  const PetscReal linear = f[0] / (f[0] - f[stride]);
+  return smoothness > 0 ? linear + smoothness * (QuinticRoot(f, stride) - linear) : linear;
+}
+
+void UnitNormal(const PetscReal gradient[3], PetscInt axis, PetscReal sign, PetscReal normal[3]) {
+  const PetscReal slope = PetscSqrtReal(Dot(gradient, gradient));
+  const PetscBool usable = slope > 0 && !PetscIsInfOrNanReal(slope);
+  for (PetscInt d = 0; d < 3; d++) normal[d] = usable ? gradient[d] / slope : sign * (d == axis);
+}
 
 PetscReal SurfaceValue(const Surface *surface, const PetscReal x[3]) {
   PetscReal confined[3] = {x[0], x[1], x[2]}, wrapped[3];
   GridConfine(surface->grid, confined);
   for (PetscInt d = 0; d < 3; d++)
     wrapped[d] = GridIsPeriodic(surface->grid, d) ? confined[d] : x[d];
+  for (PetscInt d = 0; d < surface->grid->dim && surface->extruded; d++) {
+    const Grid *grid = surface->grid;
+    const PetscReal margin = GridIsPeriodic(grid, d) ? 0 : 1e-3 * grid->h[d];
+    wrapped[d] = PetscClipInterval(wrapped[d], GridCoordinate(grid, d, d, 0) + margin,
+                                   GridCoordinate(grid, d, d, grid->cells[d]) - margin);
+  }
   const PetscReal value = FormulaTry(surface->formula, wrapped, surface->t, NULL);
   return PetscIsInfOrNanReal(value) ? FormulaEvaluate(surface->formula, confined, surface->t, NULL)
                                     : value;
@@ -31,16 +59,28 @@ Jet SurfaceJet(const Surface *surface, const PetscReal x[3]) {
   return jet;
 }
 
-static PetscReal Bisect(const Surface *surface, const PetscReal start[3], PetscInt axis,
-                        Side side) {
-  PetscReal lo = 0, hi = 1, x[3] = {start[0], start[1], start[2]};
-  while (hi - lo > 1e-10) {
-    const PetscReal middle = 0.5 * (lo + hi);
-    x[axis] = start[axis] + middle * surface->grid->h[axis];
-    if (SideOf(SurfaceValue(surface, x)) == side) lo = middle;
-    else hi = middle;
+// False position, in which an end that stays has its value halved (the Illinois rule). A formula
+// that jumps gains nothing from that, so the later steps bisect.
+PetscReal SurfaceRoot(const Surface *surface, const PetscReal start[3], PetscInt axis,
+                      PetscReal length) {
+  PetscReal x[3] = {start[0], start[1], start[2]}, end[2] = {0, 1}, f[2], t = 1;
+  f[0] = SurfaceValue(surface, x);
+  x[axis] += length;
+  f[1] = SurfaceValue(surface, x);
+  const PetscReal small = 1e-11 * fabs(f[1] - f[0]);
+  for (PetscInt step = 0, last = -1; SideOf(f[0]) != SideOf(f[1]) && end[1] - end[0] > 1e-10;
+       step++) {
+    const PetscBool bisects = step >= 8 || f[0] == 0 || f[1] == 0;
+    t = end[0] + (end[1] - end[0]) * (bisects ? 0.5 : f[0] / (f[0] - f[1]));
+    x[axis] = start[axis] + t * length;
+    const PetscReal value = SurfaceValue(surface, x);
+    const PetscInt moved = SideOf(value) != SideOf(f[0]);
+    if (!bisects && fabs(value) < small) break;
+    if (moved == last) f[1 - moved] *= 0.5;
+    end[moved] = t;
+    f[last = moved] = value;
   }
-  return 0.5 * (lo + hi);
+  return t;
 }
 
 Seed SurfaceSeed(const Surface *surface, const PetscInt at[3], PetscInt axis) {
@@ -50,8 +90,9 @@ Seed SurfaceSeed(const Surface *surface, const PetscInt at[3], PetscInt axis) {
   Seed seed = {.smoothness = 1};
   GridPosition(grid, CENTRE, at, seed.x);
   if (!surface->formula) seed.smoothness = Smoothness(grid, f) * Smoothness(grid, f + stride);
-  seed.x[axis] += grid->h[axis] * (surface->formula ? Bisect(surface, seed.x, axis, SideOf(f[0]))
-                                                    : EdgeRoot(f, stride, seed.smoothness));
+  seed.x[axis] +=
+      grid->h[axis] * (surface->formula ? SurfaceRoot(surface, seed.x, axis, grid->h[axis])
+                                        : EdgeRoot(f, stride, seed.smoothness));
   const Jet jet = SurfaceJet(surface, seed.x);
   UnitNormal(jet.gradient, axis, f[0] < 0 ? 1 : -1, seed.normal);
   return seed;
@@ -133,8 +174,10 @@ PetscReal SurfaceDistance(const Surface *surface, const PetscInt at[3], const Se
 
   // The distance errs by the square of the tolerance. Curvature reads only the inner cells.
   const PetscReal inner = to_seed < 4.5 * grid->h_max ? 1e-3 : 3e-2;
-  const PetscReal tolerance = (surface->formula ? 1e-5 : inner) * grid->h_min;
-  const PetscReal newton = seed->smoothness > 0 ? NewtonDistance(surface, x, seed, tolerance) : -1;
+  const PetscReal tolerance = (surface->formula && !surface->extruded ? 1e-5 : inner) * grid->h_min;
+  const PetscReal newton = seed->smoothness > 0 && to_seed < surface->exact
+                               ? NewtonDistance(surface, x, seed, tolerance)
+                               : -1;
   const PetscReal trust =
       newton >= 0 && newton < to_seed + 0.1 * grid->h_min ? seed->smoothness : 0;
   if (trust == 1) return newton;

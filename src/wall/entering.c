@@ -1,4 +1,4 @@
-#include "levelset/entering.h"
+#include "wall/entering.h"
 #include "grid/arithmetic.h"
 
 // `depth` cells past the middle of the face.

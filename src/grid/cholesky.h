@@ -1,0 +1,32 @@
+// Small dense systems, for least squares.
+#pragma once
+
+#include "compat.h"
+
+static inline PetscReal *PackedRow(PetscReal *packed, PetscInt row) {
+  return packed + row * (row + 1) / 2;
+}
+
+// In place, on the lower triangle packed by rows. The diagonal is kept inverted.
+static inline void Cholesky(PetscInt size, PetscReal *packed) {
+  for (PetscInt i = 0; i < size; i++)
+    for (PetscInt j = 0; j <= i; j++) {
+      PetscReal *row = PackedRow(packed, i), sum = row[j];
+      const PetscReal *above = PackedRow(packed, j);
+      for (PetscInt k = 0; k < j; k++) sum -= row[k] * above[k];
+      row[j] = j < i ? sum * above[j] : 1 / PetscSqrtReal(sum);
+    }
+}
+
+static inline void CholeskySolve(PetscInt size, PetscReal *packed, PetscReal *x) {
+  for (PetscInt i = 0; i < size; i++) {
+    const PetscReal *row = PackedRow(packed, i);
+    for (PetscInt k = 0; k < i; k++) x[i] -= row[k] * x[k];
+    x[i] *= row[i];
+  }
+  for (PetscInt i = size - 1; i >= 0; i--) {
+    const PetscReal *row = PackedRow(packed, i);
+    x[i] *= row[i];
+    for (PetscInt k = 0; k < i; k++) x[k] -= row[k] * x[i];
+  }
+}

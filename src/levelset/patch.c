@@ -1,0 +1,101 @@
+#include "levelset/patch.h"
+#include "grid/cholesky.h"
+
+// In cells: of the points that are fitted, and of the run after which a patch turns into the wall.
+#define RADIUS 2.97
+#define RUN 4.0
+
+static void ToFrame(const Patch *patch, const PetscReal x[3], PetscReal local[3]) {
+  for (PetscInt d = 0; d < 3; d++) local[d] = Dot(patch->frame[d], x) / patch->cell;
+}
+
+static void Basis(const Patch *patch, const PetscReal y[3], PetscReal basis[PATCH_TERMS]) {
+  const PetscReal round = y[2] * y[2] / (PetscReal)(patch->dim - 1);
+  basis[0] = 1;
+  basis[1] = y[0];
+  basis[2] = 0.5 * (y[0] * y[0] + round);
+  basis[3] = y[1];
+  basis[4] = 0.5 * (y[1] * y[1] + round);
+  basis[5] = PETSC_SQRT2 / 2 * y[0] * y[1];
+}
+
+static Patch StartPatch(const Grid *grid, const Crossing *own) {
+  const PetscReal *n = own->seed.normal, *e = own->wall.normal;
+  Patch patch = {.dim = grid->dim, .cell = grid->h_max, .wall = own->wall};
+  PetscReal *p = patch.frame[0], *q = patch.frame[1];
+  const PetscReal across[2][3] = {{-n[1], n[0], 0}, {0, -n[2], n[1]}};
+  UnitNormal(across[fabs(n[2]) > 0.7], 0, 1, p);
+  for (PetscInt d = 0; d < 3; d++) {
+    patch.frame[2][d] = n[d];
+    q[d] = n[(d + 1) % 3] * p[(d + 2) % 3] - n[(d + 2) % 3] * p[(d + 1) % 3];
+    patch.downhill[d] = Dot(n, e) * n[d] - e[d];
+  }
+  return patch;
+}
+
+// A crossing counts by the area that it stands for, and not if it is of another sheet.
+static void AddPoint(const Crossing *own, const Crossing *other, PetscInt terms, PetscReal *matrix,
+                     Patch *patch) {
+  const PetscReal *n = other->seed.normal;
+  PetscReal x[3], y[3], basis[PATCH_TERMS];
+  for (PetscInt d = 0; d < 3; d++) x[d] = other->seed.x[d] - own->seed.x[d];
+  ToFrame(patch, x, y);
+  const PetscReal weight =
+      PetscSqr(PetscMax(1 - Dot(y, y) / PetscSqr(RADIUS), 0) * n[other->axis]) *
+      Fade(-Dot(n, own->seed.normal), -0.5, 0);
+  Basis(patch, y, basis);
+  for (PetscInt i = 0; i < terms && weight > 0; i++) {
+    patch->coefficient[i] -= weight * basis[i] * y[2];
+    for (PetscInt j = 0; j <= i; j++) PackedRow(matrix, i)[j] += weight * basis[i] * basis[j];
+  }
+}
+
+// Where points are few, a ridge leaves the patch flat, and at last the crossing's tangent plane.
+Patch PatchFit(const Grid *grid, const Crossings *crossings, const Crossing *own) {
+  static const PetscReal ridge[PATCH_TERMS] = {1e-9, 1e-5, 1e-4, 1e-5, 1e-4, 0.5e-4};
+  const PetscInt terms = grid->dim == 2 ? 3 : PATCH_TERMS, *at = own->at;
+  const Box around = BoxIntersect(
+      BoxGrow((Box){{at[0], at[1], at[2]}, {at[0] + 1, at[1] + 1, at[2] + 1}}, grid->dim, 3),
+      &crossings->box);
+  PetscReal matrix[PATCH_TERMS * (PATCH_TERMS + 1) / 2] = {0};
+  Patch patch = StartPatch(grid, own);
+  FOR_EACH_ROW (row, around) {
+    const PetscInt *first = crossings->first + GridOffset(grid, row);
+    for (PetscInt n = first[0]; n < first[BoxExtent(&around, 0)]; n++)
+      AddPoint(own, &crossings->list.item[n], terms, matrix, &patch);
+  }
+  for (PetscInt i = 0; i < terms; i++) PackedRow(matrix, i)[i] += ridge[i];
+  Cholesky(terms, matrix);
+  CholeskySolve(terms, matrix, patch.coefficient);
+  return patch;
+}
+
+// The real interface is trusted down to where the first cells beside a wall have their centres. If
+// it runs along the wall, it ends a cell past its last crossing.
+PetscReal PatchIsUnreal(const Patch *patch, const PetscReal x[3]) {
+  const PetscReal drop = Dot(patch->downhill, x),
+                  sine = sqrt(Dot(patch->downhill, patch->downhill));
+  const PetscReal below = Fade((patch->wall.distance - drop) / patch->wall.cell, 0, 0.4);
+  return PetscMax(below, 1 - Fade(drop / (patch->cell * PetscMax(sine, 0.01)), 1, 1.6));
+}
+
+// For a sphere F = d + k d^2 / 2 and |grad F| = 1 + k d, up to a common factor.
+PetscReal PatchDistance(const Patch *patch, const PetscReal x[3]) {
+  const PetscReal *c = patch->coefficient, *n = patch->frame[2], *e = patch->wall.normal;
+  const PetscReal k = (c[2] + c[4]) / (PetscReal)(patch->dim - 1), cross = PETSC_SQRT2 / 2 * c[5];
+  PetscReal y[3], basis[PATCH_TERMS];
+  ToFrame(patch, x, y);
+  Basis(patch, y, basis);
+  PetscReal f = y[2];
+  for (PetscInt i = 0; i < PATCH_TERMS; i++) f += c[i] * basis[i];
+  const PetscReal gradient[3] = {c[1] + c[2] * y[0] + cross * y[1],
+                                 c[3] + c[4] * y[1] + cross * y[0], 1 + k * y[2]};
+  const PetscReal squared = Dot(gradient, gradient);
+  const PetscReal distance =
+      2 * f / (sqrt(squared) + sqrt(PetscMax(squared - 2 * k * f, 0)) + 1e-9);
+
+  // At a flat angle the patch would stay just under the wall for a long way.
+  const PetscReal cosine = Dot(n, e), sine = sqrt(PetscMax(1 - cosine * cosine, 1e-4));
+  const PetscReal ahead = (Dot(n, x) - cosine * Dot(e, x)) / (sine * patch->cell);
+  return patch->cell * (distance + cosine * PetscMax(copysign(1, cosine) * ahead - RUN, 0));
+}

@@ -1,0 +1,179 @@
+// A cell is halved along each axis, and each orthant split into simplices on which the fields are
+// linear. The values at their vertices are biased to cancel the mean error of that, so volumes and
+// areas are better than second order.
+#include "surface/clip.h"
+
+// The part is where both are negative: the level set, and the depth in the solid.
+enum { INTERFACE, SOLID, LEVELS };
+
+typedef struct {
+  PetscReal x[3], level[LEVELS];
+} Vertex;
+
+typedef struct {
+  Vertex vertex[4];
+  PetscReal volume;
+} Simplex;
+
+typedef struct {
+  const Grid *grid;
+  PetscReal radius;        // of the cell's centre
+  PetscReal slope[LEVELS]; // on the simplex being clipped; 0 if that level does not cut it
+  CellPart part;           // with the first moment in place of the centroid
+} Clipper;
+
+static void AddVolume(Clipper *clipper, PetscReal volume, const PetscReal centroid[3]) {
+  volume *= Revolution(clipper->grid, clipper->radius + centroid[0]);
+  clipper->part.volume += volume;
+  for (PetscInt d = 0; d < 3; d++) clipper->part.centroid[d] += volume * centroid[d];
+}
+
+// If only one vertex is off a zero level, the simplex stands on a facet of it.
+static PetscReal FacetArea(const Clipper *clipper, const Simplex *simplex, PetscInt l) {
+  const PetscInt dim = clipper->grid->dim;
+  PetscReal radius = clipper->radius, depth = 0;
+  PetscInt below = 0;
+  for (const Vertex *vertex = simplex->vertex; vertex <= simplex->vertex + dim; vertex++) {
+    below += vertex->level[l] < 0;
+    depth -= vertex->level[l];
+    if (vertex->level[l] == 0) radius += vertex->x[0] / (PetscReal)dim;
+  }
+  if (below != 1) return 0;
+  return (PetscReal)dim * simplex->volume * clipper->slope[l] / depth *
+         Revolution(clipper->grid, radius);
+}
+
+// A simplex with no vertex outside.
+static void AddSimplex(Clipper *clipper, const Simplex *simplex) {
+  const PetscInt dim = clipper->grid->dim;
+  PetscReal centroid[3] = {0, 0, 0};
+  for (PetscInt v = 0; v <= dim; v++)
+    for (PetscInt d = 0; d < 3; d++) centroid[d] += simplex->vertex[v].x[d] / (PetscReal)(dim + 1);
+  AddVolume(clipper, simplex->volume, centroid);
+  if (clipper->slope[INTERFACE] > 0) clipper->part.area += FacetArea(clipper, simplex, INTERFACE);
+  if (clipper->slope[SOLID] > 0) clipper->part.wetted += FacetArea(clipper, simplex, SOLID);
+}
+
+// Splits the simplex at the zero of an edge until no piece has vertices on both sides of level l,
+// and hands the pieces within it on to the next.
+static void Clip(Clipper *clipper, Simplex *simplex, PetscInt l) {
+  for (; l < LEVELS; l++)
+    while (clipper->slope[l] > 0) {
+      PetscInt in = -1, out = -1;
+      for (PetscInt v = 0; v <= clipper->grid->dim; v++) {
+        if (simplex->vertex[v].level[l] < 0) in = v;
+        if (simplex->vertex[v].level[l] > 0) out = v;
+      }
+      if (in < 0) return;
+      if (out < 0) break;
+      const Vertex a = simplex->vertex[in], b = simplex->vertex[out];
+      const PetscReal t = a.level[l] / (a.level[l] - b.level[l]),
+                      rest = b.level[l] / (b.level[l] - a.level[l]);
+      Vertex zero = {.level = {0, 0}};
+      for (PetscInt d = 0; d < 3; d++) zero.x[d] = rest * a.x[d] + t * b.x[d];
+      zero.level[1 - l] = rest * a.level[1 - l] + t * b.level[1 - l];
+      Simplex other = *simplex;
+      simplex->vertex[out] = other.vertex[in] = zero;
+      simplex->volume *= t;
+      other.volume *= rest;
+      Clip(clipper, &other, l);
+    }
+  AddSimplex(clipper, simplex);
+}
+
+// Values on the 3 x 3 (x 3) lattice of the cell's corners, faces and centre: cubic interpolation,
+// less 1/48 of the second difference along each axis.
+static void SampleCell(const Grid *grid, const PetscReal *f, PetscReal sign,
+                       PetscReal lattice[27]) {
+  PetscReal values[125];
+  const PetscInt layers = grid->dim == 3 ? 2 : 0;
+  PetscInt count = 0;
+  for (PetscInt k = -layers; k <= layers; k++)
+    for (PetscInt j = -2; j <= 2; j++)
+      for (PetscInt i = -2; i <= 2; i++)
+        values[count++] = f[i + j * grid->stride[1] + k * grid->stride[2]];
+  for (PetscInt d = 0; d < grid->dim; d++) { // each pass reduces the fastest axis, and puts it last
+    PetscReal next[75];
+    const PetscInt lines = count / 5;
+    for (PetscInt l = 0; l < lines; l++) {
+      const PetscReal *v = values + 5 * l;
+      next[l] = (55 * (v[1] + v[2]) - 7 * (v[0] + v[3])) / 96;
+      next[l + lines] = (50 * v[2] - (v[1] + v[3])) / 48;
+      next[l + 2 * lines] = (55 * (v[2] + v[3]) - 7 * (v[1] + v[4])) / 96;
+    }
+    count = 3 * lines;
+    for (PetscInt n = 0; n < count; n++) values[n] = next[n];
+  }
+  // An exact zero counts as outside, like everywhere else.
+  for (PetscInt n = 0; n < count; n++)
+    lattice[n] = sign * (values[n] != 0 ? values[n] : 1e-40 * grid->h_min);
+}
+
+// The simplices of an orthant are the paths from the centre to its corner, one axis at a time.
+static void ClipOrthant(Clipper *clipper, const PetscReal *const centre[LEVELS], PetscInt orthant) {
+  static const PetscInt paths[6][3] = {{0, 1, 2}, {1, 0, 2}, {0, 2, 1},
+                                       {2, 0, 1}, {1, 2, 0}, {2, 1, 0}};
+  static const PetscInt stride[3] = {1, 3, 9};
+  const Grid *grid = clipper->grid;
+  const PetscInt count = grid->dim == 3 ? 6 : 2;
+  const PetscReal volume = grid->h[0] * grid->h[1] * grid->h[2] / (PetscReal)(count << grid->dim);
+  for (PetscInt path = 0; path < count; path++) {
+    Simplex simplex = {.vertex = {{.level = {*centre[0], *centre[1]}}}, .volume = volume};
+    PetscReal slope_squared[LEVELS] = {0, 0};
+    PetscInt inside[LEVELS] = {*centre[0] < 0, *centre[1] < 0};
+    for (PetscInt v = 1, node = 0; v <= grid->dim; v++) {
+      const PetscInt d = paths[path][v - 1], sign = orthant >> d & 1 ? 1 : -1;
+      Vertex *vertex = &simplex.vertex[v];
+      node += sign * stride[d];
+      *vertex = vertex[-1];
+      vertex->x[d] = 0.5 * (PetscReal)sign * grid->h[d];
+      for (PetscInt l = 0; l < LEVELS; l++) {
+        slope_squared[l] += PetscSqr((centre[l][node] - vertex->level[l]) / vertex->x[d]);
+        vertex->level[l] = centre[l][node];
+        inside[l] += centre[l][node] < 0;
+      }
+    }
+    if (inside[INTERFACE] == 0 || inside[SOLID] == 0) continue;
+    for (PetscInt l = 0; l < LEVELS; l++)
+      clipper->slope[l] = inside[l] <= grid->dim ? PetscSqrtReal(slope_squared[l]) : 0;
+    Clip(clipper, &simplex, 0);
+  }
+}
+
+CellPart WholeCell(const Grid *grid, const PetscInt at[3], Side side) {
+  CellPart part = {.volume = side == INSIDE ? CellVolume(grid, at) : 0};
+  if (grid->axisymmetric)
+    part.centroid[0] = PetscSqr(grid->h[0]) / (12 * GridCoordinate(grid, CENTRE, 0, at[0]));
+  return part;
+}
+
+// By a bound on how far phi can change between the centre of a cell and its corners.
+PetscBool MayBeCut(const Grid *grid, const PetscReal *f) {
+  PetscReal spread = 0;
+  for (PetscInt d = 0; d < grid->dim; d++)
+    spread +=
+        PetscMax(PetscAbsReal(f[grid->stride[d]] - f[0]), PetscAbsReal(f[-grid->stride[d]] - f[0]));
+  return fabs(*f) <= 0.7 * spread;
+}
+
+CellPart InsidePart(const Grid *grid, const PetscReal *phi, const PetscReal *solid,
+                    const PetscInt at[3]) {
+  const PetscReal *const fields[LEVELS] = {phi, solid};
+  const PetscInt samples = grid->dim == 3 ? 27 : 9;
+  PetscReal lattice[LEVELS][27];
+  PetscInt inside[LEVELS] = {0, 0};
+  for (PetscInt l = 0; l < LEVELS; l++) {
+    for (PetscInt n = 0; n < samples; n++) lattice[l][n] = -1;
+    if (fields[l]) SampleCell(grid, fields[l], l == SOLID ? -1 : 1, lattice[l]);
+    for (PetscInt n = 0; n < samples; n++) inside[l] += lattice[l][n] < 0;
+    if (inside[l] == 0) return WholeCell(grid, at, OUTSIDE);
+  }
+  if (inside[INTERFACE] + inside[SOLID] == 2 * samples) return WholeCell(grid, at, INSIDE);
+  const PetscReal *const centre[LEVELS] = {lattice[0] + samples / 2, lattice[1] + samples / 2};
+  Clipper clipper = {.grid = grid, .radius = GridCoordinate(grid, CENTRE, 0, at[0])};
+  for (PetscInt orthant = 0; orthant < 1 << grid->dim; orthant++)
+    ClipOrthant(&clipper, centre, orthant);
+  for (PetscInt d = 0; d < 3 && clipper.part.volume > 0; d++)
+    clipper.part.centroid[d] /= clipper.part.volume;
+  return clipper.part;
+}

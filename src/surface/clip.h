@@ -1,0 +1,21 @@
+// Sharp integrals over the part of a cell that is inside and not solid.
+#pragma once
+
+#include "grid/metric.h"
+
+typedef struct {
+  PetscReal volume, area; // of that part, and of the interface around it
+  PetscReal centroid[3];  // of that part, from the centre of the cell
+  PetscReal wetted;       // its area on the solid
+} CellPart;
+
+// The inside part of a cell that one fluid fills.
+CellPart WholeCell(const Grid *grid, const PetscInt at[3], Side side);
+
+// Whether the zero level of a field may pass through the cell whose value is f[0].
+PetscBool MayBeCut(const Grid *grid, const PetscReal *f);
+
+// `phi` and `solid` point at the cell's level set and its distance to the solid. A null one cuts
+// nothing off.
+CellPart InsidePart(const Grid *grid, const PetscReal *phi, const PetscReal *solid,
+                    const PetscInt at[3]);

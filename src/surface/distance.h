@@ -1,0 +1,13 @@
+// Signed distances to a surface, in a band around it.
+#pragma once
+
+#include "surface/surface.h"
+
+// Sets the samples from the formula.
+void SurfaceSample(const Surface *surface);
+
+// Writes the capped distance on the rank's cells, into a field of `grid`.
+PetscErrorCode SurfaceDistances(const Surface *surface, const Grid *grid, PetscReal *distance);
+
+// Whether the formula encloses a region that holds no cell centre.
+PetscErrorCode SurfaceMissesBody(const Surface *surface, PetscBool *misses);

@@ -1,0 +1,162 @@
+#include "wall/wall.h"
+#include "grid/boundary.h"
+#include "grid/metric.h"
+#include "wall/apertures.h"
+#include "wall/ghosts.h"
+
+static PetscBool VelocityVaries(const Boundary *face) {
+  return FormulaVariesInTime(face->velocity[0]) || FormulaVariesInTime(face->velocity[1]) ||
+         FormulaVariesInTime(face->velocity[2]);
+}
+
+PetscErrorCode WallsSetTime(const Walls *walls, PetscReal t) {
+  const Grid *grid = walls->grid;
+  WallStencils *stencils = walls->stencils;
+  const PetscBool solid_varies = isnan(stencils->t) || VelocityVaries(&walls->problem->surface);
+  PetscBool any_varies = solid_varies;
+
+  PetscFunctionBeginUser;
+  for (PetscInt side = 0; side < 2 * grid->dim; side++)
+    any_varies = any_varies || VelocityVaries(&walls->problem->boundary[side / 2][side % 2]);
+  if (t == stencils->t || !any_varies) PetscFunctionReturn(PETSC_SUCCESS);
+  stencils->t = t;
+  LinksSetVelocity(grid, walls->solid, t, &stencils->links);
+  if (!walls->solid) PetscFunctionReturn(PETSC_SUCCESS);
+  for (PetscInt c = 0; c < grid->dim && solid_varies; c++)
+    PetscCall(GhostsBuild(walls->solid, c, t, &stencils->ghosts[c]));
+  PetscCall(AperturesBuild(walls->solid, t, &stencils->apertures));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode WallsCreate(const Case *problem, const Grid *grid, const Grid *wide, Walls *walls) {
+  PetscFunctionBeginUser;
+  *walls = (Walls){.grid = grid, .problem = problem};
+  PetscCall(PetscNew(&walls->stencils));
+  walls->stencils->t = NAN;
+  if (problem->solid) PetscCall(SolidCreate(problem, grid, wide, &walls->solid));
+  PetscCall(LinksBuild(problem, grid, walls->solid, &walls->stencils->links));
+  PetscCall(WallsSetTime(walls, 0));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode WallsDestroy(Walls *walls) {
+  PetscFunctionBeginUser;
+  if (!walls->stencils) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SolidDestroy(&walls->solid));
+  PetscCall(PetscFree(walls->stencils->links.item));
+  for (PetscInt c = 0; c < 3; c++) PetscCall(RowsDestroy(&walls->stencils->ghosts[c]));
+  PetscCall(RowsDestroy(&walls->stencils->apertures));
+  PetscCall(PetscFree(walls->stencils));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode WallsFillVelocity(const Walls *walls, PetscBool with_sources, PetscReal t,
+                                 PetscInt c, PetscReal *u) {
+  const Grid *grid = walls->grid;
+  const Case *problem = with_sources ? walls->problem : NULL;
+  const AffineRows *ghosts = &walls->stencils->ghosts[c];
+  PetscReal *const field[3] = {u, u, u};
+
+  PetscFunctionBeginUser;
+  if (walls->solid) {
+    if (with_sources) PetscCall(WallsSetTime(walls, t));
+    for (PetscInt n = 0; n < grid->size && with_sources; n++)
+      u[n] = walls->solid->open[c][n] > 0 ? u[n] : 0;
+    PetscCall(FillVelocity(grid, problem, t, c, u));
+    for (PetscInt r = 0; r < ghosts->rows.count; r++)
+      u[ghosts->rows.item[r].node] = RowValue(ghosts, r, with_sources, field);
+  }
+  PetscCall(FillVelocity(grid, problem, t, c, u));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscBool SolidNear(const Walls *walls, const PetscReal s[3], PetscReal cells, PetscBool precise,
+                    Wall *wall) {
+  if (!walls->solid) return PETSC_FALSE;
+  const Grid *wide = walls->solid->shape.grid;
+  const PetscReal *field = walls->solid->wide_distance;
+  PetscReal (*const interpolate)(const Grid *, const PetscReal *, const PetscReal[3]) =
+      precise ? InterpolateCubic : InterpolateLinear;
+  PetscReal gradient[3] = {0, 0, 0}, cell_squared = 0;
+  *wall = (Wall){&walls->problem->surface, InterpolateLinear(wide, field, s), {0, 0, 0}, 0};
+  if (wall->distance > (cells + 0.2) * wide->h_max) return PETSC_FALSE;
+  if (precise) wall->distance = InterpolateCubic(wide, field, s);
+  for (PetscInt d = 0; d < wide->dim; d++) {
+    const PetscReal step = precise ? 0.1 : 0.5;
+    PetscReal before[3] = {s[0], s[1], s[2]}, after[3] = {s[0], s[1], s[2]};
+    before[d] -= step;
+    after[d] += step;
+    gradient[d] = (interpolate(wide, field, after) - interpolate(wide, field, before)) /
+                  (2 * step * wide->h[d]);
+  }
+  if (Dot(gradient, gradient) < 1e-6) return PETSC_FALSE;
+  UnitNormal(gradient, 0, 1, wall->normal);
+  for (PetscInt d = 0; d < wide->dim; d++) cell_squared += PetscSqr(wall->normal[d] * wide->h[d]);
+  wall->cell = sqrt(cell_squared);
+  return wall->distance < cells * wall->cell;
+}
+
+static PetscBool SideNear(const Walls *walls, PetscInt d, const PetscReal s[3], PetscReal t,
+                          PetscReal cells, Wall *wall) {
+  const Grid *grid = walls->grid;
+  const Boundary *pair = walls->problem->boundary[d];
+  const PetscReal heights[2] = {s[d] + 0.5, (PetscReal)grid->cells[d] - 0.5 - s[d]};
+  const PetscInt end =
+      MeetsSquarely(&pair[0]) || (heights[1] < heights[0] && !MeetsSquarely(&pair[1]));
+  if (MeetsSquarely(&pair[end]) || heights[end] >= cells) return PETSC_FALSE;
+  const SideFace face = {
+      d, end, {(PetscInt)rint(s[0]), (PetscInt)rint(s[1]), (PetscInt)rint(s[2])}};
+  *wall = (Wall){&pair[end], heights[end] * grid->h[d], {0, 0, 0}, grid->h[d]};
+  wall->normal[d] = end ? -1 : 1;
+  return FlowThroughSide(grid, walls->problem, &face, t) == 0;
+}
+
+PetscInt WallsNear(const Walls *walls, const PetscReal s[3], PetscReal t, PetscReal cells,
+                   Wall near[MOST_WALLS]) {
+  PetscInt count = SolidNear(walls, s, cells, PETSC_TRUE, near);
+  for (PetscInt d = 0; d < walls->grid->dim; d++) {
+    Wall side;
+    if (!SideNear(walls, d, s, t, cells, &side)) continue;
+    near[count++] = side;
+    if (side.distance >= near[0].distance) continue;
+    near[count - 1] = near[0];
+    near[0] = side;
+  }
+  return count;
+}
+
+PetscReal Clearance(const Walls *walls, PetscInt node, PetscReal t) {
+  PetscInt at[3];
+  Wall near[MOST_WALLS];
+  GridIndices(walls->grid, node, at);
+  const PetscReal s[3] = {(PetscReal)at[0], (PetscReal)at[1], (PetscReal)at[2]};
+  return WallsNear(walls, s, t, 2.5, near) ? 1 - Fade(near->distance / near->cell, 1, 2.5) : 1;
+}
+
+PetscBool CaseHasContacts(const Case *problem) {
+  for (PetscInt side = 0; side < 2 * problem->dim; side++)
+    if (!MeetsSquarely(&problem->boundary[side / 2][side % 2])) return PETSC_TRUE;
+  return problem->solid != NULL;
+}
+
+PetscBool CaseHoldsLines(const Case *problem) {
+  for (PetscInt side = 0; side < 2 * problem->dim; side++)
+    if (HoldsLines(&problem->boundary[side / 2][side % 2])) return PETSC_TRUE;
+  return HoldsLines(&problem->surface);
+}
+
+PetscReal FlowThroughFace(const Walls *walls, const SideFace *face, PetscReal t,
+                          const PetscReal *u) {
+  const Grid *grid = walls->grid;
+  const PetscReal area = SideArea(grid, face->at, face->axis, face->end);
+  PetscInt at[3] = {face->at[0], face->at[1], face->at[2]};
+  at[face->axis] += face->end;
+  if (!walls->solid) return area * u[GridOffset(grid, at)];
+  if (grid->boundary[face->axis][face->end] != BOUNDARY_OUTFLOW)
+    return area * GivenFlux(walls->solid, face->axis, at, t);
+  return area * OpenFlux(walls->solid, face->axis, at, t, u);
+}
+
+PetscReal FluidVolume(const Walls *walls) {
+  return walls->solid ? walls->solid->volume : BoxVolume(walls->grid);
+}

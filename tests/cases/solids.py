@@ -1,0 +1,42 @@
+"""Flows around solids whose answers are known, for tests and studies."""
+import numpy as np
+
+ONE_FLUID = "-interface 1 -inside_viscosity 1 -outside_viscosity 1 -steady"
+
+# F / (mu U) of a square array of cylinders (Sangani and Acrivos 1982), and F / (6 pi mu a U) of a
+# cubic array of spheres (Zick and Homsy 1982), by solid fraction.
+CYLINDER_DRAG = {0.05: 15.56, 0.1: 24.83, 0.3: 102.90, 0.5: 532.55, 0.7: 13520}
+SPHERE_DRAG = {0.027: 2.008, 0.064: 2.810, 0.216: 7.442, 0.343: 15.4, 0.45: 28.1}
+
+
+def array_radius(fraction, dim):
+    return (fraction / np.pi)**0.5 if dim == 2 else (0.75 * fraction / np.pi)**(1 / 3)
+
+
+def array(fraction, cells, dim=2, offset=0.0):
+    """One period of an array, through which a unit force drives the fluid."""
+    distance = ",".join(f"mod({axis}+{offset * (k + 1)},1)-0.5"
+                        for k, axis in enumerate("xyz"[:dim]))
+    return (f"{ONE_FLUID} -domain {','.join(['0,1'] * dim)} -cells {','.join([str(cells)] * dim)} "
+            f"-boundary_type periodic -outside_force_x 1 "
+            f"-solid hypot({distance})-{array_radius(fraction, dim)}")
+
+
+def array_error(result, fraction):
+    """The force acts as a mean pressure gradient, so the solid bears that on the whole period."""
+    u = result.checkpoint["u"]
+    mean = u[..., :-1].mean()
+    if u.ndim == 2:
+        return 1 / mean / CYLINDER_DRAG[fraction] - 1
+    return 1 / (6 * np.pi * array_radius(fraction, 3) * mean) / SPHERE_DRAG[fraction] - 1
+
+
+def couette(cells, slip=0.0):
+    """A cylinder of radius 1/4 spins with a unit speed within one of radius 0.9."""
+    a, b = 0.25, 0.9
+    rigid, vortex = np.linalg.solve([[a, 1 / a + 2 * slip / a**2], [b, 1 / b - 2 * slip / b**2]],
+                                    [1, 0])
+    return (f"{ONE_FLUID} -domain=-1.013,1,-1,1.007 -cells {cells},{cells} -define_r hypot(x,y) "
+            f"-solid min(r-{a},{b}-r) -solid_u=-y*4*(r<0.5) -solid_v x*4*(r<0.5) "
+            f"-solid_slip_length {slip} -define_spin {rigid}+{vortex}/r^2 "
+            "-outside_exact_u=-y*spin -outside_exact_v x*spin -outside_exact_p 0").replace("=", " ")
