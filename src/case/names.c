@@ -26,7 +26,7 @@ static void CheckUnknown(Reader *reader, const Entry *entry) {
 static void CheckRepeats(Reader *reader, const Entry *entry) {
   const Entry *last = InputFind(reader->source.input, entry->name);
   if (last->place.file != entry->place.file || !strcmp(last->value, entry->value)) return;
-  if (TextStartsWith(entry->name, "define_") &&
+  if ((TextStartsWith(entry->name, "define_") || TextStartsWith(entry->name, "shape_")) &&
       strcmp(strchr(last->name, '_'), strchr(entry->name, '_')) != 0)
     Refuse(reader, last->name, "clashes with -%s, since names ignore letter case", entry->name);
   else if (entry->place.file)
@@ -125,6 +125,13 @@ static PetscErrorCode CheckUnusedDefinition(Reader *reader, const char *name) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static void WarnOfUnusedShapes(Reader *reader) {
+  const Shapes *shapes = reader->problem->shapes;
+  for (int i = 0; i < shapes->count; i++)
+    if (!shapes->item[i].used)
+      Warn(reader, Name("shape_%s", shapes->item[i].name).text, "no option uses this shape");
+}
+
 // PETSc lists the options that have been read only as one string.
 static PetscErrorCode RecordDefinitions(Reader *reader) {
   const OptionName start = Name("-%sdefine_", reader->source.prefix);
@@ -188,6 +195,7 @@ PetscErrorCode CheckOtherOptions(Reader *reader) {
   const Input *input = reader->source.input;
   UnreadList unread;
   PetscFunctionBeginUser;
+  WarnOfUnusedShapes(reader);
   PetscCall(ListUnread(&reader->source, &unread));
   for (PetscInt i = 0; i < unread.count && !Refused(reader); i++) {
     const char *name = unread.options[i].name.text, *value = unread.options[i].value;

@@ -232,9 +232,9 @@ PetscErrorCode ParseFormula(Reader *reader, const char *name, const char *text, 
   const CaseSource *source = &reader->source;
   FormulaFault fault;
   PetscFunctionBeginUser;
-  PetscCall(FormulaParse(text,
-                         (Definitions){source->options, *source->prefix ? source->prefix : NULL},
-                         formula, &fault));
+  const Definitions definitions = {source->options, *source->prefix ? source->prefix : NULL,
+                                   reader->problem->shapes};
+  PetscCall(FormulaParse(text, definitions, formula, &fault));
   if (FormulaUsesSpeed(*formula) && !TextEndsWith(name, "_angle") &&
       !TextStartsWith(name, "define_"))
     Refuse(reader, name,

@@ -98,6 +98,8 @@ static PetscErrorCode BindName(const Compilation *job, const char *name, Term *u
   }
   if (term && term->compiled) return Use(user, name, term);
   if (term) FormulaRefuse(fault, "'%s' is defined in terms of itself", name);
+  else if (ShapesFind(job->definitions.shapes, name))
+    FormulaRefuse(fault, "'%s' is a shape; write %s(x, y) or %s(x, y, z)", name, name, name);
   else if (!strcmp(name, "nan") || !strcmp(name, "inf") || !strcmp(name, "infinity"))
     FormulaRefuse(fault, "'%s' is not a finite number", name);
   else {
@@ -114,9 +116,9 @@ static const char *ArgumentEnd(const char *text) {
   return text;
 }
 
-// Past the parenthesis that closes the call at `text`, of a function with three letters.
+// Past the parenthesis that closes the call at `text`.
 static const char *CallEnd(const char *text) {
-  for (text += 3; *text != ')';) text = ArgumentEnd(text + 1);
+  for (text += NameLength(text); *text != ')';) text = ArgumentEnd(text + 1);
   return text + 1;
 }
 
@@ -164,6 +166,39 @@ static PetscErrorCode BindChoice(const Compilation *job, const char *call, Term 
   return Use(user, name, choice);
 }
 
+// Likewise for the call of a shape: muparser's own functions can carry no data.
+static PetscErrorCode BindShape(const Compilation *job, const char *call, NamedShape *named,
+                                Term *user, char name[MAX_WORD + 1]) {
+  const char *open = call + NameLength(call), *end = open;
+  int count = 0;
+  Term *term;
+  for (; *end != ')'; count++) end = ArgumentEnd(end + 1);
+  if (count < 2 || count > 3) {
+    FormulaRefuse(job->fault, "the shape %s takes 2 or 3 coordinates, not %d", name, count);
+    return PETSC_SUCCESS;
+  }
+  named->used = PETSC_TRUE;
+  job->formula->hash ^= ShapeFingerprint(named->shape);
+  AddToHash(job->formula, name); // or a second call would undo that
+  char *coordinates = TextFormat("%.*s", (int)(end - open - 1), open + 1);
+  PetscCall(NewTerm(job->formula, &term));
+  term->shape = named->shape;
+  PetscCall(CompileTerm(job, coordinates, term));
+  free(coordinates);
+  snprintf(name, MAX_WORD + 1, "C%d", user->input_count);
+  snprintf(term->name, sizeof term->name, "%s", name);
+  return Use(user, name, term);
+}
+
+static PetscErrorCode BindCall(const Compilation *job, const char *call, Term *user,
+                               char name[MAX_WORD + 1]) {
+  NamedShape *named = ShapesFind(job->definitions.shapes, name);
+  if (named) return BindShape(job, call, named, user, name);
+  PetscCall(BindChoice(job, call, user, name));
+  if (*name != 'C') BindFunction(user->parser, name, job->definitions.shapes, job->fault);
+  return PETSC_SUCCESS;
+}
+
 static PetscErrorCode CompileTerm(const Compilation *job, const char *clean, Term *term) {
   char *text = TextAllocate(strlen(clean)), *out = text, name[MAX_WORD + 1];
   term->parser = mupCreate(muBASETYPE_FLOAT);
@@ -175,13 +210,13 @@ static PetscErrorCode CompileTerm(const Compilation *job, const char *clean, Ter
     const size_t length = NameLength(clean);
     const PetscBool is_call = clean[length] == '(';
     snprintf(name, sizeof name, "%.*s", (int)length, clean);
-    PetscCall(is_call ? BindChoice(job, clean, term, name) : BindName(job, name, term));
-    if (is_call && *name != 'C') BindFunction(term->parser, name, job->fault);
+    PetscCall(is_call ? BindCall(job, clean, term, name) : BindName(job, name, term));
     clean = *name == 'C' ? CallEnd(clean) : clean + length;
     out += sprintf(out, "%s", name);
   }
   term->text = text;
   term->value = ExpressionCompile(text, term->parser, job->fault);
+  if (term->shape && !*job->fault->cause) term->value = TermEvaluate(term);
   return FinishTerm(job->formula, term);
 }
 

@@ -4,8 +4,6 @@
 #include "formula/formula.h"
 #include <muParserDLL.h>
 
-enum { MAX_WORD = 64 };
-
 // The text in lower-case ASCII, without blanks and with ^ for powers, to be freed. It is whole only
 // if the fault's cause stays empty.
 char *ExpressionClean(const char *text, FormulaFault *fault);

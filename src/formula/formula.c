@@ -69,7 +69,7 @@ PetscReal FormulaTry(const Formula *formula, const PetscReal x[3], PetscReal t,
       workings->region ? RegionTerms(workings->region, x) : &formula->varying;
   for (int i = 0; i < sequence->count; i++) {
     Term *term = sequence->term[i];
-    if (term->parser) term->value = mupEval(term->parser);
+    if (term->parser) term->value = TermEvaluate(term);
     TermPassOn(term);
   }
   return sequence->term[sequence->count - 1]->value;
@@ -129,6 +129,12 @@ void FormulaSetSpeed(const Formula *formula, PetscReal speed) {
 
 PetscBool FormulaIsConstant(const Formula *formula) {
   return !Uses(formula, ~0u);
+}
+
+NamedShape *ShapesFind(const Shapes *shapes, const char *name) {
+  for (int i = 0; shapes && i < shapes->count; i++)
+    if (TextSame(name, shapes->item[i].name)) return &shapes->item[i];
+  return NULL;
 }
 
 PetscBool FormulaNameIsBuiltIn(const char *name) {

@@ -2,18 +2,35 @@
 // callback. A null Formula is one that was not given, and evaluates to zero.
 #pragma once
 
-#include "compat.h"
-#include <stdint.h>
+#include "shape/shape.h"
 
 typedef struct Formula Formula;
 
 typedef PetscReal (*FormulaFunction)(const PetscReal x[3], PetscReal t, const PetscReal normal[3],
                                      void *context);
 
+enum { MAX_WORD = 64 };
+
+typedef struct {
+  char name[MAX_WORD + 1];
+  Shape *shape;
+  PetscBool used; // by some formula
+} NamedShape;
+
+// The shapes that formulas may call. They must outlive those formulas.
+typedef struct Shapes {
+  NamedShape *item;
+  int count;
+} Shapes;
+
+// In any letter case. Null if there is none, or if `shapes` is null.
+NamedShape *ShapesFind(const Shapes *shapes, const char *name);
+
 // Where the names in an expression are defined: -define_NAME in this database, under this prefix.
 typedef struct {
   PetscOptions options;
   const char *prefix;
+  const Shapes *shapes; // may be null
 } Definitions;
 
 enum { FORMULA_MAX_LENGTH = 16000, FAULT_LENGTH = 512 };
@@ -56,7 +73,7 @@ FormulaLapse FormulaTakeLapse(const Formula *formula);
 void FormulaSetBox(Formula *formula, PetscInt dim, const PetscReal lower[3],
                    const PetscReal upper[3]);
 
-// A number that changes with the formula's text, or with that of a definition that it uses.
+// A number that changes with the formula's text, or with a definition or shape that it uses.
 PetscReal FormulaFingerprint(const Formula *formula);
 
 PetscBool FormulaVariesInSpace(const Formula *formula);
@@ -71,3 +88,4 @@ void FormulaSetSpeed(const Formula *formula, PetscReal speed);
 
 // x, y, z, t, nx, ny, nz and pi, in any letter case.
 PetscBool FormulaNameIsBuiltIn(const char *name);
+PetscBool FormulaHasFunction(const char *name); // of its own, such as sin

@@ -85,19 +85,28 @@ static const char *const Equivalents[][2] = {
   {"arcsin", "asin(a)"}, {"arccos", "acos(a)"}, {"arctan", "atan(a)"}, {"arctan2", "atan2(y, x)"}};
 // clang-format on
 
-static void RefuseFunction(const char *name, FormulaFault *fault) {
+static void RefuseFunction(const char *name, const Shapes *shapes, FormulaFault *fault) {
   Nearest nearest = {{0}, 0};
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(Equivalents); i++)
     if (TextSame(name, Equivalents[i][0]))
       FormulaRefuse(fault, "unknown function '%s'; write %s", name, Equivalents[i][1]);
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(Functions); i++)
     NearestConsider(&nearest, name, Functions[i].name);
+  for (int i = 0; shapes && i < shapes->count; i++)
+    NearestConsider(&nearest, name, shapes->item[i].name);
   if (*nearest.name)
     FormulaRefuse(fault, "unknown function '%s'; did you mean %s?", name, nearest.name);
   FormulaRefuse(fault, "unknown function '%s'; a product needs a *", name);
 }
 
-void BindFunction(muParserHandle_t parser, const char *name, FormulaFault *fault) {
+PetscBool FormulaHasFunction(const char *name) {
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(Functions); i++)
+    if (TextSame(name, Functions[i].name)) return PETSC_TRUE;
+  return PETSC_FALSE;
+}
+
+void BindFunction(muParserHandle_t parser, const char *name, const Shapes *shapes,
+                  FormulaFault *fault) {
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(Functions); i++) {
     if (!TextSame(name, Functions[i].name)) continue;
     if (Functions[i].of_one) mupDefineFun1(parser, name, Functions[i].of_one, 1);
@@ -105,5 +114,5 @@ void BindFunction(muParserHandle_t parser, const char *name, FormulaFault *fault
     else mupDefineMultFun(parser, name, Functions[i].of_many, 1);
     return;
   }
-  RefuseFunction(name, fault);
+  RefuseFunction(name, shapes, fault);
 }

@@ -12,5 +12,7 @@
 
 void BindOperators(muParserHandle_t parser);
 
-// Makes a lower-case function known to the parser, or fills the fault's cause.
-void BindFunction(muParserHandle_t parser, const char *name, FormulaFault *fault);
+// Makes a lower-case function known to the parser, or fills the fault's cause, which may suggest
+// one of the shapes.
+void BindFunction(muParserHandle_t parser, const char *name, const Shapes *shapes,
+                  FormulaFault *fault);

@@ -34,11 +34,12 @@ static Range Raise(Cursor *cursor, Range a, Range power) {
   return Bounded(cursor, pow(a.least, p), pow(a.most, p));
 }
 
+// A definition comes first, since it may be called speed.
 static Range Named(const Cursor *cursor, const char *name) {
-  for (int v = 0; v < VARIABLES; v++)
-    if (!strcmp(name, VariableNames[v])) return cursor->variables[v];
   for (int i = 0; i < cursor->term->input_count; i++)
     if (!strcmp(name, cursor->term->inputs[i]->name)) return cursor->term->inputs[i]->range;
+  for (int v = 0; v < VARIABLES; v++)
+    if (!strcmp(name, VariableNames[v])) return cursor->variables[v];
   return (Range){PETSC_PI, PETSC_PI};
 }
 
@@ -114,7 +115,7 @@ static Range Sum(Cursor *cursor) {
 
 Range TermRange(const Term *term, const Range variables[VARIABLES]) {
   Cursor cursor = {term->text, term, variables, PETSC_FALSE};
-  if (strpbrk(term->text, "<>=?" AND_SYMBOL OR_SYMBOL)) return unknown;
+  if (term->shape || strpbrk(term->text, "<>=?" AND_SYMBOL OR_SYMBOL)) return unknown;
   const Range range = Sum(&cursor);
   return cursor.lost ? unknown : range;
 }

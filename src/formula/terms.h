@@ -13,7 +13,8 @@ typedef struct {
   double least, most;
 } Range;
 
-// The expression itself, a definition, a long min or max (a choice), or an argument of a choice.
+// The expression itself, a definition, a long min or max (a choice), an argument of a choice, or
+// the call of a shape.
 typedef struct Term {
   char name[128]; // by which other terms know it
   char *text;     // as its parser has it
@@ -22,6 +23,7 @@ typedef struct Term {
   double value;
   Range range;             // of its value in the region last looked at
   muParserHandle_t parser; // null in a choice
+  Shape *shape;            // in a call of one, whose parser gives the coordinates
   double sign, best;    // in a choice: 1 for min, -1 for max; the least of sign * argument so far
   struct Term *choice;  // of which this is an argument
   struct Term **inputs; // the terms that it uses
@@ -55,6 +57,13 @@ struct Formula {
 };
 
 PetscErrorCode FormulaCreate(Formula **formula);
+
+static inline double TermEvaluate(const Term *term) {
+  if (!term->shape) return mupEval(term->parser);
+  int count;
+  const double *x = mupEvalMulti(term->parser, &count);
+  return ShapeDistance(term->shape, (double[]){x[0], x[1], count > 2 ? x[2] : 0});
+}
 
 // Hands an argument's value to its choice, or ends a choice.
 static inline void TermPassOn(Term *term) {

@@ -9,7 +9,7 @@ static Formula *Parse(const char *text, const char *defined, FormulaFault *fault
   Formula *formula;
   assert_ok(PetscOptionsCreate(&options));
   assert_ok(PetscOptionsInsertString(options, defined));
-  assert_ok(FormulaParse(text, (Definitions){options, NULL}, &formula, fault));
+  assert_ok(FormulaParse(text, (Definitions){.options = options}, &formula, fault));
   assert_ok(PetscOptionsDestroy(&options));
   return formula;
 }

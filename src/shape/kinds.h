@@ -1,0 +1,54 @@
+// What the kinds of shape, and the readers of their files, share.
+#pragma once
+
+#include "shape/shape.h"
+#include "text/text.h"
+
+#define LARGEST_COORDINATE 1e30
+
+// The first member of each kind, which is one block from TextAllocate.
+struct Shape {
+  int dim;
+  uint64_t hash;
+  double (*distance)(Shape *shape, const double x[3]); // z is 0 in 2D
+  void (*release)(Shape *shape);                       // what the block points to
+  // Collective, and optional: checks what was too large for one rank to read.
+  PetscErrorCode (*survey)(Shape *shape, MPI_Comm comm, Line *fault);
+};
+
+typedef struct {
+  char *data;
+  size_t size;
+} Bytes;
+
+// Each gives null, and the cause, for a bad file.
+Shape *ReadStl(Bytes file, Line *fault);
+Shape *ReadCsv(Bytes file, Line *fault);
+Shape *ReadPng(Bytes file, Line *fault);
+Shape *ReadHdf5(const char *path, const char *dataset, Line *fault);
+PetscBool LooksLikeStl(Bytes file);
+
+// Keeps the first cause. Returns null, for a reader to pass on.
+void *ShapeRefuse(Line *fault, const char *format, ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
+
+static inline PetscBool HasFault(const Line *fault) {
+  return *fault->text != '\0';
+}
+
+// Whether all of the word is a number, with a decimal point or comma.
+PetscBool ParseDecimal(const char *word, size_t length, double *number);
+
+static inline PetscBool IsCoordinate(double x) {
+  return isfinite(x) && fabs(x) <= LARGEST_COORDINATE;
+}
+
+uint64_t HashBytes(uint64_t seed, const void *bytes, size_t size);
+
+static inline double Inner(const double a[3], const double b[3]) {
+  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+
+static inline double SquaredGap(const double a[3], const double b[3]) {
+  const double gap[3] = {a[0] - b[0], a[1] - b[1], a[2] - b[2]};
+  return Inner(gap, gap);
+}

@@ -1,0 +1,10 @@
+// The signed distance to a closed surface of facets.
+#pragma once
+
+#include "shape/facet.h"
+
+enum { MOST_FACETS = 10000000 };
+
+// Takes over the facets, even if it refuses them. Within an `oriented` surface is whatever it winds
+// around, so bodies may overlap; within another, whatever lies behind an odd number of facets.
+Shape *MeshCreate(int dim, Facet *facets, int count, PetscBool oriented, Line *fault);
