@@ -216,7 +216,7 @@ static PetscErrorCode CompileTerm(const Compilation *job, const char *clean, Ter
   }
   term->text = text;
   term->value = ExpressionCompile(text, term->parser, job->fault);
-  if (term->shape && !*job->fault->cause) term->value = TermEvaluate(term);
+  if (term->shape && !*job->fault->cause) TermEvaluate(term);
   return FinishTerm(job->formula, term);
 }
 

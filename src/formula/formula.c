@@ -44,12 +44,44 @@ void FormulaSetName(Formula *formula, const char *name) {
 
 void FormulaSetBox(Formula *formula, PetscInt dim, const PetscReal lower[3],
                    const PetscReal upper[3]) {
+  formula->dim = dim;
+  for (PetscInt d = 0; d < dim; d++) formula->box[d] = (Range){lower[d], upper[d]};
   if (formula->has_choice && formula->uses & USES_POSITION)
     formula->workings->region = RegionCreate(&formula->varying, dim, lower, upper);
 }
 
 const char *FormulaName(const Formula *formula) {
   return formula ? formula->name : "";
+}
+
+typedef struct {
+  PetscReal value;
+  int cropped; // calls of an image beyond its border
+} Outcome;
+
+static inline Outcome EvaluateTerms(const Formula *formula, const PetscReal x[3]) {
+  Workings *workings = formula->workings;
+  int cropped = 0;
+  for (int d = 0; d < 3; d++) workings->variables[d] = x[d];
+  const Sequence *sequence =
+      workings->region ? RegionTerms(workings->region, x) : &formula->varying;
+  for (int i = 0; i < sequence->count; i++) {
+    Term *term = sequence->term[i];
+    if (term->parser) cropped += TermEvaluate(term);
+    TermPassOn(term);
+  }
+  return (Outcome){sequence->term[sequence->count - 1]->value, cropped};
+}
+
+// An image that reaches a face of the box runs on past it. Otherwise ghost cells would find a
+// surface all along that face.
+static PetscReal ContinueImages(const Formula *formula, const PetscReal x[3], Outcome own) {
+  PetscReal confined[3] = {x[0], x[1], x[2]};
+  for (PetscInt d = 0; d < formula->dim; d++)
+    confined[d] = PetscClipInterval(x[d], formula->box[d].least, formula->box[d].most);
+  if (confined[0] == x[0] && confined[1] == x[1] && confined[2] == x[2]) return own.value;
+  const Outcome on_face = EvaluateTerms(formula, confined);
+  return on_face.cropped < own.cropped ? on_face.value : own.value;
 }
 
 PetscReal FormulaTry(const Formula *formula, const PetscReal x[3], PetscReal t,
@@ -59,20 +91,10 @@ PetscReal FormulaTry(const Formula *formula, const PetscReal x[3], PetscReal t,
   if (!formula->uses) return formula->constant;
   if (!normal) normal = no_normal;
   if (formula->function) return formula->function(x, t, normal, formula->context);
-  Workings *workings = formula->workings;
-  for (int d = 0; d < 3; d++) {
-    workings->variables[d] = x[d];
-    workings->variables[NORMAL + d] = normal[d];
-  }
-  workings->variables[TIME] = t;
-  const Sequence *sequence =
-      workings->region ? RegionTerms(workings->region, x) : &formula->varying;
-  for (int i = 0; i < sequence->count; i++) {
-    Term *term = sequence->term[i];
-    if (term->parser) term->value = TermEvaluate(term);
-    TermPassOn(term);
-  }
-  return sequence->term[sequence->count - 1]->value;
+  for (int d = 0; d < 3; d++) formula->workings->variables[NORMAL + d] = normal[d];
+  formula->workings->variables[TIME] = t;
+  const Outcome outcome = EvaluateTerms(formula, x);
+  return outcome.cropped ? ContinueImages(formula, x, outcome) : outcome.value;
 }
 
 PetscReal FormulaEvaluate(const Formula *formula, const PetscReal x[3], PetscReal t,

@@ -69,7 +69,7 @@ void FormulaNoteLapse(const Formula *formula, PetscReal value, const PetscReal x
 FormulaLapse FormulaTakeLapse(const Formula *formula);
 
 // Where it will mostly be evaluated. There, one body among hundreds in a min or max then costs
-// little more than it would alone.
+// little more than it would alone. An image that reaches one of its faces is continued past it.
 void FormulaSetBox(Formula *formula, PetscInt dim, const PetscReal lower[3],
                    const PetscReal upper[3]);
 

@@ -53,16 +53,24 @@ struct Formula {
   Term *terms;
   Sequence varying;
   PetscBool has_choice;
+  PetscInt dim; // of the box; 0 if there is none
+  Range box[3];
   Workings *workings;
 };
 
 PetscErrorCode FormulaCreate(Formula **formula);
 
-static inline double TermEvaluate(const Term *term) {
-  if (!term->shape) return mupEval(term->parser);
+// For a term with a parser. Returns whether it calls an image beyond its border.
+static inline PetscBool TermEvaluate(Term *term) {
+  if (!term->shape) {
+    term->value = mupEval(term->parser);
+    return PETSC_FALSE;
+  }
   int count;
-  const double *x = mupEvalMulti(term->parser, &count);
-  return ShapeDistance(term->shape, (double[]){x[0], x[1], count > 2 ? x[2] : 0});
+  const double *given = mupEvalMulti(term->parser, &count);
+  const double x[3] = {given[0], given[1], count > 2 ? given[2] : 0};
+  term->value = ShapeDistance(term->shape, x);
+  return ShapeIsCropped(term->shape, x);
 }
 
 // Hands an argument's value to its choice, or ends a choice.

@@ -67,3 +67,10 @@ int FacetCrossing(const Facet *facet, int dim, const double x[3]) {
   turns += EdgeCrossing(shadow[1], shadow[2]) + EdgeCrossing(shadow[2], shadow[0]);
   return turns * Inner(view.corner[0], view.normal) < 0 ? turns : 0;
 }
+
+int FacetStep(const Facet *facet, int dim, const double x[3]) {
+  const View view = ViewFrom(facet, x);
+  double turn[3];
+  Cross(view.corner[0], view.edge[0], turn);
+  return dim == 2 ? turn[2] > 0 : -(Inner(view.corner[0], view.normal) > 0);
+}

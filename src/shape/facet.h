@@ -17,3 +17,6 @@ double FacetSquaredDistance(const Facet *facet, const double x[3]);
 // 1 or -1, by the facet's orientation, if the ray from x crosses it; else 0. A ray through an edge
 // crosses just one of the facets that share it.
 int FacetCrossing(const Facet *facet, int dim, const double x[3]);
+
+// What the sum of those crossings gains, beside the facet, from being on x's side of it.
+int FacetStep(const Facet *facet, int dim, const double x[3]);

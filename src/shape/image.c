@@ -108,13 +108,13 @@ static double Interpolate(Image *image, const double x[3]) {
   return sum / STEPS_PER_VOXEL;
 }
 
-// A point that misses the border by round-off still belongs to the image.
 static double ImageDistance(Shape *shape, const double x[3]) {
   Image *image = (Image *)shape;
   double nearest[3];
   for (int d = 0; d < 3; d++) nearest[d] = PetscClipInterval(x[d], 0, image->voxels.size[d]);
-  const double value = Interpolate(image, nearest), beyond = SquaredGap(x, nearest);
-  return beyond < 1e-18 || isnan(value) ? value : sqrt(PetscSqr(PetscMax(value, 0)) + beyond);
+  const double value = Interpolate(image, nearest);
+  if (isnan(value) || !ShapeIsCropped(shape, x)) return value;
+  return sqrt(PetscSqr(PetscMax(value, 0)) + SquaredGap(x, nearest));
 }
 
 // The blocks that the image splits into, in turn; false past the last.
@@ -167,7 +167,8 @@ static void ImageRelease(Shape *shape) {
 Shape *ImageCreate(Voxels voxels) {
   Image *image = TextAllocate(sizeof *image);
   size_t tiles = 1;
-  image->shape = (Shape){voxels.dim, 0, ImageDistance, ImageRelease, ImageSurvey};
+  image->shape =
+      (Shape){voxels.dim, 0, ImageDistance, ImageRelease, ImageSurvey, image->voxels.size};
   image->voxels = voxels;
   for (int d = 0; d < 3; d++) tiles *= (size_t)(image->tiles[d] = voxels.size[d] / TILE + 1);
   image->tile = TextAllocate(tiles * sizeof *image->tile);

@@ -5,6 +5,7 @@
 #include "text/text.h"
 
 #define LARGEST_COORDINATE 1e30
+#define BORDER_SLACK 1e-9 // voxels: a point that misses an image by round-off belongs to it
 
 // The first member of each kind, which is one block from TextAllocate.
 struct Shape {
@@ -14,6 +15,7 @@ struct Shape {
   void (*release)(Shape *shape);                       // what the block points to
   // Collective, and optional: checks what was too large for one rank to read.
   PetscErrorCode (*survey)(Shape *shape, MPI_Comm comm, Line *fault);
+  const int *size; // of an image, along each axis; else null
 };
 
 typedef struct {

@@ -8,10 +8,10 @@
 // size, a facet that could improve the distance by only the tolerance is passed over.
 static const double ExactReach = 0.1, Tolerance = 1e-4;
 
-// A ball that holds no surface.
+// A ball of space, and the winding number in it.
 typedef struct {
   double x[3], radius;
-  PetscBool within;
+  int winding;
 } Clearing;
 
 typedef struct {
@@ -21,8 +21,11 @@ typedef struct {
   Branch root;
   PetscBool oriented;
   double exact_reach;
-  int last_nearest;
-  Clearing clearing;
+  // What the last queries found. The solver's come in clusters, as it takes slopes and bisects.
+  int nearest;
+  Clearing empty;  // holds no facet
+  Clearing lone;   // holds no facet but the nearest, whose step its winding leaves out
+  PetscBool wound; // whether that winding is known
 } Mesh;
 
 typedef struct {
@@ -30,10 +33,14 @@ typedef struct {
   const double *x;
   int nearest;
   double squared, cutoff; // the squared distance to it, and that of a box worth opening
+  double others;          // no other facet's is less
 } Search;
 
 static void Try(Search *search, int facet) {
+  if (facet == search->nearest) return;
   const double squared = FacetSquaredDistance(&search->mesh->facets[facet], search->x);
+  const double loser = PetscMax(squared, search->squared);
+  search->others = PetscMin(search->others, loser);
   if (squared >= search->squared) return;
   const PetscBool far = squared > PetscSqr(search->mesh->exact_reach);
   search->nearest = facet;
@@ -67,7 +74,10 @@ static void FindNearest(Search *search, Branch parent) {
   for (;;) {
     int next = 0;
     for (int b = 1; b < BRANCHES; b++) next = squared[b] < squared[next] ? b : next;
-    if (squared[next] >= search->cutoff) return;
+    if (squared[next] >= search->cutoff) {
+      search->others = PetscMin(search->others, squared[next]);
+      return;
+    }
     squared[next] = INFINITY;
     FindNearest(search, BranchOf(parent, next));
   }
@@ -105,27 +115,44 @@ static int Winding(const Mesh *mesh, Branch parent, const double x[3]) {
   return winding;
 }
 
-// Clearings that overlap are on the same side, which spares most rays.
-static PetscBool IsWithin(Mesh *mesh, const double x[3], double distance) {
-  Clearing *last = &mesh->clearing, own = {{x[0], x[1], x[2]}, distance, last->within};
-  if (last->radius == 0 ||
-      SquaredGap(x, last->x) >= PetscSqr((1 - 10 * Tolerance) * (last->radius + distance))) {
-    const int winding = Winding(mesh, mesh->root, x);
-    own.within = (mesh->oriented ? winding : winding % 2) != 0;
-  }
-  if (distance > 1e-10 * (mesh->exact_reach + sqrt(Inner(x, x)))) *last = own; // else in doubt
-  return own.within;
+// Most points are in a clearing, or their own overlaps one, and need no ray.
+static int FindWinding(const Mesh *mesh, const double x[3], double distance) {
+  const Clearing *empty = &mesh->empty, *lone = &mesh->lone;
+  if (mesh->wound && SquaredGap(x, lone->x) < PetscSqr(lone->radius))
+    return lone->winding + FacetStep(&mesh->facets[mesh->nearest], mesh->shape.dim, x);
+  if (empty->radius > 0 &&
+      SquaredGap(x, empty->x) < PetscSqr((1 - 10 * Tolerance) * (empty->radius + distance)))
+    return empty->winding;
+  return Winding(mesh, mesh->root, x);
+}
+
+// On the surface itself the side is a matter of round-off. And only if the facet reaches into the
+// lone clearing does its plane divide that, since its edges belong to other facets too.
+static void NoteWinding(Mesh *mesh, const double x[3], double distance, int winding) {
+  if (distance <= 1e-13 * (mesh->exact_reach + fabs(x[0]) + fabs(x[1]) + fabs(x[2]))) return;
+  mesh->empty = (Clearing){{x[0], x[1], x[2]}, distance, winding};
+  if (mesh->wound || distance >= mesh->lone.radius) return;
+  mesh->lone.winding = winding - FacetStep(&mesh->facets[mesh->nearest], mesh->shape.dim, x);
+  mesh->wound = PETSC_TRUE;
 }
 
 static double MeshDistance(Shape *shape, const double x[3]) {
   Mesh *mesh = (Mesh *)shape;
-  Search search = {mesh, x, 0, INFINITY, INFINITY};
-  Try(&search, mesh->last_nearest);
-  FindNearest(&search, mesh->root);
-  mesh->last_nearest = search.nearest;
+  Search search = {mesh, x, -1, INFINITY, INFINITY, INFINITY};
+  Try(&search, mesh->nearest);
+  const PetscBool settled =
+      sqrt(search.squared) + sqrt(SquaredGap(x, mesh->lone.x)) < mesh->lone.radius;
+  if (!settled) FindNearest(&search, mesh->root);
   const double distance = sqrt(search.squared);
-  // A face that two bodies share is no gap between them.
-  return IsWithin(mesh, x, distance) ? -PetscMax(distance, 1e-100) : distance;
+  const int winding = FindWinding(mesh, x, distance);
+  if (!settled) {
+    mesh->nearest = search.nearest;
+    mesh->lone = (Clearing){{x[0], x[1], x[2]}, (1 - 1e-6) * sqrt(search.others), 0};
+    mesh->wound = PETSC_FALSE;
+  }
+  NoteWinding(mesh, x, distance, winding);
+  // Never zero within: a face that two bodies share is no gap between them.
+  return (mesh->oriented ? winding : winding % 2) ? -PetscMax(distance, 1e-100) : distance;
 }
 
 static void MeshRelease(Shape *shape) {

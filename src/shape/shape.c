@@ -108,6 +108,12 @@ double ShapeDistance(Shape *shape, const double x[3]) {
   return shape->distance(shape, point);
 }
 
+PetscBool ShapeIsCropped(const Shape *shape, const double x[3]) {
+  for (int d = 0; shape->size && d < shape->dim; d++)
+    if (x[d] < -BORDER_SLACK || x[d] > shape->size[d] + BORDER_SLACK) return PETSC_TRUE;
+  return PETSC_FALSE;
+}
+
 uint64_t ShapeFingerprint(const Shape *shape) {
   return shape->hash;
 }

@@ -18,5 +18,8 @@ PetscBool ShapeFileExists(const char *path);
 // unreadable. The shape keeps what speeds up the next query nearby.
 double ShapeDistance(Shape *shape, const double x[3]);
 
+// Whether x lies beyond the border of an image, which says nothing of what is there.
+PetscBool ShapeIsCropped(const Shape *shape, const double x[3]);
+
 // Changes with the file's content.
 uint64_t ShapeFingerprint(const Shape *shape);

@@ -1,4 +1,4 @@
-#include "formula/formula.h"
+#include "formula/range.h"
 #include "harness.h"
 #include <string.h>
 
@@ -125,6 +125,18 @@ static void ABoxChangesNoValue(void **state) {
   }
 }
 
+// The line's speed is unbounded, which would keep every argument in play; a user's is not.
+static void ADefinedSpeedHasItsOwnRange(void **state) {
+  (void)state;
+  FormulaFault fault;
+  Range variables[VARIABLES] = {{1, 2}, [SPEED] = {-INFINITY, INFINITY}};
+  Formula *formula = Parse("speed*x", "-define_speed 3", &fault);
+  const Range range = TermRange(formula->varying.term[formula->varying.count - 1], variables);
+  assert_close(range.least, 3, 0);
+  assert_close(range.most, 6, 0);
+  assert_ok(FormulaDestroy(&formula));
+}
+
 static void KnowsWhatItDependsOn(void **state) {
   (void)state;
   const struct {
@@ -157,4 +169,5 @@ UNIT_TESTS(cmocka_unit_test(FollowsTheRulesOfArithmetic),
            cmocka_unit_test(RefusesWhatCouldBeMisread),
            cmocka_unit_test(DefinitionsBuildOnEachOther),
            cmocka_unit_test(EachDefinitionIsEvaluatedOnce), cmocka_unit_test(ABoxChangesNoValue),
-           cmocka_unit_test(KnowsWhatItDependsOn), cmocka_unit_test(WorksUpToTheStatedLength))
+           cmocka_unit_test(ADefinedSpeedHasItsOwnRange), cmocka_unit_test(KnowsWhatItDependsOn),
+           cmocka_unit_test(WorksUpToTheStatedLength))

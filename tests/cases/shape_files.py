@@ -1,0 +1,78 @@
+"""Shapes with known measures, and the files that hold them."""
+import io
+import struct
+import zlib
+
+import h5py
+import numpy as np
+
+
+def box(lower, upper):
+    """Twelve triangles that face outward."""
+    corners = np.array([[(lower, upper)[n >> d & 1][d] for d in range(3)] for n in range(8)], float)
+    faces = [(0, 2, 3, 1), (4, 5, 7, 6), (0, 1, 5, 4), (2, 6, 7, 3), (0, 4, 6, 2), (1, 3, 7, 5)]
+    return corners[[triangle for a, b, c, d in faces for triangle in ((a, b, c), (a, c, d))]]
+
+
+def globe(rings):
+    """The unit sphere in 4 rings² triangles, as scripts make it: those at the poles are degenerate,
+    and the seam closes only to round-off."""
+    polar, around = np.meshgrid(np.linspace(0, np.pi, rings + 1),
+                                np.linspace(0, 2 * np.pi, 2 * rings + 1), indexing="ij")
+    p = np.stack([np.sin(polar) * np.cos(around), np.sin(polar) * np.sin(around), np.cos(polar)], -1)
+    a, b, c, d = p[:-1, :-1], p[1:, :-1], p[1:, 1:], p[:-1, 1:]
+    return np.concatenate([np.stack(t, -2).reshape(-1, 3, 3) for t in ((a, b, c), (a, c, d))])
+
+
+def binary_stl(triangles, title=b""):
+    records = np.zeros(len(triangles), [("normal", "<f4", 3), ("x", "<f4", (3, 3)), ("end", "<u2")])
+    records["x"] = triangles
+    return title.ljust(80) + struct.pack("<I", len(triangles)) + records.tobytes()
+
+
+def text_stl(triangles, normal=" normal 0 0 -1"):
+    def facet(corners):
+        lines = "".join("   vertex {:.9e} {:.9e} {:.9e}\n".format(*corner) for corner in corners)
+        return f" facet{normal}\n  outer loop\n{lines}  endloop\n endfacet\n"
+    return f"solid my part\n{''.join(map(facet, triangles))}endsolid my part\n".encode()
+
+
+def table(header, rows):
+    lines = [header] * bool(header) + [",".join(map(str, row)) for row in rows]
+    return "".join(line + "\n" for line in lines)
+
+
+def chunk(kind, data):
+    return struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
+
+
+ADAM7 = [(0, 0, 8, 8), (4, 0, 8, 8), (0, 4, 4, 8), (2, 0, 4, 4), (0, 2, 2, 4), (1, 0, 2, 2),
+         (0, 1, 1, 2)]
+
+
+def png(mask, dark=0, light=255, colour_type=0, depth=8, extra=b"", interlaced=False):
+    """`mask` is indexed [y][x] with y upward. `dark` and `light` are the samples of a pixel."""
+    pixels = np.where(mask[::-1, :, None], dark, light).astype(">u2" if depth == 16 else "u1")
+    passes = [pixels[y::dy, x::dx] for x, y, dx, dy in (ADAM7 if interlaced else [(0, 0, 1, 1)])]
+    rows = b"".join(b"\0" + (np.packbits(row) if depth == 1 else row).tobytes()
+                    for part in passes for row in part if row.size)
+    header = struct.pack(">IIBBBBB", *mask.shape[::-1], depth, colour_type, 0, 0, interlaced)
+    return (b"\x89PNG\r\n\x1a\n" + chunk(b"IHDR", header) + extra +
+            chunk(b"IDAT", zlib.compress(rows)) + chunk(b"IEND", b""))
+
+
+def hdf5(data=None, **keywords):
+    """With the one dataset `scan`."""
+    content = io.BytesIO()
+    with h5py.File(content, "w") as file:
+        file.create_dataset("scan", data=data, **keywords)
+    return content.getvalue()
+
+
+def centres(counts, spacing=1):
+    """x, y and perhaps z of the cells, each indexed [z][y][x]."""
+    return np.meshgrid(*[(np.arange(n) + 0.5) * spacing for n in counts[::-1]], indexing="ij")[::-1]
+
+
+def ball_distance(points, centre, radius):
+    return np.sqrt(sum((x - c)**2 for x, c in zip(points, centre))) - radius
