@@ -14,7 +14,10 @@ typedef struct {
   char separator;
   int line, stray_line; // the current one, and the first before the table
   Excerpt stray;
+  int odd_column; // beside x and y alone, or -1: numbers in it may well be meant as radii
+  Excerpt odd_name;
   int point_line, comma_line; // the last with such a decimal mark
+  PetscBool comma_is_decimal; // one has been seen that could not set off thousands
   Ball *rows;
   int count;
   Line *fault;
@@ -48,7 +51,6 @@ static PetscBool HasBalls(const Table *table) {
   return table->column[RADIUS] >= 0 || table->column[DIAMETER] >= 0;
 }
 
-// Beside x and y alone, a column that is not understood may well be meant as the radius.
 static void TakeHeader(Table *table, const Row *row) {
   for (Meaning m = X; m < LABEL; m++) {
     const int column = table->column[m] = FindColumn(row, m, 0);
@@ -56,11 +58,9 @@ static void TakeHeader(Table *table, const Row *row) {
       ShapeRefuse(table->fault, "line %d names the column '%s' twice", table->line,
                   TextExcerpt(row->field[column]).text);
   }
-  const int odd = table->column[Z] >= 0 ? table->column[Z] : FindColumn(row, UNKNOWN, 0);
-  if (!HasBalls(table) && odd >= 0)
-    ShapeRefuse(table->fault,
-                "line %d has the column '%s' but no r: a polygon has x,y and balls have x,y[,z],r",
-                table->line, TextExcerpt(row->field[odd]).text);
+  if (HasBalls(table)) return;
+  table->odd_column = table->column[Z] >= 0 ? table->column[Z] : FindColumn(row, UNKNOWN, 0);
+  if (table->odd_column >= 0) table->odd_name = TextExcerpt(row->field[table->odd_column]);
 }
 
 static void RefuseStray(const Table *table) {
@@ -78,17 +78,26 @@ static void AssumeHeader(Table *table, int width) {
   memcpy(table->column, column, sizeof column);
 }
 
-static PetscBool IsNumbers(const Row *row) {
+static PetscBool HasNumber(const Row *row, int column) {
   double number;
+  return column >= 0 && column < row->count &&
+         ParseDecimal(row->field[column], strlen(row->field[column]), &number);
+}
+
+static PetscBool IsNumbers(const Row *row) {
   for (int i = 0; i < row->count; i++)
-    if (!ParseDecimal(row->field[i], strlen(row->field[i]), &number)) return PETSC_FALSE;
+    if (!HasNumber(row, i)) return PETSC_FALSE;
   return PETSC_TRUE;
 }
 
 // Among decimal points, 1,234 would be a thousand and more.
 static void CheckDecimalMark(Table *table, const char *field) {
   if (strchr(field, '.')) table->point_line = table->line;
-  if (strchr(field, ',')) table->comma_line = table->line;
+  const char *digits = field + strspn(field, "+-"), *comma = strchr(field, ',');
+  if (comma) table->comma_line = table->line;
+  if (comma &&
+      (table->separator == ';' || *digits == '0' || comma - digits > 3 || strlen(comma) != 4))
+    table->comma_is_decimal = PETSC_TRUE;
   if (table->point_line && table->comma_line)
     ShapeRefuse(table->fault,
                 "has a number with a point on line %d and one with a comma on line %d; use one "
@@ -118,6 +127,9 @@ static void TakeRow(Table *table, const Row *row) {
   if (row->count > table->width)
     ShapeRefuse(table->fault, "line %d has %d columns, where the table has %d", table->line,
                 row->count, table->width);
+  if (HasNumber(row, table->odd_column))
+    ShapeRefuse(table->fault, "has a column '%s' but no r: a polygon has x,y and balls x,y[,z],r",
+                table->odd_name.text);
   if (table->count == MOST_ROWS)
     ShapeRefuse(table->fault, "has more rows than the limit of %d", MOST_ROWS);
   if (HasFault(table->fault)) return;
@@ -127,9 +139,19 @@ static void TakeRow(Table *table, const Row *row) {
                                             : TakeNumber(table, row, DIAMETER) / 2;
 }
 
+// Not a row that starts with a spreadsheet's error, such as #DIV/0! or ####.
+static PetscBool IsComment(const char *line, char separator) {
+  Row row;
+  if (line[strspn(line, " \t")] != '#') return PETSC_FALSE;
+  RowSplit(line, separator, &row);
+  if (!HasNumber(&row, 1) || strchr(row.field[0], ' ')) return PETSC_TRUE;
+  const char *word = row.field[0] + (*row.field[0] == '#');
+  return *word != '#' && (*word < 'A' || *word > 'Z');
+}
+
 // Titles may stand above a header. NumPy writes the header as a comment.
 static void TakeLine(Table *table, const char *line) {
-  const PetscBool is_comment = line[strspn(line, " \t")] == '#';
+  const PetscBool is_comment = IsComment(line, table->separator);
   Row row;
   RowSplit(line + (is_comment ? strspn(line, " \t#") : 0), table->separator, &row);
   const PetscBool is_header =
@@ -165,7 +187,7 @@ Shape *ReadCsv(Bytes file, Line *fault) {
   char *text = TextDecode(file.data, file.size);
   if (!text) return ShapeRefuse(fault, "is not an STL, CSV, PNG or HDF5 file");
   const size_t room = PetscMin(strlen(text) / 2 + 1, MOST_ROWS);
-  Table table = {.rows = TextAllocate(room * sizeof(Ball)), .fault = fault};
+  Table table = {.odd_column = -1, .rows = TextAllocate(room * sizeof(Ball)), .fault = fault};
   for (char *line = text, *next; line && !HasFault(fault); line = next) {
     if ((next = strchr(line, '\n'))) *next++ = '\0';
     table.line++;
@@ -173,6 +195,11 @@ Shape *ReadCsv(Bytes file, Line *fault) {
   }
   free(text);
   if (!table.width && table.stray_line) RefuseStray(&table);
+  if (table.comma_line && !table.comma_is_decimal)
+    ShapeRefuse(
+        fault,
+        "line %d has a comma that may mark decimals or thousands; write decimals with a point",
+        table.comma_line);
   if (table.count == 0) ShapeRefuse(fault, "is empty: it has no rows of numbers");
   if (!HasFault(fault) && HasBalls(&table))
     return BallsCreate(table.column[Z] < 0 ? 2 : 3, table.rows, table.count);

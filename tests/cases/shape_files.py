@@ -19,7 +19,8 @@ def globe(rings):
     and the seam closes only to round-off."""
     polar, around = np.meshgrid(np.linspace(0, np.pi, rings + 1),
                                 np.linspace(0, 2 * np.pi, 2 * rings + 1), indexing="ij")
-    p = np.stack([np.sin(polar) * np.cos(around), np.sin(polar) * np.sin(around), np.cos(polar)], -1)
+    radius = np.sin(polar)
+    p = np.stack([radius * np.cos(around), radius * np.sin(around), np.cos(polar)], -1)
     a, b, c, d = p[:-1, :-1], p[1:, :-1], p[1:, 1:], p[:-1, 1:]
     return np.concatenate([np.stack(t, -2).reshape(-1, 3, 3) for t in ((a, b, c), (a, c, d))])
 
@@ -76,3 +77,7 @@ def centres(counts, spacing=1):
 
 def ball_distance(points, centre, radius):
     return np.sqrt(sum((x - c)**2 for x, c in zip(points, centre))) - radius
+
+
+FLUIDS = ("-inside_density 1 -outside_density 1 -inside_viscosity 1 -outside_viscosity 1 "
+          "-max_steps 0")
