@@ -13,7 +13,8 @@ typedef struct {
   double least, most;
 } Range;
 
-// The expression itself, a definition, a long min or max (a choice), or an argument of a choice.
+// The expression itself, a definition, a long min or max (a choice), an argument of a choice, or
+// the call of a shape.
 typedef struct Term {
   char name[128]; // by which other terms know it
   char *text;     // as its parser has it
@@ -22,6 +23,7 @@ typedef struct Term {
   double value;
   Range range;             // of its value in the region last looked at
   muParserHandle_t parser; // null in a choice
+  Shape *shape;            // in a call of one, whose parser gives the coordinates
   double sign, best;    // in a choice: 1 for min, -1 for max; the least of sign * argument so far
   struct Term *choice;  // of which this is an argument
   struct Term **inputs; // the terms that it uses
@@ -51,10 +53,25 @@ struct Formula {
   Term *terms;
   Sequence varying;
   PetscBool has_choice;
+  PetscInt dim; // of the box; 0 if there is none
+  Range box[3];
   Workings *workings;
 };
 
 PetscErrorCode FormulaCreate(Formula **formula);
+
+// For a term with a parser. Returns whether it calls an image beyond its border.
+static inline PetscBool TermEvaluate(Term *term) {
+  if (!term->shape) {
+    term->value = mupEval(term->parser);
+    return PETSC_FALSE;
+  }
+  int count;
+  const double *given = mupEvalMulti(term->parser, &count);
+  const double x[3] = {given[0], given[1], count > 2 ? given[2] : 0};
+  term->value = ShapeDistance(term->shape, x);
+  return ShapeIsCropped(term->shape, x);
+}
 
 // Hands an argument's value to its choice, or ends a choice.
 static inline void TermPassOn(Term *term) {
