@@ -1,9 +1,9 @@
-# make            builds build/meniscus, the library and the tools
+# make            builds build/meniscus, the library, the tools and the Python package in build/python
 # make run        solves and plots a case: CASE, RANKS, OPTIONS
 # make test       runs the tests; TEST="-k restart" goes to pytest
 # make verify     runs the accuracy studies; VERIFY goes to tests/verify/run.py
 # make bench      runs the benchmarks; BENCH goes to tests/bench/run.py
-# make install    installs under DESTDIR and PREFIX
+# make install    installs under DESTDIR and PREFIX; PYTHONDIR takes the Python package
 # make dist       packs the sources
 # make packages   installs the Debian packages that building and plotting need
 # make format     formats the C code; `make lint` checks all code, `make tidy/FILE` one C file
@@ -60,7 +60,9 @@ COMPILE = $(CC) $(LANGUAGE) $(TUNING) -fPIC -fvisibility=hidden $(INCLUDES) $(CP
 LINK = $(CC) $(CFLAGS) $(LDFLAGS)
 
 OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(wildcard src/*/*.c))
-TOOLS = $(patsubst src/tools/%.py,$(BUILD)/meniscus-%,$(wildcard src/tools/*.py))
+COMMANDS = export plot scale study
+TOOLS = $(COMMANDS:%=$(BUILD)/meniscus-%)
+MODULES = $(patsubst src/tools/%,%,$(wildcard $(addprefix src/tools/meniscus/,py.typed *.py */*.py)))
 UNIT_TESTS = $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/test_*.c))
 UNIT_SUPPORT = $(patsubst %.c,$(BUILD)/%.o,$(filter-out tests/unit/test_%,$(wildcard tests/unit/*.c)))
 BENCHMARKS = $(patsubst %.c,$(BUILD)/%,$(wildcard tests/bench/*.c))
@@ -82,11 +84,12 @@ $(BUILD)/flags: $(if $(filter install-file-file,$(MAKECMDGOALS)-$(origin NATIVE)
 	@$(if $(strip $(MISSING)),echo 'Cannot find $(strip $(MISSING)). On Debian or Ubuntu run' \
 	  '`make packages`; elsewhere see docs/clusters.md for PETSC_DIR.' >&2; exit 1)
 	@mkdir -p $(@D)
-	@echo '$(COMPILE) $(LINK) $(LIBS)' | cmp -s - $@ || echo '$(COMPILE) $(LINK) $(LIBS)' > $@
+	@echo '$(COMPILE) $(LINK) $(LIBS)' | cmp -s - $@ || { echo '$(COMPILE) $(LINK) $(LIBS)' > $@; \
+	  $(if $(QUIET),echo 'Building Meniscus in $(BUILD)';) }
 
 $(BUILD)/%.o: %.c $(BUILD)/flags
 	@mkdir -p $(@D)
-	@echo "  CC $<"
+	@$(if $(QUIET),,echo "  CC $<")
 	@$(COMPILE) -MMD -MP -c $< -o $@
 
 $(BUILD)/libmeniscus.a: $(OBJECTS)
@@ -110,9 +113,15 @@ $(BUILD)/tests/cases/faults.so: tests/cases/faults.c
 	@mkdir -p $(@D)
 	@$(CC) -Wall -Wextra -shared -fPIC $< -o $@
 
-$(BUILD)/meniscus-%: src/tools/%.py force
+$(addprefix $(BUILD)/python/,$(MODULES)): $(BUILD)/python/%: src/tools/%
 	@mkdir -p $(@D)
-	@sed '1s|.*|#!$(PYTHON)|' $< > $@.$$$$ && chmod +x $@.$$$$ && mv $@.$$$$ $@
+	@cp $< $@
+
+# The script of command $(1). It finds the package at $(2) from itself, so the two can move together.
+command = sed -e 's|@PYTHON@|$(PYTHON)|' -e "s|@COMMAND@|$(1)|" -e "s|@PACKAGE@|$(2)|" src/tools/command.in
+
+$(TOOLS): $(BUILD)/meniscus-%: $(addprefix $(BUILD)/python/,$(MODULES)) force
+	@$(call command,$*,python) > $@.$$$$ && chmod +x $@.$$$$ && mv $@.$$$$ $@
 
 clean:
 	rm -rf $(BUILD)
@@ -121,8 +130,8 @@ clean:
 
 # Running. A second make builds, as only it can see the packages that the first installed.
 
-prepare = $(if $(PETSC_DIR),,sh src/tools/packages.sh $(1) &&) $(MAKE) $(2)
-script = MENISCUS_BUILD=$(BUILD) PYTHONPATH=tests/cases:tests/verify:$$PYTHONPATH $(PYTHON)
+prepare = $(if $(PETSC_DIR),,sh src/tools/packages.sh $(1) $(BUILD)/packages.log &&) $(MAKE) $(2)
+script = MENISCUS_BUILD=$(BUILD) PYTHONPATH=$(BUILD)/python:tests/cases:tests/verify:$$PYTHONPATH $(PYTHON)
 TEST_JOBS ?= $$($(PYTHON) -c 'import xdist; print("-n 2 --dist loadfile")' 2>/dev/null)
 RESULTS = output/$(basename $(notdir $(CASE)))
 
@@ -132,10 +141,10 @@ LAUNCH = OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OPENBLAS_NUM_
   OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_mpi_yield_when_idle=$$(($(RANKS) > $$(nproc)))
 
 packages:
-	@sh src/tools/packages.sh build
+	@sh src/tools/packages.sh build $(BUILD)/packages.log
 
 run:
-	@+$(call prepare,build,all)
+	@+$(call prepare,build,all QUIET=1)
 	@$(LAUNCH) $(MPIRUN) -n $(RANKS) $(BUILD)/meniscus $(CASE) -output $(RESULTS) \
 	  $(if $(filter -restart,$(OPTIONS)),,-overwrite) $(OPTIONS)
 	@$(BUILD)/meniscus-plot $(RESULTS) $(if $(PETSC_DIR),|| true)
@@ -154,9 +163,21 @@ bench:
 
 # Installing
 
+# Where this Python looks for packages under PREFIX, if it does; else the usual place there.
+PYTHONDIR ?= $(shell $(or $(PYTHON),false) -c 'import os, site, sys; \
+  lib = os.path.abspath(sys.argv[1]) + "/lib/"; \
+  print(*[path for path in site.getsitepackages() if path.startswith(lib)][:1] or \
+  [lib + "python%d.%d/site-packages" % sys.version_info[:2]])' "$(PREFIX)" || echo "$(PREFIX)/lib/python")
+
 install: all
 	install -d $(foreach part,bin include lib/pkgconfig share/meniscus/options,"$(DESTDIR)$(PREFIX)/$(part)")
-	install $(BUILD)/meniscus $(TOOLS) "$(DESTDIR)$(PREFIX)/bin"
+	install $(BUILD)/meniscus "$(DESTDIR)$(PREFIX)/bin"
+	@set -e; package="$$(realpath -ms "$(PYTHONDIR)")"; bin="$(DESTDIR)$(PREFIX)/bin"; \
+	for file in $(MODULES); do install -D -m 644 src/tools/$$file "$(DESTDIR)$$package/$$file"; done; \
+	for name in $(COMMANDS); do \
+	  $(call command,$$name,$$(realpath -m --relative-to "$$bin" "$(DESTDIR)$$package")) \
+	  | install /dev/stdin "$$bin/meniscus-$$name"; done; \
+	echo "The Python package is in $$package"
 	install -m 644 include/meniscus.h "$(DESTDIR)$(PREFIX)/include"
 	install -m 644 options/* "$(DESTDIR)$(PREFIX)/share/meniscus/options"
 	install $(BUILD)/libmeniscus.so "$(DESTDIR)$(PREFIX)/lib/libmeniscus.so.$(VERSION)"
@@ -170,7 +191,8 @@ install: all
 
 dist:
 	tar -czf meniscus-$(VERSION).tar.gz --transform 's|^|meniscus-$(VERSION)/|' --owner 0 --group 0 \
-	  --exclude __pycache__ $(wildcard makefile README.md docs include options src tests \
+	  --exclude __pycache__ --exclude '*.egg-info' --exclude src/tools/build \
+	  $(wildcard makefile README.md docs include options src tests \
 	  output/.gitkeep .ci .clang-* .flake8 .gitignore)
 
 # Checking the code
@@ -181,7 +203,8 @@ format:
 lint: $(addprefix tidy/,$(filter %.c,$(C_FILES)))
 	@clang-format --dry-run --Werror $(C_FILES)
 	flake8
-	mypy --strict --ignore-missing-imports --allow-untyped-calls --cache-dir $(BUILD)/mypy src/tools
+	mypy --strict --ignore-missing-imports --allow-untyped-calls --cache-dir $(BUILD)/mypy \
+	  src/tools/meniscus
 	shellcheck .ci/run src/tools/*.sh tests/install/*.sh docs/*.sh
 
 tidy/%: force

@@ -1,22 +1,24 @@
 """meniscus-plot and meniscus-scale."""
-import importlib.util
-import sys
+import shutil
 
 import numpy as np
 import pytest
-from harness import BUILD, ROOT, Result, launch, read_csv, run
+from harness import BUILD, ENVIRONMENT, Result, launch, read_csv, run
 from PIL import Image
-from runs import DROP, IN_3D
+from runs import DATA, DROP, IN_3D
+from synthetic import distance, meniscus, stretched, uniform, write_frame
+
+from meniscus.commands.plot_options import parse
+from meniscus.drawing.album import Album
+from meniscus.drawing.curves import draw_bodies, draw_history
+from meniscus.drawing.fields import Look, Shot, raster
+from meniscus.drawing.flow import lattice, trace
+from meniscus.drawing.plane import Cut, Plane
+from meniscus.drawing.scene import set_scene
+from meniscus.table import read_reference
 
 PLOT, SCALE = BUILD / "meniscus-plot", BUILD / "meniscus-scale"
-
-
-@pytest.fixture(scope="module")
-def plot():
-    specification = importlib.util.spec_from_file_location("plot", ROOT / "src/tools/plot.py")
-    module = sys.modules["plot"] = importlib.util.module_from_spec(specification)
-    specification.loader.exec_module(module)
-    return module
+BOX = [uniform(0, 1, 20), uniform(-1, 1, 40)]
 
 
 @pytest.fixture(scope="module")
@@ -25,7 +27,7 @@ def flat(tmp_path_factory):
 
 
 def test_plot_writes_pictures_and_an_animation(flat):
-    process = launch([PLOT, flat, "--animate"])
+    process = launch([PLOT, flat, "--animate", "--dpi", "50"])
     assert process.returncode == 0 and not process.stderr
     assert process.stdout.endswith(f"{flat / 'fields.png'}\n")
     for name in "fields.png", "history.png":
@@ -33,40 +35,103 @@ def test_plot_writes_pictures_and_an_animation(flat):
     assert Image.open(flat / "fields.gif").n_frames == 2
 
 
-def test_runs_and_references_are_overlaid(plot, flat, tmp_path):
+def test_every_kind_of_picture_is_written(tmp_path):
+    folder = shutil.copytree(DATA / "format-1" / "planar", tmp_path / "old")
+    (folder / "bodies.csv").write_text("t,body,volume\n0,1,2\n")
+    process = launch([PLOT, folder, "--fields", "vorticity", "--streamlines", "--relative",
+                      "--outlines", "--bodies", "--columns", "volume", "--format", "pdf,svg",
+                      "--zoom", "-0.5,1,0,1", "--output", tmp_path])
+    assert process.returncode == 0 and not process.stderr
+    for name in "fields", "outlines", "bodies", "history":
+        assert (tmp_path / f"{name}.pdf").read_bytes().startswith(b"%PDF")
+    assert "vorticity" in (tmp_path / "fields.svg").read_text()
+
+
+def test_mp4_is_written_or_refused_for_want_of_ffmpeg(flat, tmp_path):
+    command = [PLOT, flat, "--format", "mp4", "--dpi", "41", "--columns", "dt", "--fields", "u",
+               "--output", tmp_path]
+    refused = launch(command, env={**ENVIRONMENT, "PATH": str(tmp_path)})
+    assert refused.returncode == 2 and "ffmpeg" in refused.stderr and not list(tmp_path.iterdir())
+    if shutil.which("ffprobe"):
+        assert launch(command).returncode == 0
+        assert launch(["ffprobe", "-v", "error", "-show_entries", "stream=nb_frames", "-of",
+                       "csv=p=0", tmp_path / "fields.mp4"]).stdout == "2\n"
+
+
+def test_the_abbreviations_of_release_0_1_hold():
+    arguments = parse(["run", "--c", "dt", "--r=a.csv", "--s", "z=-1e-3", "--a"], None)
+    assert (arguments.columns, arguments.slice, arguments.films) == (["dt"], (2, -1e-3), ["gif"])
+
+
+def test_runs_and_references_are_overlaid(flat, tmp_path):
     (tmp_path / "paper.csv").write_text("\ufefft, yc\r\n0, 0.5\r\n1, 0.75\r\n2", encoding="utf-8")
-    history = plot.read_table(flat / "history.csv")
-    reference = plot.read_reference(tmp_path / "paper.csv", history)
-    axes = plot.draw_history({"a": history, "_b": history}, {"paper": reference}, None).axes[0]
-    assert axes.get_title() == "centroid_y" and len(axes.get_legend().get_texts()) == 3
-    assert [list(line.get_ydata()) for line in axes.lines] == [
+    history = meniscus.load(flat).history
+    reference = read_reference(tmp_path / "paper.csv", history)
+    figure = draw_history({"a": history, "_b": history}, {"paper": reference})
+    assert figure.axes[0].get_ylabel() == "centroid, y" and len(figure.legends[0].get_texts()) == 3
+    assert [list(line.get_ydata()) for line in figure.axes[0].lines] == [
         *[list(Result(flat).history["centroid_y"])] * 2, [0.5, 0.75]]
 
 
-def radii(plane, centre):
-    """How far from `centre` the drawn interface lies."""
-    x, y = np.meshgrid(*plane.centres())
-    near = abs(plane.level_set) < 0.1
-    return np.hypot(x - centre[0], y - centre[1])[near] - plane.level_set[near]
+def test_noise_in_the_volume_is_not_magnified():
+    table = meniscus.Table(t=np.arange(2.0), volume=np.array([2 - 1e-9, 2 + 1e-9]))
+    assert draw_history({"run": table}, {}).axes[0].get_ylim() == pytest.approx((1.98, 2.02))
 
 
-def test_a_slice_in_3d_passes_through_the_body(plot, tmp_path):
+def test_columns_and_bodies_are_drawn_as_they_are():
+    table = meniscus.Table(t=np.arange(3.0), a_p=np.array([np.nan, 4, np.nan]),
+                           body=np.array([1, 2, 1]), volume=np.array([5.0, 6, 7]))
+    line, = draw_history({"run": table}, {}, ["a_p"], against="volume").axes[0].lines
+    assert list(line.get_xydata()[1]) == [6, 4] and line.get_markevery() == [1]
+    lines = draw_bodies({"run": table}, ["volume"], False).axes[0].lines
+    assert [line.get_xydata().tolist() for line in lines] == [[[0, 5], [2, 7]], [[1, 6]]]
+
+
+def test_a_slice_in_3d_passes_through_the_body(tmp_path):
     run(DROP, IN_3D, "-max_steps 1", output=tmp_path)
-    path = plot.list_frames(tmp_path)[0][1]
-    for asked, centre in (None, (0.5, 0.6)), ("x", (0.6, 0.45)), ("y=0.6", (0.5, 0.45)):
-        plane = plot.read_plane(path, plot.choose_slice(path, asked))
-        assert radii(plane, centre) == pytest.approx(0.33, abs=0.02)
-    with pytest.raises(plot.Refusal, match="the box spans 0 to 0.9"):
-        plot.choose_slice(path, "z=2")
+    frame = meniscus.load(tmp_path).frames[0]
+    for cut, centre in (Cut(), (0.5, 0.6)), (Cut(0), (0.6, 0.45)), (Cut(1, 0.6), (0.5, 0.45)):
+        points = Plane(frame, cut).interface.points
+        assert distance(*(points - centre).T) == pytest.approx(0.33, abs=0.02)
+    with pytest.raises(meniscus.Error, match="the box spans 0 to 0.9"):
+        Plane(frame, Cut(2, 2))
+    assert launch([PLOT, tmp_path, "--surface", "--columns", "dt", "--fields", "w",
+                   "--dpi", "50"]).returncode == 0
+    red, _, blue, _ = np.asarray(Image.open(tmp_path / "surface.png"), int).T
+    assert np.ptp(blue[blue > red + 30]) > 80  # the drop is there, and shaded
 
 
-def test_an_axisymmetric_picture_is_mirrored(plot, tmp_path):
-    run(DROP, "-axisymmetric -gravity 0,-1 -interface sqrt(x^2+(y-0.6)^2)-0.3 -max_steps 1",
-        output=tmp_path)
-    plane = plot.read_plane(plot.list_frames(tmp_path)[-1][1], None)
-    assert plane.edges[0] == pytest.approx(np.linspace(-1, 1, 35))
-    assert radii(plane, (0, 0.6)) == pytest.approx(0.3, abs=0.01)
-    assert plane.velocity[0].any() and np.all(plane.velocity[0] == -plane.velocity[0][:, ::-1])
+def test_an_axisymmetric_picture_is_mirrored_and_its_jump_is_sharp(tmp_path):
+    frame = write_frame(tmp_path, BOX, lambda x, y: distance(x, y) - 0.6, axisymmetric=1,
+                        velocity=lambda x, y: (x, -2 * y),
+                        pressure=lambda x, y: 5.0 * (distance(x, y) < 0.6))
+    axes = Album(Look(["u"])).fields({"run": meniscus.load(tmp_path)}).axes[0]
+    assert axes.get_xlim() == (-1, 1)
+    shot = Shot("run", Plane(frame, mirrors=("xmin",)), np.array([[-1, 1], [-1, 1]]))
+    x, y = np.meshgrid(*lattice(shot.view, (200, 200)))
+    assert raster(shot, "u", (200, 200))[abs(x) > 0.025] == pytest.approx(x[abs(x) > 0.025])
+    clear = abs(distance(x, y) - 0.6) > 0.002
+    assert raster(shot, "pressure", (200, 200))[clear] == pytest.approx(
+        5 * (distance(x, y) < 0.6)[clear])
+    assert distance(*set_scene(frame).interface[0].T) == pytest.approx(0.6, abs=1e-3)
+
+
+def test_streamlines_of_a_vortex_are_circles_outside_the_solid(tmp_path):
+    frame = write_frame(tmp_path, [BOX[1]] * 2, lambda *_: 1, velocity=lambda x, y: (3 - y, x),
+                        solid=lambda x, y: distance(x, y) - 0.4)
+    lines = trace(Plane(frame), frame.grid.box, np.array([2, 2]), observer=(3, 0))
+    radii = [distance(*line.T) for line in lines]
+    assert len(lines) > 4 and max(map(np.ptp, radii)) < 0.01 and min(map(min, radii)) > 0.39
+
+
+def test_a_film_follows_the_core_of_a_moving_grid(tmp_path):
+    for t in 0, 7:
+        write_frame(tmp_path, [stretched(0, 1, 8), stretched(0, 1, 8) + t], step=t, t=t,
+                    level_set=lambda x, y: distance(x - 0.5, y - 0.5 - t) - 0.3,
+                    core=[0, 1, t, t + 1])
+    figures = Album(Look(["fluids"])).fields_film("run", meniscus.load(tmp_path))
+    assert [figure.axes[0].get_ylim() for figure in figures] == [
+        pytest.approx((t - 0.15, t + 1.15)) for t in (0, 7)]
 
 
 def test_plot_refuses_a_folder_without_a_run(tmp_path):

@@ -18,6 +18,9 @@ use() {
   meniscus-plot output/hysing-1
   test -s output/hysing-1/fields.png
   meniscus-scale "$prefix/share/meniscus/options/hysing-1.opts" --ranks 1 --steps 2
+  meniscus-export output/hysing-1 bubble.vtk
+  meniscus-study "$prefix/share/meniscus/options/inclusion.opts" --grids 16,32
+  find "$prefix/lib" -name py.typed | grep -q /meniscus/
 
   # The library exports what its header declares, and nothing else.
   diff <(nm -D --defined-only "$prefix/lib/libmeniscus.so" | awk '{print $3}' | sort) \
@@ -43,6 +46,15 @@ rm -rf "$archive" "${scratch:?}/${archive%.tar.gz}" "$scratch/stage"
 echo "== From a clone, for any processor"
 git clone -q "file://$repository" "$scratch/clone"
 make -C "$scratch/clone" install PREFIX="$scratch/second" NATIVE=0
+/usr/bin/python3 -m venv --without-pip --system-site-packages "$scratch/python"
+"$scratch/python/bin/python" -m pip install -q --no-index --no-build-isolation --no-deps \
+  "$scratch/clone/src/tools"
 rm -rf "$scratch/clone"
 (use "$scratch/second")
-echo "Both installations work."
+
+echo "== The Python package alone, through pip"
+cd "$scratch"
+python/bin/meniscus-export "$repository/tests/cases/data/format-1/planar" drops.csv
+test -s drops.csv
+find python -name py.typed | grep -q /meniscus/
+echo "All three installations work."

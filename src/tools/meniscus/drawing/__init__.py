@@ -1,0 +1,1 @@
+"""Pictures of runs. Each `draw_` function returns a matplotlib figure, or fills given axes."""

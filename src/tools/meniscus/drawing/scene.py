@@ -1,0 +1,150 @@
+"""Shaded pictures of the interface and solids in 3D."""
+from __future__ import annotations
+
+import itertools
+from typing import Any, NamedTuple, Sequence
+
+import numpy as np
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from mpl_toolkits.mplot3d.art3d import Poly3DCollection
+from mpl_toolkits.mplot3d.proj3d import proj_transform
+
+from ..contours import zero_curves
+from ..errors import Error
+from ..frame import Frame
+from ..grid import AXES, Array
+from ..surfaces import Mesh, clip_surface, empty_mesh, normals, revolve, tidy, zero_surface
+from .style import DPI, SOLID, literal, scale_axis
+from .view import Zoom, choose_view, union
+
+FLUID = "#4f9bd9"
+FACETS = 12000  # so many look smooth
+CAMERA = (20.0, -60.0)  # elevation and azimuth in degrees
+
+
+class Scene(NamedTuple):
+    interface: Mesh
+    solid: Mesh
+    view: Array
+
+
+def solid_surface(frame: Frame) -> Mesh:
+    """A solid that touches the sides of a box is left open there."""
+    if "solid" not in frame:
+        return empty_mesh()
+    grid, nodal = frame.grid, frame.grid.on_nodes(frame["solid"])
+    return zero_surface(grid, nodal) if grid.dimension == 3 else revolve(zero_curves(grid, nodal))
+
+
+def reflect(points: Array, axis: int, place: float) -> Array:
+    return np.where(np.arange(3) == axis, 2 * place - points, points)
+
+
+def doubled(mesh: Mesh, axis: int, place: float) -> Mesh:
+    points, triangles = mesh
+    return tidy(np.vstack([points, reflect(points, axis, place)]),
+                np.vstack([triangles, triangles[:, ::-1] + len(points)]))
+
+
+def set_scene(frame: Frame, mirrors: Sequence[str] = (), zoom: Zoom = None) -> Scene:
+    grid = frame.grid
+    if grid.dimension == 2 and not grid.axisymmetric:
+        raise Error("--surface needs a 3D or an axisymmetric run")
+    interface = frame.interface().revolved()
+    meshes = [(interface.points, interface.cells), solid_surface(frame)]
+    boxes = [grid.box, grid.box if frame.core is None else frame.core]
+    if grid.axisymmetric:
+        boxes = [np.array([[-radius, radius], y, [-radius, radius]]) for (_, radius), y in boxes]
+    for side in mirrors:
+        axis = AXES.index(side[0])
+        if not grid.axisymmetric or axis == 1:
+            place = boxes[0][axis, int(side.endswith("max"))]
+            meshes = [doubled(mesh, axis, place) for mesh in meshes]
+            boxes = [union([box, reflect(box.T, axis, place).T]) for box in boxes]
+    return Scene(meshes[0], meshes[1], choose_view(zoom, boxes[0], boxes[1], meshes[0][0]))
+
+
+def cropped(mesh: Mesh, view: Array) -> Mesh:
+    for axis, (low, high) in enumerate(view):
+        for sign, end in (1, low), (-1, high):
+            if np.any((distance := sign * (mesh[0][:, axis] - end)) < 0):
+                mesh = clip_surface(*mesh, distance)
+    return mesh
+
+
+def facets(mesh: Mesh) -> tuple[Array, Array]:
+    """The corners and unit normals of triangles. matplotlib gives each one colour, so those of a
+    coarse mesh are split, with normals that vary smoothly over them."""
+    points, triangles = mesh
+    at_points = np.zeros(points.shape)
+    np.add.at(at_points, triangles, normals(points, triangles)[:, None])
+    corners = np.hstack([points, unit(at_points)])[triangles]
+    while 0 < len(corners) < FACETS:
+        middles = (corners + np.roll(corners, -1, axis=1)) / 2
+        corners = np.vstack([middles, *(
+            np.stack([corners[:, n], middles[:, n], middles[:, n - 1]], axis=1) for n in range(3))])
+    return corners[..., :3], unit(corners[..., 3:].sum(axis=1))
+
+
+def unit(vectors: Array) -> Array:
+    length = np.linalg.norm(vectors, axis=-1, keepdims=True)
+    return np.asarray(vectors / np.where(length > 0, length, 1))
+
+
+def direction(elevation: float, azimuth: float) -> Array:
+    up, around = np.radians([elevation, azimuth])
+    return np.array([np.cos(up) * np.cos(around), np.cos(up) * np.sin(around), np.sin(up)])
+
+
+def shade(normal: Array, colour: str, gloss: float, camera: Sequence[float]) -> Array:
+    """Blinn and Phong's model, lit from the camera's upper left. Both sides of a sheet are lit."""
+    eye, light = direction(*camera), direction(camera[0] + 30, camera[1] - 30)
+    normal = normal * np.where(normal @ eye < 0, -1, 1)[:, None]
+    diffuse = 0.42 + 0.62 * np.clip(normal @ light, 0, 1)
+    shine = gloss * np.clip(normal @ unit(eye + light), 0, 1)**40
+    return np.asarray(np.clip(diffuse[:, None] * to_rgb(colour) + shine[:, None], 0, 1))
+
+
+def upward_axis(frame: Frame) -> int:
+    """That of symmetry or of gravity, or else z."""
+    if frame.grid.axisymmetric:
+        return 1
+    try:
+        return frame.weight.axis if frame.weight else 2
+    except Error:
+        return 2
+
+
+def paint_scene(axes: Any, scene: Scene, up: int, camera: Sequence[float] = CAMERA) -> None:
+    """Faces of a solid that look away are left out, which opens a channel to the eye."""
+    order = np.roll(range(3), 2 - up)  # keeps the axes right-handed
+    (drop, drop_normal), (solid, solid_normal) = (
+        (array[..., order] for array in facets(cropped(mesh, scene.view))) for mesh in scene[:2])
+    facing = solid_normal @ direction(*camera) > -0.05
+    colours = np.vstack([shade(drop_normal, FLUID, 0.45, camera),
+                         shade(solid_normal[facing], SOLID, 0.05, camera)])
+    if len(colours):  # one collection, so that its triangles are sorted by depth together
+        axes.add_collection3d(Poly3DCollection(
+            np.vstack([drop, solid[facing]]), facecolors=colours, edgecolors=colours,
+            linewidths=0.25, rasterized=True))
+    view = scene.view[order]
+    sides = np.ptp(view, axis=1)
+    axes.set(xlim=view[0], ylim=view[1], zlim=view[2], proj_type="ortho")
+    axes.set_box_aspect(sides)
+    axes.view_init(*camera)
+    for axis, number, side in zip((axes.xaxis, axes.yaxis, axes.zaxis), order, sides):
+        scale_axis(axis, AXES[number], [np.abs(view).max()], 3.4 * side / np.linalg.norm(sides))
+        axis.set_pane_color((0.97, 0.97, 0.97, 1))
+        axis.labelpad = 8
+
+
+def draw_scene(name: str, frame: Frame, scene: Scene, camera: Sequence[float] = CAMERA) -> Any:
+    figure: Any = Figure(figsize=(6.8, 6.8), dpi=DPI)
+    axes = figure.add_axes((0.1, 0.1, 0.74, 0.74), projection="3d")
+    paint_scene(axes, scene, upward_axis(frame), camera)
+    corners = np.array(list(itertools.product(axes.get_xlim(), axes.get_ylim(), axes.get_zlim())))
+    top = axes.transLimits.transform(np.transpose(proj_transform(*corners.T, axes.get_proj())[:2]))
+    axes.text2D(0.5, top[:, 1].max() + 0.04, f"{literal(name)}, t = {frame.t:.6g}", ha="center",
+                transform=axes.transAxes)
+    return figure
