@@ -164,8 +164,11 @@ PetscErrorCode MoveInterface(const State *state, const Step *step, PetscReal *co
   PetscReal *band_velocity;
 
   PetscFunctionBeginUser;
-  if (level_set->problem->order == 2 && level_set->travel > REDISTANCE_TRAVEL) {
-    PetscCall(LevelSetRedistance(level_set, step->t));
+  // The cells beside a contact line's patch must be a distance too, or the seam passes for
+  // curvature.
+  if (level_set->problem->order == 2 &&
+      (level_set->travel > REDISTANCE_TRAVEL || level_set->has_line > 0)) {
+    PetscCall(LevelSetRedistance(level_set, step->t, level_set->travel <= REDISTANCE_TRAVEL));
     PetscCall(LevelSetRunOn(level_set, NULL, step->t));
     PetscCall(LevelSetUpdateBand(level_set, step->t));
     PetscCall(LevelSetUpdateGeometry(level_set));

@@ -64,6 +64,7 @@ FlowStorage FlowGetStorage(Flow *flow) {
   StoreNumber(&storage, "mean_speed_growth", &flow->state.pace.speed_growth);
   StoreNumber(&storage, "mean_speed_bend", &flow->state.pace.speed_bend);
   StoreNumber(&storage, "mean_curvature", &flow->state.pace.curvature);
+  StoreNumber(&storage, "has_contact_line", &flow->level_set.has_line);
   StoreTables(&flow->state.bodies, storage.table);
   return storage;
 }

@@ -112,6 +112,7 @@ static PetscErrorCode AddCuts(const LevelSet *level_set, Location location, Pets
       Cut *cut = &ListLast(*cuts);
       *cut = (Cut){.location = location, .axis = axis, .at = {i, at[1], at[2]}, .node = n};
       Locate(level_set, phi, cut);
+
       if (location == CENTRE) cut->contact = AddContactAngles(level_set, cut->s, t, &cut->geometry);
       if (location == CENTRE && level_set->problem->order == 2) SetSharedForce(level_set, t, cut);
       cut->tension = SetTraction(level_set, t, cut);

@@ -21,8 +21,8 @@ void WallRowsApply(const LevelSet *level_set, PetscBool with_sources, PetscReal 
   const AffineRows *apertures = &level_set->walls.stencils->apertures;
   for (PetscInt n = 0; n < links->count; n++) {
     const WallLink *link = &links->item[n];
-    const PetscReal phi = level_set->face[link->component][link->node],
-                    velocity = with_sources ? link->velocity : 0;
+    const PetscReal phi = level_set->face[link->component][link->node];
+    const PetscReal velocity = with_sources ? link->velocity : 0;
     const PetscReal clear = level_set->problem->order == 1
                                 ? 0
                                 : 1 - Fade(fabs(phi) / level_set->grid->h[link->axis], 1, 2);

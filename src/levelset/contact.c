@@ -54,8 +54,14 @@ static PetscReal PatternAngle(const Grid *grid, const Wall *wall, const ContactL
 PetscReal ContactAngle(const LevelSet *level_set, const Wall *wall, const PetscReal s[3],
                        const PetscReal n[3], PetscReal t) {
   const ContactLine line = LineNear(level_set->grid, wall, s, 0, n);
+  PetscReal held[3] = {s[0], s[1], s[2]}; // one point for all of a line's cuts, half a cell up
+  for (PetscInt d = 0; d < level_set->grid->dim; d++)
+    held[d] += PetscClipInterval((0.5 * wall->cell - wall->distance) *
+                                     (wall->normal[d] - line.cosine / line.sine * line.forward[d]) /
+                                     level_set->grid->h[d],
+                                 -2, 2);
   const PetscReal lead =
-      HoldsLines(wall->face) ? InterpolateLinear(level_set->grid, level_set->lead, s) : 0;
+      HoldsLines(wall->face) ? InterpolateLinear(level_set->grid, level_set->lead, held) : 0;
   return PetscClipInterval(PatternAngle(level_set->grid, wall, &line, t, &(PetscReal){0}) + lead, 0,
                            PETSC_PI);
 }

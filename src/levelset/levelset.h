@@ -19,6 +19,7 @@ typedef struct {
   PetscReal *phi;        // negative inside
   PetscReal cap;         // |phi| beyond the band
   PetscReal travel;      // cells that the interface has moved since it was last redistanced
+  PetscReal has_line;    // 1 if the interface meets a wall that is no mirror, else 0
   IntList band;          // this rank's cells whose value can change
   PetscReal *smoothness; // 1 where high-order interpolation of phi can be trusted, 0 at a kink
   PetscReal *face[3];    // phi on the faces
@@ -40,8 +41,9 @@ PetscErrorCode LevelSetLetIn(LevelSet *level_set, PetscReal *const u[3], PetscRe
 // A few pseudo-time steps of phi_s + sign(phi) (|grad phi| - 1) = 0, with subcell resolution.
 PetscErrorCode LevelSetRelaxToDistance(LevelSet *level_set, PetscReal t);
 
-// Replaces phi with the distance to the zero level of its own quintic interpolant.
-PetscErrorCode LevelSetRedistance(LevelSet *level_set, PetscReal t);
+// Replaces phi with the distance to the zero level of its own quintic interpolant. A `gentle` pass
+// leaves phi as it is where that cannot be trusted, and so may be repeated at every step.
+PetscErrorCode LevelSetRedistance(LevelSet *level_set, PetscReal t, PetscBool gentle);
 
 // Writes the capped distance to the zero level of a formula on the rank's cells. `misses_body`, if
 // given, tells whether the formula encloses a region that holds no cell centre.

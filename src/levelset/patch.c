@@ -1,9 +1,7 @@
 #include "levelset/patch.h"
 #include "grid/cholesky.h"
 
-// In cells: of the points that are fitted, and of the run after which a patch turns into the wall.
-#define RADIUS 2.97
-#define RUN 4.0
+#define RADIUS 2.97 // of the points that are fitted, in cells
 
 static void ToFrame(const Patch *patch, const PetscReal x[3], PetscReal local[3]) {
   for (PetscInt d = 0; d < 3; d++) local[d] = Dot(patch->frame[d], x) / patch->cell;
@@ -81,7 +79,7 @@ PetscReal PatchIsUnreal(const Patch *patch, const PetscReal x[3]) {
 
 // For a sphere F = d + k d^2 / 2 and |grad F| = 1 + k d, up to a common factor.
 PetscReal PatchDistance(const Patch *patch, const PetscReal x[3]) {
-  const PetscReal *c = patch->coefficient, *n = patch->frame[2], *e = patch->wall.normal;
+  const PetscReal *c = patch->coefficient;
   const PetscReal k = (c[2] + c[4]) / (PetscReal)(patch->dim - 1), cross = PETSC_SQRT2 / 2 * c[5];
   PetscReal y[3], basis[PATCH_TERMS];
   ToFrame(patch, x, y);
@@ -91,11 +89,5 @@ PetscReal PatchDistance(const Patch *patch, const PetscReal x[3]) {
   const PetscReal gradient[3] = {c[1] + c[2] * y[0] + cross * y[1],
                                  c[3] + c[4] * y[1] + cross * y[0], 1 + k * y[2]};
   const PetscReal squared = Dot(gradient, gradient);
-  const PetscReal distance =
-      2 * f / (sqrt(squared) + sqrt(PetscMax(squared - 2 * k * f, 0)) + 1e-9);
-
-  // At a flat angle the patch would stay just under the wall for a long way.
-  const PetscReal cosine = Dot(n, e), sine = sqrt(PetscMax(1 - cosine * cosine, 1e-4));
-  const PetscReal ahead = (Dot(n, x) - cosine * Dot(e, x)) / (sine * patch->cell);
-  return patch->cell * (distance + cosine * PetscMax(copysign(1, cosine) * ahead - RUN, 0));
+  return patch->cell * 2 * f / (sqrt(squared) + sqrt(PetscMax(squared - 2 * k * f, 0)) + 1e-300);
 }

@@ -56,18 +56,19 @@ PetscErrorCode LevelSetGather(const LevelSet *level_set, Surface *surface) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode LevelSetRedistance(LevelSet *level_set, PetscReal t) {
+PetscErrorCode LevelSetRedistance(LevelSet *level_set, PetscReal t, PetscBool gentle) {
   Surface surface = LevelSetSurface(level_set, NULL, t);
   PetscBool erases = PETSC_FALSE;
 
   PetscFunctionBeginUser;
+  surface.gentle = gentle;
   PetscCall(WouldEraseFluid(level_set, &erases));
   if (erases) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(LevelSetGather(level_set, &surface));
   PetscCall(SurfaceDistances(&surface, level_set->grid, level_set->phi));
   PetscCall(FieldsReturn(&level_set->wide, 1, &surface.samples));
   PetscCall(FloodSolid(level_set, level_set->phi));
-  level_set->travel = 0;
+  if (!gentle) level_set->travel = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

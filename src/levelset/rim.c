@@ -14,16 +14,12 @@
 // Patches count for a cell while their squared distance is within this of the least, in cells.
 #define OVERLAP 1.5
 
-// The cells beside a patch must be a distance too, or the seam would pass for a curvature. So with
-// a contact line, redistancing is due after this travel.
-#define LINE_TRAVEL 0.02
-
 typedef struct {
   Surface surface;
   Crossings crossings;
-  PetscReal *nearest;                 // the least squared distance to a crossing
-  PetscReal *weight, *unreal, *value; // sums over the patches
-  PetscReal has_line;                 // 1 or 0
+  PetscReal *nearest;                          // the least squared distance to a crossing
+  PetscReal *weight, *unreal, *value, *height; // sums over the patches
+  PetscReal has_line;                          // 1 or 0
 } Rim;
 
 // Past a mirror the image counts, so that patches there are symmetric.
@@ -111,14 +107,16 @@ static void Offer(const LevelSet *level_set, const Crossing *crossing, const Pat
                       unreal = weight * PatchIsUnreal(patch, x);
       rim->weight[n] += weight;
       rim->unreal[n] += unreal;
-      if (unreal > 0) rim->value[n] += unreal * PatchDistance(patch, x);
+      if (unreal == 0) continue;
+      rim->value[n] += unreal * PatchDistance(patch, x);
+      rim->height[n] += unreal * (patch->wall.distance + Dot(patch->wall.normal, x));
     }
   }
 }
 
 // A patch may come out of the wall again, past a corner or through a thin part. It must not make a
-// body there, so the fluid's cells that are not beside the rim keep their sign, and a part of their
-// distance to the rim.
+// body there. So the fluid's cells keep their sign, and a part of their distance to the rim, unless
+// they are near it: within four cells above the wall's tangent plane, and one and a half below.
 static void Blend(LevelSet *level_set, Rim *rim) {
   const Grid *grid = level_set->grid;
   FOR_EACH_ROW (at, grid->owned)
@@ -127,7 +125,9 @@ static void Blend(LevelSet *level_set, Rim *rim) {
       PetscReal *f = level_set->phi + n, value = rim->value[n] / rim->unreal[n];
       const PetscReal sign = *f < 0 ? -1 : 1;
       rim->has_line = 1;
-      const PetscReal least = 0.15 * (sqrt(rim->nearest[n]) - grid->h_max);
+      const PetscReal free =
+          4 - 2.5 * Fade(rim->height[n] / (rim->unreal[n] * grid->h_max), -1, -0.3);
+      const PetscReal least = 0.15 * (sqrt(rim->nearest[n]) - free * grid->h_max);
       if (IsFluidCell(&level_set->walls, n)) value = sign * PetscMax(sign * value, least);
       value = PetscClipInterval(value, -level_set->cap, level_set->cap);
       *f += rim->unreal[n] / PetscMax(rim->weight[n], 1) * (value - *f);
@@ -157,8 +157,8 @@ static PetscErrorCode SpreadPatches(LevelSet *level_set, Rim *rim) {
 
   PetscFunctionBeginUser;
   if (first == end) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscCalloc4(grid->size, &rim->nearest, grid->size, &rim->weight, grid->size,
-                         &rim->unreal, grid->size, &rim->value));
+  PetscCall(PetscCalloc5(grid->size, &rim->height, grid->size, &rim->nearest, grid->size,
+                         &rim->weight, grid->size, &rim->unreal, grid->size, &rim->value));
   for (PetscInt n = 0; n < grid->size; n++) rim->nearest[n] = PETSC_MAX_REAL;
   for (const Crossing *crossing = first; crossing < end; crossing++)
     Offer(level_set, crossing, NULL, rim);
@@ -168,7 +168,7 @@ static PetscErrorCode SpreadPatches(LevelSet *level_set, Rim *rim) {
     Offer(level_set, crossing, &patch, rim);
   }
   Blend(level_set, rim);
-  PetscCall(PetscFree4(rim->nearest, rim->weight, rim->unreal, rim->value));
+  PetscCall(PetscFree5(rim->height, rim->nearest, rim->weight, rim->unreal, rim->value));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -183,8 +183,7 @@ PetscErrorCode LevelSetRunOn(LevelSet *level_set, const PetscReal *old, PetscRea
   PetscCall(SpreadPatches(level_set, &rim));
   PetscCall(FieldsReturn(&level_set->wide, 1, &rim.surface.samples));
   PetscCall(GridReduce(level_set->grid, MPI_MAX, 1, &rim.has_line));
-  if (rim.has_line > 0 && level_set->travel > LINE_TRAVEL)
-    level_set->travel = PetscMax(level_set->travel, 2 * REDISTANCE_TRAVEL);
+  level_set->has_line = rim.has_line;
   PetscCall(PetscFree(rim.crossings.first));
   PetscCall(PetscFree(rim.crossings.list.item));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -135,19 +135,18 @@ static void AddSolid(Operator *op, PetscInt c) {
   const Box *box = &grid->unknowns[c];
   Stencil *block = &op->block[c];
   op->coefficients->viscosity(op->coefficients->context, c, CENTRE, op->scratch);
-  for (PetscInt i = 0; i < block->lattice.size; i++) block->drag[i] = 0;
   for (const WallLink *link = links->item; link < links->item + links->solids; link++) {
     PetscInt at[3];
     if (link->component != c) continue;
     GridIndices(grid, link->node, at);
     const RowWeights weights = OperatorWeights(op, c, at);
-    block->drag[BoxOffset(box, at)] += weights.factor * weights.along[0] * op->scratch[link->node] *
+    block->mass[BoxOffset(box, at)] += weights.factor * weights.along[0] * op->scratch[link->node] *
                                        link->weight / ((link->m + link->slack) * op->sigma);
   }
   FOR_EACH_ROW (at, *box) {
     const PetscReal *open = walls->solid->open[c] + GridOffset(grid, at);
     for (PetscInt i = 0, n = BoxOffset(box, at); i < BoxExtent(box, 0); i++, n++)
-      block->mass[n] = open[i] * block->mass[n] + block->drag[n];
+      block->mass[n] *= open[i];
   }
 }
 
@@ -212,10 +211,7 @@ static PetscErrorCode MakeHoles(Operator *op) {
   PetscCall(GridReduce(op->grid, MPI_MAX, 1, &links));
   op->is_held = links > 0;
   op->pores = &walls->solid->pores;
-  FOR_EACH_BLOCK (l, op->grid->dim) {
-    op->block[l].has_holes = PETSC_TRUE;
-    if (l != CENTRE) PetscCall(PetscCalloc1(op->block[l].lattice.size + 1, &op->block[l].drag));
-  }
+  FOR_EACH_BLOCK (l, op->grid->dim) op->block[l].has_holes = PETSC_TRUE;
   op->block[CENTRE].singular = op->pores->closed_count > 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -155,7 +155,7 @@ static PetscErrorCode CreateDarcyResistance(const Operator *op, PetscInt c, KSP 
   FOR_EACH_ROW (at, *box) {
     const RowWeights weights = OperatorWeights(op, c, at);
     for (PetscInt i = 0; i < BoxExtent(box, 0); i++)
-      values[BoxOffset(box, at) + i] = K(YI, 1) * weights.factor * weights.along[i];
+      values[BoxOffset(box, at) + i] = weights.factor * weights.along[i];
   }
   StencilClearHoles(&op->block[c], values);
   PetscCall(VecRestoreArrayWrite(force, &values));

@@ -23,7 +23,6 @@ PetscErrorCode StencilDestroy(Stencil *stencil) {
   PetscCall(MatDestroy(&stencil->shell));
   PetscCall(MatDestroy(&stencil->assembled));
   PetscCall(PetscFree(stencil->mass));
-  PetscCall(PetscFree(stencil->drag));
   PetscCall(LatticeDestroy(&stencil->lattice));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -18,9 +18,8 @@ typedef struct {
   PetscBool singular; // constants are its null space, or with holes those of some of its parts
 
   // With holes, a node may have no mass and no edges. Its inverse diagonal is then 0, and so is its
-  // entry in every vector. `drag` is the part of the mass that stands for edges into a hole.
+  // entry in every vector.
   PetscBool has_holes;
-  PetscReal *drag;
   Mat shell, assembled;
 } Stencil;
 

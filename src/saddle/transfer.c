@@ -150,40 +150,13 @@ static void CoarsenSide(Transfer *transfer, PetscInt d, PetscInt s) {
   }
 }
 
-// A coarse node lies half a fine edge further from a hole than the fine node beside it, and that
-// half edge is in series with the drag.
-static PetscErrorCode CoarsenDrag(Transfer *transfer) {
-  const Stencil *fine = transfer->fine;
-  const Lattice *lattice = &fine->lattice;
-  Stencil *coarse = &transfer->coarse;
-  PetscReal *mass, *drag;
-
-  PetscFunctionBeginUser;
-  if (!coarse->drag) PetscCall(PetscCalloc1(coarse->lattice.size + 1, &coarse->drag));
-  PetscCall(PetscMalloc2(lattice->size, &mass, lattice->size, &drag));
-  for (PetscInt i = 0; i < lattice->size; i++) {
-    PetscReal edge = 0;
-    for (PetscInt d = 0; d < lattice->dim && fine->drag[i] > 0; d++)
-      edge = PetscMax(
-          edge, PetscMax(fine->conductance[d][i], fine->conductance[d][i + lattice->stride[d]]));
-    drag[i] =
-        edge > 0 ? fine->drag[i] * edge / (edge + K(SER, 0.5) * fine->drag[i]) : fine->drag[i];
-    mass[i] = PetscMax(fine->mass[i] - fine->drag[i], 0) + drag[i];
-  }
-  PetscCall(SumPairs(transfer, mass, coarse->mass));
-  PetscCall(SumPairs(transfer, drag, coarse->drag));
-  PetscCall(PetscFree2(mass, drag));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 PetscErrorCode TransferCoefficients(Transfer *transfer) {
   Stencil *coarse = &transfer->coarse;
 
   PetscFunctionBeginUser;
   coarse->singular = transfer->fine->singular;
   coarse->has_holes = transfer->fine->has_holes;
-  if (transfer->fine->drag) PetscCall(CoarsenDrag(transfer));
-  else PetscCall(SumPairs(transfer, transfer->fine->mass, coarse->mass));
+  PetscCall(SumPairs(transfer, transfer->fine->mass, coarse->mass));
   PetscCall(PetscArrayzero(coarse->border_conductance, coarse->lattice.side[6]));
   for (PetscInt d = 0; d < coarse->lattice.dim; d++) {
     PetscCall(CoarsenBulk(transfer, d));

@@ -181,5 +181,7 @@ PetscReal SurfaceDistance(const Surface *surface, const PetscInt at[3], const Se
   const PetscReal trust =
       newton >= 0 && newton < to_seed + 0.1 * grid->h_min ? seed->smoothness : 0;
   if (trust == 1) return newton;
-  return trust * newton + (1 - trust) * RoughDistance(surface, at, to_x, seed);
+  return trust * newton + (1 - trust) * (surface->gentle
+                                             ? fabs(surface->samples[GridOffset(grid, at)])
+                                             : RoughDistance(surface, at, to_x, seed));
 }

@@ -8,8 +8,9 @@ typedef struct {
   PetscReal *samples;     // at the cell centres, padding included
   const Formula *formula; // null if the samples are all there is
   PetscReal t;
-  PetscReal cap, exact;   // distances are cut off at the first, and rough beyond the second
-  PetscBool extruded;     // whether it runs straight on past the box, whatever the formula says
+  PetscReal cap, exact; // distances are cut off at the first, and rough beyond the second
+  PetscBool gentle;     // whether a cell keeps its sample where the surface is too rough for better
+  PetscBool extruded;   // whether it runs straight on past the box, whatever the formula says
   const PetscReal *solid; // the distance to a solid, in which the surface does not count; or null
 } Surface;
 

@@ -53,3 +53,18 @@ def volume_loss(result):
     volume, (x0, x1, y0, y1) = result.history["volume"], result.checkpoint["domain"]
     box = (x1 - x0) * (y1 - y0) * (np.pi * x1 if result.checkpoint["axisymmetric"] else 1)
     return float(np.abs(volume - volume[0]).max() / min(volume[0], box - volume[0]))
+
+
+def random_walls(seed):
+    """The same box with a contact angle and, in two of three, a solid with another."""
+    random = np.random.default_rng([seed, 1])
+    options = random_box(seed)
+    size = float(options.split(",")[1])
+    x, y = (f"({axis}/{size}-{random.uniform(0.2, 0.8):.3f})" for axis in "xy")
+    tilt = random.uniform(0, np.pi)
+    across, along = (f"({np.cos(a):.3f}*{x}+{np.sin(a):.3f}*{y})" for a in (tilt, tilt + np.pi / 2))
+    plate = f"max(abs({across})-0.05,abs({along})-0.2)"
+    solid = random.choice(["1", f"hypot({x},{y})-0.17", plate])
+    angles = random.integers(15, 166, 2)
+    return (f"{options} -boundary_contact_angle {angles[0]}"
+            + f" -solid '{solid}' -solid_contact_angle {angles[1]}" * (solid != "1"))

@@ -35,7 +35,7 @@ def on_slope(degrees, tilt, per_radius=16):
     """Half a unit circle on a plane that is tilted against the grid."""
     c, s = np.cos(np.radians(tilt)), np.sin(np.radians(tilt))
     width = 2.1 if degrees >= 50 else 2.8
-    lengths = (2 * width, 2 * width * s + 2.4)
+    lengths = (2 * width, 2 * width * s + (2.2 if degrees >= 50 else 1.2))
     return (f"{VISCOUS} {box(lengths, per_radius, (-width + 0.013, -width * s - 0.31))} "
             f"-solid {c}*y-{s}*x -interface hypot(x,y)-1 -solid_contact_angle {degrees}")
 
