@@ -115,8 +115,9 @@ static void Offer(const LevelSet *level_set, const Crossing *crossing, const Pat
 }
 
 // A patch may come out of the wall again, past a corner or through a thin part. It must not make a
-// body there. So the fluid's cells keep their sign, and a part of their distance to the rim, unless
-// they are near it: within four cells above the wall's tangent plane, and one and a half below.
+// body there. So a fluid cell two cells from the rim keeps its sign and a part of that distance.
+// For one that lies in the wall's own plane it is four, as a line crosses a stepped surface in
+// strides. Nor is any cell much nearer to the continuation than to the wall that hides it.
 static void Blend(LevelSet *level_set, Rim *rim) {
   const Grid *grid = level_set->grid;
   FOR_EACH_ROW (at, grid->owned)
@@ -125,9 +126,9 @@ static void Blend(LevelSet *level_set, Rim *rim) {
       PetscReal *f = level_set->phi + n, value = rim->value[n] / rim->unreal[n];
       const PetscReal sign = *f < 0 ? -1 : 1;
       rim->has_line = 1;
-      const PetscReal free =
-          4 - 2.5 * Fade(rim->height[n] / (rim->unreal[n] * grid->h_max), -1, -0.3);
-      const PetscReal least = 0.15 * (sqrt(rim->nearest[n]) - free * grid->h_max);
+      const PetscReal height = rim->height[n] / (rim->unreal[n] * grid->h_max), apart = sqrt(rim->nearest[n]) / grid->h_max;
+      const PetscReal free = 2 + 2 * Fade(fabs(height), 0.25, 0.5);
+      const PetscReal least = grid->h_max * PetscMax(0.15 * (apart - free), 0.8 * PetscMin(height - 1, apart - 1.5));
       if (IsFluidCell(&level_set->walls, n)) value = sign * PetscMax(sign * value, least);
       value = PetscClipInterval(value, -level_set->cap, level_set->cap);
       *f += rim->unreal[n] / PetscMax(rim->weight[n], 1) * (value - *f);
