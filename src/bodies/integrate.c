@@ -49,7 +49,8 @@ static void AddCell(const LevelSet *level_set, const PetscInt at[3], const CellP
     if (GridIsPeriodic(grid, d)) {
       const PetscReal offset = remainder(x - body->centre[d], length);
       sums->wrapped[d] += part->volume * (body->centre[d] + offset + part->centroid[d]);
-      sums->spans[d] += PetscAbsReal(offset) > 0.5 * length - 0.51 * grid->h[d];
+      sums->spans[d] += PetscAbsReal(offset) >
+                        0.5 * length - 0.51 * grid->h[d] * GridWidth(grid, CENTRE, d, at[d]);
     }
   }
 }
@@ -86,10 +87,12 @@ static PetscInt AddFarOutside(const LevelSet *level_set, const PetscInt at[3], P
   const PetscInt most = grid->owned.hi[0] - at[0];
   PetscInt count = 0;
   while (count < most && level_set->phi[node + count] > 0.5 * level_set->cap) count++;
-  const PetscReal radius =
-      GridCoordinate(grid, CENTRE, 0, at[0]) + 0.5 * (PetscReal)(count - 1) * grid->h[0];
-  const PetscReal volume =
-      (PetscReal)count * grid->h[0] * grid->h[1] * grid->h[2] * Revolution(grid, radius);
+  if (count == 0) return 0;
+  const PetscReal from = GridCoordinate(grid, 0, 0, at[0]),
+                  to = GridCoordinate(grid, 0, 0, at[0] + count), radius = 0.5 * (from + to);
+  const PetscReal section =
+      PlainVolume(grid, CENTRE, at) / (grid->h[0] * GridWidth(grid, CENTRE, 0, at[0]));
+  const PetscReal volume = (to - from) * section * Revolution(grid, radius);
   sums->volume += volume;
   sums->moment[0] += volume * radius;
   return count;

@@ -35,7 +35,7 @@ void VisitWetted(const LevelSet *level_set, const CutCellList *cut_cells, PetscI
     PetscReal x[3], wet = InsideShareOfSide(grid, level_set->phi + n, axis, end);
     if (solid && wet > 0) wet *= 1 - InsideShareOfSide(grid, solid->distance + n, axis, end);
     GridPosition(grid, CENTRE, at, x);
-    x[axis] = GridCoordinate(grid, axis, axis, end * grid->cells[axis]);
+    x[axis] = GridEnd(grid, axis, end);
     if (wet > 0)
       visit(context, CaseWall(level_set->problem, wall), at, x,
             wet * SideArea(grid, at, axis, end));

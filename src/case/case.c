@@ -202,6 +202,13 @@ static PetscErrorCode ReadOutput(Reader *reader) {
   else PetscCall(PetscStrncpy(problem->output, folder, sizeof problem->output));
   PetscCall(Record(reader, "output", problem->output));
   WarnOfCommentInPath(reader, "output");
+  const char *start = Lookup(reader, "start_from");
+  if (start && (!*start || strlen(start) > MAX_PATH))
+    Refuse(reader, "start_from", "takes the folder of a run, of at most %d bytes", MAX_PATH);
+  else if (start) {
+    PetscCall(PetscStrncpy(problem->start_from, start, sizeof problem->start_from));
+    PetscCall(Record(reader, "start_from", start));
+  }
   PetscCall(ReadFlag(reader, "overwrite", &problem->overwrite));
   PetscCall(ReadFlag(reader, "restart", &problem->restart));
   PetscCall(ReadFlag(reader, "check", &problem->check));
@@ -214,8 +221,9 @@ static PetscErrorCode ReadOutput(Reader *reader) {
 
 static PetscErrorCode RunStages(Reader *reader) {
   static PetscErrorCode (*const stages[])(Reader *) = {
-      CheckNames,        ReadGrid,    ReadShapes,          ReadPhysics,   ReadBoundaries,
-      ReadStop,          ReadSteps,   FindPeakGravity,     ReadMethod,    ReadOutput,
+      CheckNames,        ReadGrid,    ReadShapes,          ReadPhysics,
+      ReadBoundaries,    ReadStop,    ReadSteps,           ReadCore,
+      FindPeakGravity,   ReadMethod,  ReadOutput,          ReadMeasures,
       CheckOtherOptions, CheckMemory, CheckFormulasOnGrid, CheckNetInflow};
   PetscFunctionBeginUser;
   PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF)); // the checks look for NaN themselves
@@ -249,6 +257,8 @@ PetscErrorCode CaseDestroy(Case **problem) {
   for (PetscInt i = 0; i < c->formula_count; i++) PetscCall(FormulaDestroy(&c->formulas[i]));
   PetscCall(PetscFree(c->formulas));
   PetscCall(DestroyShapes(c));
+  for (PetscInt d = 0; d < 3; d++) PetscCall(AxisDestroy(&c->axis[d]));
+  PetscCall(PetscFree(c->probes));
   for (PetscInt i = 0; i < c->setting_count; i++) {
     PetscCall(PetscFree(c->settings[i].name));
     PetscCall(PetscFree(c->settings[i].value));

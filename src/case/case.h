@@ -1,6 +1,7 @@
 // One validated description of the problem.
 #pragma once
 
+#include "case/axis.h"
 #include "formula/formula.h"
 #include "input/input.h"
 #include <petscviewer.h>
@@ -53,6 +54,12 @@ static inline PetscBool IsOpen(const Boundary *face) {
   return face->type == BOUNDARY_OUTFLOW || face->type == BOUNDARY_PRESSURE;
 }
 
+enum { MAX_PROBES = 64, MAX_PROBE_NAME = 40 };
+typedef struct {
+  char name[MAX_PROBE_NAME + 1];
+  PetscReal x[3];
+} Probe;
+
 // An option in force: its name without dash or prefix, and its value as UTF-8 text.
 typedef struct {
   char *name, *value;
@@ -61,6 +68,7 @@ typedef struct {
 // The greatest values that the formulas take on the grid at t = 0.
 typedef struct {
   PetscReal has_interface; // 1 or 0
+  PetscReal crossings;     // of the interface, by the rows of cells along x
   PetscReal curvature, tension;
   PetscReal speed,
       rate; // of a given velocity's components, and the cells that they cross in a unit of time
@@ -70,8 +78,11 @@ typedef struct {
 
 typedef struct {
   PetscInt dim;
-  PetscInt cells[3];            // 1 on the unused axis
+  PetscInt cells[3];            // of the core; 1 on the unused axis
   PetscReal lower[3], upper[3]; // 0 and 1 on the unused axis
+  PetscReal core[3][2];
+  Axis axis[3];
+  PetscBool follows[3];
   PetscBool axisymmetric;
   Boundary boundary[3][2]; // [axis][lower, upper]
   Formula *solid;          // negative within it; null if there is none
@@ -100,7 +111,12 @@ typedef struct {
   PetscReal max_dt;   // PETSC_MAX_REAL if not given
   PetscReal cfl, step_tolerance;
 
-  char output[PETSC_MAX_PATH_LEN];
+  Probe *probes; // by name
+  PetscInt probe_count;
+  PetscBool forces;
+
+  char output[PETSC_MAX_PATH_LEN],
+      start_from[PETSC_MAX_PATH_LEN]; // the second is empty if not given
   PetscBool overwrite, restart, check;
   PetscReal output_interval, checkpoint_interval; // 0 if not given
   PetscReal checkpoint_wall_time, max_wall_time;  // likewise
@@ -121,11 +137,28 @@ static inline const Boundary *CaseWall(const Case *problem, PetscInt wall) {
 }
 
 static inline PetscReal CaseSpacing(const Case *problem, PetscInt d) {
-  return (problem->upper[d] - problem->lower[d]) / (PetscReal)problem->cells[d];
+  return (problem->core[d][1] - problem->core[d][0]) / (PetscReal)problem->cells[d];
 }
 
 static inline PetscReal CaseCells(const Case *problem) {
-  return (PetscReal)problem->cells[0] * (PetscReal)problem->cells[1] * (PetscReal)problem->cells[2];
+  return (PetscReal)problem->axis[0].count * (PetscReal)problem->axis[1].count *
+         (PetscReal)problem->axis[2].count;
+}
+
+static inline PetscBool CaseIsStretched(const Case *problem) {
+  return problem->axis[0].face || problem->axis[1].face || problem->axis[2].face;
+}
+
+static inline PetscBool CaseFollows(const Case *problem) {
+  return problem->follows[0] || problem->follows[1] || problem->follows[2];
+}
+
+// At t = 0, of a cell's centre or of its lower face.
+static inline PetscReal CaseCoordinate(const Case *problem, PetscInt d, PetscBool on_face,
+                                       PetscInt index) {
+  return problem->core[d][0] +
+         (AxisPlace(&problem->axis[d], on_face, index) - (PetscReal)problem->axis[d].first) *
+             CaseSpacing(problem, d);
 }
 
 // About the bytes that a run needs, on all ranks together.

@@ -132,22 +132,28 @@ static void WarnOfUnusedShapes(Reader *reader) {
       Warn(reader, Name("shape_%s", shapes->item[i].name).text, "no option uses this shape");
 }
 
-// PETSc lists the options that have been read only as one string.
-static PetscErrorCode RecordDefinitions(Reader *reader) {
-  const OptionName start = Name("-%sdefine_", reader->source.prefix);
-  char *all;
+// PETSc lists all its options only as one string, in which a value may look like a name.
+PetscErrorCode VisitFamily(Reader *reader, const char *head,
+                           PetscErrorCode (*visit)(Reader *, const char *option)) {
+  const OptionName start = Name("-%s%s", reader->source.prefix, head);
+  char *all, *seen = NULL;
   PetscFunctionBeginUser;
   PetscCall(PetscOptionsGetAll(reader->source.options, &all));
-  for (const char *word = all; word; word = strchr(word, ' ')) {
+  for (const char *word = all; word && !Refused(reader); word = strchr(word, ' ')) {
     word += *word == ' ';
     if (!TextStartsWith(word, start.text)) continue;
     const char *bare = word + 1 + strlen(reader->source.prefix);
-    const OptionName name = Name("%.*s", (int)NameLength(bare), bare);
-    const char *value = Lookup(reader, name.text);
-    if (value) PetscCall(Record(reader, name.text, value));
+    const OptionName option = Name("%.*s", (int)strcspn(bare, " "), bare);
+    if (Lookup(reader, option.text) && TextAddLine(&seen, option.text))
+      PetscCall(visit(reader, option.text));
   }
+  free(seen);
   PetscCall(PetscFree(all));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode RecordDefinition(Reader *reader, const char *option) {
+  return Record(reader, option, Lookup(reader, option));
 }
 
 static PetscErrorCode CheckSolverType(Reader *reader, const char *name, const char *value) {
@@ -204,7 +210,7 @@ PetscErrorCode CheckOtherOptions(Reader *reader) {
     PetscCall(CheckSolverOption(reader, name, value));
     PetscCall(Record(reader, name, value));
   }
-  PetscCall(RecordDefinitions(reader));
+  PetscCall(VisitFamily(reader, "define_", RecordDefinition));
   for (int i = input ? input->entry_count : 0; i-- > 0;) {
     const Entry *entry = &input->entries[i];
     if (entry->option) continue;

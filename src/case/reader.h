@@ -43,6 +43,10 @@ PetscErrorCode ShareOfRank(const Reader *reader, PetscInt64 total, PetscInt64 *b
 const char *Lookup(const Reader *reader, const char *name);
 PetscBool Given(const Reader *reader, const char *name); // as text or as a callback
 
+// Visits once each option that is given whose name starts with `head`.
+PetscErrorCode VisitFamily(Reader *reader, const char *head,
+                           PetscErrorCode (*visit)(Reader *, const char *option));
+
 // Notes an option as in force, unless it is noted already.
 PetscErrorCode Record(Reader *reader, const char *name, const char *value);
 
@@ -71,6 +75,8 @@ PetscErrorCode ReadGrid(Reader *reader);
 PetscErrorCode ReadShapes(Reader *reader);
 PetscErrorCode DestroyShapes(Case *problem);
 PetscErrorCode ReadBoundaries(Reader *reader);
+PetscErrorCode ReadCore(Reader *reader);
+PetscErrorCode ReadMeasures(Reader *reader);
 PetscErrorCode CheckOtherOptions(Reader *reader);
 PetscErrorCode CheckMemory(Reader *reader);
 PetscErrorCode CheckFormulasOnGrid(Reader *reader);

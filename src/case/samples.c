@@ -5,19 +5,20 @@
 
 enum { AT_CENTRES = 3 }; // 0, 1 and 2 stand for the faces normal to that axis
 
-// A lattice of points, numbered with x fastest, and this rank's share of them.
+// The nodes of one location, numbered with x fastest, and this rank's share of them.
 typedef struct {
-  PetscReal first[3], step[3];
+  const Case *problem;
+  PetscBool on_face[3];
+  PetscInt first[3];
   PetscInt64 count[3], begin, end;
 } Lattice;
 
 // Faces on the boundary are left out: a force may well be singular on the axis.
 static Lattice Nodes(const Case *problem, PetscInt location) {
-  Lattice lattice = {.count = {1, 1, 1}};
+  Lattice lattice = {problem, .count = {1, 1, 1}};
   for (PetscInt d = 0; d < problem->dim; d++) {
-    lattice.step[d] = CaseSpacing(problem, d);
-    lattice.first[d] = problem->lower[d] + (d == location ? 1 : 0.5) * lattice.step[d];
-    lattice.count[d] = problem->cells[d] - (d == location);
+    lattice.first[d] = lattice.on_face[d] = d == location;
+    lattice.count[d] = problem->axis[d].count - (d == location);
   }
   return lattice;
 }
@@ -31,7 +32,9 @@ static PetscErrorCode Share(const Reader *reader, Lattice *lattice) {
 
 static void Position(const Lattice *lattice, PetscInt64 index, PetscReal x[3]) {
   for (PetscInt d = 0; d < 3; d++) {
-    x[d] = lattice->first[d] + (PetscReal)(index % lattice->count[d]) * lattice->step[d];
+    const PetscInt i = lattice->first[d] + (PetscInt)(index % lattice->count[d]);
+    x[d] =
+        d < lattice->problem->dim ? CaseCoordinate(lattice->problem, d, lattice->on_face[d], i) : 0;
     index /= lattice->count[d];
   }
 }
@@ -111,6 +114,7 @@ static void CheckCuts(Reader *reader, const PetscReal centre[3], PetscBool insid
 static void NoteCurvature(Case *problem, PetscBool starts_inside, const PetscReal x[3]) {
   PetscReal cut[3] = {x[0] - CaseSpacing(problem, 0), x[1], x[2]};
   ProbeCut(problem, 0, starts_inside, cut);
+  problem->scales.crossings++;
   Raise(&problem->scales.curvature, ProbeCurvature(problem, cut));
 }
 
@@ -185,6 +189,8 @@ static PetscErrorCode CheckCentres(Reader *reader) {
     seen |= level < 0 ? SEEN_INSIDE : SEEN_OUTSIDE;
     if (level != 0 && level != 1) seen |= SEEN_NO_TRUTH_VALUE;
   }
+  PetscCallMPI(
+      MPI_Allreduce(MPI_IN_PLACE, &problem->scales.crossings, 1, MPIU_REAL, MPI_SUM, reader->comm));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &seen, 1, MPI_INT, MPI_BOR, reader->comm));
   if (problem->solid) CheckRoom(reader, seen);
   WarnOfOneFluid(reader, seen);
@@ -194,10 +200,39 @@ static PetscErrorCode CheckCentres(Reader *reader) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// Refuses a zero level that crosses an edge between cells, unless both are the core's.
+static PetscErrorCode CheckWithinCore(Reader *reader, const Formula *formula) {
+  const Case *problem = reader->problem;
+  Lattice centres = Nodes(problem, AT_CENTRES);
+  PetscFunctionBeginUser;
+  PetscCall(Share(reader, &centres));
+  for (PetscInt64 i = centres.begin; i < centres.end && !Refused(reader); i++) {
+    PetscReal x[3], y[3];
+    PetscBool outside = PETSC_FALSE;
+    Position(&centres, i, x);
+    for (PetscInt d = 0; d < problem->dim; d++)
+      outside = outside || x[d] < problem->core[d][0] || x[d] > problem->core[d][1];
+    for (PetscInt64 side = 0, stride = 1; side < 2 * problem->dim && outside;
+         stride *= side % 2 ? centres.count[side / 2] : 1, side++) {
+      if (i / stride % centres.count[side / 2] == side % 2 * (centres.count[side / 2] - 1))
+        continue;
+      Position(&centres, i + (side % 2 ? stride : -stride), y);
+      if ((FormulaTry(formula, x, 0, NULL) < 0) != (FormulaTry(formula, y, 0, NULL) < 0) &&
+          (formula == problem->solid || !(IsSolid(problem, x) || IsSolid(problem, y))))
+        Refuse(reader, "core",
+               "must hold the whole surface of -%s, with half a cell to spare, but that passes "
+               "near %s; widen the core",
+               FormulaName(formula), Where(reader, x).text);
+    }
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 // On one face of the box, across from the nodes of a velocity component or from the cell centres.
 static Lattice FaceNodes(const Case *problem, PetscInt axis, PetscInt end, PetscInt location) {
   Lattice nodes = Nodes(problem, location);
-  nodes.first[axis] = end ? problem->upper[axis] : problem->lower[axis];
+  nodes.first[axis] = end * problem->axis[axis].count;
+  nodes.on_face[axis] = PETSC_TRUE;
   nodes.count[axis] = 1;
   return nodes;
 }
@@ -286,6 +321,10 @@ PetscErrorCode CheckFormulasOnGrid(Reader *reader) {
   PetscCall(CheckCentres(reader));
   for (PetscInt c = 0; c < problem->dim; c++) PetscCall(CheckVelocityNodes(reader, c));
   PetscCall(CheckFaces(reader));
+  if (CaseIsStretched(problem) && !problem->restart && !*problem->start_from)
+    PetscCall(CheckWithinCore(reader, problem->interface));
+  if (CaseIsStretched(problem) && problem->solid)
+    PetscCall(CheckWithinCore(reader, problem->solid));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &reader->problem->scales,
                              sizeof(Scales) / sizeof(PetscReal), MPIU_REAL, MPI_MAX, reader->comm));
   for (PetscInt axis = 0; axis < problem->dim; axis++)

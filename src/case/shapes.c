@@ -23,7 +23,8 @@ static char *Locate(const Reader *reader, const char *option, const char *path) 
   return TextFormat("%s", path);
 }
 
-static PetscErrorCode ReadShape(Reader *reader, const char *option, const char *given) {
+static PetscErrorCode ReadShape(Reader *reader, const char *option) {
+  const char *given = Lookup(reader, option);
   Shapes *shapes = reader->problem->shapes;
   const char *name = option + strlen("shape_");
   Line fault;
@@ -44,23 +45,10 @@ static PetscErrorCode ReadShape(Reader *reader, const char *option, const char *
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// PETSc lists all its options only as one string, in which a value may look like a name.
 PetscErrorCode ReadShapes(Reader *reader) {
-  const OptionName start = Name("-%sshape_", reader->source.prefix);
-  char *all;
   PetscFunctionBeginUser;
   PetscCall(PetscNew(&reader->problem->shapes));
-  PetscCall(PetscOptionsGetAll(reader->source.options, &all));
-  for (const char *word = all; word && !Refused(reader); word = strchr(word, ' ')) {
-    word += *word == ' ';
-    if (!TextStartsWith(word, start.text)) continue;
-    const char *bare = word + 1 + strlen(reader->source.prefix);
-    const OptionName option = Name("%.*s", (int)strcspn(bare, " "), bare);
-    const char *path = Lookup(reader, option.text);
-    if (path && !ShapesFind(reader->problem->shapes, option.text + strlen("shape_")))
-      PetscCall(ReadShape(reader, option.text, path));
-  }
-  PetscCall(PetscFree(all));
+  PetscCall(VisitFamily(reader, "shape_", ReadShape));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -14,9 +14,26 @@ static Line DescribeGrid(const Case *problem) {
   for (PetscInt d = 0; d < problem->dim; d++)
     LineAppend(&line, "%s%" PetscInt_FMT, d ? " x " : "", problem->cells[d]);
   for (PetscInt d = 0; d < problem->dim; d++)
+    LineAppend(&line, "%s[%g, %g]", d ? " x " : " cells on ", (double)problem->core[d][0],
+               (double)problem->core[d][1]);
+  if (problem->axisymmetric) LineAppend(&line, ", axisymmetric");
+  if (CaseFollows(problem))
+    LineAppend(&line, ", following the inside fluid along %s", InForce(problem, "follow").text);
+  return line;
+}
+
+static Line DescribeStretching(const Case *problem) {
+  Line line = {"to "};
+  PetscReal widest = 1;
+  for (const Axis *axis = problem->axis; axis < problem->axis + problem->dim; axis++) {
+    LineAppend(&line, "%s%" PetscInt_FMT, axis > problem->axis ? " x " : "", axis->count);
+    widest = PetscMax(widest, PetscMax(AxisWidth(axis, PETSC_FALSE, 0),
+                                       AxisWidth(axis, PETSC_FALSE, axis->count - 1)));
+  }
+  for (PetscInt d = 0; d < problem->dim; d++)
     LineAppend(&line, "%s[%g, %g]", d ? " x " : " cells on ", (double)problem->lower[d],
                (double)problem->upper[d]);
-  if (problem->axisymmetric) LineAppend(&line, ", axisymmetric");
+  LineAppend(&line, ", up to %.3g times as wide", (double)widest);
   return line;
 }
 
@@ -108,6 +125,8 @@ PetscErrorCode CaseView(const Case *problem, PetscViewer viewer) {
   PetscFunctionBeginUser;
   PetscCall(PetscViewerASCIIPrintf(viewer, "Case %s\n", problem->name));
   PetscCall(CaseViewRow(viewer, "grid", DescribeGrid(problem).text));
+  if (CaseIsStretched(problem))
+    PetscCall(CaseViewRow(viewer, "stretched", DescribeStretching(problem).text));
   PetscCall(CaseViewRow(viewer, "interface", InForce(problem, "interface").text));
   for (PetscInt side = 0; side < 2; side++)
     PetscCall(CaseViewRow(viewer, SideNames[side], DescribeFluid(&problem->fluid[side]).text));

@@ -39,7 +39,8 @@ static PetscReal StepDown(const Descent *descent, PetscInt leg, PetscInt at[3]) 
   PetscReal x[3];
   GridPosition(descent->grid, CENTRE, at, x);
   at[axis] += down;
-  return Rise(descent, descent->fluids[leg > 0], x, axis, (PetscReal)down * descent->grid->h[axis]);
+  return Rise(descent, descent->fluids[leg > 0], x, axis,
+              GridCoordinate(descent->grid, CENTRE, axis, at[axis]) - x[axis]);
 }
 
 static PetscReal RunTo(const Descent *descent, PetscInt leg, PetscInt index, PetscInt at[3]) {
@@ -85,13 +86,15 @@ static Approach ReachFace(const Descent *descent, PetscInt end, PetscInt at[3]) 
       descent->problem->fluid[SideAt(descent, descent->fluids[end == descent->top[axis]], x)]
           .density;
   for (PetscInt d = 0; d < grid->dim; d++)
-    inwards += 0.5 * PetscAbsReal(descent->g[d]) * grid->h[d];
+    inwards += 0.5 * PetscAbsReal(descent->g[d]) * GridEndWidth(grid, d, descent->top[d]);
   const PetscReal to_cell = first * inwards + RunTo(descent, 0, end * (grid->cells[axis] - 1), at);
   if (end == descent->top[axis]) return (Approach){to_cell, 0};
   GridPosition(grid, CENTRE, at, x);
   const PetscReal last = descent->problem->fluid[SideAt(descent, descent->fluids[1], x)].density;
-  return (Approach){to_cell,
-                    to_cell + last * (PetscAbsReal(descent->g[axis]) * grid->h[axis] - inwards)};
+  return (Approach){
+      to_cell, to_cell + last * (PetscAbsReal(descent->g[axis]) * 0.5 *
+                                     (GridEndWidth(grid, axis, 0) + GridEndWidth(grid, axis, 1)) -
+                                 inwards)};
 }
 
 // The least pressure on any outflow face.

@@ -23,7 +23,7 @@ static void AddErrors(const LevelSet *level_set, PetscReal t, Location location,
       continue;
     GridPosition(grid, location, at, x);
     const PetscReal error = field[n] - FormulaEvaluate(exact, x, t, NULL) - offset;
-    const PetscReal volume = grid->h[0] * grid->h[1] * grid->h[2] * Revolution(grid, x[0]);
+    const PetscReal volume = NodeVolume(grid, location, at);
     norms->most = PetscMax(norms->most, PetscAbsReal(error));
     norms->sum += error * volume;
     norms->squares += PetscSqr(error) * volume;

@@ -1,4 +1,5 @@
 // The life of a Flow: its fields and its parts.
+#include "flow/follow.h"
 #include "flow/parts.h"
 #include <petsctime.h>
 
@@ -103,4 +104,8 @@ PetscErrorCode FlowShowSolid(Flow *flow, PetscBool shown) {
     PetscCall(HaloExchange(flow->grid->halo, state->x[c]));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FlowFindEscape(const Flow *flow, PetscInt *side) {
+  return FindEscape(&flow->jump, side);
 }

@@ -27,7 +27,7 @@ typedef struct {
   struct {
     const char *name;
     PetscReal *value;
-  } number[24];
+  } number[40];
   FlowTable table[2]; // of each fluid's bodies
 } FlowStorage;
 
@@ -63,6 +63,9 @@ PetscReal FlowAutomaticStep(const Flow *flow);
 PetscErrorCode FlowAdvance(Flow *flow, PetscReal new_time, PetscBool for_output,
                            SolveReport *report);
 PetscErrorCode FlowSolveSteady(Flow *flow, SolveReport *report);
+
+// See FindEscape.
+PetscErrorCode FlowFindEscape(const Flow *flow, PetscInt *side);
 
 // Whether the last of those failed because a formula gave a value that cannot be used.
 PetscBool FlowBlamesFormula(const Flow *flow);

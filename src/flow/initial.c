@@ -1,4 +1,5 @@
 // The state at t = 0.
+#include "flow/follow.h"
 #include "flow/parts.h"
 #include "flow/timestep.h"
 #include "levelset/contact.h"
@@ -61,6 +62,7 @@ PetscErrorCode FlowInitialize(Flow *flow, PetscBool *has_subgrid_body) {
   ShareInitialMomentum(&flow->jump, state->x);
   PetscCall(FillSolution(&flow->level_set.walls, 0, state->x));
   PetscCall(BodiesFind(NULL, (Instant){0, state->x, 0}, level_set, &state->bodies));
+  FollowStart(flow->grid, state);
   *has_subgrid_body = *has_subgrid_body || HasSubgridBody(flow->grid, &state->bodies);
   PetscCall(Continue(&flow->jump, state->x, &state->continuation));
   if (!flow->problem->steady) PetscCall(PlanNextStep(&flow->jump, state));

@@ -2,7 +2,7 @@
 #include "flow/wrinkles.h"
 #include "grid/boundary.h"
 
-// The carrier velocity at the middle of the step, on the wide grid.
+// The carrier velocity at the middle of the step, on the wide grid and relative to it.
 static PetscErrorCode ExtrapolateCarrier(const LevelSet *level_set, const State *state,
                                          const Step *step, PetscReal *const carrier[3]) {
   const Grid *grid = level_set->grid, *wide = &level_set->wide;
@@ -26,6 +26,8 @@ static PetscErrorCode ExtrapolateCarrier(const LevelSet *level_set, const State 
     }
     PetscCall(
         FillVelocity(wide, level_set->problem, step->t + ahead * state->last_dt, c, carrier[c]));
+    for (PetscInt n = 0; n < wide->size && level_set->problem->follows[c]; n++)
+      carrier[c][n] -= grid->place->velocity[c];
   }
   PetscCall(FieldsReturn(grid, 1, &smoothing));
   PetscFunctionReturn(PETSC_SUCCESS);

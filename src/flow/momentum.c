@@ -12,14 +12,17 @@ typedef struct {
 } Tracer;
 
 // x - x_d is dt u^n at order 1, and dt u^(n+1) - dt^2 a / 2 at order 2, with u^(n+1) the guess.
+// Both are taken relative to the grid.
 static void SetCellsMoved(const Grid *grid, const State *state, const Step *step,
                           PetscReal *const guess[3], PetscReal *const cells_moved[3]) {
   const PetscReal half_step = step->ratio > 0 ? 0.5 * step->dt : 0;
   for (PetscInt d = 0; d < grid->dim; d++) {
     const PetscReal *restrict u = step->ratio > 0 ? guess[d] : state->x[d];
     const PetscReal *restrict a = state->acceleration[d], per_cell = step->dt / grid->h[d];
+    const PetscReal frame = grid->place->velocity[d];
     PetscReal *restrict moved = cells_moved[d];
-    for (PetscInt n = 0; n < grid->size; n++) moved[n] = per_cell * (u[n] - half_step * a[n]);
+    for (PetscInt n = 0; n < grid->size; n++)
+      moved[n] = per_cell * (u[n] - frame - half_step * a[n]);
   }
 }
 
@@ -29,13 +32,27 @@ static inline PetscReal AtFace(const Grid *grid, const PetscReal *field, PetscIn
   return d == c ? field[0] : 0.25 * (field[0] + field[on] + field[-back] + field[on - back]);
 }
 
+// From cells of the core to those behind a node, whose width w changes by w' from one to the next:
+// x(i - s) = x(i) - w s + w' s^2 / 2.
+static inline PetscReal OwnCells(const Grid *grid, PetscInt c, PetscInt d, PetscInt i,
+                                 PetscReal moved) {
+  const Axis *axis = &grid->axis[d];
+  const PetscReal here = AxisPlace(axis, c == d, i), before = here - AxisPlace(axis, c == d, i - 1),
+                  after = AxisPlace(axis, c == d, i + 1) - here;
+  const PetscReal per_width = 2 / (before + after), s = moved * per_width;
+  return s * (1 + 0.5 * s * (after - before) * per_width);
+}
+
 // Where the fluid at a face of component c was, in that component's index coordinates.
 static inline void Departure(const Tracer *tracer, PetscInt c, const PetscInt at[3], PetscInt node,
                              PetscReal s[3]) {
   const Grid *grid = tracer->level_set->grid;
   s[2] = 0;
-  for (PetscInt d = 0; d < grid->dim; d++)
-    s[d] = (PetscReal)at[d] - AtFace(grid, tracer->cells_moved[d] + node, d, c);
+  for (PetscInt d = 0; d < grid->dim; d++) {
+    PetscReal moved = AtFace(grid, tracer->cells_moved[d] + node, d, c);
+    if (grid->axis[d].face) moved = OwnCells(grid, c, d, at[d], moved);
+    s[d] = (PetscReal)at[d] - moved;
+  }
 }
 
 // Near the interface a fluid comes with its own velocity, and not with that of the faces around.

@@ -9,7 +9,7 @@ static void AddGivenPressure(const Jump *jump, PetscInt axis, PetscInt end, Pets
   FOR_EACH_NODE (at, cells) {
     PetscReal x[3];
     GridPosition(grid, CENTRE, at, x);
-    x[axis] = GridCoordinate(grid, axis, axis, end * grid->cells[axis]);
+    x[axis] = GridEnd(grid, axis, end);
     AddFacePressure(grid, axis, end, GridOffset(grid, at), FormulaEvaluate(pressure, x, t, NULL),
                     b);
   }
@@ -20,7 +20,8 @@ static PetscErrorCode AddAmbientPressure(const Jump *jump, PetscInt axis, PetscI
                                          PetscReal *b) {
   const Grid *grid = jump->level_set->grid;
   const Box cells = GridSideCells(grid, axis, end);
-  const PetscReal half = (end ? 0.5 : -0.5) * grid->h[axis] * jump->gravity.along[axis];
+  const PetscReal half =
+      (end ? 0.5 : -0.5) * GridEndWidth(grid, axis, end) * jump->gravity.along[axis];
   const PetscReal *density = jump->coefficients.density[axis] + end * grid->stride[axis];
   PetscReal *pressure;
 
@@ -56,7 +57,7 @@ static void ResistBackflow(const Jump *jump, PetscInt axis, PetscInt end, PetscR
       const PetscReal *normal = u[axis] + cell + to_face;
       const PetscReal outward =
           (end ? 0.5 : -0.5) * (normal[0] + normal[-(c != axis) * grid->stride[c]]);
-      const PetscReal depth = (c == axis ? 0.5 : 1) * grid->h[axis];
+      const PetscReal depth = (c == axis ? 0.5 : 1) * GridEndWidth(grid, axis, end);
       b[c][n] += 0.5 * jump->coefficients.density[c][n] * PetscMin(outward, 0) * u[c][n] / depth;
     }
   }

@@ -7,7 +7,7 @@
 // only its second term.
 static inline void AddFacePressure(const Grid *grid, PetscInt axis, PetscInt end, PetscInt node,
                                    PetscReal pressure, PetscReal *b) {
-  b[node + end * grid->stride[axis]] += (end ? -2 : 2) * pressure / grid->h[axis];
+  b[node + end * grid->stride[axis]] += (end ? -2 : 2) * pressure / GridEndWidth(grid, axis, end);
 }
 
 // `u` is the last velocity.

@@ -15,6 +15,13 @@ typedef struct {
   PetscReal speed_squared, speed_growth, speed_bend, curvature;
 } Pace;
 
+// How the grid moves with the inside fluid.
+typedef struct {
+  PetscReal shift[3], velocity[3];
+  PetscReal centroid[3], anchor[3]; // where that is, and where it should be less the shift
+  PetscReal has_anchor;
+} Following;
+
 typedef struct {
   PetscReal t, last_dt;
   PetscReal history;       // how many of the last steps' differences can be trusted: 0, 1 or 2
@@ -26,6 +33,7 @@ typedef struct {
   PetscReal *old_carrier[3];
   Bodies bodies;
   Pace pace;
+  Following following;
 } State;
 
 // The step from t to t + dt. `ratio` is dt over the last step for BDF2, and 0 for backward Euler.

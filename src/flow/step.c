@@ -1,4 +1,5 @@
 // One step: move the interface, find the cuts, trace the momentum, solve, and keep the result.
+#include "flow/follow.h"
 #include "flow/forces.h"
 #include "flow/guess.h"
 #include "flow/interface.h"
@@ -269,11 +270,13 @@ static PetscErrorCode KeepStep(Flow *flow, Attempt *attempt, PetscReal new_time)
   PetscCall(StageEnd(flow, STAGE_CUTS));
   PetscCall(PlanNextStep(&flow->jump, state));
   if (attempt->tension.jump) PetscCall(KeepSway(flow, attempt));
+  if (CaseFollows(flow->problem)) FollowPlan(flow->grid, flow->problem, state);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode DropStep(Attempt *attempt, LevelSet *level_set) {
+static PetscErrorCode DropStep(const State *state, Attempt *attempt, LevelSet *level_set) {
   PetscFunctionBeginUser;
+  FollowFor(level_set->grid, state, 0);
   SwapFields(&level_set->phi, &attempt->old_phi);
   SwapFields(&level_set->lead, &attempt->old_lead);
   level_set->travel = attempt->old_travel;
@@ -295,6 +298,7 @@ PetscErrorCode FlowAdvance(Flow *flow, PetscReal new_time, PetscBool for_output,
   PetscCall(PetscArraycpy(attempt.old_phi, level_set->phi, flow->grid->size));
   if (level_set->lead)
     PetscCall(PetscArraycpy(attempt.old_lead, level_set->lead, flow->grid->size));
+  FollowFor(flow->grid, &flow->state, attempt.step.dt);
   PetscCall(GuessVelocity(level_set, &flow->state, &attempt.step, attempt.x));
   PetscCall(CheckStep(flow, &attempt, report));
   if (report->converged) {
@@ -302,7 +306,8 @@ PetscErrorCode FlowAdvance(Flow *flow, PetscReal new_time, PetscBool for_output,
     PetscCall(CheckStep(flow, &attempt, report));
     PetscCall(CheckSway(&attempt, report));
   }
-  PetscCall(report->converged ? KeepStep(flow, &attempt, new_time) : DropStep(&attempt, level_set));
+  PetscCall(report->converged ? KeepStep(flow, &attempt, new_time)
+                              : DropStep(&flow->state, &attempt, level_set));
   if (attempt.tension.jump) PetscCall(TensionEnd(&attempt.tension));
   PetscCall(LeavingEnd(&attempt.leaving));
   PetscCall(HandleFields(FieldsReturn, level_set, &attempt));

@@ -1,4 +1,5 @@
 // What a checkpoint holds of a Flow, and how the flow goes on from it.
+#include "flow/follow.h"
 #include "flow/parts.h"
 #include "flow/timestep.h"
 #include "grid/boundary.h"
@@ -21,6 +22,16 @@ static void StoreTables(const Bodies *bodies, FlowTable table[2]) {
   table[OUTSIDE] =
       (FlowTable){"outside_body_table", BODY_NUMBERS * (bodies->list.count - bodies->insides),
                   first ? (PetscReal *)(first + bodies->insides) : NULL};
+}
+
+// The shift is one of the grid's own traits.
+static void StoreFollowing(FlowStorage *storage, Following *following) {
+  static const char *const names[3][3] = {{"grid_u", "grid_v", "grid_w"},
+                                          {"followed_x", "followed_y", "followed_z"},
+                                          {"anchor_x", "anchor_y", "anchor_z"}};
+  PetscReal *const values[3] = {following->velocity, following->centroid, following->anchor};
+  for (PetscInt n = 0; n < 9; n++) StoreNumber(storage, names[n / 3][n % 3], &values[n / 3][n % 3]);
+  StoreNumber(storage, "has_anchor", &following->has_anchor);
 }
 
 FlowStorage FlowGetStorage(Flow *flow) {
@@ -65,6 +76,7 @@ FlowStorage FlowGetStorage(Flow *flow) {
   StoreNumber(&storage, "mean_speed_bend", &flow->state.pace.speed_bend);
   StoreNumber(&storage, "mean_curvature", &flow->state.pace.curvature);
   StoreNumber(&storage, "has_contact_line", &flow->level_set.has_line);
+  if (CaseFollows(flow->problem)) StoreFollowing(&storage, &flow->state.following);
   StoreTables(&flow->state.bodies, storage.table);
   return storage;
 }
@@ -100,6 +112,8 @@ PetscErrorCode FlowResume(Flow *flow, const FlowTable table[2]) {
   const Grid *grid = flow->grid;
 
   PetscFunctionBeginUser;
+  PetscCall(PetscArraycpy(flow->state.following.shift, grid->place->shift, 3));
+  FollowFor(grid, &flow->state, 0);
   PetscCall(FillSolution(&flow->level_set.walls, flow->state.t, flow->state.x));
   for (PetscInt c = 0; c < grid->dim; c++) {
     PetscCall(WallsFillVelocity(&flow->level_set.walls, PETSC_TRUE,

@@ -4,26 +4,38 @@
 #define MOST_GROWTH 1.2    // from one automatic step to the next
 #define FIRST_FRACTION 0.2 // of the limit, for the first-order step that starts order 2
 
+// The greatest speed in a row, over the widths between `faces` if they are given. `sum` finds what
+// is no number.
+static inline PetscReal Fastest(PetscInt length, const PetscReal *u, PetscReal frame,
+                                const PetscReal *open, const PetscReal *faces, PetscReal *sum) {
+  PetscReal most = 0, total = 0;
+#pragma omp simd reduction(max : most) reduction(+ : total)
+  for (PetscInt i = 0; i < length; i++) {
+    const PetscReal speed =
+        fabs(u[i] - frame) * (open ? open[i] : 1) * (faces ? 2 / (faces[i + 1] - faces[i - 1]) : 1);
+    most = speed > most ? speed : most;
+    total += speed;
+  }
+  *sum += total;
+  return most;
+}
+
 PetscErrorCode CrossingRate(const Walls *walls, PetscReal *const u[3], PetscReal *rate) {
   const Grid *grid = walls->grid;
+  PetscReal sum = 0;
 
   PetscFunctionBeginUser;
   *rate = 0;
-  for (PetscInt c = 0; c < grid->dim; c++) {
-    const PetscInt length = BoxExtent(&grid->nodes[c], 0);
-    PetscReal most = 0, sum = 0;
+  for (PetscInt c = 0; c < grid->dim; c++)
     FOR_EACH_ROW (at, grid->nodes[c]) {
-      const PetscReal *row = u[c] + GridOffset(grid, at),
-                      *open = walls->solid ? walls->solid->open[c] + GridOffset(grid, at) : NULL;
-#pragma omp simd reduction(max : most) reduction(+ : sum)
-      for (PetscInt i = 0; i < length; i++) {
-        const PetscReal speed = fabs(row[i]) * (open ? open[i] : 1);
-        most = speed > most ? speed : most;
-        sum += speed;
-      }
+      const PetscInt first = GridOffset(grid, at);
+      const PetscReal speed =
+          Fastest(BoxExtent(&grid->nodes[c], 0), u[c] + first, grid->place->velocity[c],
+                  walls->solid ? walls->solid->open[c] + first : NULL,
+                  c == 0 && grid->axis[0].face ? grid->axis[0].face + at[0] : NULL, &sum);
+      *rate = PetscMax(*rate, speed / (grid->h[c] * (c == 0 ? 1 : GridWidth(grid, c, c, at[c]))));
     }
-    *rate = PetscIsInfOrNanReal(sum) ? PETSC_MAX_REAL : PetscMax(*rate, most / grid->h[c]);
-  }
+  if (PetscIsInfOrNanReal(sum)) *rate = PETSC_MAX_REAL;
   PetscCall(GridReduce(grid, MPI_MAX, 1, rate));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -60,8 +72,8 @@ static PetscReal GravityLimit(const Grid *grid, const Case *problem) {
   const PetscReal buoyancy = CaseBuoyancy(problem);
   if (buoyancy == 0) return PETSC_MAX_REAL;
   const PetscReal wave = PetscSqrtReal(problem->cfl * h * (in->density + out->density) / buoyancy);
-  const PetscReal creep = problem->cfl * PetscMin(in->viscosity, out->viscosity) /
-                          (buoyancy * MostCells(grid) * grid->h_max);
+  const PetscReal creep =
+      problem->cfl * PetscMin(in->viscosity, out->viscosity) / (buoyancy * LongestSide(grid));
   return PetscMax(wave, creep);
 }
 
@@ -124,7 +136,7 @@ StepLimit FirstStepLimit(const Grid *grid, const Case *problem, PetscReal tensio
   const PetscReal lightest = problem->fluid[OtherSide(HeavySide(problem))].density;
   const PetscReal pushed =
       problem->scales.acceleration +
-      problem->scales.pressure_drop / (lightest * MostCells(grid) * PetscSqr(grid->h_min));
+      problem->scales.pressure_drop / (lightest * LongestSide(grid) * grid->h_min);
   StepLimit limit = LeastStepLimit(grid, problem, tension, rate);
   if (limit.dt == PETSC_MAX_REAL)
     Tighten(&limit, DiffusionTime(problem, grid->h_min), "viscous diffusion");
@@ -152,7 +164,7 @@ static PetscReal LongLimit(const Grid *grid, const Case *problem, const Pace *pa
     limit = PetscMin(limit, problem->end_time / 500);
   if (CaseBuoyancy(problem) == 0) return limit;
   const PetscReal creep =
-      problem->cfl * PETSC_PI * viscosity / (CaseBuoyancy(problem) * MostCells(grid) * grid->h_max);
+      problem->cfl * PETSC_PI * viscosity / (CaseBuoyancy(problem) * LongestSide(grid));
   return PetscMin(limit, PetscMax(creep, GravityLimit(grid, problem)));
 }
 
@@ -182,7 +194,7 @@ PetscErrorCode PlanNextStep(const Jump *jump, State *state) {
   else {
     PetscReal limit = LeastStepLimit(grid, problem, pace->tension, pace->recent_rate).dt;
     if (problem->implicit_tension && pace->tension > 0) limit = Lengthen(jump, pace, limit);
-    if (limit == PETSC_MAX_REAL) limit = DiffusionTime(problem, MostCells(grid) * grid->h_max);
+    if (limit == PETSC_MAX_REAL) limit = DiffusionTime(problem, LongestSide(grid));
     limit = PetscMin(limit, PetscMin(MOST_GROWTH * pace->next_dt, 2.5 * state->last_dt));
     pace->next_dt = ShakingLimit(problem, state->t, limit);
   }

@@ -11,7 +11,7 @@ static PetscReal BoundaryValue(const Grid *grid, const Reflection *reflection, L
                                PetscInt axis, PetscInt end, const PetscInt at[3]) {
   PetscReal x[3];
   GridPosition(grid, location, at, x);
-  x[axis] = GridCoordinate(grid, axis, axis, end * grid->cells[axis]);
+  x[axis] = GridEnd(grid, axis, end);
   GridConfine(grid, x);
   return FormulaEvaluate(reflection->value, x, reflection->t, NULL);
 }

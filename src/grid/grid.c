@@ -1,63 +1,49 @@
 #include "grid/grid.h"
-#include "grid/arithmetic.h"
-
-// Cell faces that ranks share, or infinity if the split leaves too few cells. Layers lie level and
-// bubbles rise, so ranks side by side share the work at the interface, and ranks one above another
-// do not. A level face therefore counts three times, which adds about a tenth to the halos.
-static PetscReal SplitCost(const Case *problem, const PetscInt ranks[3]) {
-  const PetscInt *cells = problem->cells;
-  const PetscReal *g = problem->peak_gravity, g_squared = Dot(g, g);
-  PetscReal cost = 0;
-  for (PetscInt d = 0; d < 3; d++) {
-    if (ranks[d] > 1 && cells[d] / ranks[d] < MIN_CELLS_PER_RANK) return PETSC_MAX_REAL;
-    const PetscReal weight = g_squared > 0 ? 1 + 2 * g[d] * g[d] / g_squared : 1;
-    cost += weight * (PetscReal)(ranks[d] - 1) / (PetscReal)cells[d];
-  }
-  return cost;
-}
-
-// Among equal splits the first found wins, which keeps the rows along x long.
-static PetscErrorCode ChooseRanks(MPI_Comm comm, const Case *problem, PetscInt ranks[3]) {
-  PetscMPIInt size;
-  PetscReal least = PETSC_MAX_REAL;
-
-  PetscFunctionBeginUser;
-  PetscCallMPI(MPI_Comm_size(comm, &size));
-  for (PetscInt x = 1; x <= size; x++) {
-    if (size % x) continue;
-    for (PetscInt y = 1; y <= size / x; y++) {
-      const PetscInt trial[3] = {x, y, size / x / y};
-      if (size / x % y || SplitCost(problem, trial) >= least) continue;
-      least = SplitCost(problem, trial);
-      PetscCall(PetscArraycpy(ranks, trial, 3));
-    }
-  }
-  PetscCheck(
-      least < PETSC_MAX_REAL, comm, PETSC_ERR_USER_INPUT,
-      "-cells: the grid cannot be split among %d ranks, as each needs %d cells along a split "
-      "axis; use fewer ranks, a count with smaller factors, or more cells",
-      size, MIN_CELLS_PER_RANK);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
+#include "grid/split.h"
 
 static PetscErrorCode CreateStag(Grid *grid, const Case *problem, const PetscInt ranks[3]) {
   const PetscInt *n = grid->cells;
+  PetscInt *counts[3] = {NULL, NULL, NULL};
   DMBoundaryType type[3];
 
   PetscFunctionBeginUser;
   for (PetscInt d = 0; d < 3; d++)
     type[d] = GridIsPeriodic(grid, d) ? DM_BOUNDARY_PERIODIC : DM_BOUNDARY_NONE;
+  for (PetscInt d = 0; d < 3; d++) {
+    if (!grid->axis[d].face) continue;
+    PetscCall(PetscMalloc1(ranks[d], &counts[d]));
+    ShareCells(problem, d, ranks[d], counts[d]);
+  }
   if (grid->dim == 2)
     PetscCall(DMStagCreate2d(grid->comm, type[0], type[1], n[0], n[1], ranks[0], ranks[1], 0, 1, 1,
-                             DMSTAG_STENCIL_BOX, 1, NULL, NULL, &grid->dm));
+                             DMSTAG_STENCIL_BOX, 1, counts[0], counts[1], &grid->dm));
   else
     PetscCall(DMStagCreate3d(grid->comm, type[0], type[1], type[2], n[0], n[1], n[2], ranks[0],
-                             ranks[1], ranks[2], 0, 0, 1, 1, DMSTAG_STENCIL_BOX, 1, NULL, NULL,
-                             NULL, &grid->dm));
+                             ranks[1], ranks[2], 0, 0, 1, 1, DMSTAG_STENCIL_BOX, 1, counts[0],
+                             counts[1], counts[2], &grid->dm));
   PetscCall(DMSetUp(grid->dm));
-  PetscCall(DMStagSetUniformCoordinatesProduct(grid->dm, problem->lower[0], problem->upper[0],
-                                               problem->lower[1], problem->upper[1],
-                                               problem->lower[2], problem->upper[2]));
+  for (PetscInt d = 0; d < 3; d++) PetscCall(PetscFree(counts[d]));
+  PetscCall(DMStagSetUniformCoordinatesProduct(grid->dm, 0, 1, 0, 1, 0, 1));
+  PetscCall(GridSetCoordinates(grid, grid->dm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode GridSetCoordinates(const Grid *grid, DM dm) {
+  PetscInt first[3], extent[3], face, centre;
+  PetscScalar **x[3] = {NULL, NULL, NULL};
+
+  PetscFunctionBeginUser;
+  PetscCall(DMStagGetGhostCorners(dm, &first[0], &first[1], &first[2], &extent[0], &extent[1],
+                                  &extent[2]));
+  PetscCall(DMStagGetProductCoordinateArrays(dm, &x[0], &x[1], &x[2]));
+  PetscCall(DMStagGetProductCoordinateLocationSlot(dm, DMSTAG_LEFT, &face));
+  PetscCall(DMStagGetProductCoordinateLocationSlot(dm, DMSTAG_ELEMENT, &centre));
+  for (PetscInt d = 0; d < grid->dim; d++)
+    for (PetscInt i = first[d]; i < first[d] + extent[d]; i++) {
+      x[d][i][face] = GridCoordinate(grid, d, d, i);
+      x[d][i][centre] = GridCoordinate(grid, CENTRE, d, i);
+    }
+  PetscCall(DMStagRestoreProductCoordinateArrays(dm, &x[0], &x[1], &x[2]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -112,11 +98,15 @@ PetscErrorCode GridCreate(MPI_Comm comm, const Case *problem, Grid *grid) {
 
   PetscFunctionBeginUser;
   *grid = (Grid){.comm = comm, .dim = problem->dim, .axisymmetric = problem->axisymmetric};
+  PetscCall(PetscNew(&grid->place));
+  grid->stretched = CaseIsStretched(problem);
   grid->h_min = PETSC_MAX_REAL;
   for (PetscInt d = 0; d < 3; d++) {
-    grid->cells[d] = problem->cells[d];
-    grid->lower[d] = problem->lower[d];
-    grid->h[d] = (problem->upper[d] - problem->lower[d]) / (PetscReal)problem->cells[d];
+    grid->axis[d] = problem->axis[d];
+    grid->cells[d] = problem->axis[d].count;
+    grid->h[d] = CaseSpacing(problem, d);
+    grid->place->origin[d] = grid->place->start[d] =
+        problem->core[d][0] - (PetscReal)problem->axis[d].first * grid->h[d];
   }
   for (PetscInt d = 0; d < grid->dim; d++) {
     grid->h_min = PetscMin(grid->h_min, grid->h[d]);
@@ -124,7 +114,7 @@ PetscErrorCode GridCreate(MPI_Comm comm, const Case *problem, Grid *grid) {
     for (PetscInt end = 0; end < 2; end++) {
       const Boundary *face = &problem->boundary[d][end];
       grid->boundary[d][end] = IsOpen(face) ? BOUNDARY_OUTFLOW : face->type;
-      grid->slip[d][end] = face->slip_length / grid->h[d];
+      grid->slip[d][end] = face->slip_length / GridEndWidth(grid, d, end);
     }
     grid->partition.periodic[d] = grid->boundary[d][0] == BOUNDARY_PERIODIC;
   }
@@ -157,13 +147,31 @@ PetscErrorCode GridDestroy(Grid *grid) {
   PetscFunctionBeginUser;
   PetscCall(GridDestroyPadding(grid));
   for (PetscInt d = 0; d < 3; d++) PetscCall(PetscFree(grid->partition.start[d]));
+  PetscCall(PetscFree(grid->place));
   PetscCall(DMDestroy(&grid->dm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+void GridMove(const Grid *grid, const PetscReal shift[3]) {
+  for (PetscInt d = 0; d < 3; d++) {
+    grid->place->shift[d] = shift[d];
+    grid->place->origin[d] = grid->place->start[d] + shift[d];
+  }
+}
+
+PetscReal GridLocate(const Grid *grid, Location location, PetscInt axis, PetscReal x) {
+  PetscInt below = -1, above = grid->cells[axis] + 1;
+  while (above - below > 1) {
+    const PetscInt middle = (below + above) / 2;
+    *(GridCoordinate(grid, location, axis, middle) <= x ? &below : &above) = middle;
+  }
+  const PetscReal first = GridCoordinate(grid, location, axis, below);
+  return (PetscReal)below + (x - first) / (GridCoordinate(grid, location, axis, above) - first);
+}
+
 void GridConfine(const Grid *grid, PetscReal x[3]) {
   for (PetscInt d = 0; d < grid->dim; d++) {
-    const PetscReal lower = grid->lower[d], length = GridLength(grid, d);
+    const PetscReal lower = GridEnd(grid, d, 0), length = GridLength(grid, d);
     if (GridIsPeriodic(grid, d)) x[d] -= length * PetscFloorReal((x[d] - lower) / length);
     else x[d] = PetscClipInterval(x[d], lower, lower + length);
   }

@@ -7,10 +7,7 @@
 #include "grid/list.h"
 #include <petscdmstag.h>
 
-enum {
-  HALO = 4,              // layers around a rank's cells
-  MIN_CELLS_PER_RANK = 3 // along an axis that is split
-};
+enum { HALO = 4 }; // layers around a rank's cells
 
 // Where a field lives: 0, 1 or 2 for the faces normal to that axis, or CENTRE. Face i is the lower
 // face of cell i, so the last face of a non-periodic axis lies in the first layer of padding.
@@ -18,6 +15,13 @@ typedef PetscInt Location;
 enum { CENTRE = 3, LOCATIONS = 4 };
 
 typedef LIST(PetscReal *) FieldList;
+
+// Where the grid is now. All paddings of it share one.
+typedef struct {
+  PetscReal start[3], shift[3]; // of the origin: where it was at t = 0, and how far it has moved
+  PetscReal origin[3];          // where face 0 would be if all cells were as the core's
+  PetscReal velocity[3];
+} Placement;
 
 typedef struct {
   MPI_Comm comm;
@@ -27,9 +31,12 @@ typedef struct {
   PetscInt dim;
   PetscBool axisymmetric;
   BoundaryType boundary[3][2]; // a pressure face is an outflow face here
-  PetscReal slip[3][2];        // Navier's length, in cells
+  PetscReal slip[3][2];        // Navier's length, in the cells beside the side
   PetscInt cells[3];
-  PetscReal lower[3], h[3], h_min, h_max;
+  Axis axis[3];
+  PetscBool stretched;
+  PetscReal h[3], h_min, h_max; // of the core
+  Placement *place;
   Box owned;               // this rank's cells
   Box padded;              // what a field holds
   Box nodes[LOCATIONS];    // this rank's nodes, those on the boundary included
@@ -76,7 +83,30 @@ static inline void GridIndices(const Grid *grid, PetscInt offset, PetscInt at[3]
 
 static inline PetscReal GridCoordinate(const Grid *grid, Location location, PetscInt axis,
                                        PetscInt index) {
-  return grid->lower[axis] + ((PetscReal)index + (location == axis ? 0.0 : 0.5)) * grid->h[axis];
+  return grid->place->origin[axis] +
+         AxisPlace(&grid->axis[axis], location == axis, index) * grid->h[axis];
+}
+
+// Of the volume around a node, in cells of the core.
+static inline PetscReal GridWidth(const Grid *grid, Location location, PetscInt axis,
+                                  PetscInt index) {
+  return AxisWidth(&grid->axis[axis], location == axis, index);
+}
+
+// Of a side of the box.
+static inline PetscReal GridEnd(const Grid *grid, PetscInt axis, PetscInt end) {
+  return GridCoordinate(grid, axis, axis, end * grid->cells[axis]);
+}
+
+// The width of the cells beside it.
+static inline PetscReal GridEndWidth(const Grid *grid, PetscInt axis, PetscInt end) {
+  return GridWidth(grid, CENTRE, axis, end * (grid->cells[axis] - 1)) * grid->h[axis];
+}
+
+// Surfaces lie in the core, and take all cells to be like its own. This is where they see one.
+static inline void CorePosition(const Grid *grid, const PetscInt at[3], PetscReal x[3]) {
+  for (PetscInt d = 0; d < 3; d++)
+    x[d] = d < grid->dim ? grid->place->origin[d] + ((PetscReal)at[d] + 0.5) * grid->h[d] : 0;
 }
 
 static inline void GridPosition(const Grid *grid, Location location, const PetscInt at[3],
@@ -95,7 +125,9 @@ static inline PetscBool GridIsPeriodic(const Grid *grid, PetscInt axis) {
 }
 
 static inline PetscReal GridLength(const Grid *grid, PetscInt axis) {
-  return (PetscReal)grid->cells[axis] * grid->h[axis];
+  const Axis *cells = &grid->axis[axis];
+  return (AxisPlace(cells, PETSC_TRUE, cells->count) - AxisPlace(cells, PETSC_TRUE, 0)) *
+         grid->h[axis];
 }
 
 // This rank's cells beside one side of the box. There are none along a periodic axis.
@@ -125,6 +157,14 @@ static inline PetscBool GridIsGhost(const Grid *grid, Location location, const P
       return PETSC_TRUE;
   return PETSC_FALSE;
 }
+
+void GridMove(const Grid *grid, const PetscReal shift[3]);
+
+// Gives a DMStag of this grid the true coordinates.
+PetscErrorCode GridSetCoordinates(const Grid *grid, DM dm);
+
+// The index coordinate of x among the nodes of a location along an axis.
+PetscReal GridLocate(const Grid *grid, Location location, PetscInt axis, PetscReal x);
 
 // Brings a point into the box: around a periodic axis, and to the nearest side along any other.
 void GridConfine(const Grid *grid, PetscReal x[3]);

@@ -13,7 +13,8 @@ typedef struct {
 static inline void IndexCoordinates(const Grid *grid, Location location, const PetscReal x[3],
                                     PetscReal s[3]) {
   for (PetscInt d = 0; d < 3; d++)
-    s[d] = d < grid->dim ? (x[d] - grid->lower[d]) / grid->h[d] - (location == d ? 0 : 0.5) : 0;
+    s[d] = d < grid->dim ? (x[d] - grid->place->origin[d]) / grid->h[d] - (location == d ? 0 : 0.5)
+                         : 0;
 }
 
 PetscReal InterpolateLinear(const Grid *grid, const PetscReal *field, const PetscReal s[3]);

@@ -7,17 +7,33 @@ static inline PetscReal Revolution(const Grid *grid, PetscReal radius) {
   return grid->axisymmetric ? 2 * PETSC_PI * radius : 1;
 }
 
+// Of the volume around a node, without the factor of revolution.
+static inline PetscReal PlainVolume(const Grid *grid, Location location, const PetscInt at[3]) {
+  PetscReal volume = grid->h[0] * grid->h[1] * grid->h[2];
+  for (PetscInt d = 0; d < grid->dim && grid->stretched; d++)
+    volume *= GridWidth(grid, location, d, at[d]);
+  return volume;
+}
+
+static inline PetscReal NodeVolume(const Grid *grid, Location location, const PetscInt at[3]) {
+  return PlainVolume(grid, location, at) *
+         (grid->axisymmetric ? Revolution(grid, GridCoordinate(grid, location, 0, at[0])) : 1);
+}
+
 static inline PetscReal CellVolume(const Grid *grid, const PetscInt at[3]) {
-  const PetscReal *h = grid->h;
-  return h[0] * h[1] * h[2] * Revolution(grid, GridCoordinate(grid, CENTRE, 0, at[0]));
+  return NodeVolume(grid, CENTRE, at);
 }
 
 // Of a cell's lower or upper face.
 static inline PetscReal SideArea(const Grid *grid, const PetscInt at[3], PetscInt axis,
                                  PetscInt end) {
-  const PetscReal *h = grid->h;
-  return h[0] * h[1] * h[2] / h[axis] *
+  return PlainVolume(grid, CENTRE, at) / (grid->h[axis] * GridWidth(grid, CENTRE, axis, at[axis])) *
          Revolution(grid, GridCoordinate(grid, axis, 0, at[0] + (axis == 0) * end));
+}
+
+static inline PetscReal LongestSide(const Grid *grid) {
+  return PetscMax(PetscMax(GridLength(grid, 0), GridLength(grid, 1)),
+                  GridLength(grid, grid->dim - 1));
 }
 
 static inline PetscReal BoxVolume(const Grid *grid) {

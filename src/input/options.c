@@ -10,6 +10,9 @@ const Option Options[] = {
   {"domain", KIND_NUMBERS, "x0,x1,y0,y1[,z0,z1]", NULL, "required", "the box", "Grid"},
   {"cells", KIND_NUMBERS, "nx,ny[,nz]", NULL, "required", "the grid, and so the dimension", NULL},
   {"axisymmetric", KIND_FLAG, "", "false", NULL, "x is the radius and y the axis", NULL},
+  {"core", KIND_NUMBERS, "x0,x1,y0,y1[,z0,z1]", NULL, "the domain", "the part with uniform cells, which -cells then counts", NULL},
+  {"stretch", KIND_NUMBERS, "ratio", "1.1", NULL, "the most by which a cell outgrows its neighbour, outside the core", NULL},
+  {"follow", KIND_WORD, "AXES", NULL, "none", "such as y or x,z: the grid moves along them with the inside fluid", NULL},
 
   {"interface", KIND_FORMULA, "F", NULL, "required", "negative inside; join bodies with min", "Fluids"},
   {SIDE "_density", KIND_NUMBERS, "number", NULL, "required", "a steady case without gravity needs none", NULL},
@@ -52,12 +55,16 @@ const Option Options[] = {
   {SIDE "_exact_{u,v,w,p}", KIND_FORMULA, "F", NULL, "none", "a known flow, to report errors against", "Exact solution"},
   {"exact_interface", KIND_FORMULA, "F", NULL, "none", "a known interface", NULL},
 
+  {"probe_NAME", KIND_NUMBERS, "x,y[,z]", NULL, "none", "adds the velocity, pressure and level set at a point", "Measures (columns of history.csv)"},
+  {"forces", KIND_FLAG, "", "false", NULL, "adds the walls' forces and wetted areas, and the flow rates", NULL},
+
   {"output", KIND_PATH, "DIR", NULL, "output/<case name>", "where results go", "Output and run control"},
   {"overwrite", KIND_FLAG, "", "false", NULL, "replace a run already in DIR", NULL},
   {"output_interval", KIND_NUMBERS, "time", NULL, "none", "simulated time between saved fields", NULL},
   {"checkpoint_interval", KIND_NUMBERS, "time", NULL, "none", "simulated time between checkpoints", NULL},
   {"checkpoint_wall_time", KIND_NUMBERS, "seconds", NULL, "60, or 100 times their cost", "wall time between checkpoints", NULL},
   {"restart", KIND_FLAG, "", "false", NULL, "go on from the checkpoint in DIR", NULL},
+  {"start_from", KIND_PATH, "DIR", NULL, "none", "a new run from the time and state of DIR's checkpoint, on any grid", NULL},
   {"max_wall_time", KIND_NUMBERS, "seconds", NULL, "none", "checkpoint and stop within this time", NULL},
   {"check", KIND_FLAG, "", "false", NULL, "validate the case, print its summary, compute nothing", NULL},
   {NULL, KIND_FLAG, NULL, NULL, NULL, NULL, NULL}};
@@ -82,6 +89,7 @@ PetscBool OptionNameAt(const Option *option, PetscInt index, OptionName *name) {
 const Option *OptionFind(const char *name) {
   if (TextStartsWith(name, "define_")) name = "define_NAME";
   if (TextStartsWith(name, "shape_")) name = "shape_NAME";
+  if (TextStartsWith(name, "probe_")) name = "probe_NAME";
   OptionName known;
   for (const Option *option = Options; option->pattern; option++)
     for (PetscInt i = 0; OptionNameAt(option, i, &known); i++)
@@ -104,7 +112,7 @@ static void ConsiderHead(Nearest *nearest, const char *name, const char *head) {
 Nearest OptionNearest(const char *name) {
   static const char *const others[] = {"help",         "version",      "citations",
                                        "options_file", "options_left", "log_view"};
-  static const char *const heads[] = {"define", "shape", "jump", "saddle"};
+  static const char *const heads[] = {"define", "shape", "probe", "jump", "saddle"};
   Nearest nearest = {{0}, 0};
   OptionName known;
   for (const Option *option = Options; option->pattern; option++)

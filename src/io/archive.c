@@ -127,7 +127,13 @@ PetscErrorCode ArchiveMatchGrid(Archive *archive, const Grid *grid) {
     PetscReal difference = 0, scale = 0;
     char theirs_text[160], ours_text[160];
 
-    PetscCall(ArchiveReadNumbers(archive, stored.name, stored.count, stored.value));
+    if (ours >= trait + PLAIN_TRAITS && !ArchiveHas(archive, ours->name))
+      PetscCall(PetscArrayzero(stored.value, 6));
+    else if (ours->count > 0)
+      PetscCall(ArchiveReadNumbers(archive, stored.name, stored.count, stored.value));
+    else
+      IoFaultSet(archive->fault, "%.800s is for another grid: it has a -%s, and this case has none",
+                 archive->path.text, ours->name);
     for (PetscInt i = 0; i < ours->count; i++) {
       difference += PetscAbsReal(stored.value[i] - ours->value[i]);
       scale += PetscAbsReal(ours->value[i]);
@@ -137,7 +143,8 @@ PetscErrorCode ArchiveMatchGrid(Archive *archive, const Grid *grid) {
     ListValues(ours, ours_text, sizeof ours_text);
     IoFaultSet(archive->fault,
                "%.500s is for another grid: it has %s %s, and this case has %s %s (see -cells, "
-               "-domain, -axisymmetric and the periodic faces)",
+               "-domain, -core, -stretch, -axisymmetric and the periodic faces); -start_from takes "
+               "any grid",
                archive->path.text, ours->name, theirs_text, ours->name, ours_text);
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,5 +1,5 @@
 #include "io/checkpoint.h"
-#include "io/archive.h"
+#include "io/traits.h"
 #include "io/writer.h"
 
 enum { FORMAT_VERSION = 1, MAX_TABLE_LENGTH = 1 << 28 };
@@ -107,16 +107,34 @@ static PetscErrorCode ReadNumbers(Archive *archive, Checkpoint *checkpoint) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode CheckpointOpen(MPI_Comm comm, const char *folder, IoFault *fault, Archive *archive) {
+  const Path path = PathJoin(folder, CHECKPOINT_FILE);
+
+  PetscFunctionBeginUser;
+  if (IsRoot(comm) && !PathExists(path.text))
+    IoFaultSet(fault, "there is no checkpoint to go on from: %.800s does not exist", path.text);
+  PetscCall(ArchiveOpen(comm, path.text, fault, archive));
+  PetscCall(CheckFormat(archive));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode CheckpointPlaceGrid(Archive *archive, const Grid *grid) {
+  PetscReal shift[3] = {0, 0, 0};
+
+  PetscFunctionBeginUser;
+  if (!ArchiveHas(archive, SHIFT_ATTRIBUTE)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(ArchiveReadNumbers(archive, SHIFT_ATTRIBUTE, grid->dim, shift));
+  GridMove(grid, shift);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode CheckpointRead(const Grid *grid, const char *folder, Checkpoint *checkpoint,
                               IoFault *fault) {
-  const Path path = PathJoin(folder, CHECKPOINT_FILE);
   Archive archive;
 
   PetscFunctionBeginUser;
-  if (IsRoot(grid->comm) && !PathExists(path.text))
-    IoFaultSet(fault, "there is no checkpoint to go on from: %.800s does not exist", path.text);
-  PetscCall(ArchiveOpen(grid->comm, path.text, fault, &archive));
-  PetscCall(CheckFormat(&archive));
+  PetscCall(CheckpointOpen(grid->comm, folder, fault, &archive));
+  PetscCall(CheckpointPlaceGrid(&archive, grid));
   PetscCall(ArchiveMatchGrid(&archive, grid));
   PetscCall(ReadNumbers(&archive, checkpoint));
   for (PetscInt i = 0; i < checkpoint->fields; i++)
@@ -145,6 +163,7 @@ PetscErrorCode CheckpointWrite(const Grid *grid, const char *folder, const Check
   PetscFunctionBeginUser;
   PetscCall(WriterOpen(grid, path.text, items, fault, &writer));
   PetscCall(WriteNumbers(&writer, "format_version", H5T_STD_I64LE, 1, &format));
+  for (PetscInt d = 0; d < grid->dim; d++) PetscCall(WriteCoordinates(&writer, grid, d));
   PetscCall(WriteRecord(&writer, &checkpoint->numbers));
   PetscCall(WriteRecord(&writer, &checkpoint->notes));
   for (PetscInt i = 0; i < checkpoint->fields; i++)

@@ -1,8 +1,7 @@
 // checkpoint.h5: named fields on their own nodes, named numbers and named tables.
 #pragma once
 
-#include "grid/grid.h"
-#include "io/file.h"
+#include "io/archive.h"
 #include "io/record.h"
 
 typedef struct {
@@ -32,7 +31,13 @@ typedef struct {
 PetscErrorCode CheckpointWrite(const Grid *grid, const char *folder, const Checkpoint *checkpoint,
                                IoFault *fault);
 
-// Fills the rank's nodes of the fields that `checkpoint` names, its numbers and its tables, whose
-// values the caller frees.
+// Opens the folder's checkpoint, if its format is known.
+PetscErrorCode CheckpointOpen(MPI_Comm comm, const char *folder, IoFault *fault, Archive *archive);
+
+// Moves the grid as far as the checkpoint's had moved.
+PetscErrorCode CheckpointPlaceGrid(Archive *archive, const Grid *grid);
+
+// Places the grid, and fills the rank's nodes of the fields that `checkpoint` names, its numbers
+// and its tables, whose values the caller frees.
 PetscErrorCode CheckpointRead(const Grid *grid, const char *folder, Checkpoint *checkpoint,
                               IoFault *fault);

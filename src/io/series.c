@@ -97,19 +97,6 @@ PetscErrorCode SeriesClose(Series *series) {
   return PetscFree(series->index.frames.item);
 }
 
-static PetscErrorCode WriteCoordinates(Writer *writer, const Grid *grid, PetscInt axis) {
-  const PetscInt nodes = grid->cells[axis] + 1;
-  const Slab slab = ListSlab(grid->comm, nodes);
-  PetscReal *x;
-
-  PetscFunctionBeginUser;
-  PetscCall(PetscMalloc1(nodes, &x));
-  for (PetscInt i = 0; i < nodes; i++) x[i] = GridCoordinate(grid, axis, axis, i);
-  PetscCall(WriteArray(writer, (char[]){"xyz"[axis], 0}, &slab, x));
-  PetscCall(PetscFree(x));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode WriteCorners(Writer *writer, const Grid *grid) {
   Box corners = grid->owned;
   PetscReal *packed;

@@ -77,8 +77,12 @@ void SummaryWrite(const Case *problem, const Summary *summary, IoFault *fault) {
   PrintWarnings(file, problem->doubts);
   fputs(",\n  \"cells\": [", file);
   for (PetscInt d = 0; d < problem->dim; d++)
-    fprintf(file, "%s%" PetscInt_FMT, d ? ", " : "", problem->cells[d]);
-  fputs("],", file);
+    fprintf(file, "%s%" PetscInt_FMT, d ? ", " : "", problem->axis[d].count);
+  fputs("],\n  \"gravity\": [", file);
+  for (PetscInt d = 0; d < problem->dim; d++)
+    fprintf(file, "%s%s", d ? ", " : "", FormatReal(CaseGravity(problem, 0).along[d]).text);
+  fprintf(file, "],\n  \"density\": [%s, %s],", FormatReal(problem->fluid[INSIDE].density).text,
+          FormatReal(problem->fluid[OUTSIDE].density).text);
   PrintMembers(file, "  ", &summary->totals);
   PrintGroup(file, "seconds", &summary->seconds);
   PrintGroup(file, "errors", &summary->errors);

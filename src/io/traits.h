@@ -4,6 +4,7 @@
 #include "grid/grid.h"
 
 #define VERSION_ATTRIBUTE "meniscus_version"
+#define SHIFT_ATTRIBUTE "grid_shift"
 
 typedef struct {
   const char *name;
@@ -11,6 +12,9 @@ typedef struct {
   PetscInt count;
   PetscReal value[6];
 } Trait;
-enum { TRAITS = 5 };
+enum {
+  TRAITS = 7,
+  PLAIN_TRAITS = 5
+}; // the last two have no values on a grid that is not stretched, or has not moved
 
 void DescribeGrid(const Grid *grid, Trait trait[TRAITS]);

@@ -94,8 +94,9 @@ PetscErrorCode WriterOpen(const Grid *grid, const char *path, PetscInt items, Io
   PetscCall(WriteNumbers(writer, VERSION_ATTRIBUTE, H5T_STD_I64LE, 3, version));
   DescribeGrid(grid, trait);
   for (const Trait *t = trait; t < trait + TRAITS; t++)
-    PetscCall(WriteNumbers(writer, t->name, t->is_integer ? H5T_STD_I64LE : H5T_IEEE_F64LE,
-                           t->count, t->value));
+    if (t->count > 0)
+      PetscCall(WriteNumbers(writer, t->name, t->is_integer ? H5T_STD_I64LE : H5T_IEEE_F64LE,
+                             t->count, t->value));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -130,5 +131,18 @@ PetscErrorCode WriteArray(Writer *writer, const char *name, const Slab *slab,
   PetscCallMPI(MPI_Bcast(&offset, 1, MPI_UINT64_T, 0, comm));
   PetscCall(LaidOut(writer, offset >= writer->stripes.header && offset % sizeof *values == 0));
   PetscCall(StripesWrite(&writer->stripes, offset, slab, values, writer->fault));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode WriteCoordinates(Writer *writer, const Grid *grid, PetscInt axis) {
+  const PetscInt nodes = grid->cells[axis] + 1;
+  const Slab slab = ListSlab(grid->comm, nodes);
+  PetscReal *x;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(nodes, &x));
+  for (PetscInt i = 0; i < nodes; i++) x[i] = GridCoordinate(grid, axis, axis, i);
+  PetscCall(WriteArray(writer, (char[]){"xyz"[axis], 0}, &slab, x));
+  PetscCall(PetscFree(x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -30,3 +30,6 @@ PetscErrorCode WriteNumbers(Writer *writer, const char *name, hid_t type, PetscI
                             const PetscReal *values);
 PetscErrorCode WriteArray(Writer *writer, const char *name, const Slab *slab,
                           const PetscReal *values);
+
+// The faces along an axis, as the array x, y or z.
+PetscErrorCode WriteCoordinates(Writer *writer, const Grid *grid, PetscInt axis);

@@ -18,7 +18,7 @@ static ContactLine LineNear(const Grid *grid, const Wall *wall, const PetscReal 
   ContactLine line = {.cosine = cosine, .sine = sqrt(PetscMax(1 - cosine * cosine, 0.04))};
   for (PetscInt d = 0; d < grid->dim; d++) {
     line.forward[d] = (n[d] - cosine * e[d]) / line.sine;
-    line.x[d] = grid->lower[d] + (s[d] + 0.5) * grid->h[d] - wall->distance * e[d] +
+    line.x[d] = grid->place->origin[d] + (s[d] + 0.5) * grid->h[d] - wall->distance * e[d] +
                 (wall->distance * cosine - phi) / line.sine * line.forward[d];
   }
   GridConfine(grid, line.x);

@@ -89,10 +89,12 @@ PetscReal PatchDistance(const Patch *patch, const PetscReal x[3]) {
   const PetscReal gradient[3] = {c[1] + c[2] * y[0] + cross * y[1],
                                  c[3] + c[4] * y[1] + cross * y[0], 1 + k * y[2]};
   const PetscReal squared = Dot(gradient, gradient);
-  const PetscReal curved = 2 * f / (sqrt(squared) + sqrt(PetscMax(squared - 2 * k * f, 0)) + 1e-300);
+  const PetscReal curved =
+      2 * f / (sqrt(squared) + sqrt(PetscMax(squared - 2 * k * f, 0)) + 1e-300);
 
   // A tight patch would curl back out of the wall, so there it stays near its tangent plane.
-  const PetscReal plane = (y[2] + c[0] + c[1] * y[0] + c[3] * y[1]) / sqrt(1 + c[1] * c[1] + c[3] * c[3]);
+  const PetscReal plane =
+      (y[2] + c[0] + c[1] * y[0] + c[3] * y[1]) / sqrt(1 + c[1] * c[1] + c[3] * c[3]);
   const PetscReal depth = -(patch->wall.distance + Dot(patch->wall.normal, x)) / patch->cell;
   const PetscReal most = 0.5 * fabs(plane) + 0.25 + PetscMax(depth, 0);
   return patch->cell * PetscClipInterval(curved, plane - most, plane + most);

@@ -50,8 +50,9 @@ static PetscErrorCode AddCrossing(const LevelSet *level_set, const PetscInt at[3
   Crossing *crossing = &ListLast(rim->crossings.list);
   *crossing =
       (Crossing){{at[0], at[1], at[2]}, axis, SurfaceSeed(&rim->surface, at, axis), near[0]};
-  crossing->wall.distance += near[0].normal[axis] * (crossing->seed.x[axis] - wide->lower[axis] -
-                                                     (s[axis] + 0.5) * wide->h[axis]);
+  crossing->wall.distance +=
+      near[0].normal[axis] *
+      (crossing->seed.x[axis] - wide->place->origin[axis] - (s[axis] + 0.5) * wide->h[axis]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -97,7 +98,7 @@ static void Offer(const LevelSet *level_set, const Crossing *crossing, const Pat
   FOR_EACH_ROW (at, box) {
     PetscReal x[3] = {0, 0, 0};
     for (PetscInt d = 0; d < grid->dim; d++)
-      x[d] = grid->lower[d] + ((PetscReal)at[d] + 0.5) * grid->h[d] - crossing->seed.x[d];
+      x[d] = grid->place->origin[d] + ((PetscReal)at[d] + 0.5) * grid->h[d] - crossing->seed.x[d];
     for (PetscInt n = GridOffset(grid, at), end = n + BoxExtent(&box, 0); n < end;
          n++, x[0] += grid->h[0]) {
       const PetscReal excess = Dot(x, x) - rim->nearest[n];
@@ -126,9 +127,11 @@ static void Blend(LevelSet *level_set, Rim *rim) {
       PetscReal *f = level_set->phi + n, value = rim->value[n] / rim->unreal[n];
       const PetscReal sign = *f < 0 ? -1 : 1;
       rim->has_line = 1;
-      const PetscReal height = rim->height[n] / (rim->unreal[n] * grid->h_max), apart = sqrt(rim->nearest[n]) / grid->h_max;
+      const PetscReal height = rim->height[n] / (rim->unreal[n] * grid->h_max),
+                      apart = sqrt(rim->nearest[n]) / grid->h_max;
       const PetscReal free = 2 + 2 * Fade(fabs(height), 0.25, 0.5);
-      const PetscReal least = grid->h_max * PetscMax(0.15 * (apart - free), 0.8 * PetscMin(height - 1, apart - 1.5));
+      const PetscReal least =
+          grid->h_max * PetscMax(0.15 * (apart - free), 0.8 * PetscMin(height - 1, apart - 1.5));
       if (IsFluidCell(&level_set->walls, n)) value = sign * PetscMax(sign * value, least);
       value = PetscClipInterval(value, -level_set->cap, level_set->cap);
       *f += rim->unreal[n] / PetscMax(rim->weight[n], 1) * (value - *f);

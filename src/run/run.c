@@ -63,18 +63,38 @@ static PetscBool IsOutOfTime(Meniscus simulation) {
          MPI_Wtime() - simulation->start + simulation->longest_step + 2 * save >= limit;
 }
 
+static PetscErrorCode EndAtCore(Meniscus simulation, PetscInt side) {
+  const Case *problem = simulation->problem;
+  const char axis = "xyz"[side / 2];
+  char reason[1024];
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscSNPrintf(
+      reason, sizeof reason,
+      "the interface is about to leave -core through its %s end along %c, given as %g. Widen -core "
+      "there, with more -cells%s%.*s, and go on with -start_from %s and a new -output",
+      side % 2 ? "upper" : "lower", axis, (double)problem->core[side / 2][side % 2],
+      problem->follows[side / 2] || problem->solid ? "" : ", or add -follow ",
+      !problem->follows[side / 2] && !problem->solid, &axis, problem->output));
+  PetscCall(End(simulation, MENISCUS_FAILED, PETSC_ERR_NOT_CONVERGED, reason));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 // Ends the run if any rank has a reason to. Only the first rank may know of `fault`.
 static PetscErrorCode EndIfDue(Meniscus simulation, IoFault *fault) {
   const Case *problem = simulation->problem;
   enum { FAULTED, ASKED, LATE, REASONS };
   PetscReal any[REASONS] = {Faulted(fault), simulation->stop_requested, IsOutOfTime(simulation)};
+  PetscInt escape;
 
   PetscFunctionBeginUser;
   PetscCall(GridReduce(&simulation->grid, MPI_MAX, REASONS, any));
+  PetscCall(FlowFindEscape(simulation->flow, &escape));
   if (any[FAULTED] > 0) {
     PetscCall(IoFaultShare(simulation->comm, fault));
     PetscCall(End(simulation, MENISCUS_FAILED, PETSC_ERR_FILE_WRITE, fault->text));
-  } else if (IsFinished(simulation)) {
+  } else if (escape >= 0) PetscCall(EndAtCore(simulation, escape));
+  else if (IsFinished(simulation)) {
     const PetscBool counted = simulation->tally.step >= problem->max_steps;
     PetscCall(End(simulation, MENISCUS_FINISHED, PETSC_SUCCESS,
                   problem->steady ? "the steady solve converged"

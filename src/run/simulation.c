@@ -141,6 +141,7 @@ PetscErrorCode MeniscusGetMeasure(Meniscus simulation, const char *name, PetscRe
 PetscErrorCode MeniscusGetDM(Meniscus simulation, DM *dm) {
   PetscFunctionBeginUser;
   PetscCall(RequireFlow(simulation));
+  PetscCall(GridSetCoordinates(&simulation->grid, simulation->grid.dm));
   if (dm) *dm = simulation->grid.dm;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -168,6 +169,7 @@ PetscErrorCode MeniscusGetFields(Meniscus simulation, Vec *solution, Vec *level_
 
   PetscFunctionBeginUser;
   PetscCall(RequireFlow(simulation));
+  PetscCall(GridSetCoordinates(grid, grid->dm));
   if (solution) {
     if (!simulation->solution) PetscCall(DMCreateGlobalVector(grid->dm, &simulation->solution));
     PetscCall(FlowShowSolid(simulation->flow, PETSC_TRUE));

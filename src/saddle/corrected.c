@@ -93,7 +93,6 @@ static PetscErrorCode RemoveSource(const Corrected *system, Location l, PetscRea
 static PetscErrorCode ScaleRows(const Corrected *system, PetscReal *restrict y) {
   const Operator *op = system->op;
   const Lattice *cells = &op->block[CENTRE].lattice;
-  const PetscReal *weight = OperatorWeights(op, CENTRE, op->grid->owned.lo).along;
 
   PetscFunctionBeginUser;
   FOR_EACH_BLOCK (l, cells->dim)
@@ -103,23 +102,31 @@ static PetscErrorCode ScaleRows(const Corrected *system, PetscReal *restrict y) 
   for (PetscInt c = 0; c < cells->dim; y += op->block[c++].lattice.size)
     for (PetscInt i = 0; i < op->block[c].lattice.size; i++)
       y[i] *= op->block[c].inverse_diagonal[i];
-  for (PetscInt row = 0; row < cells->rows && op->grid->axisymmetric; row++, y += cells->n[0])
-    for (PetscInt i = 0; i < cells->n[0]; i++) y[i] /= weight[i];
+  if (!op->grid->axisymmetric && !op->grid->stretched) PetscFunctionReturn(PETSC_SUCCESS);
+  FOR_EACH_ROW (at, op->grid->owned) {
+    const RowWeights weights = OperatorWeights(op, CENTRE, at);
+    for (PetscInt i = 0; i < cells->n[0]; i++) y[i] /= weights.factor * weights.along[i];
+    y += cells->n[0];
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 void CorrectedUnscale(const Corrected *system, const PetscReal *restrict r, PetscReal *restrict b) {
   const Operator *op = system->op;
   const Lattice *cells = &op->block[CENTRE].lattice;
-  const PetscReal *weight = OperatorWeights(op, CENTRE, op->grid->owned.lo).along;
   for (PetscInt c = 0; c < cells->dim; c++) {
     const PetscInt size = op->block[c].lattice.size;
     for (PetscInt i = 0; i < size; i++) b[i] = r[i] / (op->block[c].inverse_diagonal[i] + 1e-300);
     r += size;
     b += size;
   }
-  for (PetscInt row = 0; row < cells->rows; row++, r += cells->n[0], b += cells->n[0])
-    for (PetscInt i = 0; i < cells->n[0]; i++) b[i] = op->continuity_sign * weight[i] * r[i];
+  FOR_EACH_ROW (at, op->grid->owned) {
+    const RowWeights weights = OperatorWeights(op, CENTRE, at);
+    for (PetscInt i = 0; i < cells->n[0]; i++)
+      b[i] = op->continuity_sign * weights.factor * weights.along[i] * r[i];
+    r += cells->n[0];
+    b += cells->n[0];
+  }
 }
 
 PetscErrorCode CorrectedPushExtras(const Corrected *system, const PetscReal *extra, PetscReal *b) {
@@ -225,7 +232,8 @@ static void AddBoundaryFlux(const Operator *op, PetscInt c, PetscInt s, const Pe
     r[op->start[CENTRE] + cells->border[k++]] +=
         walls && !IsFluidNode(walls, c, GridOffset(grid, at))
             ? 0
-            : outward * *OperatorFaceMetric(op, c, at[0]) * u[GridOffset(grid, at)];
+            : outward * OperatorAreas(op, c, at).factor * *OperatorAreas(op, c, at).along *
+                  u[GridOffset(grid, at)];
 }
 
 // r = b - r on the rows of component c. Returns the sum of squares of what these rows balance:
@@ -307,7 +315,8 @@ PetscErrorCode CorrectedLevelPressure(const Corrected *system, PetscReal *p) {
   if (op->pores) PetscCall(LevelPores(op, p));
   if (op->pores || !op->block[CENTRE].singular) PetscFunctionReturn(PETSC_SUCCESS);
   FOR_EACH_ROW (at, grid->owned)
-    mean += SumOfProducts(n, p + GridOffset(grid, at), OperatorWeights(op, CENTRE, at).along);
+    mean += OperatorWeights(op, CENTRE, at).factor *
+            SumOfProducts(n, p + GridOffset(grid, at), OperatorWeights(op, CENTRE, at).along);
   PetscCall(GridReduce(grid, MPI_SUM, 1, &mean));
   mean /= system->volume[CENTRE];
   FOR_EACH_ROW (at, grid->owned) {

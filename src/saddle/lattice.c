@@ -102,8 +102,11 @@ PetscErrorCode LatticeCreate(const Grid *grid, Location location, Lattice *latti
     start[ranks] = end - first;
     lattice->partition.start[d] = start;
     PetscCall(PetscMalloc1(start[ranks], &lattice->width[d]));
-    for (PetscInt i = 0; i < start[ranks]; i++) lattice->width[d][i] = 1;
-    lattice->margin[d] = bounded ? 0.5 : 0.0;
+    for (PetscInt i = 0; i < start[ranks]; i++)
+      lattice->width[d][i] = GridWidth(grid, location, d, first + i);
+    for (PetscInt s = 0; s < 2 && bounded; s++)
+      lattice->margin[d][s] = 0.5 * GridEndWidth(grid, d, s) / grid->h[d];
+    lattice->usual[d] = 1;
     lattice->spacing[d] = grid->h[d];
   }
   PetscCall(Complete(lattice));
@@ -129,6 +132,14 @@ PetscBool LatticeCanCoarsen(const Lattice *fine) {
   return any;
 }
 
+// Widths grow away from the core, so the narrow nodes follow each other.
+static Pairing PairNarrow(PetscInt n, const PetscReal *width, PetscReal widest) {
+  PetscInt first = 0, end = n;
+  while (first < n && width[first] > widest) first++;
+  while (end > first && width[end - 1] > widest) end--;
+  return (Pairing){first, (end - first) / 2};
+}
+
 PetscErrorCode LatticeCoarsen(const Lattice *fine, Lattice *coarse) {
   PetscFunctionBeginUser;
   *coarse = (Lattice){.partition = fine->partition};
@@ -140,12 +151,16 @@ PetscErrorCode LatticeCoarsen(const Lattice *fine, Lattice *coarse) {
     for (PetscInt p = 0; p < ranks; p++) {
       const PetscInt n = Extent(&fine->partition, d, p);
       const PetscReal *width = fine->width[d] + fine->partition.start[d][p];
-      start[p + 1] = start[p] + ((n + halved) >> halved);
-      for (PetscInt i = 0; i < n; i++) coarse->width[d][start[p] + (i >> halved)] += width[i];
+      const Pairing pairing = halved ? PairNarrow(n, width, 1.5 * fine->usual[d]) : (Pairing){0, 0};
+      start[p + 1] = start[p] + n - pairing.pairs;
+      for (PetscInt i = 0; i < n; i++)
+        coarse->width[d][start[p] + CoarseIndex(pairing, i)] += width[i];
+      if (p == fine->partition.position[d]) coarse->pairing[d] = pairing;
     }
     coarse->partition.start[d] = start;
     coarse->halved[d] = halved;
-    coarse->margin[d] = fine->margin[d];
+    PetscCall(PetscArraycpy(coarse->margin[d], fine->margin[d], 2));
+    coarse->usual[d] = fine->usual[d] * (halved ? 2 : 1);
     coarse->spacing[d] = fine->spacing[d] * (halved ? 2 : 1);
   }
   PetscCall(Complete(coarse));
@@ -183,5 +198,5 @@ PetscReal LatticeDistance(const Lattice *lattice, PetscInt d, PetscInt i) {
   const PetscInt n = lattice->global[d], node = partition->start[d][partition->position[d]] + i;
   if (node > 0 && node < n) return (width[node - 1] + width[node]) / 2;
   if (partition->periodic[d]) return (width[n - 1] + width[0]) / 2;
-  return width[node ? n - 1 : 0] / 2 + lattice->margin[d];
+  return width[node ? n - 1 : 0] / 2 + lattice->margin[d][node > 0];
 }

@@ -4,6 +4,20 @@
 
 #include "grid/grid.h"
 
+// Along one axis: `singles` nodes stay as they are, then `pairs` are formed, and the rest stay too.
+typedef struct {
+  PetscInt singles, pairs;
+} Pairing;
+
+static inline PetscInt CoarseIndex(Pairing pairing, PetscInt fine) {
+  return fine - PetscClipInterval((fine - pairing.singles + 1) / 2, 0, pairing.pairs);
+}
+
+// The first fine node of a coarse one.
+static inline PetscInt FineIndex(Pairing pairing, PetscInt coarse) {
+  return coarse + PetscClipInterval(coarse - pairing.singles, 0, pairing.pairs);
+}
+
 typedef struct {
   MPI_Comm comm;
   PetscInt dim;
@@ -12,10 +26,12 @@ typedef struct {
   PetscInt global[3];
   PetscInt64 global_size;
 
-  PetscReal *width[3];  // of every node along each axis, in cells of the grid
-  PetscReal margin[3];  // from the outermost node's edge to where the boundary value is given
-  PetscReal spacing[3]; // the usual distance between nodes
-  PetscInt halved[3];   // 1 on the axes where a node is a pair of the finer lattice's
+  PetscReal *width[3];    // of every node along each axis, in cells of the grid
+  PetscReal margin[3][2]; // from the outermost node's edge to where the boundary value is given
+  PetscReal spacing[3];   // the usual distance between nodes, in the core
+  PetscReal usual[3];     // the same in cells of the grid
+  PetscInt halved[3];     // 1 on the axes along which nodes have been paired
+  Pairing pairing[3];     // of the finer lattice's nodes on this rank
 
   // Border entries side[2 d + s] <= k < side[2 d + s + 1] line side s of axis d, x-fastest.
   PetscInt side[7];
@@ -37,6 +53,8 @@ static inline Box LatticeBox(const Lattice *lattice) {
 PetscErrorCode LatticeCreate(const Grid *grid, Location location, Lattice *lattice);
 
 // Pairs nodes within each rank, along the axes of smallest spacing; an odd count leaves a single.
+// Nodes that stretching has made wide wait until the others have caught up, or the smoother would
+// fail on cells that are far from square.
 PetscBool LatticeCanCoarsen(const Lattice *fine);
 PetscErrorCode LatticeCoarsen(const Lattice *fine, Lattice *coarse);
 PetscErrorCode LatticeDestroy(Lattice *lattice);

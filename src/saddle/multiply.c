@@ -12,7 +12,9 @@ typedef struct {
   const Lattice *to, *from;
   PetscInt axis, shift;
   PetscReal factor;
-  const PetscReal *low_weight, *high_weight; // along x; null if the metric is 1
+  const PetscReal *low_weight, *high_weight; // along x; null if they are all 1
+  const Grid *stretched;                     // or null: each row then has a factor too, its section
+  PetscBool squared;                         // whether that counts twice
 } Difference;
 
 // Cells from the rank's first to its first unknown face.
@@ -20,37 +22,53 @@ static PetscInt FaceShift(const Grid *grid, PetscInt c) {
   return grid->unknowns[c].lo[c] - grid->owned.lo[c];
 }
 
+static const PetscReal *AreasAlongX(const Operator *op, PetscInt c, const Box *nodes) {
+  const Grid *grid = op->grid;
+  return grid->axisymmetric || (c > 0 && grid->axis[0].face) ? OperatorAreas(op, c, nodes->lo).along
+                                                             : NULL;
+}
+
 static Difference Gradient(const Operator *op, PetscInt c) {
   const Grid *grid = op->grid;
-  const PetscReal *metric =
-      grid->axisymmetric ? OperatorFaceMetric(op, c, grid->unknowns[c].lo[0]) : NULL;
+  const PetscReal *area = AreasAlongX(op, c, &grid->unknowns[c]);
   return (Difference){&op->block[c].lattice,
                       &op->block[CENTRE].lattice,
                       c,
                       FaceShift(grid, c),
                       grid->h_min / grid->h[c],
-                      metric,
-                      metric};
+                      area,
+                      area,
+                      grid->stretched ? grid : NULL,
+                      PETSC_FALSE};
 }
 
 static Difference Divergence(const Operator *op, PetscInt c, PetscReal sign) {
   const Grid *grid = op->grid;
-  const PetscReal *metric =
-      grid->axisymmetric ? OperatorFaceMetric(op, c, grid->owned.lo[0]) : NULL;
+  const PetscReal *area = AreasAlongX(op, c, &grid->owned);
   return (Difference){&op->block[CENTRE].lattice,
                       &op->block[c].lattice,
                       c,
                       1 - FaceShift(grid, c),
                       -sign * grid->h_min / grid->h[c],
-                      metric,
-                      metric ? metric + (c == 0) : NULL};
+                      area,
+                      area ? area + (c == 0) : NULL,
+                      grid->stretched ? grid : NULL,
+                      PETSC_FALSE};
+}
+
+// `at` counts from the rank's first node.
+static inline PetscReal RowFactor(const Difference *difference, const PetscInt at[3]) {
+  const Grid *grid = difference->stretched;
+  if (!grid) return difference->factor;
+  const PetscInt cell[3] = {0, grid->owned.lo[1] + at[1], grid->owned.lo[2] + at[2]};
+  const PetscReal section = OperatorSection(grid, CENTRE, difference->axis, cell);
+  return difference->factor * section * (difference->squared ? section : 1);
 }
 
 // Entries first <= i < first + count of a row; `low` and `high` start at `first`.
-static inline void AddDifferences(const Difference *difference, PetscInt first, PetscInt count,
-                                  const PetscReal *restrict low, const PetscReal *restrict high,
-                                  PetscReal *restrict row) {
-  const PetscReal factor = difference->factor;
+static inline void AddDifferences(const Difference *difference, PetscReal factor, PetscInt first,
+                                  PetscInt count, const PetscReal *restrict low,
+                                  const PetscReal *restrict high, PetscReal *restrict row) {
   row += first;
   if (!difference->low_weight) {
     for (PetscInt i = 0; i < count; i++) row[i] += factor * (high[i] - low[i]);
@@ -62,16 +80,16 @@ static inline void AddDifferences(const Difference *difference, PetscInt first, 
     row[i] += factor * (high_weight[i] * high[i] - low_weight[i] * low[i]);
 }
 
-static inline void DifferenceAlongX(const Difference *difference, PetscInt row, const PetscReal *x,
-                                    PetscReal *out) {
+static inline void DifferenceAlongX(const Difference *difference, PetscReal factor, PetscInt row,
+                                    const PetscReal *x, PetscReal *out) {
   const Lattice *from = difference->from;
   const PetscInt n = from->n[0], shift = difference->shift, count = difference->to->n[0];
   const PetscReal *in = x + (ptrdiff_t)row * n;
   const PetscReal *before = from->ghost + row, *after = from->ghost + from->side[1] + row;
   if (!n || !count) return;
-  if (!shift) AddDifferences(difference, 0, 1, before, in, out);
-  AddDifferences(difference, 1 - shift, n - 1, in, in + 1, out);
-  if (n - shift < count) AddDifferences(difference, n - shift, 1, in + n - 1, after, out);
+  if (!shift) AddDifferences(difference, factor, 0, 1, before, in, out);
+  AddDifferences(difference, factor, 1 - shift, n - 1, in, in + 1, out);
+  if (n - shift < count) AddDifferences(difference, factor, n - shift, 1, in + n - 1, after, out);
 }
 
 // Row `index` along `axis` (y or z) of x, or of the ghosts if that is just outside the box.
@@ -107,11 +125,11 @@ static void AddDifference(const Difference *difference, Box rows, const PetscRea
     const PetscInt row = at[2] * to->n[1] + at[1];
     PetscReal *out = y + (ptrdiff_t)row * to->n[0];
     if (axis == 0) {
-      DifferenceAlongX(difference, row, x, out);
+      DifferenceAlongX(difference, RowFactor(difference, at), row, x, out);
       continue;
     }
     const RowPair pair = Neighbours(difference, at, x);
-    AddDifferences(difference, 0, to->n[0], pair.low, pair.high, out);
+    AddDifferences(difference, RowFactor(difference, at), 0, to->n[0], pair.low, pair.high, out);
   }
 }
 
@@ -121,17 +139,19 @@ static void SetCrossDivergence(const Operator *op, PetscReal sign, Box rows, con
   const Lattice *cells = &op->block[CENTRE].lattice;
   const PetscInt n = cells->n[0], last = cells->dim - 1;
   const Difference v = Divergence(op, 1, sign), w = Divergence(op, last, sign);
-  const PetscReal *metric = OperatorFaceMetric(op, 1, op->grid->owned.lo[0]);
+  const PetscReal *metric = OperatorAreas(op, 1, op->grid->owned.lo).along;
   const Box slab = Clip(cells, rows);
   FOR_EACH_ROW (at, slab) {
     const RowPair vs = Neighbours(&v, at, x + op->start[1]),
                   ws = Neighbours(&w, at, x + op->start[last]);
     PetscReal *restrict out = y + at[1] * cells->stride[1] + at[2] * cells->stride[2];
+    const PetscReal v_factor = RowFactor(&v, at), w_factor = RowFactor(&w, at);
     if (last == 1)
-      for (PetscInt i = 0; i < n; i++) out[i] = v.factor * metric[i] * (vs.high[i] - vs.low[i]);
+      for (PetscInt i = 0; i < n; i++) out[i] = v_factor * metric[i] * (vs.high[i] - vs.low[i]);
     else
       for (PetscInt i = 0; i < n; i++)
-        out[i] = v.factor * (vs.high[i] - vs.low[i]) + w.factor * (ws.high[i] - ws.low[i]);
+        out[i] =
+            metric[i] * (v_factor * (vs.high[i] - vs.low[i]) + w_factor * (ws.high[i] - ws.low[i]));
   }
 }
 
@@ -227,13 +247,14 @@ PetscErrorCode OperatorSchurDiagonal(const Operator *op, PetscReal *diagonal) {
   PetscCall(PetscMalloc2(n, &low, n, &high));
   PetscCall(PetscArrayzero(diagonal, op->block[CENTRE].lattice.size));
   for (PetscInt c = 0; c < grid->dim; c++) {
-    const PetscReal *metric = OperatorFaceMetric(op, c, grid->owned.lo[0]);
+    const PetscReal *metric = OperatorAreas(op, c, grid->owned.lo).along;
     Difference sum = Divergence(op, c, 1);
     for (PetscInt i = 0; i < n; i++) {
       low[i] = -PetscSqr(metric[i]);
       high[i] = PetscSqr(metric[i + (c == 0)]);
     }
     sum.factor *= sum.factor;
+    sum.squared = PETSC_TRUE;
     sum.low_weight = low;
     sum.high_weight = high;
     PetscCall(ExchangeAndAdd(sum, op->block[c].inverse_diagonal, diagonal));

@@ -7,12 +7,17 @@ static PetscErrorCode CreateMetric(Operator *op) {
   const PetscReal outer = GridMetric(grid, GridCoordinate(grid, 0, 0, grid->cells[0]));
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc3(count, &op->centre_metric, count, &op->face_metric, count, &op->u_weight));
+  PetscCall(PetscMalloc5(count, &op->face_metric, count, &op->cell_weight, count, &op->u_weight,
+                         count, &op->cell_passage, count, &op->u_passage));
   for (PetscInt j = 0; j < count; j++) {
     const PetscInt i = grid->owned.lo[0] - 1 + j;
-    op->centre_metric[j] = GridMetric(grid, GridCoordinate(grid, CENTRE, 0, i)) / outer;
     op->face_metric[j] = GridMetric(grid, GridCoordinate(grid, 0, 0, i)) / outer;
-    op->u_weight[j] = op->face_metric[j] * OperatorShare(grid, 0, i);
+    op->cell_weight[j] = GridMetric(grid, GridCoordinate(grid, CENTRE, 0, i)) / outer *
+                         GridWidth(grid, CENTRE, 0, i);
+    op->u_weight[j] = op->face_metric[j] * OperatorShare(grid, 0, i) * GridWidth(grid, 0, 0, i);
+    op->cell_passage[j] = op->face_metric[j] / GridWidth(grid, 0, 0, i);
+    op->u_passage[j] = GridMetric(grid, GridCoordinate(grid, CENTRE, 0, i - 1)) /
+                       (outer * GridWidth(grid, CENTRE, 0, i - 1));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -40,7 +45,8 @@ PetscErrorCode OperatorDestroy(Operator *op) {
   PetscFunctionBeginUser;
   for (Location l = 0; l < LOCATIONS; l++) PetscCall(StencilDestroy(&op->block[l]));
   PetscCall(PetscFree(op->scratch));
-  PetscCall(PetscFree3(op->centre_metric, op->face_metric, op->u_weight));
+  PetscCall(
+      PetscFree5(op->face_metric, op->cell_weight, op->u_weight, op->cell_passage, op->u_passage));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -92,7 +98,7 @@ static void SetMass(Operator *op, PetscInt c) {
     if (!radial) continue;
     for (PetscInt i = 0; i < n; i++) {
       const PetscReal r = GridCoordinate(grid, 0, 0, at[0] + i);
-      mass[i] += weights.along[i] * op->scratch[offset + i] / (op->sigma * r * r);
+      mass[i] += weights.factor * weights.along[i] * op->scratch[offset + i] / (op->sigma * r * r);
     }
   }
 }
@@ -111,11 +117,7 @@ static void ViscousRow(const void *context, PetscInt d, const PetscInt local[3],
   const PetscInt c = component->c, *lo = grid->unknowns[c].lo;
   const PetscInt at[3] = {lo[0] + local[0], lo[1] + local[1], lo[2] + local[2]};
   const PetscReal *viscosity = op->scratch + GridOffset(grid, at);
-  RowWeights weights = OperatorWeights(op, c, at);
-  if (d == c) weights.factor = 1;
-  if (d == 0)
-    weights.along = c == 0 ? OperatorAlongX(op, op->centre_metric, at[0] - 1)
-                           : OperatorAlongX(op, op->face_metric, at[0]);
+  const RowWeights weights = OperatorPassages(op, c, d, at);
   const PetscReal factor = weights.factor / (op->sigma * PetscSqr(grid->h[d]));
   for (PetscInt i = 0; i < count; i++) conductance[i] = factor * weights.along[i] * viscosity[i];
 }

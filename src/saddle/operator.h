@@ -20,9 +20,10 @@ typedef struct {
   Stencil block[LOCATIONS];
   PetscInt start[LOCATIONS], size;
 
-  // Along x, from the cell before the rank's first: the metric at centres and on faces, and the
-  // weights of the rows of u. The metric is 1 at the outer radius.
-  PetscReal *centre_metric, *face_metric, *u_weight;
+  // Along x, from the cell before the rank's first, with the metric r, which is 1 at the outer
+  // radius: r on the faces, the weights of the rows of cells and of u, and r over the length of the
+  // edge that ends at a cell and at a face.
+  PetscReal *face_metric, *cell_weight, *u_weight, *cell_passage, *u_passage;
 
   // -1 negates the continuity rows. A is then no longer symmetric, but its Schur complement is
   // positive, as a block-triangular preconditioner needs.
@@ -83,13 +84,36 @@ typedef struct {
   const PetscReal *along;
 } RowWeights;
 
-static inline RowWeights OperatorWeights(const Operator *op, Location l, const PetscInt at[3]) {
-  if (l == 0) return (RowWeights){1, OperatorAlongX(op, op->u_weight, at[0])};
-  return (RowWeights){l == CENTRE ? 1 : OperatorShare(op->grid, l, at[l]),
-                      OperatorAlongX(op, op->centre_metric, at[0])};
+// The product of a node's widths along y and z, but for the axis `but`.
+static inline PetscReal OperatorSection(const Grid *grid, Location l, PetscInt but,
+                                        const PetscInt at[3]) {
+  PetscReal section = 1;
+  for (PetscInt d = 1; d < grid->dim; d++)
+    if (d != but)
+      section *= GridWidth(grid, l, d, at[d]) * (d == l ? OperatorShare(grid, d, at[d]) : 1);
+  return section;
 }
 
-// The metric on the faces normal to axis c, from the global index i on.
-static inline const PetscReal *OperatorFaceMetric(const Operator *op, PetscInt c, PetscInt i) {
-  return OperatorAlongX(op, c == 0 ? op->face_metric : op->centre_metric, i);
+// A node's volume, in cells of the core.
+static inline RowWeights OperatorWeights(const Operator *op, Location l, const PetscInt at[3]) {
+  return (RowWeights){OperatorSection(op->grid, l, 0, at),
+                      OperatorAlongX(op, l == 0 ? op->u_weight : op->cell_weight, at[0])};
+}
+
+// The area of the faces normal to axis c.
+static inline RowWeights OperatorAreas(const Operator *op, PetscInt c, const PetscInt at[3]) {
+  return (RowWeights){OperatorSection(op->grid, CENTRE, c, at),
+                      OperatorAlongX(op, c == 0 ? op->face_metric : op->cell_weight, at[0])};
+}
+
+// The cross-section over the length, of the edges along d from the nodes before.
+static inline RowWeights OperatorPassages(const Operator *op, Location l, PetscInt d,
+                                          const PetscInt at[3]) {
+  const Grid *grid = op->grid;
+  const PetscReal section = OperatorSection(grid, l, d, at);
+  if (d == 0)
+    return (RowWeights){section,
+                        OperatorAlongX(op, l == 0 ? op->u_passage : op->cell_passage, at[0])};
+  return (RowWeights){section / AxisWidth(&grid->axis[d], d != l, at[d] - (d == l)),
+                      OperatorWeights(op, l, at).along};
 }

@@ -14,10 +14,10 @@ static void PressureRow(const void *context, PetscInt d, const PetscInt local[3]
   const PetscInt *lo = grid->owned.lo;
   const PetscInt at[3] = {lo[0] + local[0], lo[1] + local[1], lo[2] + local[2]};
   const PetscReal *resistance = faces->resistance[d] + GridOffset(grid, at);
-  const PetscReal *metric = OperatorFaceMetric(faces->op, d, at[0]);
-  const PetscReal factor = PetscSqr(grid->h_min / grid->h[d]) / faces->scale;
+  const RowWeights passages = OperatorPassages(faces->op, CENTRE, d, at);
+  const PetscReal factor = passages.factor * PetscSqr(grid->h_min / grid->h[d]) / faces->scale;
   for (PetscInt i = 0; i < count; i++)
-    conductance[i] = resistance[i] > 0 ? factor * metric[i] / resistance[i] : 0;
+    conductance[i] = resistance[i] > 0 ? factor * passages.along[i] / resistance[i] : 0;
 }
 
 static void SetPoisson(Faces faces, Stencil *stencil) {

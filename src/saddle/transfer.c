@@ -1,33 +1,30 @@
 #include "saddle/transfer.h"
 
-// Adds `factor` times a row of n values to the coarse row, two to an entry if `halved`.
-static inline void AddToCoarse(PetscInt halved, PetscInt n, PetscReal factor,
+// Adds `factor` times a row of n values to the coarse row.
+static inline void AddToCoarse(Pairing pairing, PetscInt n, PetscReal factor,
                                const PetscReal *restrict fine, PetscReal *restrict coarse) {
-  if (!halved) {
-    for (PetscInt i = 0; i < n; i++) coarse[i] += factor * fine[i];
-    return;
-  }
-  for (ptrdiff_t i = 0; i < n / 2; i++) coarse[i] += factor * (fine[2 * i] + fine[2 * i + 1]);
-  if (n % 2) coarse[n / 2] += factor * fine[n - 1];
+  const ptrdiff_t first = pairing.singles, pairs = pairing.pairs;
+  for (ptrdiff_t i = 0; i < first; i++) coarse[i] += factor * fine[i];
+  for (ptrdiff_t i = 0; i < pairs; i++)
+    coarse[first + i] += factor * (fine[first + 2 * i] + fine[first + 2 * i + 1]);
+  for (ptrdiff_t i = first + 2 * pairs; i < n; i++) coarse[i - pairs] += factor * fine[i];
 }
 
-static inline void AddToFine(PetscInt halved, PetscInt n, const PetscReal *restrict coarse,
+static inline void AddToFine(Pairing pairing, PetscInt n, const PetscReal *restrict coarse,
                              PetscReal *restrict fine) {
-  if (!halved) {
-    for (PetscInt i = 0; i < n; i++) fine[i] += coarse[i];
-    return;
+  const ptrdiff_t first = pairing.singles, pairs = pairing.pairs;
+  for (ptrdiff_t i = 0; i < first; i++) fine[i] += coarse[i];
+  for (ptrdiff_t i = 0; i < pairs; i++) {
+    fine[first + 2 * i] += coarse[first + i];
+    fine[first + 2 * i + 1] += coarse[first + i];
   }
-  for (ptrdiff_t i = 0; i < n / 2; i++) {
-    fine[2 * i] += coarse[i];
-    fine[2 * i + 1] += coarse[i];
-  }
-  if (n % 2) fine[n - 1] += coarse[n / 2];
+  for (ptrdiff_t i = first + 2 * pairs; i < n; i++) fine[i] += coarse[i - pairs];
 }
 
 // Where the coarse row that holds the fine row (j, k) starts.
 static inline PetscInt CoarseRow(const Lattice *coarse, PetscInt j, PetscInt k) {
-  return (j >> coarse->halved[1]) * coarse->stride[1] +
-         (k >> coarse->halved[2]) * coarse->stride[2];
+  return CoarseIndex(coarse->pairing[1], j) * coarse->stride[1] +
+         CoarseIndex(coarse->pairing[2], k) * coarse->stride[2];
 }
 
 static PetscErrorCode SumPairs(const Transfer *transfer, const PetscReal *in, PetscReal *out) {
@@ -37,7 +34,7 @@ static PetscErrorCode SumPairs(const Transfer *transfer, const PetscReal *in, Pe
   PetscCall(PetscArrayzero(out, coarse->size));
   for (PetscInt k = 0; k < fine->n[2]; k++)
     for (PetscInt j = 0; j < fine->n[1]; j++, in += fine->n[0])
-      AddToCoarse(coarse->halved[0], fine->n[0], 1, in, out + CoarseRow(coarse, j, k));
+      AddToCoarse(coarse->pairing[0], fine->n[0], 1, in, out + CoarseRow(coarse, j, k));
   PetscCall(PetscLogFlops(fine->size));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -70,7 +67,7 @@ static PetscErrorCode InterpolateAdd(Mat interpolation, Vec x, Vec addend, Vec y
   PetscCall(VecGetArray(y, &out));
   for (PetscInt k = 0, row = 0; k < fine->n[2]; k++)
     for (PetscInt j = 0; j < fine->n[1]; j++, row += fine->n[0])
-      AddToFine(coarse->halved[0], fine->n[0], in + CoarseRow(coarse, j, k), out + row);
+      AddToFine(coarse->pairing[0], fine->n[0], in + CoarseRow(coarse, j, k), out + row);
   StencilClearHoles(transfer->fine, out);
   PetscCall(VecRestoreArray(y, &out));
   PetscCall(VecRestoreArrayRead(x, &in));
@@ -112,14 +109,13 @@ PetscErrorCode TransferDestroy(Transfer *transfer) {
 // Fine over coarse length of the edge before the coarse node i.
 static PetscReal Shortening(const Transfer *transfer, PetscInt d, PetscInt i) {
   const Lattice *fine = &transfer->fine->lattice, *coarse = &transfer->coarse.lattice;
-  return LatticeDistance(fine, d, PetscMin(i << coarse->halved[d], fine->n[d])) /
-         LatticeDistance(coarse, d, i);
+  return LatticeDistance(fine, d, FineIndex(coarse->pairing[d], i)) / LatticeDistance(coarse, d, i);
 }
 
 static PetscErrorCode CoarsenBulk(Transfer *transfer, PetscInt d) {
   const Lattice *fine = &transfer->fine->lattice, *coarse = &transfer->coarse.lattice;
   const Box box = LatticeBox(fine);
-  const PetscInt halved = coarse->halved[d];
+  const Pairing pairing = coarse->pairing[d];
   PetscReal *factor;
 
   PetscFunctionBeginUser;
@@ -130,9 +126,9 @@ static PetscErrorCode CoarsenBulk(Transfer *transfer, PetscInt d) {
     const PetscReal *in = transfer->fine->conductance[d] + BoxOffset(&box, at);
     PetscReal *out = transfer->coarse.conductance[d] + CoarseRow(coarse, at[1], at[2]);
     if (d == 0)
-      for (PetscInt i = 0; i < coarse->n[0]; i++) out[i] += factor[i] * in[i << halved];
-    else if (!(at[d] & halved))
-      AddToCoarse(coarse->halved[0], fine->n[0], factor[at[d] >> halved], in, out);
+      for (PetscInt i = 0; i < coarse->n[0]; i++) out[i] += factor[i] * in[FineIndex(pairing, i)];
+    else if (FineIndex(pairing, CoarseIndex(pairing, at[d])) == at[d])
+      AddToCoarse(coarse->pairing[0], fine->n[0], factor[CoarseIndex(pairing, at[d])], in, out);
   }
   PetscCall(PetscFree(factor));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -145,8 +141,8 @@ static void CoarsenSide(Transfer *transfer, PetscInt d, PetscInt s) {
   const PetscReal *in = transfer->fine->border_conductance + fine->side[2 * d + s];
   PetscReal *out = transfer->coarse.border_conductance + coarse->side[2 * d + s];
   for (PetscInt j = 0; j < fine->n[b]; j++, in += fine->n[a]) {
-    const PetscInt row = (j >> coarse->halved[b]) * coarse->n[a];
-    AddToCoarse(coarse->halved[a], fine->n[a], factor, in, out + row);
+    const PetscInt row = CoarseIndex(coarse->pairing[b], j) * coarse->n[a];
+    AddToCoarse(coarse->pairing[a], fine->n[a], factor, in, out + row);
   }
 }
 

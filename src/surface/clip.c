@@ -143,7 +143,8 @@ static void ClipOrthant(Clipper *clipper, const PetscReal *const centre[LEVELS],
 CellPart WholeCell(const Grid *grid, const PetscInt at[3], Side side) {
   CellPart part = {.volume = side == INSIDE ? CellVolume(grid, at) : 0};
   if (grid->axisymmetric)
-    part.centroid[0] = PetscSqr(grid->h[0]) / (12 * GridCoordinate(grid, CENTRE, 0, at[0]));
+    part.centroid[0] = PetscSqr(grid->h[0] * GridWidth(grid, CENTRE, 0, at[0])) /
+                       (12 * GridCoordinate(grid, CENTRE, 0, at[0]));
   return part;
 }
 

@@ -41,7 +41,7 @@ static void OfferSeed(const Surface *surface, const Grid *grid, const SeedList *
   box = BoxIntersect(box, &grid->owned);
   FOR_EACH_ROW (at, box) {
     PetscReal y[3];
-    GridPosition(grid, CENTRE, at, y);
+    CorePosition(grid, at, y);
     const PetscReal across = PetscSqr(y[1] - x[1]) + PetscSqr(y[2] - x[2]);
     const PetscInt first = GridOffset(grid, at),
                    length = across < furthest ? BoxExtent(&box, 0) : 0;
@@ -55,7 +55,7 @@ static void OfferSeed(const Surface *surface, const Grid *grid, const SeedList *
 
 // A shape that is drawn to end on a side of the box does not make that side a surface.
 static PetscBool LiesOnSide(const Grid *grid, const Seed *seed, PetscInt d) {
-  const PetscReal cells = (seed->x[d] - grid->lower[d]) / grid->h[d];
+  const PetscReal cells = (seed->x[d] - grid->place->origin[d]) / grid->h[d];
   return !GridIsPeriodic(grid, d) && grid->boundary[d][cells > 0.5] != BOUNDARY_VELOCITY &&
          fabs(seed->normal[d]) > 0.999 &&
          PetscMin(fabs(cells), fabs(cells - (PetscReal)grid->cells[d])) < 1e-3;
@@ -87,7 +87,7 @@ static Side SideOfCell(const Surface *surface, const PetscInt at[3], const Seed 
   const PetscInt n = GridOffset(surface->grid, at);
   PetscReal x[3];
   if (!seed || IsClear(surface->grid, surface->solid, n)) return SideOf(surface->samples[n]);
-  GridPosition(surface->grid, CENTRE, at, x);
+  CorePosition(surface->grid, at, x);
   return SideOf(Dot(x, seed->normal) - Dot(seed->x, seed->normal));
 }
 
@@ -146,7 +146,8 @@ static PetscBool MeetsOtherFluid(const Surface *surface, const PetscInt at[3], S
     if (!(slope_squared > 0)) return PETSC_FALSE;
     for (PetscInt d = 0; d < grid->dim; d++) {
       x[d] -= 1.001 * jet.value * jet.gradient[d] / slope_squared;
-      if (!(PetscAbsReal(x[d] - centre[d]) < 0.55 * grid->h[d])) return PETSC_FALSE;
+      if (!(PetscAbsReal(x[d] - centre[d]) < 0.55 * grid->h[d] * GridWidth(grid, CENTRE, d, at[d])))
+        return PETSC_FALSE;
     }
   }
   return PETSC_FALSE;

@@ -33,8 +33,8 @@ PetscReal SurfaceValue(const Surface *surface, const PetscReal x[3]) {
   for (PetscInt d = 0; d < surface->grid->dim && surface->extruded; d++) {
     const Grid *grid = surface->grid;
     const PetscReal margin = GridIsPeriodic(grid, d) ? 0 : 1e-3 * grid->h[d];
-    wrapped[d] = PetscClipInterval(wrapped[d], GridCoordinate(grid, d, d, 0) + margin,
-                                   GridCoordinate(grid, d, d, grid->cells[d]) - margin);
+    wrapped[d] =
+        PetscClipInterval(wrapped[d], GridEnd(grid, d, 0) + margin, GridEnd(grid, d, 1) - margin);
   }
   const PetscReal value = FormulaTry(surface->formula, wrapped, surface->t, NULL);
   return PetscIsInfOrNanReal(value) ? FormulaEvaluate(surface->formula, confined, surface->t, NULL)
@@ -88,7 +88,7 @@ Seed SurfaceSeed(const Surface *surface, const PetscInt at[3], PetscInt axis) {
   const PetscInt stride = grid->stride[axis], node = GridOffset(grid, at);
   const PetscReal *f = surface->samples + node;
   Seed seed = {.smoothness = 1};
-  GridPosition(grid, CENTRE, at, seed.x);
+  CorePosition(grid, at, seed.x);
   if (!surface->formula) seed.smoothness = Smoothness(grid, f) * Smoothness(grid, f + stride);
   seed.x[axis] +=
       grid->h[axis] * (surface->formula ? SurfaceRoot(surface, seed.x, axis, grid->h[axis])
@@ -168,7 +168,7 @@ static PetscReal RoughDistance(const Surface *surface, const PetscInt at[3],
 PetscReal SurfaceDistance(const Surface *surface, const PetscInt at[3], const Seed *seed) {
   const Grid *grid = surface->grid;
   PetscReal x[3], to_x[3];
-  GridPosition(grid, CENTRE, at, x);
+  CorePosition(grid, at, x);
   for (PetscInt d = 0; d < 3; d++) to_x[d] = x[d] - seed->x[d];
   const PetscReal to_seed = PetscSqrtReal(Dot(to_x, to_x));
 

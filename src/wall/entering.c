@@ -6,8 +6,8 @@ static void PositionPast(const Grid *grid, const SideFace *face, PetscReal depth
   const PetscInt axis = face->axis;
   GridPosition(grid, CENTRE, face->at, x);
   GridConfine(grid, x);
-  x[axis] = GridCoordinate(grid, axis, axis, face->end * grid->cells[axis]);
-  x[axis] += (face->end ? depth : -depth) * grid->h[axis];
+  x[axis] = GridEnd(grid, axis, face->end);
+  x[axis] += (face->end ? depth : -depth) * GridEndWidth(grid, axis, face->end);
 }
 
 PetscInt FlowThroughSide(const Grid *grid, const Case *problem, const SideFace *face, PetscReal t) {

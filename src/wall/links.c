@@ -3,17 +3,22 @@
 static PetscErrorCode AddLink(const Grid *grid, const Solid *solid, const PetscInt at[3],
                               WallLink link, PetscReal slip, WallLinks *links) {
   const PetscInt c = link.component, d = link.axis;
-  const PetscReal h = grid->h[d], r = GridCoordinate(grid, c, 0, at[0]);
+  const PetscReal width = GridWidth(grid, c, d, at[d]), h = grid->h[d] * width,
+                  r = GridCoordinate(grid, c, 0, at[0]);
   const PetscReal middle = d == 0 ? r + (link.outward > 0 ? 0.5 : -0.5) * h : r;
   const PetscReal n = link.theta * (link.theta + 2 * slip / h);
   PetscInt inward[3] = {at[0], at[1], at[2]};
 
   PetscFunctionBeginUser;
   inward[d] -= link.outward > 0 ? 1 : -1;
+  link.closeness =
+      grid->stretched
+          ? h / fabs(GridCoordinate(grid, c, d, at[d]) - GridCoordinate(grid, c, d, inward[d]))
+          : 1;
   link.m = link.theta + slip / h;
   link.weight = GridMetric(grid, middle) / (GridMetric(grid, r) * h * h);
   if (!GridIsGhost(grid, c, inward) && (!solid || solid->open[c][link.node - link.outward] > 0))
-    link.bend = (link.m - n) / (link.m + n);
+    link.bend = (link.m - n) / (link.m / link.closeness + n);
   PetscCall(ListAppend(*links));
   ListLast(*links) = link;
   PetscFunctionReturn(PETSC_SUCCESS);

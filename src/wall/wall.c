@@ -13,7 +13,7 @@ PetscErrorCode WallsSetTime(const Walls *walls, PetscReal t) {
   const Grid *grid = walls->grid;
   WallStencils *stencils = walls->stencils;
   const PetscBool solid_varies = isnan(stencils->t) || VelocityVaries(&walls->problem->surface);
-  PetscBool any_varies = solid_varies;
+  PetscBool any_varies = solid_varies || CaseFollows(walls->problem);
 
   PetscFunctionBeginUser;
   for (PetscInt side = 0; side < 2 * grid->dim; side++)
