@@ -13,7 +13,16 @@ PetscErrorCode BodiesDestroy(Bodies *bodies) {
   PetscFunctionBeginUser;
   PetscCall(PetscFree(bodies->label));
   PetscCall(PetscFree(bodies->list.item));
+  PetscCall(PetscFree(bodies->numbers.item));
   PetscCall(PetscFree(bodies->cut_cells.item));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode BodiesNumberAnew(Bodies *bodies) {
+  PetscFunctionBeginUser;
+  PetscCall(ListReserve(bodies->numbers, bodies->insides));
+  for (PetscInt b = 0; b < bodies->insides; b++) bodies->numbers.item[b] = (PetscReal)b;
+  bodies->numbered = (PetscReal)bodies->insides;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -58,6 +67,7 @@ static PetscErrorCode Survey(const LevelSet *level_set, const Labels *labels, co
   for (PetscInt b = 0; b < bodies->list.count; b++)
     bodies->list.item[b].target = bodies->list.item[b].volume;
   for (PetscInt side = 0; side < 2; side++) bodies->arriving[side] = (Arrival){0, homeless[side]};
+  PetscCall(BodiesNumberAnew(bodies));
   if (!before) PetscFunctionReturn(PETSC_SUCCESS);
   bodies->correction = before->correction;
   PetscCall(Inherit(level_set->grid, labels, before, now.dt, bodies));

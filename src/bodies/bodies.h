@@ -6,6 +6,9 @@
 PetscErrorCode BodiesCreate(const Grid *grid, Bodies *bodies);
 PetscErrorCode BodiesDestroy(Bodies *bodies);
 
+// From 0.
+PetscErrorCode BodiesNumberAnew(Bodies *bodies);
+
 // A time, the velocity then, and the step that led to it.
 typedef struct {
   PetscReal t;

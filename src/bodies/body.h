@@ -22,8 +22,10 @@ typedef struct {
 // All but the cells are the same on every rank.
 typedef struct {
   LIST(Body) list;
-  PetscInt insides; // how many are of the inside fluid; they come first
-  PetscReal *label; // a field: b in inside body b, and -1 - b in the outside fluid's body b
+  RealList numbers;   // of the inside fluid's bodies, which keep them until they merge or split
+  PetscReal numbered; // how many numbers have been given out
+  PetscInt insides;   // how many are of the inside fluid; they come first
+  PetscReal *label;   // a field: b in inside body b, and -1 - b in the outside fluid's body b
   CutCellList cut_cells;
   Arrival arriving[2];
   PetscReal correction; // the running sum of the relative volumes added and removed

@@ -57,9 +57,10 @@ typedef struct {
   PetscInt parent; // union-find
   Side side;
   PetscBool open;
-  PetscReal target, volume; // of the old bodies and of the new ones
-  PetscReal gain[2][2];     // of the old bodies and of the new ones
-  PetscReal inherited;      // for a new body: the volume of the old ones that it overlaps
+  PetscInt count[2], ancestor; // of its old and its new bodies; one of the old
+  PetscReal target, volume;    // of the old bodies and of the new ones
+  PetscReal gain[2][2];        // of the old bodies and of the new ones
+  PetscReal inherited;         // for a new body: the volume of the old ones that it overlaps
 } Family;
 
 static Family *FamilyOf(Family *members, PetscInt member) {
@@ -90,6 +91,8 @@ static void SumFamilies(const Bodies *bodies, const Bodies *before, Family *memb
     family->open = family->open || body->open != 0;
     for (PetscInt bound = 0; bound < 2; bound++)
       family->gain[m >= olds][bound] += body->gain[bound];
+    family->count[m >= olds]++;
+    if (m < olds) family->ancestor = m;
     if (m < olds) family->target += body->target;
     else family->volume += body->volume;
   }
@@ -157,6 +160,16 @@ static void ShareTargets(Side side, const Bodies *before, PetscReal dt, Family *
         before->arriving[side].volume + 0.5 * dt * (before->arriving[side].rate + arrival->rate);
 }
 
+static void PassOnNumbers(const Bodies *before, Family *members, Bodies *bodies) {
+  bodies->numbered = before->numbered;
+  for (PetscInt b = 0; b < bodies->insides; b++) {
+    const Family *family = FamilyOf(members, before->list.count + b);
+    bodies->numbers.item[b] = family->count[0] == 1 && family->count[1] == 1
+                                  ? before->numbers.item[family->ancestor]
+                                  : bodies->numbered++;
+  }
+}
+
 PetscErrorCode Inherit(const Grid *grid, const Labels *labels, const Bodies *before, PetscReal dt,
                        Bodies *bodies) {
   const PetscInt olds = before->list.count, news = bodies->list.count;
@@ -175,6 +188,7 @@ PetscErrorCode Inherit(const Grid *grid, const Labels *labels, const Bodies *bef
                 &members[olds + heir].inherited);
   }
   SumFamilies(bodies, before, members);
+  PassOnNumbers(before, members, bodies);
   ShareTargets(INSIDE, before, dt, members, bodies);
   ShareTargets(OUTSIDE, before, dt, members, bodies);
   PetscCall(PetscFree(members));

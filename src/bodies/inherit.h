@@ -4,7 +4,7 @@
 #include "bodies/body.h"
 #include "bodies/label.h"
 
-// Sets the target and the laps of each body, from those of dt before.
+// Sets the number, the target and the laps of each body, from those of dt before.
 PetscErrorCode Inherit(const Grid *grid, const Labels *labels, const Bodies *before, PetscReal dt,
                        Bodies *bodies);
 

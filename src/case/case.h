@@ -130,6 +130,8 @@ typedef struct {
   char *doubts; // the reasons to doubt the result, a line each, or null; the run adds its own
 } Case;
 
+extern const char *const FaceNames[3][2];
+
 // The sides of the box, as 2 axis + end, and then the solid's surface.
 enum { SOLID_WALL = 6, WALLS };
 static inline const Boundary *CaseWall(const Case *problem, PetscInt wall) {

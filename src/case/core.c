@@ -52,6 +52,21 @@ static PetscErrorCode ReadFollow(Reader *reader) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// A shut face across a followed axis stands for fluid at rest far away. Behind a body that gravity
+// drives, that means letting its wake out: a face at rest there would slow it by several percent.
+static PetscErrorCode OpenBehind(Reader *reader, PetscInt d) {
+  Case *problem = reader->problem;
+  Boundary *pair = problem->boundary[d];
+  const PetscReal pull = (problem->fluid[INSIDE].density - problem->fluid[OUTSIDE].density) * CaseGravity(problem, 0).along[d];
+  PetscFunctionBeginUser;
+  for (PetscInt end = 0; end < 2; end++)
+    if (pair[end].type != BOUNDARY_WALL && pair[end].type != BOUNDARY_SLIP) PetscFunctionReturn(PETSC_SUCCESS);
+  if (pull == 0 || FormulaVariesInTime(problem->gravity[d])) PetscFunctionReturn(PETSC_SUCCESS);
+  pair[pull < 0] = (Boundary){.type = BOUNDARY_OUTFLOW};
+  PetscCall(ReadConstant(reader, "follow", "1", &pair[pull < 0].interface));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode ReadCore(Reader *reader) {
   Case *problem = reader->problem;
   PetscReal ends[6], stretch = 1.1, outside[2];
@@ -79,5 +94,6 @@ PetscErrorCode ReadCore(Reader *reader) {
                            problem->boundary[d][0].type == BOUNDARY_PERIODIC, &problem->axis[d]));
   }
   PetscCall(ReadFollow(reader));
+  for (PetscInt d = 0; d < 3; d++) if (problem->follows[d]) PetscCall(OpenBehind(reader, d));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

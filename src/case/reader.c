@@ -344,6 +344,10 @@ static PetscErrorCode FormulaEntry(Reader *reader, const char *name, const char 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode ReadConstant(Reader *reader, const char *name, const char *text, Formula **formula) {
+  return FormulaEntry(reader, name, text, 0, formula);
+}
+
 PetscErrorCode ReadFormulaList(Reader *reader, const char *name, PetscInt room, Formula **formulas,
                                PetscInt *count) {
   return ReadEntries(reader, name, room, FormulaEntry, formulas, count);

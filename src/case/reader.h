@@ -58,6 +58,9 @@ PetscErrorCode ReadNumber(Reader *reader, const char *name, PetscReal *number);
 PetscErrorCode ReadPositive(Reader *reader, const char *name, PetscReal *number);
 PetscErrorCode ReadFormula(Reader *reader, const char *name, Formula **formula);
 
+// A formula that option `name` implies.
+PetscErrorCode ReadConstant(Reader *reader, const char *name, const char *text, Formula **formula);
+
 // `count` is the number of entries given, of which the first `room` are stored.
 PetscErrorCode ReadList(Reader *reader, const char *name, PetscInt room, PetscReal *numbers,
                         PetscInt *count);
@@ -82,4 +85,4 @@ PetscErrorCode CheckMemory(Reader *reader);
 PetscErrorCode CheckFormulasOnGrid(Reader *reader);
 PetscErrorCode CheckNetInflow(Reader *reader);
 
-extern const char *const SideNames[2], *const BoundaryTypeNames[6], *const FaceNames[3][2];
+extern const char *const SideNames[2], *const BoundaryTypeNames[6];

@@ -193,7 +193,7 @@ static PetscErrorCode CheckCentres(Reader *reader) {
       MPI_Allreduce(MPI_IN_PLACE, &problem->scales.crossings, 1, MPIU_REAL, MPI_SUM, reader->comm));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &seen, 1, MPI_INT, MPI_BOR, reader->comm));
   if (problem->solid) CheckRoom(reader, seen);
-  WarnOfOneFluid(reader, seen);
+  if (!*problem->start_from) WarnOfOneFluid(reader, seen);
   problem->scales.has_interface = (seen & SEEN_INSIDE) && (seen & SEEN_OUTSIDE);
   if (!interface_data_vary)
     problem->scales.tension = FormulaTry(problem->surface_tension, problem->lower, 0, NULL);

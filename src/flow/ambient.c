@@ -53,7 +53,7 @@ static PetscReal RunTo(const Descent *descent, PetscInt leg, PetscInt index, Pet
 static Descent PlanDescent(const Jump *jump, PetscInt axis, PetscInt end, PetscReal t) {
   const Case *problem = jump->level_set->problem;
   Descent descent = {jump->level_set->grid, problem, t,
-                     .fluids = {problem->interface, EnteringFormula(problem, axis, end)}};
+                     .fluids = {CaseFollows(problem) ? EnteringFormula(problem, axis, end) : problem->interface, EnteringFormula(problem, axis, end)}};
   for (PetscInt d = 0; d < problem->dim; d++) {
     const Boundary *ends = problem->boundary[d];
     descent.g[d] = GridIsPeriodic(descent.grid, d) ? 0 : jump->gravity.along[d];
@@ -85,7 +85,7 @@ static Approach ReachFace(const Descent *descent, PetscInt end, PetscInt at[3]) 
   const PetscReal first =
       descent->problem->fluid[SideAt(descent, descent->fluids[end == descent->top[axis]], x)]
           .density;
-  for (PetscInt d = 0; d < grid->dim; d++)
+  for (PetscInt d = 0; d < 3; d++)
     inwards += 0.5 * PetscAbsReal(descent->g[d]) * GridEndWidth(grid, d, descent->top[d]);
   const PetscReal to_cell = first * inwards + RunTo(descent, 0, end * (grid->cells[axis] - 1), at);
   if (end == descent->top[axis]) return (Approach){to_cell, 0};

@@ -43,6 +43,18 @@ PetscErrorCode FlowMeasure(Flow *flow, Measures *measures) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode FlowMeasureBodies(const Flow *flow, BodyMeasures **list, PetscInt *count) {
+  return MeasureBodies(&flow->level_set, &flow->state, list, count);
+}
+
+PetscErrorCode FlowMeasureLoads(const Flow *flow, Load loads[WALLS]) {
+  return MeasureLoads(&flow->jump, &flow->state, loads);
+}
+
+PetscErrorCode FlowReadProbes(const Flow *flow, Reading *readings) {
+  return ReadProbes(&flow->level_set, &flow->state, readings);
+}
+
 PetscErrorCode FlowErrors(Flow *flow, Errors *errors) {
   return MeasureErrors(&flow->level_set, flow->state.t, flow->state.x, errors);
 }

@@ -2,7 +2,9 @@
 #pragma once
 
 #include "flow/errors.h"
+#include "flow/loads.h"
 #include "flow/measures.h"
+#include "flow/probe.h"
 #include "saddle/saddle.h"
 
 typedef struct Flow Flow;
@@ -14,10 +16,12 @@ typedef struct {
   PetscReal *values;
 } FlowTable;
 
+enum { NUMBER_TABLE = 2, FLOW_TABLES }; // after one of each fluid's bodies
+
 // All that a restart needs, by name; the pointers lead into the flow and last until its next step.
 typedef struct {
   PetscInt fields, numbers;
-  PetscInt required, required_fields; // the later numbers and fields, and the second table, are not
+  PetscInt required, required_fields; // the later numbers and fields, and tables, are not
                                       // in every checkpoint
   struct {
     const char *name; // u, v, w, pressure and level_set come first
@@ -28,7 +32,7 @@ typedef struct {
     const char *name;
     PetscReal *value;
   } number[40];
-  FlowTable table[2]; // of each fluid's bodies
+  FlowTable table[FLOW_TABLES];
 } FlowStorage;
 
 // The stages of a step, for timing.
@@ -50,10 +54,22 @@ PetscErrorCode FlowDestroy(Flow **flow);
 // Sets the state at t = 0. `has_subgrid_body` tells of a body too small for the grid to hold.
 PetscErrorCode FlowInitialize(Flow *flow, PetscBool *has_subgrid_body);
 
+// The state of a run on another grid.
+typedef struct {
+  PetscReal t;
+  const Formula *interface, *solution[LOCATIONS];
+  const Body *bodies; // of the inside fluid
+  PetscInt body_count;
+} Inheritance;
+
+// Sets the state from that instead, with those bodies' volumes and no divergence.
+PetscErrorCode FlowInherit(Flow *flow, const Inheritance *from, PetscBool *has_subgrid_body,
+                           PetscBool *converged);
+
 // To restart instead: write into the storage (the rank's nodes of each field), then resume with the
 // tables.
 FlowStorage FlowGetStorage(Flow *flow);
-PetscErrorCode FlowResume(Flow *flow, const FlowTable table[2]);
+PetscErrorCode FlowResume(Flow *flow, const FlowTable table[FLOW_TABLES]);
 
 // The step that stability and accuracy allow, before -dt, -max_dt and output times are considered.
 PetscReal FlowAutomaticStep(const Flow *flow);
@@ -71,6 +87,9 @@ PetscErrorCode FlowFindEscape(const Flow *flow, PetscInt *side);
 PetscBool FlowBlamesFormula(const Flow *flow);
 
 PetscErrorCode FlowMeasure(Flow *flow, Measures *measures);
+PetscErrorCode FlowMeasureBodies(const Flow *flow, BodyMeasures **list, PetscInt *count);
+PetscErrorCode FlowMeasureLoads(const Flow *flow, Load loads[WALLS]);
+PetscErrorCode FlowReadProbes(const Flow *flow, Reading *readings);
 PetscErrorCode FlowErrors(Flow *flow, Errors *errors);
 
 PetscReal FlowTime(const Flow *flow);

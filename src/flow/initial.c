@@ -1,5 +1,6 @@
-// The state at t = 0.
+// The first state of a run: from its formulas, or from another run.
 #include "flow/follow.h"
+#include "flow/interface.h"
 #include "flow/parts.h"
 #include "flow/timestep.h"
 #include "levelset/contact.h"
@@ -44,27 +45,123 @@ static PetscBool HasSubgridBody(const Grid *grid, const Bodies *bodies) {
   return PETSC_FALSE;
 }
 
+static PetscErrorCode SetInterface(LevelSet *level_set, const Formula *formula, PetscReal t,
+                                   PetscBool *has_subgrid_body) {
+  PetscFunctionBeginUser;
+  PetscCall(LevelSetDistanceToFormula(level_set, formula, t, level_set->phi, has_subgrid_body));
+  PetscCall(LevelSetRunOn(level_set, NULL, t));
+  PetscCall(LevelSetUpdateBand(level_set, t));
+  PetscCall(UpdateLead(level_set, NULL, NULL, t, 0));
+  PetscCall(LevelSetUpdateGeometry(level_set));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// Once the fields, the cuts and the bodies are there.
+static PetscErrorCode Finish(Flow *flow, PetscBool *has_subgrid_body) {
+  State *state = &flow->state;
+
+  PetscFunctionBeginUser;
+  FollowStart(flow->grid, state);
+  *has_subgrid_body = *has_subgrid_body || HasSubgridBody(flow->grid, &state->bodies);
+  PetscCall(Continue(&flow->jump, state->x, &state->continuation));
+  if (!flow->problem->steady) PetscCall(PlanNextStep(&flow->jump, state));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FlowInitialize(Flow *flow, PetscBool *has_subgrid_body) {
   LevelSet *level_set = &flow->level_set;
   State *state = &flow->state;
 
   PetscFunctionBeginUser;
-  PetscCall(LevelSetDistanceToFormula(level_set, flow->problem->interface, 0, level_set->phi,
-                                      has_subgrid_body));
-  PetscCall(LevelSetRunOn(level_set, NULL, 0));
-  PetscCall(LevelSetUpdateBand(level_set, 0));
-  PetscCall(UpdateLead(level_set, NULL, NULL, 0, 0));
-  PetscCall(LevelSetUpdateGeometry(level_set));
-
+  PetscCall(SetInterface(level_set, flow->problem->interface, 0, has_subgrid_body));
   SetInitialVelocity(level_set, state->x);
-  PetscCall(FillSolution(&flow->level_set.walls, 0, state->x));
+  PetscCall(FillSolution(&level_set->walls, 0, state->x));
   PetscCall(JumpBuild(&flow->jump, 0, state->x));
   ShareInitialMomentum(&flow->jump, state->x);
-  PetscCall(FillSolution(&flow->level_set.walls, 0, state->x));
+  PetscCall(FillSolution(&level_set->walls, 0, state->x));
   PetscCall(BodiesFind(NULL, (Instant){0, state->x, 0}, level_set, &state->bodies));
-  FollowStart(flow->grid, state);
-  *has_subgrid_body = *has_subgrid_body || HasSubgridBody(flow->grid, &state->bodies);
-  PetscCall(Continue(&flow->jump, state->x, &state->continuation));
-  if (!flow->problem->steady) PetscCall(PlanNextStep(&flow->jump, state));
+  PetscCall(Finish(flow, has_subgrid_body));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// Each body takes the volume of the old one that was where it is, if that is about its own. Another
+// box may well hold more or less of a pool.
+static PetscErrorCode KeepVolumes(Flow *flow, const Inheritance *from) {
+  const Grid *grid = flow->grid;
+  State *state = &flow->state;
+  const Instant now = {state->t, state->x, 0};
+
+  PetscFunctionBeginUser;
+  PetscCall(BodiesFind(NULL, now, &flow->level_set, &state->bodies));
+  for (Body *body = state->bodies.list.item; body < state->bodies.list.item + state->bodies.insides;
+       body++) {
+    PetscReal least = INFINITY;
+    for (const Body *old = from->bodies; old < from->bodies + from->body_count; old++) {
+      const PetscReal apart =
+          hypot(hypot(old->centre[0] - body->centre[0], old->centre[1] - body->centre[1]),
+                old->centre[2] - body->centre[2]);
+      if (apart >= least ||
+          fabs(old->volume - body->volume) > PetscMin(0.1 * old->volume, grid->h_max * body->area))
+        continue;
+      least = apart;
+      body->target = old->volume;
+      PetscCall(PetscArraycpy(body->laps, old->laps, 3));
+    }
+  }
+  PetscReal *none;
+  PetscCall(FieldCreate(grid, &none));
+  PetscCall(CorrectInterface(none, now, &flow->level_set, &state->bodies));
+  PetscCall(PetscFree(none));
+  state->bodies.correction = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void Sample(const Grid *grid, Location location, const Formula *formula, PetscReal *field) {
+  FOR_EACH_NODE (at, grid->nodes[location]) {
+    PetscReal x[3];
+    GridPosition(grid, location, at, x);
+    field[GridOffset(grid, at)] = FormulaTry(formula, x, 0, NULL);
+  }
+}
+
+// A step so short that nothing but the pressure has time to act.
+static PetscErrorCode Project(Flow *flow, PetscBool *converged) {
+  const Grid *grid = flow->grid;
+  State *state = &flow->state;
+  Jump *jump = &flow->jump;
+  PetscReal *b[3] = {NULL, NULL, NULL};
+  SolveReport report;
+
+  PetscFunctionBeginUser;
+  PetscCall(PlanNextStep(jump, state));
+  jump->coefficients.inertia = 1e8 / state->pace.next_dt;
+  PetscCall(FieldsTake(grid, grid->dim, b));
+  for (PetscInt c = 0; c < grid->dim; c++)
+    for (PetscInt n = 0; n < grid->size; n++)
+      b[c][n] = jump->coefficients.inertia * jump->coefficients.density[c][n] * state->x[c][n];
+  PetscCall(SaddleSolve(flow->saddle, &jump->coefficients, &jump->correction, b,
+                        (Tolerance){1e-9, INFINITY}, state->x, jump->kink.item, &report));
+  PetscCall(FieldsReturn(grid, grid->dim, b));
+  *converged = report.converged;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FlowInherit(Flow *flow, const Inheritance *from, PetscBool *has_subgrid_body,
+                           PetscBool *converged) {
+  LevelSet *level_set = &flow->level_set;
+  State *state = &flow->state;
+
+  PetscFunctionBeginUser;
+  state->t = from->t;
+  PetscCall(SetInterface(level_set, from->interface, state->t, NULL));
+  for (PetscInt c = 0; c < flow->grid->dim; c++)
+    Sample(flow->grid, c, from->solution[c], state->x[c]);
+  PetscCall(FillSolution(&level_set->walls, state->t, state->x));
+  PetscCall(KeepVolumes(flow, from));
+  PetscCall(JumpBuild(&flow->jump, state->t, state->x));
+  if (!flow->problem->steady) PetscCall(Project(flow, converged));
+  Sample(flow->grid, CENTRE, from->solution[CENTRE], state->x[CENTRE]);
+  PetscCall(FillSolution(&level_set->walls, state->t, state->x));
+  PetscCall(Finish(flow, has_subgrid_body));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

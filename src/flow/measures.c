@@ -156,3 +156,59 @@ PetscErrorCode Measure(const LevelSet *level_set, const State *state, Measures *
     measures->centroid[d] = measures->velocity[d] = NAN;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+// The inside body that a cell holds a part of: its own, or that of its deepest neighbour.
+static PetscInt InsideBodyNear(const LevelSet *level_set, const Bodies *bodies, PetscInt node) {
+  const Grid *grid = level_set->grid;
+  const Box around = BoxGrow(CellBox((PetscInt[3]){0, 0, 0}), grid->dim, level_set->phi[node] >= 0);
+  PetscInt deepest = node;
+  FOR_EACH_NODE (by, around) {
+    const PetscInt n = node + by[0] + by[1] * grid->stride[1] + by[2] * grid->stride[2];
+    if (level_set->phi[n] < level_set->phi[deepest]) deepest = n;
+  }
+  return BodyAt(bodies, deepest) < bodies->insides ? BodyAt(bodies, deepest) : -1;
+}
+
+// Adds the volume, and then the integral of the velocity, of one cell's inside part.
+static void AddToBody(const LevelSet *level_set, const State *state, const PetscInt at[3],
+                      const CellPart *part, PetscReal (*sums)[4]) {
+  const PetscInt b = InsideBodyNear(level_set, &state->bodies, GridOffset(level_set->grid, at));
+  PetscReal u[3] = {0, 0, 0};
+  if (b < 0) return;
+  VelocityAt(level_set, state, INSIDE, at, part->centroid, u);
+  sums[b][3] += part->volume;
+  for (PetscInt d = 0; d < 3; d++) sums[b][d] += part->volume * u[d];
+}
+
+PetscErrorCode MeasureBodies(const LevelSet *level_set, const State *state, BodyMeasures **list,
+                             PetscInt *count) {
+  const Grid *grid = level_set->grid;
+  const Bodies *bodies = &state->bodies;
+  const CutCell *cut = bodies->cut_cells.item, *end = cut + bodies->cut_cells.count;
+  PetscReal(*sums)[4];
+
+  PetscFunctionBeginUser;
+  *count = bodies->insides;
+  PetscCall(PetscCalloc1(*count, list));
+  PetscCall(PetscCalloc1(*count, &sums));
+  FOR_EACH_NODE (at, grid->owned) {
+    const PetscInt n = GridOffset(grid, at);
+    if (cut < end && cut->node == n) AddToBody(level_set, state, at, &cut++->part, sums);
+    else if (level_set->phi[n] < 0)
+      AddToBody(level_set, state, at,
+                &(CellPart){.volume = FluidShare(&level_set->walls, n) * CellVolume(grid, at)},
+                sums);
+  }
+  PetscCall(GridReduce(grid, MPI_SUM, 4 * *count, (PetscReal *)sums));
+  for (PetscInt b = 0; b < *count; b++) {
+    const Body *body = &bodies->list.item[b];
+    (*list)[b] = (BodyMeasures){
+        .number = bodies->numbers.item[b], .volume = body->volume, .area = body->area};
+    for (PetscInt d = grid->axisymmetric; d < grid->dim; d++) {
+      (*list)[b].centroid[d] = body->centre[d] + body->laps[d];
+      (*list)[b].velocity[d] = sums[b][d] / sums[b][3];
+    }
+  }
+  PetscCall(PetscFree(sums));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -19,3 +19,11 @@ typedef struct {
 } Measures;
 
 PetscErrorCode Measure(const LevelSet *level_set, const State *state, Measures *measures);
+
+typedef struct {
+  PetscReal number, volume, centroid[3], velocity[3], area;
+} BodyMeasures;
+
+// Of each body of the inside fluid. The caller frees the list.
+PetscErrorCode MeasureBodies(const LevelSet *level_set, const State *state, BodyMeasures **list,
+                             PetscInt *count);

@@ -16,12 +16,13 @@ static void StoreNumber(FlowStorage *storage, const char *name, PetscReal *value
   storage->number[storage->numbers++].value = value;
 }
 
-static void StoreTables(const Bodies *bodies, FlowTable table[2]) {
+static void StoreTables(const Bodies *bodies, FlowTable table[FLOW_TABLES]) {
   const Body *first = bodies->list.item;
   table[INSIDE] = (FlowTable){"body_table", BODY_NUMBERS * bodies->insides, (PetscReal *)first};
   table[OUTSIDE] =
       (FlowTable){"outside_body_table", BODY_NUMBERS * (bodies->list.count - bodies->insides),
                   first ? (PetscReal *)(first + bodies->insides) : NULL};
+  table[NUMBER_TABLE] = (FlowTable){"body_numbers", bodies->insides, bodies->numbers.item};
 }
 
 // The shift is one of the grid's own traits.
@@ -75,6 +76,7 @@ FlowStorage FlowGetStorage(Flow *flow) {
   StoreNumber(&storage, "mean_speed_growth", &flow->state.pace.speed_growth);
   StoreNumber(&storage, "mean_speed_bend", &flow->state.pace.speed_bend);
   StoreNumber(&storage, "mean_curvature", &flow->state.pace.curvature);
+  StoreNumber(&storage, "bodies_numbered", &flow->state.bodies.numbered);
   StoreNumber(&storage, "has_contact_line", &flow->level_set.has_line);
   if (CaseFollows(flow->problem)) StoreFollowing(&storage, &flow->state.following);
   StoreTables(&flow->state.bodies, storage.table);
@@ -82,7 +84,7 @@ FlowStorage FlowGetStorage(Flow *flow) {
 }
 
 // Without a table for the outside fluid, its bodies start anew at the next step.
-static PetscErrorCode ResumeBodies(const LevelSet *level_set, const FlowTable table[2],
+static PetscErrorCode ResumeBodies(const LevelSet *level_set, const FlowTable table[FLOW_TABLES],
                                    Bodies *bodies) {
   const Grid *grid = level_set->grid;
   PetscReal strays = 0;
@@ -103,12 +105,17 @@ static PetscErrorCode ResumeBodies(const LevelSet *level_set, const FlowTable ta
   for (Side side = INSIDE; side <= OUTSIDE; side++)
     PetscCall(PetscMemcpy(bodies->list.item + (side == OUTSIDE ? bodies->insides : 0),
                           table[side].values, (size_t)table[side].length * sizeof(PetscReal)));
+  const PetscReal numbered = bodies->numbered;
+  PetscCall(BodiesNumberAnew(bodies));
+  bodies->numbered = PetscMax(bodies->numbered, numbered);
+  if (table[NUMBER_TABLE].length == bodies->insides)
+    PetscCall(PetscArraycpy(bodies->numbers.item, table[NUMBER_TABLE].values, bodies->insides));
   PetscCall(FillEven(grid, CENTRE, bodies->label));
   PetscCall(ListCutCells(level_set, &bodies->cut_cells));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FlowResume(Flow *flow, const FlowTable table[2]) {
+PetscErrorCode FlowResume(Flow *flow, const FlowTable table[FLOW_TABLES]) {
   const Grid *grid = flow->grid;
 
   PetscFunctionBeginUser;

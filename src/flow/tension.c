@@ -87,7 +87,11 @@ PetscErrorCode TensionBegin(Jump *jump, const Bodies *bodies, const Leaving *lea
 }
 
 PetscErrorCode TensionEnd(Tension *tension) {
+  Jump *jump = tension->jump;
+
   PetscFunctionBeginUser;
+  for (PetscInt n = 0; n < tension->response.count; n++)
+    jump->cuts.item[jump->cuts.first[CENTRE] + n].swayed = jump->kink.item[n] * tension->impedance;
   PetscCall(BalanceEnd(&tension->balance));
   PetscCall(SwayEnd(&tension->sway));
   PetscCall(PetscFree(tension->response.item));

@@ -20,4 +20,6 @@ typedef struct {
 // Puts itself into the jump's correction, until the cuts are built again.
 PetscErrorCode TensionBegin(Jump *jump, const Bodies *bodies, const Leaving *leaving,
                             const Step *step, PetscReal *const reference[3], Tension *tension);
+
+// Leaves in the cuts what the solution has added to their jumps.
 PetscErrorCode TensionEnd(Tension *tension);

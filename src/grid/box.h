@@ -18,6 +18,10 @@ typedef struct {
   FOR_EACH_ROW (at, box)                                                                           \
     for ((at)[0] = (box).lo[0]; (at)[0] < (box).hi[0]; (at)[0]++)
 
+static inline Box CellBox(const PetscInt at[3]) {
+  return (Box){{at[0], at[1], at[2]}, {at[0] + 1, at[1] + 1, at[2] + 1}};
+}
+
 static inline PetscInt BoxExtent(const Box *box, PetscInt axis) {
   return PetscMax(box->hi[axis] - box->lo[axis], 0);
 }

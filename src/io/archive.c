@@ -153,3 +153,15 @@ PetscErrorCode ArchiveMatchGrid(Archive *archive, const Grid *grid) {
 PetscBool ArchiveHasArray(const Archive *archive, const char *name) {
   return archive->file >= 0 && H5Lexists(archive->file, name, H5P_DEFAULT) > 0;
 }
+
+PetscErrorCode ArchiveReadPart(Archive *archive, const char *name, const Slab *slab,
+                               PetscReal *values) {
+  PetscFunctionBeginUser;
+  if (Faulted(archive->fault)) PetscFunctionReturn(PETSC_SUCCESS);
+  const hid_t dataset = H5Dopen2(archive->file, name, H5P_DEFAULT);
+  PetscBool done = HasShape(dataset, slab) && ReadSlab(dataset, slab, values);
+  for (size_t i = 0; i < SlabSize(slab) && done; i++) done = isfinite(values[i]);
+  H5Dclose(dataset);
+  PetscCall(Found(archive, done, name));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

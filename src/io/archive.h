@@ -25,6 +25,11 @@ PetscErrorCode ArchiveReadNumbers(Archive *archive, const char *name, PetscInt c
 PetscErrorCode ArchiveReadArray(Archive *archive, const char *name, const Slab *slab,
                                 PetscReal *values);
 
+// Any slab, on each rank its own. Only the whole array has a checksum, so this checks no more than
+// that the values are finite.
+PetscErrorCode ArchiveReadPart(Archive *archive, const char *name, const Slab *slab,
+                               PetscReal *values);
+
 // Faults unless the file describes this grid.
 PetscErrorCode ArchiveMatchGrid(Archive *archive, const Grid *grid);
 

@@ -59,7 +59,7 @@ static PetscErrorCode WriteTable(Writer *writer, MPI_Comm comm, const NamedTable
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadTable(Archive *archive, PetscBool required, NamedTable *table) {
+PetscErrorCode CheckpointReadTable(Archive *archive, PetscBool required, NamedTable *table) {
   const LengthName name = LengthNameOf(table);
   PetscReal stored = 0;
 
@@ -141,7 +141,7 @@ PetscErrorCode CheckpointRead(const Grid *grid, const char *folder, Checkpoint *
     if (i < checkpoint->required_fields || ArchiveHasArray(&archive, checkpoint->field[i].name))
       PetscCall(ReadField(&archive, grid, &checkpoint->field[i]));
   for (PetscInt i = 0; i < checkpoint->tables; i++)
-    PetscCall(ReadTable(&archive, i == 0, &checkpoint->table[i]));
+    PetscCall(CheckpointReadTable(&archive, i == 0, &checkpoint->table[i]));
   ArchiveClose(&archive);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

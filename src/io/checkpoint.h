@@ -24,7 +24,7 @@ typedef struct {
   Record numbers;
   Record notes; // numbers that a file may lack; reading then leaves them as they are
   PetscInt tables;
-  NamedTable table[2];
+  NamedTable table[3];
 } Checkpoint;
 
 // Replaces the folder's checkpoint, but only with a file that every rank has put on disk.
@@ -36,6 +36,9 @@ PetscErrorCode CheckpointOpen(MPI_Comm comm, const char *folder, IoFault *fault,
 
 // Moves the grid as far as the checkpoint's had moved.
 PetscErrorCode CheckpointPlaceGrid(Archive *archive, const Grid *grid);
+
+// Allocates its values.
+PetscErrorCode CheckpointReadTable(Archive *archive, PetscBool required, NamedTable *table);
 
 // Places the grid, and fills the rank's nodes of the fields that `checkpoint` names, its numbers
 // and its tables, whose values the caller frees.

@@ -5,6 +5,7 @@
 #include <stdint.h>
 
 #define HISTORY_FILE "history.csv"
+#define BODIES_FILE "bodies.csv"
 #define SUMMARY_FILE "summary.json"
 #define SERIES_FILE "fields.xdmf"
 #define CHECKPOINT_FILE "checkpoint.h5"

@@ -1,7 +1,7 @@
 #include "io/folder.h"
 #include "io/archive.h"
-#include "io/history.h"
 #include "io/summary.h"
+#include "io/table.h"
 #include "io/xdmf.h"
 #include <errno.h>
 #include <fcntl.h>

@@ -3,7 +3,7 @@
 
 #include "compat.h"
 
-enum { RECORD_CAPACITY = 384 };
+enum { RECORD_CAPACITY = 400 };
 
 typedef struct {
   PetscInt count;

@@ -13,23 +13,29 @@ void WallRowsList(const Walls *walls, Location *location, PetscInt *node) {
   }
 }
 
-// The parabola must lie in one fluid, so it fades out as the interface comes near. The operator
-// knows the velocity of a side, but takes the solid to be at rest.
+// The parabola must lie in one fluid, so it fades out as the interface comes near.
+PetscReal WallCurving(const LevelSet *level_set, const WallLink *link, PetscReal velocity,
+                      const PetscReal *u) {
+  const PetscReal cells =
+      fabs(level_set->face[link->component][link->node]) / level_set->grid->h[link->axis];
+  if (level_set->problem->order == 1) return 0;
+  return (1 - Fade(cells, 1, 2)) * link->m / (link->m + link->slack) *
+         LinkCurving(link, velocity, u);
+}
+
+// The operator knows the velocity of a side, but takes the solid to be at rest.
 void WallRowsApply(const LevelSet *level_set, PetscBool with_sources, PetscReal *const u[3],
                    PetscReal *values) {
   const WallLinks *links = &level_set->walls.stencils->links;
   const AffineRows *apertures = &level_set->walls.stencils->apertures;
   for (PetscInt n = 0; n < links->count; n++) {
     const WallLink *link = &links->item[n];
-    const PetscReal phi = level_set->face[link->component][link->node];
     const PetscReal velocity = with_sources ? link->velocity : 0;
-    const PetscReal clear = level_set->problem->order == 1
-                                ? 0
-                                : 1 - Fade(fabs(phi) / level_set->grid->h[link->axis], 1, 2);
-    values[n] = level_set->problem->fluid[SideOf(phi)].viscosity * link->weight *
-                (clear * link->m / (link->m + link->slack) *
-                     LinkCurving(link, velocity, u[link->component]) +
-                 (n < links->solids ? velocity / (link->m + link->slack) : 0));
+    values[n] =
+        level_set->problem->fluid[SideOf(level_set->face[link->component][link->node])].viscosity *
+        link->weight *
+        (WallCurving(level_set, link, velocity, u[link->component]) +
+         (n < links->solids ? velocity / (link->m + link->slack) : 0));
   }
   for (PetscInt r = 0; r < apertures->rows.count; r++)
     values[links->count + r] = RowValue(apertures, r, with_sources, u);
@@ -42,8 +48,7 @@ void WallRowsApply(const LevelSet *level_set, PetscBool with_sources, PetscReal 
 static void PaintNearness(const Grid *wide, const Cut *cut, PetscReal *nearness) {
   const PetscReal reach = PetscMin(WEDGE_DEPTH / cut->contact.sine, (PetscReal)wide->padding - 2);
   const PetscInt *at = cut->at;
-  const Box around = BoxGrow((Box){{at[0], at[1], at[2]}, {at[0] + 1, at[1] + 1, at[2] + 1}},
-                             wide->dim, (PetscInt)reach + 1);
+  const Box around = BoxGrow(CellBox(at), wide->dim, (PetscInt)reach + 1);
   FOR_EACH_NODE (cell, around) {
     const PetscReal apart[3] = {(PetscReal)cell[0] - cut->s[0], (PetscReal)cell[1] - cut->s[1],
                                 (PetscReal)cell[2] - cut->s[2]};

@@ -9,6 +9,10 @@ void WallRowsList(const Walls *walls, Location *location, PetscInt *node);
 void WallRowsApply(const LevelSet *level_set, PetscBool with_sources, PetscReal *const u[3],
                    PetscReal *values);
 
+// What the second-order scheme adds to the slope along a link, for a wall with this velocity.
+PetscReal WallCurving(const LevelSet *level_set, const WallLink *link, PetscReal velocity,
+                      const PetscReal *u);
+
 // A line cannot move along a wall that does not slip. Where the case gives no slip length, this
 // gives the links near a line one of a cell.
 PetscErrorCode WallsLetLinesSlip(const LevelSet *level_set, const CutList *cuts);

@@ -52,9 +52,7 @@ static void AddPoint(const Crossing *own, const Crossing *other, PetscInt terms,
 Patch PatchFit(const Grid *grid, const Crossings *crossings, const Crossing *own) {
   static const PetscReal ridge[PATCH_TERMS] = {1e-9, 1e-5, 1e-4, 1e-5, 1e-4, 0.5e-4};
   const PetscInt terms = grid->dim == 2 ? 3 : PATCH_TERMS, *at = own->at;
-  const Box around = BoxIntersect(
-      BoxGrow((Box){{at[0], at[1], at[2]}, {at[0] + 1, at[1] + 1, at[2] + 1}}, grid->dim, 3),
-      &crossings->box);
+  const Box around = BoxIntersect(BoxGrow(CellBox(at), grid->dim, 3), &crossings->box);
   PetscReal matrix[PATCH_TERMS * (PATCH_TERMS + 1) / 2] = {0};
   Patch patch = StartPatch(grid, own);
   FOR_EACH_ROW (row, around) {

@@ -91,10 +91,7 @@ static void Offer(const LevelSet *level_set, const Crossing *crossing, const Pat
   const PetscInt reach = level_set->wide.padding - (IsOnRim(crossing) ? 7 : 9);
   const PetscReal overlap = OVERLAP * PetscSqr(grid->h_max);
   const PetscInt *origin = crossing->at;
-  const Box box = BoxIntersect(BoxGrow((Box){{origin[0], origin[1], origin[2]},
-                                             {origin[0] + 1, origin[1] + 1, origin[2] + 1}},
-                                       grid->dim, reach),
-                               &grid->owned);
+  const Box box = BoxIntersect(BoxGrow(CellBox(origin), grid->dim, reach), &grid->owned);
   FOR_EACH_ROW (at, box) {
     PetscReal x[3] = {0, 0, 0};
     for (PetscInt d = 0; d < grid->dim; d++)

@@ -33,6 +33,23 @@ PetscErrorCode RunCheckFolder(Meniscus simulation) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// A file of that name may be the user's own, from before runs wrote one.
+static void OpenBodies(Meniscus simulation, IoFault *fault) {
+  const Case *problem = simulation->problem;
+  const Path path = PathJoin(problem->output, BODIES_FILE);
+  const Record columns = RunBodyRow(simulation, &(BodyMeasures){0});
+  const PetscBool goes_on = problem->restart && !problem->steady;
+  if (PathExists(path.text) && !FileStartsWith(path.text, BODIES_SIGNATURE)) {
+    Tell(simulation, "-output holds a " BODIES_FILE
+                     " that Meniscus did not write; it is left as it is, and this run writes none");
+    return;
+  }
+  if (!problem->restart) FileRemove(path.text, fault);
+  TableOpen(problem->output, BODIES_FILE, &columns,
+            goes_on ? nextafter(FlowTime(simulation->flow), INFINITY) : -1, &simulation->bodies,
+            fault);
+}
+
 // A restart keeps what was written up to its step; a steady one solves that step again.
 PetscErrorCode RunOpenOutput(Meniscus simulation) {
   const Case *problem = simulation->problem;
@@ -47,7 +64,9 @@ PetscErrorCode RunOpenOutput(Meniscus simulation) {
       FolderCheckFree(problem->output, problem->overwrite, &fault);
     }
     FolderClear(problem->output, problem->restart, &fault);
-    HistoryOpen(problem->output, &simulation->row, end_step, &simulation->history, &fault);
+    TableOpen(problem->output, HISTORY_FILE, &simulation->row, (PetscReal)end_step,
+              &simulation->history, &fault);
+    OpenBodies(simulation, &fault);
   }
   PetscCall(SeriesOpen(&simulation->grid, solid ? solid->distance : NULL, problem->output, end_step,
                        (Listener){Tell, simulation}, &simulation->series, &fault));
@@ -56,40 +75,25 @@ PetscErrorCode RunOpenOutput(Meniscus simulation) {
 }
 
 PetscErrorCode RunCloseOutput(Meniscus simulation) {
-  HistoryClose(&simulation->history);
+  TableClose(&simulation->history);
+  TableClose(&simulation->bodies);
   if (simulation->problem) FolderRelease(simulation->problem->output, &simulation->folder);
   return SeriesClose(&simulation->series);
 }
 
-PetscErrorCode RunMeasure(Meniscus simulation) {
-  const char *const centroid[] = {"centroid_x", "centroid_y", "centroid_z"};
-  const char *const velocity[] = {"velocity_x", "velocity_y", "velocity_z"};
-  const PetscInt dim = simulation->grid.dim;
-  const PetscBool planar = dim == 2 && !simulation->grid.axisymmetric;
-  const Tally *tally = &simulation->tally;
-  Record *row = &simulation->row;
-  Measures measures;
+static PetscErrorCode WriteBodies(Meniscus simulation, IoFault *fault) {
+  const PetscBool is_new = FlowTime(simulation->flow) > simulation->bodies.last;
+  BodyMeasures *bodies;
+  PetscInt count;
 
   PetscFunctionBeginUser;
-  PetscCall(FlowMeasure(simulation->flow, &measures));
-  row->count = 0;
-  RecordAdd(row, "step", (PetscReal)tally->step);
-  RecordAdd(row, "t", FlowTime(simulation->flow));
-  RecordAdd(row, "dt", tally->dt);
-  RecordAdd(row, "volume", measures.volume);
-  for (PetscInt d = 0; d < dim; d++) RecordAdd(row, centroid[d], measures.centroid[d]);
-  for (PetscInt d = 0; d < dim; d++) RecordAdd(row, velocity[d], measures.velocity[d]);
-  RecordAdd(row, "interface_area", measures.interface_area);
-  RecordAdd(row, planar ? "circularity" : "sphericity", measures.roundness);
-  RecordAdd(row, "bodies", (PetscReal)measures.bodies);
-  RecordAdd(row, "max_speed", measures.max_speed);
-  RecordAdd(row, "kinetic_energy", measures.kinetic_energy);
-  RecordAdd(row, "volume_correction", measures.volume_correction);
-  RecordAdd(row, "outer_iterations", tally->outer_iterations);
-  RecordAdd(row, "inner_iterations", tally->inner_iterations);
-  RecordAdd(row, "potential_energy", measures.potential_energy);
-  RecordAdd(row, "surface_energy", measures.surface_energy);
-  PetscCall(RunWatch(simulation, &measures));
+  PetscCall(FlowMeasureBodies(simulation->flow, &bodies, &count));
+  for (PetscInt b = 0; b < count && is_new && simulation->bodies.file; b++) {
+    const Record row = RunBodyRow(simulation, &bodies[b]);
+    TableAppend(&simulation->bodies, &row, fault);
+  }
+  PetscCall(PetscFree(bodies));
+  PetscCall(IoFaultShare(simulation->comm, fault));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -98,6 +102,7 @@ PetscErrorCode RunWriteFrame(Meniscus simulation, IoFault *fault) {
   Flow *flow = simulation->flow;
 
   PetscFunctionBeginUser;
+  PetscCall(WriteBodies(simulation, fault));
   PetscCall(FlowShowSolid(flow, PETSC_TRUE));
   PetscCall(SeriesAppend(&simulation->series, (Frame){simulation->tally.step, FlowTime(flow)},
                          FlowSolution(flow), FlowLevelSet(flow), fault));

@@ -40,7 +40,8 @@ static Checkpoint Describe(Meniscus simulation, const FlowStorage *storage) {
               *storage->number[i].value);
   for (PetscInt i = 0; i < WATCHED; i++)
     RecordAdd(&checkpoint.notes, WatchNames[i], ((const PetscReal *)&simulation->watch)[i]);
-  for (const FlowTable *table = storage->table; table < storage->table + 2 && table->name; table++)
+  for (const FlowTable *table = storage->table; table < storage->table + FLOW_TABLES && table->name;
+       table++)
     checkpoint.table[checkpoint.tables++] = (NamedTable){table->name, table->length, table->values};
   RecordAdd(&checkpoint.notes, "solid_mark", SolidMark(simulation));
   RecordAdd(numbers, "step", (PetscReal)tally->step);
@@ -60,7 +61,8 @@ PetscErrorCode RunWriteCheckpoint(Meniscus simulation, IoFault *fault) {
 
   PetscFunctionBeginUser;
   if (simulation->saved_step == simulation->tally.step) PetscFunctionReturn(PETSC_SUCCESS);
-  HistorySynchronize(&simulation->history, fault);
+  TableSynchronize(&simulation->history, fault);
+  TableSynchronize(&simulation->bodies, fault);
   PetscCall(FlowShowSolid(simulation->flow, PETSC_TRUE));
   PetscCall(CheckpointWrite(&simulation->grid, simulation->problem->output, &checkpoint, fault));
   PetscCall(FlowShowSolid(simulation->flow, PETSC_FALSE));
@@ -123,7 +125,7 @@ PetscErrorCode RunRestore(Meniscus simulation) {
       simulation->flow ? FlowGetStorage(simulation->flow) : (FlowStorage){0};
   Checkpoint checkpoint = Describe(simulation, &storage);
   IoFault fault = {""};
-  FlowTable table[2] = {{0}};
+  FlowTable table[FLOW_TABLES] = {{0}};
 
   PetscFunctionBeginUser;
   RecordSet(&checkpoint.notes, "solid_mark", 0);

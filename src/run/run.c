@@ -111,7 +111,8 @@ static PetscErrorCode RecordState(Meniscus simulation, PetscBool frame, PetscBoo
   IoFault fault = {""};
 
   PetscFunctionBeginUser;
-  HistoryAppend(&simulation->history, &simulation->row, &fault);
+  if ((PetscReal)simulation->tally.step > simulation->history.last)
+    TableAppend(&simulation->history, &simulation->row, &fault);
   if (frame || checkpoint) PetscCall(IoFaultShare(simulation->comm, &fault));
   if (frame) PetscCall(RunWriteFrame(simulation, &fault));
   if (checkpoint) PetscCall(RunWriteCheckpoint(simulation, &fault));
@@ -132,6 +133,7 @@ static PetscErrorCode StartFlow(Meniscus simulation) {
                        simulation->prefix, &simulation->flow));
   PetscCall(RunCheckSolid(simulation, FlowWalls(simulation->flow)));
   if (simulation->problem->restart) PetscCall(RunRestore(simulation));
+  else if (*simulation->problem->start_from) PetscCall(RunStartFrom(simulation, &has_subgrid_body));
   else PetscCall(FlowInitialize(simulation->flow, &has_subgrid_body));
   if (has_subgrid_body)
     PetscCall(RunDoubt(simulation, "-interface has a body smaller than a cell, which the grid "
@@ -146,6 +148,8 @@ static PetscErrorCode CheckOnly(Meniscus simulation) {
 
   PetscFunctionBeginUser;
   if (simulation->problem->restart) PetscCall(RunRestore(simulation));
+  else if (*simulation->problem->start_from)
+    PetscCall(RunStartFrom(simulation, &(PetscBool){PETSC_FALSE}));
   if (!simulation->problem->solid) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(LevelSetCreate(simulation->problem, &simulation->grid, &level_set));
   const PetscErrorCode error = RunCheckSolid(simulation, &level_set.walls);
@@ -165,6 +169,9 @@ static PetscErrorCode Introduce(Meniscus simulation) {
   else if (problem->restart)
     PetscCall(PetscPrintf(simulation->comm, "Going on from step %" PetscInt_FMT ", t = %.6g.\n",
                           simulation->tally.step, FlowTime(simulation->flow)));
+  else if (*problem->start_from)
+    PetscCall(PetscPrintf(simulation->comm, "Starting from %s at t = %.6g.\n", problem->start_from,
+                          FlowTime(simulation->flow)));
   if (!problem->check && IsRoot(simulation->comm))
     simulation->progress = ProgressStart(Fraction(simulation), MPI_Wtime());
   PetscFunctionReturn(PETSC_SUCCESS);

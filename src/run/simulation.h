@@ -2,9 +2,9 @@
 #pragma once
 
 #include "flow/flow.h"
-#include "io/history.h"
 #include "io/progress.h"
 #include "io/series.h"
+#include "io/table.h"
 #include "run/doubts.h"
 #include <meniscus.h>
 
@@ -42,9 +42,10 @@ struct MeniscusSimulation {
   Record origin;    // fingerprints of the formulas that set the state at t = 0
   Watch watch;
   Record row; // the latest of the history
+  char column_names[RECORD_CAPACITY][MAX_PROBE_NAME + 16];
 
   int folder; // the handle that claims it, or -1
-  History history;
+  Table history, bodies;
   Series series;
   Progress progress;
   PetscInt saved_step; // of the last checkpoint that this run wrote, or -1
@@ -68,12 +69,18 @@ void RunNoteStart(Meniscus simulation);
 // Restores the tally and the flow; without a flow, only checks that the checkpoint fits the grid.
 PetscErrorCode RunRestore(Meniscus simulation);
 
+// Sets the state from the checkpoint of -start_from.
+PetscErrorCode RunStartFrom(Meniscus simulation, PetscBool *has_subgrid_body);
+
 // Makes the folder and drops what an earlier run wrote beyond the present state.
 PetscErrorCode RunOpenOutput(Meniscus simulation);
 PetscErrorCode RunCloseOutput(Meniscus simulation);
 
 // Updates the row from the flow.
 PetscErrorCode RunMeasure(Meniscus simulation);
+
+// Not collective.
+Record RunBodyRow(Meniscus simulation, const BodyMeasures *body);
 
 PetscErrorCode RunWriteFrame(Meniscus simulation, IoFault *fault);
 PetscErrorCode RunWriteCheckpoint(Meniscus simulation, IoFault *fault);

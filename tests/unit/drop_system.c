@@ -1,5 +1,6 @@
 #include "drop_system.h"
 #include "grid/boundary.h"
+#include "grid/split.h"
 #include "harness.h"
 #include "saddle/operator.h"
 

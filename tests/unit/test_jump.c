@@ -23,10 +23,10 @@ static void RandomFrame(unsigned short seed[3], PetscReal frame[3][3]) {
 // Two fluids whose velocities agree on a plane and are free of divergence, with any pressures.
 typedef struct {
   PetscReal normal[3], viscosity[2], pressure[2], gradient[2][3][3], traction[3];
-} Contact;
+} Meeting;
 
-static Contact RandomContact(unsigned short seed[3]) {
-  Contact contact = {.viscosity = {exp(3 * Random(seed)), 1},
+static Meeting RandomContact(unsigned short seed[3]) {
+  Meeting contact = {.viscosity = {exp(3 * Random(seed)), 1},
                      .pressure = {Random(seed), Random(seed)}};
   PetscReal frame[3][3], (*inside)[3] = contact.gradient[INSIDE];
   const PetscReal kink[2] = {Random(seed), Random(seed)};
@@ -50,7 +50,7 @@ static Contact RandomContact(unsigned short seed[3]) {
   return contact;
 }
 
-static StressJump JumpFrom(Contact *contact, Side side) {
+static StressJump JumpFrom(Meeting *contact, Side side) {
   return JumpOfStress(contact->viscosity[OUTSIDE] - contact->viscosity[INSIDE], contact->normal,
                       contact->traction, contact->gradient[side], 0);
 }
@@ -59,7 +59,7 @@ static void TheJumpsFollowFromTheTractionAndEitherSide(void **state) {
   unsigned short seed[3] = {1, 2, 3};
   (void)state;
   for (PetscInt trial = 0; trial < 200; trial++) {
-    Contact c = RandomContact(seed);
+    Meeting c = RandomContact(seed);
     const StressJump jump = JumpFrom(&c, trial % 2 ? INSIDE : OUTSIDE);
     assert_close(jump.pressure, c.pressure[OUTSIDE] - c.pressure[INSIDE], 1e-11);
     for (PetscInt n = 0; n < 9; n++)
@@ -82,7 +82,7 @@ static void TheJumpsTurnWithTheFrame(void **state) {
   unsigned short seed[3] = {4, 5, 6};
   (void)state;
   for (PetscInt trial = 0; trial < 200; trial++) {
-    Contact contact = RandomContact(seed), turned = contact;
+    Meeting contact = RandomContact(seed), turned = contact;
     PetscReal frame[3][3], expected[3][3];
     RandomFrame(seed, frame);
     for (PetscInt d = 0; d < 3; d++) contact.traction[d] = Random(seed);

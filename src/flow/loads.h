@@ -1,0 +1,11 @@
+// What the fluids do to each wall, and what crosses it.
+#pragma once
+
+#include "flow/state.h"
+
+typedef struct {
+  PetscReal force[3], wetted_area, flow_rate;
+} Load;
+
+// Collective. `jump` is that of the last solve. The walls are numbered as in CaseWall.
+PetscErrorCode MeasureLoads(const Jump *jump, const State *state, Load loads[WALLS]);

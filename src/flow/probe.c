@@ -1,0 +1,96 @@
+#include "flow/probe.h"
+#include "grid/cholesky.h"
+
+enum { TERMS = 10 }; // of a quadratic in 3D
+#define RADIUS 3.2   // cells
+
+static PetscInt Basis(PetscInt dim, const PetscReal x[3], PetscReal basis[TERMS]) {
+  PetscInt count = 0;
+  basis[count++] = 1;
+  for (PetscInt d = 0; d < dim; d++) basis[count++] = x[d];
+  for (PetscInt d = 0; d < dim; d++)
+    for (PetscInt e = 0; e <= d; e++) basis[count++] = x[d] * x[e];
+  return count;
+}
+
+// A quadratic, fitted to the cells of one fluid around the point. Those that the solid cuts have
+// the greatest errors, and count least.
+static PetscReal FitPressure(const LevelSet *level_set, const PetscReal *p, Side side,
+                             const PetscReal x[3], const PetscInt cell[3]) {
+  const Grid *grid = level_set->grid;
+  const Box around = BoxGrow(CellBox(cell), grid->dim, 3);
+  PetscReal matrix[TERMS * (TERMS + 1) / 2] = {0}, sums[TERMS] = {0}, basis[TERMS];
+  PetscInt terms = 0;
+  FOR_EACH_NODE (at, around) {
+    const PetscInt n = GridOffset(grid, at);
+    PetscReal y[3] = {0, 0, 0};
+    if (GridIsGhost(grid, CENTRE, at) || SideOf(level_set->phi[n]) != side ||
+        !IsFluidNode(&level_set->walls, CENTRE, n))
+      continue;
+    for (PetscInt d = 0; d < grid->dim; d++)
+      y[d] = (GridCoordinate(grid, CENTRE, d, at[d]) - x[d]) /
+             (grid->h[d] * GridWidth(grid, CENTRE, d, cell[d]));
+    const PetscReal weight = PetscPowRealInt(
+        PetscMax(1 - Dot(y, y) / PetscSqr(RADIUS), 0) * FluidShare(&level_set->walls, n), 4);
+    terms = Basis(grid->dim, y, basis);
+    for (PetscInt i = 0; i < terms; i++) {
+      sums[i] += weight * basis[i] * p[n];
+      for (PetscInt j = 0; j <= i; j++) PackedRow(matrix, i)[j] += weight * basis[i] * basis[j];
+    }
+  }
+  if (matrix[0] == 0) return NAN;
+  for (PetscInt i = 1; i < terms; i++)
+    PackedRow(matrix, i)[i] += matrix[0] * (i > grid->dim ? 1e-4 : 1e-10);
+  Cholesky(terms, matrix);
+  CholeskySolve(terms, matrix, sums);
+  return sums[0];
+}
+
+// Of a point in the rank's cell `cell`, at the index coordinates s.
+static Reading Read(const LevelSet *level_set, const State *state, const PetscReal x[3],
+                    const PetscReal s[3], const PetscInt cell[3]) {
+  const Grid *grid = level_set->grid;
+  const Solid *solid = level_set->walls.solid;
+  const PetscBool in_solid =
+      solid && InterpolateCubic(grid, solid->distance, s) < -0.02 * grid->h_min;
+  const PetscReal linear = InterpolateLinear(grid, level_set->phi, s);
+  Reading reading = {.level_set = fabs(linear) < 3 * grid->h_max
+                                      ? InterpolateCubic(grid, level_set->phi, s)
+                                      : linear};
+  const Side side = SideOf(reading.level_set);
+  for (PetscInt c = 0; c < grid->dim; c++) {
+    PetscReal staggered[3] = {s[0], s[1], s[2]};
+    staggered[c] = GridLocate(grid, c, c, x[c]);
+    reading.velocity[c] =
+        in_solid ? FormulaTry(level_set->problem->surface.velocity[c], x, state->t, NULL)
+                 : InterpolateLinear(grid, state->x[c], staggered) +
+                       InterpolateLinear(grid, state->continuation.side[side][c], staggered);
+  }
+  reading.pressure = in_solid ? NAN : FitPressure(level_set, state->x[CENTRE], side, x, cell);
+  if (in_solid) reading.level_set = NAN;
+  return reading;
+}
+
+// Zero unless the point is this rank's.
+static Reading ReadOwn(const LevelSet *level_set, const State *state, const Probe *probe) {
+  const Grid *grid = level_set->grid;
+  PetscReal x[3] = {probe->x[0], probe->x[1], probe->x[2]}, s[3] = {0, 0, 0};
+  PetscInt cell[3] = {0, 0, 0};
+  GridConfine(grid, x);
+  for (PetscInt d = 0; d < grid->dim; d++) {
+    if (!GridIsPeriodic(grid, d) && fabs(x[d] - probe->x[d]) > 1e-6 * grid->h[d])
+      return (Reading){{NAN, NAN, NAN}, NAN, NAN};
+    s[d] = GridLocate(grid, CENTRE, d, x[d]);
+    cell[d] = PetscClipInterval((PetscInt)floor(s[d] + 0.5), 0, grid->cells[d] - 1);
+  }
+  return BoxContains(&grid->owned, cell) ? Read(level_set, state, x, s, cell) : (Reading){0};
+}
+
+PetscErrorCode ReadProbes(const LevelSet *level_set, const State *state, Reading *readings) {
+  const Case *problem = level_set->problem;
+  for (PetscInt n = 0; n < problem->probe_count; n++)
+    readings[n] = ReadOwn(level_set, state, &problem->probes[n]);
+  return GridReduce(level_set->grid, MPI_SUM,
+                    problem->probe_count * (PetscInt)(sizeof(Reading) / sizeof(PetscReal)),
+                    (PetscReal *)readings);
+}

@@ -1,0 +1,106 @@
+// The rows of history.csv and bodies.csv, and the names of their columns.
+#include "run/simulation.h"
+
+static const char *const centroid[] = {"centroid_x", "centroid_y", "centroid_z"};
+static const char *const velocity[] = {"velocity_x", "velocity_y", "velocity_z"};
+
+_Static_assert(32 + 5 * (WALLS + MAX_PROBES) <= RECORD_CAPACITY, "room for every column");
+
+// The column OWNER_quantity. Its name is kept by the simulation, at the column's own place.
+static void AddColumn(Meniscus simulation, const char *owner, const char *quantity,
+                      PetscReal value) {
+  char *name = simulation->column_names[simulation->row.count];
+  snprintf(name, sizeof *simulation->column_names, "%s_%s", owner, quantity);
+  RecordAdd(&simulation->row, name, value);
+}
+
+static PetscErrorCode AddProbes(Meniscus simulation) {
+  const Case *problem = simulation->problem;
+  Reading readings[MAX_PROBES];
+
+  PetscFunctionBeginUser;
+  PetscCall(FlowReadProbes(simulation->flow, readings));
+  for (PetscInt n = 0; n < problem->probe_count; n++) {
+    const char *name = problem->probes[n].name;
+    for (PetscInt c = 0; c < problem->dim; c++)
+      AddColumn(simulation, name, (char[]){"uvw"[c], 0}, readings[n].velocity[c]);
+    AddColumn(simulation, name, "p", readings[n].pressure);
+    AddColumn(simulation, name, "level_set", readings[n].level_set);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// A velocity face with no flow through it is a wall that moves.
+static PetscBool IsWall(const Case *problem, PetscInt wall) {
+  const Boundary *face = CaseWall(problem, wall);
+  if (wall == SOLID_WALL) return problem->solid != NULL;
+  if (wall >= 2 * problem->dim || (wall == 0 && problem->axisymmetric)) return PETSC_FALSE;
+  const Formula *normal = face->velocity[wall / 2];
+  return face->type == BOUNDARY_WALL || face->type == BOUNDARY_SLIP ||
+         (face->type == BOUNDARY_VELOCITY && FormulaIsConstant(normal) &&
+          FormulaTry(normal, NULL, 0, NULL) == 0);
+}
+
+static PetscErrorCode AddLoads(Meniscus simulation) {
+  static const char *const force[] = {"force_x", "force_y", "force_z"};
+  const Case *problem = simulation->problem;
+  Load loads[WALLS];
+
+  PetscFunctionBeginUser;
+  PetscCall(FlowMeasureLoads(simulation->flow, loads));
+  for (PetscInt wall = 0; wall < WALLS; wall++) {
+    const Boundary *face = CaseWall(problem, wall);
+    const char *name = wall == SOLID_WALL ? "solid" : FaceNames[wall / 2][wall % 2];
+    for (PetscInt d = 0; d < problem->dim && IsWall(problem, wall); d++)
+      AddColumn(simulation, name, force[d], loads[wall].force[d]);
+    if (IsWall(problem, wall)) AddColumn(simulation, name, "wetted_area", loads[wall].wetted_area);
+    if (IsOpen(face) || face->type == BOUNDARY_VELOCITY)
+      AddColumn(simulation, name, "flow_rate", loads[wall].flow_rate);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode RunMeasure(Meniscus simulation) {
+  const PetscInt dim = simulation->grid.dim;
+  const PetscBool planar = dim == 2 && !simulation->grid.axisymmetric;
+  const Tally *tally = &simulation->tally;
+  Record *row = &simulation->row;
+  Measures measures;
+
+  PetscFunctionBeginUser;
+  PetscCall(FlowMeasure(simulation->flow, &measures));
+  row->count = 0;
+  RecordAdd(row, "step", (PetscReal)tally->step);
+  RecordAdd(row, "t", FlowTime(simulation->flow));
+  RecordAdd(row, "dt", tally->dt);
+  RecordAdd(row, "volume", measures.volume);
+  for (PetscInt d = 0; d < dim; d++) RecordAdd(row, centroid[d], measures.centroid[d]);
+  for (PetscInt d = 0; d < dim; d++) RecordAdd(row, velocity[d], measures.velocity[d]);
+  RecordAdd(row, "interface_area", measures.interface_area);
+  RecordAdd(row, planar ? "circularity" : "sphericity", measures.roundness);
+  RecordAdd(row, "bodies", (PetscReal)measures.bodies);
+  RecordAdd(row, "max_speed", measures.max_speed);
+  RecordAdd(row, "kinetic_energy", measures.kinetic_energy);
+  RecordAdd(row, "volume_correction", measures.volume_correction);
+  RecordAdd(row, "outer_iterations", tally->outer_iterations);
+  RecordAdd(row, "inner_iterations", tally->inner_iterations);
+  RecordAdd(row, "potential_energy", measures.potential_energy);
+  RecordAdd(row, "surface_energy", measures.surface_energy);
+  if (simulation->problem->forces) PetscCall(AddLoads(simulation));
+  PetscCall(AddProbes(simulation));
+  PetscCall(RunWatch(simulation, &measures));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+Record RunBodyRow(Meniscus simulation, const BodyMeasures *body) {
+  Record row = {0};
+  RecordAdd(&row, "t", FlowTime(simulation->flow));
+  RecordAdd(&row, "body", body->number);
+  RecordAdd(&row, "volume", body->volume);
+  for (PetscInt d = 0; d < simulation->grid.dim; d++)
+    RecordAdd(&row, centroid[d], body->centroid[d]);
+  for (PetscInt d = 0; d < simulation->grid.dim; d++)
+    RecordAdd(&row, velocity[d], body->velocity[d]);
+  RecordAdd(&row, "interface_area", body->area);
+  return row;
+}
