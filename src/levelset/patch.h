@@ -3,7 +3,7 @@
 
 #include "wall/wall.h"
 
-// On the edge from the cell `at` along an axis.
+// On the edge from the cell `at` along an axis. One that is far from walls has only its place.
 typedef struct {
   PetscInt at[3], axis;
   Seed seed;

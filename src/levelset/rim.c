@@ -7,7 +7,8 @@
 #include "levelset/levelset.h"
 #include "levelset/patch.h"
 
-// In cells. Points below the first height carry patches, and those below the second compete.
+// In cells. Points below the first height carry patches, and those below the second are fitted.
+// All compete for the cells: past a corner, the interface may come near a patch from anywhere.
 #define RIM_HEIGHT 1.7
 #define NEAR_HEIGHT 4.4
 
@@ -44,12 +45,17 @@ static PetscErrorCode AddCrossing(const LevelSet *level_set, const PetscInt at[3
 
   PetscFunctionBeginUser;
   s[axis] += 0.5;
-  if (WallsNear(&level_set->walls, s, rim->surface.t, NEAR_HEIGHT, near) == 0)
-    PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(ListAppend(rim->crossings.list));
   Crossing *crossing = &ListLast(rim->crossings.list);
-  *crossing =
-      (Crossing){{at[0], at[1], at[2]}, axis, SurfaceSeed(&rim->surface, at, axis), near[0]};
+  *crossing = (Crossing){.at = {at[0], at[1], at[2]}, .axis = axis};
+  if (WallsNear(&level_set->walls, s, rim->surface.t, NEAR_HEIGHT, near) == 0) {
+    const PetscReal *f = rim->surface.samples + GridOffset(wide, at);
+    CorePosition(wide, at, crossing->seed.x);
+    crossing->seed.x[axis] += wide->h[axis] * EdgeRoot(f, wide->stride[axis], 0);
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  crossing->seed = SurfaceSeed(&rim->surface, at, axis);
+  crossing->wall = near[0];
   crossing->wall.distance +=
       near[0].normal[axis] *
       (crossing->seed.x[axis] - wide->place->origin[axis] - (s[axis] + 0.5) * wide->h[axis]);
@@ -83,15 +89,31 @@ static PetscBool IsOnRim(const Crossing *crossing) {
   return crossing->wall.distance < RIM_HEIGHT * crossing->wall.cell;
 }
 
-// Visits the rank's cells around a crossing. Without a patch it finds their least distances, and
-// with one it adds to their sums.
+// The rank's cells that a crossing may claim.
+static Box Claim(const LevelSet *level_set, const Crossing *crossing) {
+  const Grid *grid = level_set->grid;
+  const PetscInt reach = level_set->wide.padding - (IsOnRim(crossing) ? 7 : 9);
+  return BoxIntersect(BoxGrow(CellBox(crossing->at), grid->dim, reach), &grid->owned);
+}
+
+// The rim's claims are the larger, so one that overlaps this box holds a corner of it.
+static PetscBool IsContested(const Grid *grid, Box box, const Rim *rim) {
+  for (PetscInt corner = 0; corner < 1 << grid->dim && BoxSize(&box) > 0; corner++) {
+    PetscInt at[3];
+    for (PetscInt d = 0; d < 3; d++) at[d] = corner >> d & 1 ? box.hi[d] - 1 : box.lo[d];
+    if (rim->nearest[GridOffset(grid, at)] < PETSC_MAX_REAL) return PETSC_TRUE;
+  }
+  return PETSC_FALSE;
+}
+
+// Visits the cells of a crossing's claim. Without a patch it finds their least distances, and with
+// one it adds to their sums.
 static void Offer(const LevelSet *level_set, const Crossing *crossing, const Patch *patch,
                   Rim *rim) {
   const Grid *grid = level_set->grid;
-  const PetscInt reach = level_set->wide.padding - (IsOnRim(crossing) ? 7 : 9);
   const PetscReal overlap = OVERLAP * PetscSqr(grid->h_max);
-  const PetscInt *origin = crossing->at;
-  const Box box = BoxIntersect(BoxGrow(CellBox(origin), grid->dim, reach), &grid->owned);
+  const PetscBool claims = IsOnRim(crossing);
+  const Box box = Claim(level_set, crossing);
   FOR_EACH_ROW (at, box) {
     PetscReal x[3] = {0, 0, 0};
     for (PetscInt d = 0; d < grid->dim; d++)
@@ -99,7 +121,8 @@ static void Offer(const LevelSet *level_set, const Crossing *crossing, const Pat
     for (PetscInt n = GridOffset(grid, at), end = n + BoxExtent(&box, 0); n < end;
          n++, x[0] += grid->h[0]) {
       const PetscReal excess = Dot(x, x) - rim->nearest[n];
-      if (!patch) rim->nearest[n] = PetscMin(rim->nearest[n], Dot(x, x));
+      if (!patch && excess < 0 && (claims || rim->nearest[n] < PETSC_MAX_REAL))
+        rim->nearest[n] = Dot(x, x);
       if (!patch || excess >= overlap) continue;
       const PetscReal weight = PetscSqr(1 - excess / overlap),
                       unreal = weight * PatchIsUnreal(patch, x);
@@ -162,7 +185,10 @@ static PetscErrorCode SpreadPatches(LevelSet *level_set, Rim *rim) {
                          &rim->weight, grid->size, &rim->unreal, grid->size, &rim->value));
   for (PetscInt n = 0; n < grid->size; n++) rim->nearest[n] = PETSC_MAX_REAL;
   for (const Crossing *crossing = first; crossing < end; crossing++)
-    Offer(level_set, crossing, NULL, rim);
+    if (IsOnRim(crossing)) Offer(level_set, crossing, NULL, rim);
+  for (const Crossing *crossing = first; crossing < end; crossing++)
+    if (!IsOnRim(crossing) && IsContested(grid, Claim(level_set, crossing), rim))
+      Offer(level_set, crossing, NULL, rim);
   for (const Crossing *crossing = first; crossing < end; crossing++) {
     if (!IsOnRim(crossing) || !BoxContains(&in_reach, crossing->at)) continue;
     const Patch patch = PatchFit(&level_set->wide, &rim->crossings, crossing);

@@ -51,6 +51,7 @@ static void CreateGrid(DropSystem *drop) {
   Case problem = {.dim = spec->cells[2] ? 3 : 2, .axisymmetric = spec->axisymmetric};
   for (PetscInt d = 0; d < 3; d++) {
     problem.cells[d] = PetscMax(spec->cells[d], 1);
+    problem.axis[d] = (Axis){.count = problem.cells[d], .end = problem.cells[d]};
     problem.upper[d] = d < problem.dim ? h * spec->cells[d] * (d == 1 ? spec->aspect : 1) : 1;
     for (PetscInt s = 0; s < 2 && d < problem.dim; s++)
       problem.boundary[d][s].type = strchr(initials, spec->sides[2 * d + s]) - initials;
