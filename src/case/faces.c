@@ -94,6 +94,21 @@ static PetscErrorCode ReadSetting(Reader *reader, const char *name, PetscInt set
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static void CheckHysteresis(Reader *reader, const char *label, const Boundary *face) {
+  double degrees[2] = {90, 90};
+  for (PetscInt way = 0; way < 2; way++) {
+    if (!FormulaIsConstant(face->angle[way])) return;
+    if (face->angle[way]) degrees[way] = FormulaTry(face->angle[way], NULL, 0, NULL);
+  }
+  if (degrees[RECEDING] <= degrees[ADVANCING]) return;
+  const OptionName receding = FaceOption(reader, label, "receding_angle");
+  Refuse(reader,
+         Given(reader, receding.text) ? receding.text
+                                      : FaceOption(reader, label, "advancing_angle").text,
+         "the receding angle, %g, must not exceed the advancing one, %g", degrees[RECEDING],
+         degrees[ADVANCING]);
+}
+
 // One setting on the solid's surface.
 static PetscErrorCode ReadSurface(Reader *reader, PetscInt setting) {
   const OptionName name = Name("solid_%s", Settings[setting].name);
@@ -153,5 +168,8 @@ PetscErrorCode ReadBoundaries(Reader *reader) {
     PetscCall(ReadFaces(reader, setting));
     PetscCall(ReadSurface(reader, setting));
   }
+  for (PetscInt face = 0; face < 2 * problem->dim; face++)
+    CheckHysteresis(reader, FaceNames[face / 2][face % 2], &problem->boundary[face / 2][face % 2]);
+  CheckHysteresis(reader, "solid", &problem->surface);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -7,6 +7,7 @@
 #include "flow/outflow.h"
 #include "flow/pace.h"
 #include "flow/parts.h"
+#include "flow/specks.h"
 #include "flow/tension.h"
 #include "flow/timestep.h"
 #include "grid/boundary.h"
@@ -77,6 +78,7 @@ static PetscErrorCode AddSources(Flow *flow, const Bodies *bodies, PetscReal t,
   PetscFunctionBeginUser;
   AddForces(&flow->jump, t, b);
   PetscCall(AddOpenFaces(&flow->jump, t, flow->state.x, b));
+  SlackenSpecks(bodies, t, &flow->jump);
   PetscCall(LeavingBegin(bodies, &flow->jump, b, leaving));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -23,6 +23,8 @@ static PetscErrorCode Correct(void *context, PetscBool with_sources, PetscReal *
     const Jet change = InterpolateQuintic(grid, tension->sway.change, cuts[n].s, 0, 2);
     cuts[n].swayed = cuts[n].tension * Contract(grid->dim, &tension->response.item[n], &change);
   }
+  PetscCall(
+      StraysEvenOutSwayed(&tension->jump->strays, tension->jump->level_set, &tension->jump->cuts));
   PetscCall(BalanceSwayed(&tension->balance, tension->jump));
   PetscCall(LeavingEvenOutSwayed(tension->leaving, tension->jump));
   for (PetscInt n = 0; n < tension->response.count; n++) {

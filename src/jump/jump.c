@@ -15,6 +15,7 @@ PetscErrorCode JumpDestroy(Jump *jump) {
   for (PetscInt c = 0; c < 3; c++) PetscCall(PetscFree(jump->coefficients.density[c]));
   PetscCall(ExtensionDestroy(&jump->extension));
   PetscCall(PetscFree(jump->cuts.item));
+  PetscCall(RowsDestroy(&jump->strays.means));
   PetscCall(PetscFree(jump->row_location.item));
   PetscCall(PetscFree(jump->row_node.item));
   PetscCall(PetscFree(jump->bearers.item));
@@ -86,6 +87,7 @@ PetscErrorCode JumpBuild(Jump *jump, PetscReal t, PetscReal *const u[3]) {
   jump->gravity = CaseGravity(level_set->problem, t);
   PetscCall(WallsSetTime(&level_set->walls, t));
   PetscCall(CutListBuild(level_set, t, &jump->cuts));
+  PetscCall(StraysBuild(level_set, &jump->cuts, &jump->strays));
   JumpSetCoefficients(jump);
   PetscCall(ListRows(jump));
   PetscCall(WallsLetLinesSlip(level_set, &jump->cuts));

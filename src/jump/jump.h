@@ -4,6 +4,7 @@
 
 #include "jump/extension.h"
 #include "jump/fit.h"
+#include "jump/stray.h"
 #include "jump/system.h"
 #include "jump/walls.h"
 
@@ -11,6 +12,7 @@ typedef struct {
   const LevelSet *level_set;
   Gravity gravity;
   CutList cuts;
+  Strays strays;
   Coefficients coefficients;
   Correction correction;
   IntList row_location, row_node, bearers;

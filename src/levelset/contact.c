@@ -1,5 +1,6 @@
 #include "levelset/contact.h"
 #include "grid/boundary.h"
+#include "wall/meeting.h"
 #include "wall/wetting.h"
 
 #define CONTACT_HEIGHT 1.5 // cells
@@ -91,27 +92,6 @@ static Stance StanceTo(const Wall *wall, const Geometry *geometry) {
   return contact;
 }
 
-// The cosine of the angle at which the interface would meet the wall, if it kept its curvature.
-// With y the height and e the wall's normal, d(n . e)/dy is the curvature across the line. On a
-// curved wall e turns too; the form below is exact for a sphere on a sphere, with `lift` = y /
-// (radius + y).
-static PetscReal CosineAtWall(const LevelSet *level_set, const Wall *wall, const PetscReal s[3],
-                              const Geometry *geometry, const Stance *contact) {
-  const Grid *grid = level_set->grid;
-  const PetscReal *n = geometry->normal, cosine = Dot(n, wall->normal), height = wall->distance;
-  const PetscReal plain = cosine - height * contact->across;
-  PetscReal ahead[3] = {s[0], s[1], s[2]}, forward[3];
-  Wall there;
-  if (wall->face != &level_set->problem->surface) return plain;
-  for (PetscInt d = 0; d < 3; d++) forward[d] = n[d] - cosine * wall->normal[d];
-  UnitNormal(forward, 0, 0, forward);
-  for (PetscInt d = 0; d < grid->dim; d++) ahead[d] += 0.25 * wall->cell * forward[d] / grid->h[d];
-  if (!SolidNear(&level_set->walls, ahead, HALO, PETSC_TRUE, &there)) return plain;
-  const PetscReal lift =
-      PetscClipInterval(height * Dot(there.normal, forward) / (0.25 * wall->cell), -0.5, 0.5);
-  return (cosine - height * contact->across * (1 - 0.5 * lift)) / (1 - lift);
-}
-
 // The unbalanced Young stress, cos(angle now) - cos(angle), acts as a curvature.
 Contact AddContactAngles(const LevelSet *level_set, const PetscReal s[3], PetscReal t,
                          Geometry *geometry) {
@@ -119,16 +99,17 @@ Contact AddContactAngles(const LevelSet *level_set, const PetscReal s[3], PetscR
   Contact most = {0, 1};
   for (PetscInt w = WallsNear(&level_set->walls, s, t, CONTACT_HEIGHT, near); w-- > 0;) {
     const Stance contact = StanceTo(&near[w], geometry);
-    geometry->curvature +=
-        contact.share * (CosineAtWall(level_set, &near[w], s, geometry, &contact) -
-                         cos(ContactAngle(level_set, &near[w], s, geometry->normal, t)));
+    const PetscReal wanted = cos(ContactAngle(level_set, &near[w], s, geometry->normal, t));
+    const Meeting now = MeetWall(&level_set->walls, &near[w],
+                                 &(Sphere){s, geometry->normal, contact.across}, wanted);
+    geometry->curvature += contact.share * (now.cosine - wanted);
     const PetscReal share = PetscMin(2 * contact.share * near[w].cell, 1);
     if (share >= most.share) most = (Contact){share, sqrt(Dot(contact.tangent, contact.tangent))};
   }
   return most;
 }
 
-// As the line advances, the angle rises with the pattern and with the wall's spring.
+// As the line advances, the angle rises with the pattern, the wall's bend and the wall's spring.
 void AddContactResponse(const LevelSet *level_set, const PetscReal s[3], PetscReal t,
                         const Geometry *geometry, Jet *response) {
   const PetscReal per_slope =
@@ -141,7 +122,10 @@ void AddContactResponse(const LevelSet *level_set, const PetscReal s[3], PetscRe
     const PetscReal turning = contact.share * per_slope;
     PetscReal rise;
     PatternAngle(level_set->grid, wall, &line, t, &rise);
-    response->value += turning * (line.cosine * contact.across -
+    const Meeting now =
+        MeetWall(&level_set->walls, wall, &(Sphere){s, geometry->normal, contact.across},
+                 cos(ContactAngle(level_set, wall, s, geometry->normal, t)));
+    response->value += turning * (line.cosine * contact.across - now.pinning -
                                   (PetscMax(rise, 0) + HoldsLines(wall->face)) / wall->cell);
     for (PetscInt d = 0; d < 3; d++) {
       response->gradient[d] += turning * contact.tangent[d];
@@ -150,6 +134,18 @@ void AddContactResponse(const LevelSet *level_set, const PetscReal s[3], PetscRe
                                    contact.tangent[d] * contact.tangent[e];
     }
   }
+}
+
+// How fast the wall runs through the grid, the way that the line advances.
+static PetscReal WallSpeed(const Grid *grid, const Wall *wall, const ContactLine *line,
+                           PetscReal t) {
+  PetscReal x[3], speed = 0;
+  for (PetscInt d = 0; d < 3; d++) x[d] = line->x[d] - 0.2 * grid->h_min * wall->normal[d];
+  GridConfine(grid, x);
+  for (PetscInt c = 0; c < grid->dim; c++)
+    speed += line->forward[c] *
+             (FormulaEvaluate(wall->face->velocity[c], x, t, NULL) - grid->place->velocity[c]);
+  return speed;
 }
 
 static PetscReal LeadOfCell(const LevelSet *level_set, PetscInt node, const PetscReal *old_phi,
@@ -171,8 +167,9 @@ static PetscReal LeadOfCell(const LevelSet *level_set, PetscInt node, const Pets
     return RelaxLead(wall, line.x, t, 0,
                      acos(PetscClipInterval(line.cosine, -1, 1)) -
                          RestingAngle(wall->face, line.x, t));
-  return RelaxLead(wall, line.x, t, dt,
-                   old_lead + (old_phi[node] - phi) / (line.sine * wall->cell));
+  const PetscReal advance =
+      (old_phi[node] - phi) / line.sine - dt * WallSpeed(grid, wall, &line, t - 0.5 * dt);
+  return RelaxLead(wall, line.x, t, dt, old_lead + advance / wall->cell);
 }
 
 PetscErrorCode UpdateLead(LevelSet *level_set, const PetscReal *old_phi, const PetscReal *old_lead,

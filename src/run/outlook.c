@@ -92,10 +92,10 @@ static Line DescribeCost(const Grid *grid, const Case *problem) {
   Line line = {""};
   const PetscReal fewest =
       ceil(steps * dt / Asked(problem, (StepLimit){problem->cfl / rate, ""}).dt);
-  if (problem->implicit_tension && problem->scales.tension > 0 && 4 * fewest < steps &&
-      steps < (PetscReal)problem->max_steps)
+  if (problem->implicit_tension && problem->scales.tension > 0 &&
+      4 * PetscMax(fewest, 100) < steps && steps < (PetscReal)problem->max_steps)
     LineAppend(&line, "from %.0f steps if the interface creeps to %.0f if it rings, ",
-               PetscMax(fewest, 100), PetscMax(steps, 100));
+               PetscMax(fewest, 100), steps);
   else if (steps > 0) LineAppend(&line, "about %.0f steps, ", steps);
   AppendBytes(&line, CaseMemory(problem));
   LineAppend(&line, " of memory, ");

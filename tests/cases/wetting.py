@@ -1,7 +1,7 @@
 """Drops on walls and solids, and the shapes that they must come to."""
 import numpy as np
 import theory
-from scipy import optimize
+from scipy import integrate, optimize
 
 VISCOUS = ("-inside_density 1 -inside_viscosity 0.25 -outside_density 0.1 "
            "-outside_viscosity 0.025 -surface_tension 1")
@@ -102,3 +102,70 @@ def posts(share, degrees=120, cells=48):
             f"-solid hypot(x,y)-0.3 -solid_contact_angle {degrees} -interface x+0.1 "
             f"-xmin_type pressure -xmin_pressure {share * entry}*min(0.5+t/10,1) "
             "-xmax_type pressure -xmin_interface -1")
+
+
+def on_edge(degrees, height, offset=0.0, per_radius=12):
+    """A cap of that height stands over a slot of unit half-width, on its sharp edges."""
+    radius = (1 + height**2) / (2 * height)
+    cap = f"hypot(x,y+{radius - height})-{radius}"
+    return (f"{VISCOUS} {box((2, 2.5), per_radius, (0, -1 + offset))} -xmin_type slip "
+            f"-solid max(y,1-x) -solid_contact_angle {degrees} "
+            f"-interface y>0?{cap}:min({cap},x-1-min(-2*y,0.2))")
+
+
+def dragged_meniscus(slip, cells, degrees=60, capillary=0.02, ratio=0.1):
+    """Half a channel, whose wall slides under a meniscus so that the inside fluid advances."""
+    return (f"{box((3, 1), cells, (-1.5, 0))} -boundary_type slip -ymin_type velocity "
+            f"-ymin_u {-capillary} -ymin_slip_length {slip} -ymin_contact_angle {degrees} "
+            "-interface x -surface_tension 1 -inside_density 0.1 -outside_density 0.1 "
+            f"-inside_viscosity 1 -outside_viscosity {ratio} -end_time 40")
+
+
+def apparent_angle(result):
+    """Of the circular arc whose middle lags as far behind its mean as the meniscus's does."""
+    phi = result.checkpoint["level_set"]
+    h = 1 / phi.shape[0]
+    top = [theory.drop_height(row[:, None].repeat(2, 1), h) - 1.5 for row in phi[-2:]]
+    lag = -(9 * top[1] - top[0]) / 8
+
+    def misfit(angle):
+        radius = 1 / np.cos(angle)
+        return radius - 0.5 * radius * (np.sin(angle) + radius * (np.pi / 2 - angle)) - lag
+    return optimize.brentq(misfit, 0.05, 3.0)
+
+
+def cox_integral(start, end, ratio=0.1):
+    """g(end) - g(start) of Cox (1986). It is Ca ln(L / slip length) and a constant times Ca."""
+    def slope(a):
+        b, s, c = np.pi - a, np.sin(a), np.cos(a)
+        return ((ratio * (a**2 - s**2) * (b + s * c) + (b**2 - s**2) * (a - s * c))
+                / (2 * s * (ratio**2 * (a**2 - s**2) + 2 * ratio * (a * b + s**2) + b**2 - s**2)))
+    return integrate.quad(slope, start, end)[0]
+
+
+def tube(length, cells, degrees, solid=False, slip=0.1):
+    """Of unit radius, open at both ends. The inside fluid comes in from below."""
+    wall = "solid" if solid else "xmax"
+    return (f"{box((1 + 0.3 * solid, length), cells)} -axisymmetric {'-solid 1-x' * solid} "
+            f"-{wall}_contact_angle {degrees} -{wall}_slip_length {slip} -ymin_type pressure "
+            "-ymax_type pressure -surface_tension 1 -inside_density 0.1 -outside_density 0.001 "
+            "-inside_viscosity 1 -outside_viscosity 0.01")
+
+
+def washburn_error(result, degrees, slip=0.1):
+    """Of d(1/U)/dL, which the friction at the line and at the mouth does not enter."""
+    length, t = result.history["volume"] / np.pi, result.history["t"]
+    late = length > 0.5 * length[-1]
+    exact = 8 * 0.99 / ((1 + 4 * slip) * 2 * np.cos(np.radians(degrees)))
+    return 2 * np.polyfit(length[late], t[late], 2)[0] / exact - 1
+
+
+def jurin(cells, degrees, solid=False, gravity=5):
+    return (f"{tube(4, cells, degrees, solid)} -interface y-1.5 -gravity 0,{-gravity} "
+            "-end_time 400")
+
+
+def jurin_error(result, degrees, gravity=5):
+    """Of the mean height. The outside fluid's column weighs on it too."""
+    exact = (2 * np.cos(np.radians(degrees)) / gravity - 0.001 * 4) / 0.099
+    return result.history["volume"][-1] / np.pi / exact - 1
