@@ -52,8 +52,9 @@ static PetscReal RunTo(const Descent *descent, PetscInt leg, PetscInt index, Pet
 // Across gravity, the path keeps to an outflow face if there is one, and else away from the axis.
 static Descent PlanDescent(const Jump *jump, PetscInt axis, PetscInt end, PetscReal t) {
   const Case *problem = jump->level_set->problem;
+  const Formula *entering = EnteringFormula(problem, axis, end);
   Descent descent = {jump->level_set->grid, problem, t,
-                     .fluids = {CaseFollows(problem) ? EnteringFormula(problem, axis, end) : problem->interface, EnteringFormula(problem, axis, end)}};
+                     .fluids = {CaseFollows(problem) ? entering : problem->interface, entering}};
   for (PetscInt d = 0; d < problem->dim; d++) {
     const Boundary *ends = problem->boundary[d];
     descent.g[d] = GridIsPeriodic(descent.grid, d) ? 0 : jump->gravity.along[d];
@@ -79,25 +80,27 @@ typedef struct {
 static Approach ReachFace(const Descent *descent, PetscInt end, PetscInt at[3]) {
   const Grid *grid = descent->grid;
   const PetscInt axis = descent->legs[0];
-  PetscReal x[3], inwards = 0;
+  PetscReal x[3], inwards = 0, outwards = 0;
   for (PetscInt d = 0; d < 3; d++) at[d] = descent->top[d] * (grid->cells[d] - 1);
   GridPosition(grid, CENTRE, at, x);
   const PetscReal first =
       descent->problem->fluid[SideAt(descent, descent->fluids[end == descent->top[axis]], x)]
           .density;
-  for (PetscInt d = 0; d < 3; d++)
-    inwards += 0.5 * PetscAbsReal(descent->g[d]) * GridEndWidth(grid, d, descent->top[d]);
+  for (PetscInt d = 0; d < 3; d++) {
+    const PetscReal half_g = 0.5 * PetscAbsReal(descent->g[d]);
+    inwards += half_g * GridEndWidth(grid, d, descent->top[d]);
+    outwards +=
+        (d == axis ? half_g : -half_g) * GridEndWidth(grid, d, d == axis ? end : descent->top[d]);
+  }
   const PetscReal to_cell = first * inwards + RunTo(descent, 0, end * (grid->cells[axis] - 1), at);
   if (end == descent->top[axis]) return (Approach){to_cell, 0};
   GridPosition(grid, CENTRE, at, x);
   const PetscReal last = descent->problem->fluid[SideAt(descent, descent->fluids[1], x)].density;
-  return (Approach){
-      to_cell, to_cell + last * (PetscAbsReal(descent->g[axis]) * 0.5 *
-                                     (GridEndWidth(grid, axis, 0) + GridEndWidth(grid, axis, 1)) -
-                                 inwards)};
+  return (Approach){to_cell, to_cell + last * outwards};
 }
 
-// The least pressure on any outflow face.
+// The least pressure on any outflow face, where that was at t = 0: a moving grid must not take the
+// zero of the pressure along.
 static PetscReal Datum(const Jump *jump, PetscReal t) {
   const Case *problem = jump->level_set->problem;
   PetscReal least = PETSC_MAX_REAL;
@@ -107,6 +110,10 @@ static PetscReal Datum(const Jump *jump, PetscReal t) {
     const Approach approach = ReachFace(&descent, side % 2, (PetscInt[3]){0});
     least = PetscMin(least, approach.to_corner);
   }
+  const Grid *grid = jump->level_set->grid;
+  for (PetscInt d = 0; d < problem->dim; d++)
+    if (!GridIsPeriodic(grid, d))
+      least -= problem->fluid[OUTSIDE].density * jump->gravity.along[d] * grid->place->shift[d];
   return least;
 }
 

@@ -56,7 +56,8 @@ static void ResistBackflow(const Jump *jump, PetscInt axis, PetscInt end, PetscR
       const PetscInt cell = GridOffset(grid, at), n = cell + (c == axis) * to_face;
       const PetscReal *normal = u[axis] + cell + to_face;
       const PetscReal outward =
-          (end ? 0.5 : -0.5) * (normal[0] + normal[-(c != axis) * grid->stride[c]] - 2 * grid->place->velocity[axis]);
+          (end ? 0.5 : -0.5) *
+          (normal[0] + normal[-(c != axis) * grid->stride[c]] - 2 * grid->place->velocity[axis]);
       const PetscReal depth = (c == axis ? 0.5 : 1) * GridEndWidth(grid, axis, end);
       b[c][n] += 0.5 * jump->coefficients.density[c][n] * PetscMin(outward, 0) * u[c][n] / depth;
     }
