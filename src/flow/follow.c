@@ -3,6 +3,7 @@
 // The share of its lag that the grid makes up in a step. Its path must stay smooth, since the flow
 // is extrapolated in time along it.
 #define CATCH_UP 0.1
+#define MOST_CATCH_UP 0.25 // cells
 
 // Returns the volume.
 static PetscReal Centroid(const Bodies *bodies, PetscReal centroid[3]) {
@@ -24,8 +25,8 @@ void FollowStart(const Grid *grid, State *state) {
   }
 }
 
-// A body that enters or vanishes makes the centroid leap. The grid never crosses more than a cell
-// in a step, and so takes its time.
+// V = dx_c/dt + CATCH_UP lag / dt. A body that enters or vanishes makes the centroid leap, by more
+// than the flow can carry it across the grid. The grid then keeps its pace, and takes its time.
 void FollowPlan(const Grid *grid, const Case *problem, State *state) {
   Following *following = &state->following;
   PetscReal centroid[3] = {0, 0, 0};
@@ -37,11 +38,12 @@ void FollowPlan(const Grid *grid, const Case *problem, State *state) {
   for (PetscInt d = 0; d < 3; d++) {
     following->shift[d] = grid->place->shift[d];
     const PetscReal lag = centroid[d] - following->shift[d] - following->anchor[d];
-    const PetscReal velocity =
-        (centroid[d] - following->centroid[d]) / state->last_dt + CATCH_UP * lag / dt;
-    following->velocity[d] = problem->follows[d] && has_fluid
-                                 ? PetscClipInterval(velocity, -grid->h[d] / dt, grid->h[d] / dt)
-                                 : 0;
+    const PetscReal rate = (centroid[d] - following->centroid[d]) / state->last_dt;
+    const PetscBool leaps = fabs(rate - following->velocity[d]) * state->last_dt > grid->h[d];
+    const PetscReal most = MOST_CATCH_UP * grid->h[d];
+    const PetscReal velocity = (leaps ? following->velocity[d] : rate) +
+                               PetscClipInterval(CATCH_UP * lag, -most, most) / dt;
+    following->velocity[d] = problem->follows[d] && has_fluid ? velocity : 0;
     following->centroid[d] = centroid[d];
   }
   FollowFor(grid, state, 0);
