@@ -94,7 +94,8 @@ static PetscErrorCode UpdateRecentRate(const Walls *walls, State *state) {
   PetscFunctionBeginUser;
   PetscCall(CrossingRate(walls, state->x, &rate));
   for (const WallLink *link = links->item; link < links->item + links->count; link++)
-    wall = PetscMax(wall, fabs(link->velocity) / grid->h[link->component]);
+    wall = PetscMax(wall, fabs(link->velocity - grid->place->velocity[link->component]) /
+                              grid->h[link->component]);
   PetscCall(GridReduce(grid, MPI_MAX, 1, &wall));
   pace->recent_rate /= 1 + pace->recent_rate * state->last_dt / MostCells(grid);
   pace->recent_rate = PetscMax(pace->recent_rate, PetscMax(rate, wall));
