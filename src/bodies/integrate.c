@@ -164,7 +164,8 @@ static void AddFace(const LevelSet *level_set, const Labels *labels, const SideF
   const PetscInt node = GridOffset(grid, face->at), axis = face->axis, end = face->end;
   if (FlowThroughSide(grid, level_set->problem, face, t) == 0) return;
   if (!IsFluidNode(&level_set->walls, CENTRE, node)) return;
-  const PetscReal flow = (end ? -1 : 1) * FlowThroughFace(&level_set->walls, face, t, u);
+  const PetscReal swept = grid->place->velocity[axis] * SideArea(grid, face->at, axis, end);
+  const PetscReal flow = (end ? -1 : 1) * (FlowThroughFace(&level_set->walls, face, t, u) - swept);
   const PetscReal wet = flow > 0 ? EnteringShare(grid, level_set->problem, face, t)
                                  : InsideShareOfSide(grid, level_set->phi + node, axis, end);
   const PetscReal doubt = wet > 0 && wet < 1 ? 0.1 * PetscAbsReal(flow) : 0;

@@ -128,10 +128,6 @@ static PetscErrorCode FitFacesToFollowing(Reader *reader) {
              "the inside fluid touches %s, which would move with the grid; -interface must be "
              "negative only in the bodies to follow, and those clear of that face",
              FaceNames[d][end]);
-    if (HoldsLines(face))
-      Refuse(reader, "follow",
-             "cannot be used where the contact angle depends on the line's motion, as on %s",
-             FaceNames[d][end]);
     if (!touched && !face->interface && !FormulaVariesInTime(problem->interface) &&
         (IsOpen(face) || face->type == BOUNDARY_VELOCITY))
       PetscCall(ReadConstant(reader, "follow", "1", &face->interface));

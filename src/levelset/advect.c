@@ -90,7 +90,8 @@ PetscErrorCode LevelSetLetIn(LevelSet *level_set, PetscReal *const u[3], PetscRe
     if (grid->boundary[d][end] != BOUNDARY_OUTFLOW) continue;
     FOR_EACH_NODE (at, cells) {
       const PetscInt n = GridOffset(grid, at);
-      const PetscReal courant = (end ? -1 : 1) * u[d][n + end * grid->stride[d]] * dt / grid->h[d];
+      const PetscReal through = u[d][n + end * grid->stride[d]] - grid->place->velocity[d];
+      const PetscReal courant = (end ? -1 : 1) * through * dt / grid->h[d];
       PetscReal *f = level_set->phi + n, entering;
       if (!(courant > 0)) continue;
       EnteringDistances(grid, level_set->problem, &(SideFace){d, end, {at[0], at[1], at[2]}}, t, 1,

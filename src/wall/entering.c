@@ -16,7 +16,7 @@ PetscInt FlowThroughSide(const Grid *grid, const Case *problem, const SideFace *
   PetscReal x[3], u[3] = {0, 0, 0};
   PositionPast(grid, face, 0, x);
   for (PetscInt c = 0; c < grid->dim; c++)
-    u[c] = FormulaEvaluate(boundary->velocity[c], x, t, NULL);
+    u[c] = FormulaEvaluate(boundary->velocity[c], x, t, NULL) - grid->place->velocity[c];
   if (PetscSqr(u[face->axis]) <= 1e-20 * Dot(u, u)) return 0;
   return (u[face->axis] > 0) == face->end ? 1 : -1;
 }

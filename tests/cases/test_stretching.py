@@ -205,3 +205,12 @@ def test_a_wave_on_deep_water_has_its_frequency_and_decay(solve):
     ("-follow y -interface 0.5-hypot(x,y)", "-follow: the inside fluid touches ymin")])
 def test_bad_grids_are_refused_by_name(solve, options, words):
     assert re.search(words, the_message(solve(None, BUBBLE, "-max_steps 1", options, status=2)))
+
+
+def test_a_followed_drop_slides_past_its_hysteresis(solve):
+    """Against the grid it stands still, which must not pin its contact lines."""
+    case = (f"{fluids((1, 0.05), (0.1, 0.01))} -surface_tension 1 -interface hypot(x,y)-0.5 "
+            "-gravity 2,0 -ymin_advancing_angle 100 -ymin_receding_angle 80 -end_time 1.5 "
+            "-ymin_slip_length 0.1 -domain -2,3,0,1.5 -core -0.75,1.25,0,0.75 -cells 32,12")
+    fixed, followed = (last(solve(None, case, more), "centroid_x") for more in ("", "-follow x"))
+    assert followed == pytest.approx(fixed, rel=0.05)
