@@ -66,16 +66,17 @@ static PetscBool IsOutOfTime(Meniscus simulation) {
 static PetscErrorCode EndAtCore(Meniscus simulation, PetscInt side) {
   const Case *problem = simulation->problem;
   const char axis = "xyz"[side / 2];
+  const PetscBool may_follow =
+      !problem->follows[side / 2] && !problem->solid && !(problem->axisymmetric && axis == 'x');
   char reason[1024];
 
   PetscFunctionBeginUser;
   PetscCall(PetscSNPrintf(
       reason, sizeof reason,
       "the interface is about to leave -core through its %s end along %c, given as %g. Widen -core "
-      "there, with more -cells%s%.*s, and go on with -start_from %s and a new -output",
+      "there, with more -cells, and go on with -start_from %s and a new -output%s%.*s",
       side % 2 ? "upper" : "lower", axis, (double)problem->core[side / 2][side % 2],
-      problem->follows[side / 2] || problem->solid ? "" : ", or add -follow ",
-      !problem->follows[side / 2] && !problem->solid, &axis, problem->output));
+      problem->output, may_follow ? "; or start anew with -follow " : "", (int)may_follow, &axis));
   PetscCall(End(simulation, MENISCUS_FAILED, PETSC_ERR_NOT_CONVERGED, reason));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
