@@ -121,3 +121,7 @@ PetscErrorCode FlowShowSolid(Flow *flow, PetscBool shown) {
 PetscErrorCode FlowFindEscape(const Flow *flow, PetscInt *side) {
   return FindEscape(&flow->jump, side);
 }
+
+PetscErrorCode FlowDoubtFollowing(const Flow *flow, Line doubts[2]) {
+  return DoubtFollowing(&flow->jump, &flow->state, doubts);
+}

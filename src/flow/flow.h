@@ -6,6 +6,7 @@
 #include "flow/measures.h"
 #include "flow/probe.h"
 #include "saddle/saddle.h"
+#include "text/line.h"
 
 typedef struct Flow Flow;
 
@@ -80,8 +81,9 @@ PetscErrorCode FlowAdvance(Flow *flow, PetscReal new_time, PetscBool for_output,
                            SolveReport *report);
 PetscErrorCode FlowSolveSteady(Flow *flow, SolveReport *report);
 
-// See FindEscape.
+// See FindEscape and DoubtFollowing.
 PetscErrorCode FlowFindEscape(const Flow *flow, PetscInt *side);
+PetscErrorCode FlowDoubtFollowing(const Flow *flow, Line doubts[2]);
 
 // Whether the last of those failed because a formula gave a value that cannot be used.
 PetscBool FlowBlamesFormula(const Flow *flow);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "flow/state.h"
+#include "text/line.h"
 
 // Notes where on the grid the inside fluid's centroid is to stay.
 void FollowStart(const Grid *grid, State *state);
@@ -15,3 +16,7 @@ void FollowFor(const Grid *grid, const State *state, PetscReal dt);
 // Collective. The side of the core, as 2 axis + end, at which the interface has passed the last of
 // its cell centres; or -1.
 PetscErrorCode FindEscape(const Jump *jump, PetscInt *side);
+
+// Collective. Reasons to doubt a followed run, or empty lines: a shut face that no longer stands
+// for fluid at rest far away, and a drag that the grid cannot give.
+PetscErrorCode DoubtFollowing(const Jump *jump, const State *state, Line doubts[2]);

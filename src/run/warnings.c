@@ -33,12 +33,16 @@ PetscErrorCode RunCheckSolid(Meniscus simulation, const Walls *walls) {
 
 PetscErrorCode RunWatch(Meniscus simulation, const Measures *measures) {
   Watch *watch = &simulation->watch;
+  Line lines[2];
 
   PetscFunctionBeginUser;
   WatchUpdate(&simulation->grid, simulation->problem, simulation->tally.step,
               FlowTime(simulation->flow), measures, watch);
   for (Doubt doubt = 0; doubt < DOUBTS; doubt++)
     if (watch->size[doubt] > 0) PetscCall(RunDoubt(simulation, DoubtText(watch, doubt).text));
+  PetscCall(FlowDoubtFollowing(simulation->flow, lines));
+  for (const Line *line = lines; line < lines + 2; line++)
+    if (*line->text) PetscCall(RunDoubt(simulation, line->text));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

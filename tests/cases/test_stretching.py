@@ -214,3 +214,14 @@ def test_a_followed_drop_slides_past_its_hysteresis(solve):
             "-ymin_slip_length 0.1 -domain -2,3,0,1.5 -core -0.75,1.25,0,0.75 -cells 32,12")
     fixed, followed = (last(solve(None, case, more), "centroid_x") for more in ("", "-follow x"))
     assert followed == pytest.approx(fixed, rel=0.05)
+
+
+@pytest.mark.parametrize("case, options, words", [
+    (None, f"{RISING} -domain -2,2,-1.25,3 -ymax_type outflow -end_time 5",
+     "the wake has reached ymin"),
+    (None, f"{BUBBLE} -follow y -domain -1,1,-1,1 -interface hypot(x,abs(y)-0.45)-0.33 "
+     "-inside_force_y 10*y -end_time 2", "the interface has reached ym"),
+    ("raindrop", "-cells 10,20 -stretch 1.5 -end_time 6*D/U", "layer within the drop")],
+    ids=["wake", "interface", "drag"])
+def test_what_following_cannot_give_is_doubted(solve, case, options, words):
+    assert words in " ".join(solve(case, options).summary["warnings"])
