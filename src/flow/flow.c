@@ -47,8 +47,12 @@ PetscErrorCode FlowMeasureBodies(const Flow *flow, BodyMeasures **list, PetscInt
   return MeasureBodies(&flow->level_set, &flow->state, list, count);
 }
 
-PetscErrorCode FlowMeasureLoads(const Flow *flow, Load loads[WALLS]) {
-  return MeasureLoads(&flow->jump, &flow->state, loads);
+// A restart has no cuts until its first step.
+PetscErrorCode FlowMeasureLoads(Flow *flow, Load loads[WALLS]) {
+  PetscFunctionBeginUser;
+  if (!flow->jump.correction.apply) PetscCall(JumpBuild(&flow->jump, flow->state.t, flow->state.x));
+  PetscCall(MeasureLoads(&flow->jump, &flow->state, loads));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FlowReadProbes(const Flow *flow, Reading *readings) {

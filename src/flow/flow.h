@@ -56,15 +56,21 @@ PetscErrorCode FlowInitialize(Flow *flow, PetscBool *has_subgrid_body);
 
 // The state of a run on another grid.
 typedef struct {
-  PetscReal t;
-  const Formula *interface, *solution[LOCATIONS];
-  const Body *bodies; // of the inside fluid
-  PetscInt body_count;
+  PetscReal t, h_max;
+  Formula *interface, *label, *solution[LOCATIONS];
+  FlowTable table[FLOW_TABLES];
+  PetscReal numbered;
 } Inheritance;
 
+// What became of it on this grid.
+typedef struct {
+  PetscBool has_subgrid_body, converged;
+  PetscInt escape;         // see FindEscape; the state is not usable unless it is -1
+  PetscReal volume[2][2];  // of each fluid, before and after; 0 if it is not known
+} Succession;
+
 // Sets the state from that instead, with those bodies' volumes and no divergence.
-PetscErrorCode FlowInherit(Flow *flow, const Inheritance *from, PetscBool *has_subgrid_body,
-                           PetscBool *converged);
+PetscErrorCode FlowInherit(Flow *flow, const Inheritance *from, Succession *result);
 
 // To restart instead: write into the storage (the rank's nodes of each field), then resume with the
 // tables.
@@ -88,7 +94,7 @@ PetscBool FlowBlamesFormula(const Flow *flow);
 
 PetscErrorCode FlowMeasure(Flow *flow, Measures *measures);
 PetscErrorCode FlowMeasureBodies(const Flow *flow, BodyMeasures **list, PetscInt *count);
-PetscErrorCode FlowMeasureLoads(const Flow *flow, Load loads[WALLS]);
+PetscErrorCode FlowMeasureLoads(Flow *flow, Load loads[WALLS]);
 PetscErrorCode FlowReadProbes(const Flow *flow, Reading *readings);
 PetscErrorCode FlowErrors(Flow *flow, Errors *errors);
 

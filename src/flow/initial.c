@@ -84,38 +84,6 @@ PetscErrorCode FlowInitialize(Flow *flow, PetscBool *has_subgrid_body) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// Each body takes the volume of the old one that was where it is, if that is about its own. Another
-// box may well hold more or less of a pool.
-static PetscErrorCode KeepVolumes(Flow *flow, const Inheritance *from) {
-  const Grid *grid = flow->grid;
-  State *state = &flow->state;
-  const Instant now = {state->t, state->x, 0};
-
-  PetscFunctionBeginUser;
-  PetscCall(BodiesFind(NULL, now, &flow->level_set, &state->bodies));
-  for (Body *body = state->bodies.list.item; body < state->bodies.list.item + state->bodies.insides;
-       body++) {
-    PetscReal least = INFINITY;
-    for (const Body *old = from->bodies; old < from->bodies + from->body_count; old++) {
-      const PetscReal apart =
-          hypot(hypot(old->centre[0] - body->centre[0], old->centre[1] - body->centre[1]),
-                old->centre[2] - body->centre[2]);
-      if (apart >= least ||
-          fabs(old->volume - body->volume) > PetscMin(0.1 * old->volume, grid->h_max * body->area))
-        continue;
-      least = apart;
-      body->target = old->volume;
-      PetscCall(PetscArraycpy(body->laps, old->laps, 3));
-    }
-  }
-  PetscReal *none;
-  PetscCall(FieldCreate(grid, &none));
-  PetscCall(CorrectInterface(none, now, &flow->level_set, &state->bodies));
-  PetscCall(PetscFree(none));
-  state->bodies.correction = 0;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static void Sample(const Grid *grid, Location location, const Formula *formula, PetscReal *field) {
   FOR_EACH_NODE (at, grid->nodes[location]) {
     PetscReal x[3];
@@ -124,7 +92,66 @@ static void Sample(const Grid *grid, Location location, const Formula *formula, 
   }
 }
 
-// A step so short that nothing but the pressure has time to act.
+// The other run's bodies, laid on this grid. They count as open, so that one which lies outside
+// this box leaves its volume to no other.
+static PetscErrorCode LayBodies(const Grid *grid, const Inheritance *from, Bodies *old) {
+  const FlowTable *table = from->table;
+
+  PetscFunctionBeginUser;
+  PetscCall(BodiesCreate(grid, old));
+  Sample(grid, CENTRE, from->label, old->label);
+  old->insides = table[INSIDE].length / BODY_NUMBERS;
+  old->list.count = old->insides + table[OUTSIDE].length / BODY_NUMBERS;
+  PetscCall(ListReserve(old->list, old->list.count));
+  for (PetscInt b = 0; b < old->list.count; b++) {
+    Body *body = &old->list.item[b];
+    *body = ((const Body *)table[SideOfBody(old, b)].values)[b < old->insides ? b : b - old->insides];
+    body->target = body->volume;
+    body->open = 1;
+  }
+  PetscCall(BodiesNumberAnew(old));
+  old->numbered = PetscMax(old->numbered, from->numbered);
+  if (table[NUMBER_TABLE].length == old->insides)
+    PetscCall(PetscArraycpy(old->numbers.item, table[NUMBER_TABLE].values, old->insides));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void SumVolumes(const Bodies *bodies, PetscReal volume[2]) {
+  for (PetscInt b = 0; b < bodies->list.count; b++)
+    volume[SideOfBody(bodies, b)] += bodies->list.item[b].volume;
+}
+
+// Each body inherits from those that were where it is, as in a step, with or without
+// -conserve_volume. It gets their volume if interpolation can have made the difference: another box
+// may well hold more or less of a pool.
+static PetscErrorCode KeepVolumes(Flow *flow, const Inheritance *from, Succession *result) {
+  const PetscReal leeway = 0.1 * PetscMax(flow->grid->h_max, from->h_max);
+  const Instant now = {flow->state.t, flow->state.x, 0};
+  Bodies old, *bodies = &flow->state.bodies;
+  Case rules = *flow->problem;
+  PetscReal *none;
+
+  PetscFunctionBeginUser;
+  PetscCall(LayBodies(flow->grid, from, &old));
+  flow->level_set.problem = &rules;
+  rules.conserve_volume = PETSC_FALSE;
+  PetscCall(BodiesFind(&old, now, &flow->level_set, bodies));
+  for (Body *body = bodies->list.item; body < bodies->list.item + bodies->list.count; body++)
+    if (fabs(body->target - body->volume) > leeway * body->area) body->target = body->volume;
+  rules.conserve_volume = PETSC_TRUE;
+  PetscCall(FieldCreate(flow->grid, &none));
+  PetscCall(CorrectInterface(none, now, &flow->level_set, bodies));
+  flow->level_set.problem = flow->problem;
+  bodies->correction = 0;
+  SumVolumes(&old, result->volume[0]);
+  SumVolumes(bodies, result->volume[1]);
+  PetscCall(PetscFree(none));
+  PetscCall(BodiesDestroy(&old));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// A step so short that nothing but the pressure has time to act. Interpolation has blurred the
+// velocity's kink, so the divergence is not corrected for it.
 static PetscErrorCode Project(Flow *flow, PetscBool *converged) {
   const Grid *grid = flow->grid;
   State *state = &flow->state;
@@ -135,6 +162,7 @@ static PetscErrorCode Project(Flow *flow, PetscBool *converged) {
   PetscFunctionBeginUser;
   PetscCall(PlanNextStep(jump, state));
   jump->coefficients.inertia = 1e8 / state->pace.next_dt;
+  for (PetscInt n = 0; n < jump->cuts.count; n++) jump->cuts.item[n].resolution = 0;
   PetscCall(FieldsTake(grid, grid->dim, b));
   for (PetscInt c = 0; c < grid->dim; c++)
     for (PetscInt n = 0; n < grid->size; n++)
@@ -143,25 +171,30 @@ static PetscErrorCode Project(Flow *flow, PetscBool *converged) {
                         (Tolerance){1e-9, INFINITY}, state->x, jump->kink.item, &report));
   PetscCall(FieldsReturn(grid, grid->dim, b));
   *converged = report.converged;
+  PetscCall(FillSolution(&flow->level_set.walls, state->t, state->x));
+  jump->coefficients.inertia = 0;
+  PetscCall(JumpBuild(jump, state->t, state->x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FlowInherit(Flow *flow, const Inheritance *from, PetscBool *has_subgrid_body,
-                           PetscBool *converged) {
+PetscErrorCode FlowInherit(Flow *flow, const Inheritance *from, Succession *result) {
   LevelSet *level_set = &flow->level_set;
   State *state = &flow->state;
 
   PetscFunctionBeginUser;
+  *result = (Succession){.converged = PETSC_TRUE};
   state->t = from->t;
   PetscCall(SetInterface(level_set, from->interface, state->t, NULL));
   for (PetscInt c = 0; c < flow->grid->dim; c++)
     Sample(flow->grid, c, from->solution[c], state->x[c]);
   PetscCall(FillSolution(&level_set->walls, state->t, state->x));
-  PetscCall(KeepVolumes(flow, from));
+  PetscCall(KeepVolumes(flow, from, result));
   PetscCall(JumpBuild(&flow->jump, state->t, state->x));
-  if (!flow->problem->steady) PetscCall(Project(flow, converged));
+  PetscCall(FindEscape(&flow->jump, &result->escape));
+  if (result->escape >= 0) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!flow->problem->steady) PetscCall(Project(flow, &result->converged));
   Sample(flow->grid, CENTRE, from->solution[CENTRE], state->x[CENTRE]);
   PetscCall(FillSolution(&level_set->walls, state->t, state->x));
-  PetscCall(Finish(flow, has_subgrid_body));
+  PetscCall(Finish(flow, &result->has_subgrid_body));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,12 +1,30 @@
 // A wall's force is the momentum that the discrete equations hand to it, so the forces on all walls
-// balance what drives the flow. It has four parts: the pressure on the faces that are shut, the
-// viscous flux along the links, the weight of the fluid that no node stands for, and the pull of
-// the contact lines.
+// balance what drives the flow. It has five parts: the pressure on the faces that are shut, the
+// viscous flux along the links, the weight of the fluid that no node stands for, the stress
+// mu grad u^T that the equations have no need of, and the pull of the contact lines.
 #include "flow/loads.h"
+#include "bodies/integrate.h"
 #include "bodies/wetted.h"
+#include "flow/pull.h"
 
 static PetscReal ViscosityAt(const LevelSet *level_set, PetscInt c, PetscInt node) {
   return level_set->problem->fluid[SideOf(level_set->face[c][node])].viscosity;
+}
+
+// The length of wall that a link stands for, over its node's own. Only half of a node on an open
+// face is in the box, and the node next to a given inflow or outflow also covers that one's half.
+static PetscReal Coverage(const LevelSet *level_set, const WallLink *link, const PetscInt at[3],
+                          PetscReal t) {
+  const Grid *grid = level_set->grid;
+  const PetscInt c = link->component, cells = grid->cells[c];
+  PetscReal coverage = 1;
+  if (GridIsPeriodic(grid, c)) return 1;
+  if (at[c] % cells == 0) return 0.5;
+  for (PetscInt end = 0; end < 2 && link->axis != c; end++)
+    if (at[c] == (end ? cells - 1 : 1) && grid->boundary[c][end] == BOUNDARY_VELOCITY &&
+        FlowThroughSide(grid, level_set->problem, &(SideFace){c, end, {at[0], at[1], at[2]}}, t))
+      coverage += 0.5 * GridWidth(grid, c, c, end * cells) / GridWidth(grid, c, c, at[c]);
+  return coverage;
 }
 
 static void AddShear(const LevelSet *level_set, const State *state, Load loads[WALLS]) {
@@ -16,12 +34,10 @@ static void AddShear(const LevelSet *level_set, const State *state, Load loads[W
     const PetscInt c = link->component;
     PetscInt at[3];
     GridIndices(level_set->grid, link->node, at);
-    const PetscBool is_half =
-        !GridIsPeriodic(level_set->grid, c) && at[c] % level_set->grid->cells[c] == 0;
     const PetscReal slope = (link->velocity - state->x[c][link->node]) / (link->m + link->slack) +
                             WallCurving(level_set, link, link->velocity, state->x[c]);
     loads[n < links->solids ? SOLID_WALL : 2 * link->axis + (link->outward > 0)].force[c] -=
-        (is_half ? 0.5 : 1) * NodeVolume(level_set->grid, c, at) *
+        Coverage(level_set, link, at, state->t) * NodeVolume(level_set->grid, c, at) *
         ViscosityAt(level_set, c, link->node) * link->weight * slope;
   }
 }
@@ -37,7 +53,7 @@ static PetscReal NetWeight(const LevelSet *level_set, const State *state, PetscI
   GridPosition(grid, CENTRE, at, x);
   const PetscReal force = FormulaTry(fluid->force[c], x, state->t, NULL);
   return fluid->density * (FormulaTry(level_set->problem->gravity[c], x, state->t, NULL) -
-                           0.5 * (a[0] + a[grid->stride[c]])) +
+                           (level_set->problem->steady ? 0 : 0.5 * (a[0] + a[grid->stride[c]]))) +
          (isfinite(force) ? force : 0);
 }
 
@@ -56,65 +72,133 @@ static void AddSolid(const LevelSet *level_set, const State *state, Load *load) 
   }
 }
 
-// The pressure on a side is its cell's, and what acts on the half cell between them.
-static void AddSide(const LevelSet *level_set, const State *state, PetscInt d, PetscInt end,
-                    Load *load) {
-  const Grid *grid = level_set->grid;
-  const Box cells = GridSideCells(grid, d, end);
-  const PetscReal outward = end ? 1 : -1, width = GridEndWidth(grid, d, end);
-  FOR_EACH_NODE (at, cells) {
-    const PetscInt n = GridOffset(grid, at), face = n + end * grid->stride[d],
-                   inner = n + (1 - end) * grid->stride[d];
-    const SideFace side = {d, end, {at[0], at[1], at[2]}};
-    if (IsFluidNode(&level_set->walls, CENTRE, n))
-      load->flow_rate += outward * FlowThroughFace(&level_set->walls, &side, state->t, state->x[d]);
-    if (!IsFluidNode(&level_set->walls, d, face)) continue;
-    const PetscReal viscous =
-        ViscosityAt(level_set, d, inner) * (state->x[d][inner] - state->x[d][face]) / width;
-    load->force[d] +=
-        SideArea(grid, at, d, end) * (outward * state->x[CENTRE][n] +
-                                      0.5 * width * NetWeight(level_set, state, d, at) + viscous);
+// A sum over pieces of a solid's moving surface.
+typedef struct {
+  const Solid *solid;
+  PetscReal t, viscosity, *force;
+} Turning;
+
+// Of component c of the solid's velocity along axis d; 0 where the formula does not hold.
+static PetscReal SlopeOfSolid(const Turning *turning, PetscInt c, PetscInt d, const PetscReal x[3]) {
+  const Formula *velocity = turning->solid->problem->surface.velocity[c];
+  const PetscReal step = 0.01 * turning->solid->grid->h_min;
+  PetscReal before[3] = {x[0], x[1], x[2]}, after[3] = {x[0], x[1], x[2]};
+  before[d] -= step;
+  after[d] += step;
+  const PetscReal change = FormulaTry(velocity, after, turning->t, NULL) -
+                           FormulaTry(velocity, before, turning->t, NULL);
+  return isfinite(change) ? change / (2 * step) : 0;
+}
+
+// mu (grad U^T n - n div U) has no derivative along n, and so follows from the solid's velocity.
+static void AddTurning(void *context, const Boundary *wall, const PetscInt at[3],
+                       const PetscReal foot[3] PETSC_UNUSED, PetscReal area) {
+  const Turning *turning = context;
+  const Grid *grid = turning->solid->grid;
+  const Jet distance = CentralJet(grid, turning->solid->distance, GridOffset(grid, at));
+  PetscReal n[3], x[3];
+  UnitNormal(distance.gradient, 0, 0, n);
+  GridPosition(grid, CENTRE, at, x);
+  for (PetscInt d = 0; d < 3; d++) x[d] -= (distance.value + 0.2 * grid->h_min) * n[d];
+  const PetscReal hoop =
+      grid->axisymmetric ? FormulaTry(wall->velocity[0], x, turning->t, NULL) / x[0] : 0;
+  for (PetscInt c = 0; c < grid->dim; c++) {
+    PetscReal stress = isfinite(hoop) ? -n[c] * hoop : 0;
+    for (PetscInt d = 0; d < grid->dim; d++)
+      stress += SlopeOfSolid(turning, d, c, x) * n[d] - n[c] * SlopeOfSolid(turning, d, d, x);
+    turning->force[c] += turning->viscosity * area * stress;
   }
 }
 
-// The distance of a cut from a wall, in cells, with the wall's normal; infinite if it is far.
-static PetscReal HeightOver(const LevelSet *level_set, PetscInt wall, const Cut *cut, Wall *near) {
-  const Grid *grid = level_set->grid;
-  const PetscInt d = wall / 2;
-  if (wall == SOLID_WALL)
-    return SolidNear(&level_set->walls, cut->s, SOLID_DEPTH, PETSC_TRUE, near)
-               ? near->distance / near->cell
-               : INFINITY;
-  *near = (Wall){.cell = grid->h[d]};
-  near->normal[d] = wall % 2 ? -1 : 1;
-  return wall % 2 ? (PetscReal)grid->cells[d] - 0.5 - cut->s[d] : cut->s[d] + 0.5;
+// All of it with the outside fluid's viscosity, and then the difference where it is wetted.
+static void AddSolidTurning(const LevelSet *level_set, const State *state, Load *load) {
+  const Case *problem = level_set->problem;
+  const Solid *solid = level_set->walls.solid;
+  Turning turning = {solid, state->t, problem->fluid[OUTSIDE].viscosity, load->force};
+  FOR_EACH_NODE (at, level_set->grid->owned) {
+    const PetscReal area = solid->area[GridOffset(level_set->grid, at)];
+    if (area > 0) AddTurning(&turning, &problem->surface, at, NULL, area);
+  }
+  turning.viscosity = problem->fluid[INSIDE].viscosity - turning.viscosity;
+  VisitWetted(level_set, &state->bodies.cut_cells, SOLID_WALL, AddTurning, &turning);
 }
 
-// Let chi fall from 1 at the wall to 0 four cells from it. By the divergence theorem on the
-// interface, its lines pull the wall with the integral of  chi T - beta (I - n n) grad chi.
-// Without a line that is only the error of the sums, so `lines` counts the cuts that end on the
-// wall.
-static void AddPull(const Jump *jump, PetscInt wall, PetscReal pull[3], PetscReal *lines) {
-  const Grid *grid = jump->level_set->grid;
-  for (const Cut *cut = jump->cuts.item + jump->cuts.first[CENTRE];
-       cut < jump->cuts.item + jump->cuts.count; cut++) {
-    const PetscReal *n = cut->geometry.normal;
-    Wall near;
-    const PetscReal height =
-        cut->row[ROW_FACE] < 0 ? INFINITY : HeightOver(jump->level_set, wall, cut, &near);
-    if (height >= SOLID_DEPTH) continue;
-    const PetscReal phase = PETSC_PI * PetscMax(height - 1, 0) / (SOLID_DEPTH - 1),
-                    chi = 0.5 * (1 + cos(phase));
-    const PetscReal fall = 0.5 * sin(phase) * PETSC_PI / ((SOLID_DEPTH - 1) * near.cell);
-    const PetscReal area = SideArea(grid, cut->at, cut->axis, 1);
-    const PetscReal share =
-        fabs(n[cut->axis]) * area * GridMetric(grid, cut->x[0]) /
-        GridMetric(grid, GridCoordinate(grid, cut->axis, 0, cut->at[0] + (cut->axis == 0)));
-    *lines += height < 0.501 || (wall == SOLID_WALL && height < 1);
-    pull[cut->axis] +=
-        chi * (cut->side == INSIDE ? 1 : -1) * (Dot(cut->traction, n) + cut->swayed) * area;
-    for (PetscInt d = 0; d < grid->dim; d++)
-      pull[d] += cut->tension * fall * (near.normal[d] - Dot(n, near.normal) * n[d]) * share;
+// The divergence, along a side, of the velocity on it.
+static PetscReal SpreadingOnSide(const Grid *grid, const State *state, const SideFace *face) {
+  const PetscInt n = GridOffset(grid, face->at),
+                 ghost = (face->end ? 1 : -1) * grid->stride[face->axis];
+  PetscReal flux = 0;
+  for (PetscInt c = 0; c < grid->dim; c++)
+    for (PetscInt end = 0; end < 2 && c != face->axis; end++) {
+      const PetscReal *u = state->x[c] + n + end * grid->stride[c];
+      flux += (end ? 0.5 : -0.5) * (u[0] + u[ghost]) * SideArea(grid, face->at, c, end);
+    }
+  return flux / CellVolume(grid, face->at);
+}
+
+// The force along its axis on a unit area of a fluid face. The pressure there is its cell's, and
+// what acts on the half cell between them.
+static PetscReal StressOnSide(const LevelSet *level_set, const State *state, const SideFace *side) {
+  const Grid *grid = level_set->grid;
+  const PetscInt d = side->axis, n = GridOffset(grid, side->at);
+  const PetscInt face = n + side->end * grid->stride[d],
+                 inner = n + (1 - side->end) * grid->stride[d];
+  const Boundary *wall = &level_set->problem->boundary[d][side->end];
+  const PetscReal outward = side->end ? 1 : -1, width = GridEndWidth(grid, d, side->end);
+  const PetscBool sticks = wall->type == BOUNDARY_WALL && wall->slip_length == 0;
+  const PetscReal strain = (state->x[d][inner] - state->x[d][face]) / width +
+                           (sticks ? 0 : outward * SpreadingOnSide(grid, state, side));
+  return outward * state->x[CENTRE][n] + 0.5 * width * NetWeight(level_set, state, d, side->at) +
+         ViscosityAt(level_set, d, inner) * strain;
+}
+
+// The pressure on the part of a face that a solid leaves open, from the nearest cell that has one;
+// NaN if none is near.
+static PetscReal PressureBeside(const LevelSet *level_set, const State *state,
+                                const SideFace *side) {
+  const Grid *grid = level_set->grid;
+  const Solid *solid = level_set->walls.solid;
+  const PetscInt n = GridOffset(grid, side->at);
+  PetscInt best = n;
+  for (PetscInt k = 0; k < 2 * grid->dim && solid->open[CENTRE][n] == 0; k++) {
+    const PetscInt next = n + (k % 2 ? 1 : -1) * grid->stride[k / 2];
+    if (k != 2 * side->axis + side->end && solid->open[CENTRE][next] > 0 &&
+        solid->distance[next] > solid->distance[best] + 1e-6 * grid->h_min)
+      best = next;
+  }
+  return solid->open[CENTRE][best] > 0 ? state->x[CENTRE][best] : NAN;
+}
+
+// A face that the solid cuts counts as wholly open or shut. The pressure on the difference belongs
+// to the side, and not to the solid, or the other way round.
+static void ShareWithSolid(const LevelSet *level_set, const State *state, const SideFace *side,
+                           Load loads[WALLS]) {
+  const Grid *grid = level_set->grid;
+  const Solid *solid = level_set->walls.solid;
+  const PetscInt d = side->axis, n = GridOffset(grid, side->at);
+  const PetscReal missed = 1 - InsideShareOfSide(grid, solid->distance + n, d, side->end) -
+                           solid->open[d][n + side->end * grid->stride[d]];
+  const PetscReal pressure = missed != 0 ? PressureBeside(level_set, state, side) : NAN;
+  if (isnan(pressure)) return;
+  const PetscReal force =
+      (side->end ? 1 : -1) * missed * SideArea(grid, side->at, d, side->end) * pressure;
+  loads[2 * d + side->end].force[d] += force;
+  loads[SOLID_WALL].force[d] -= force;
+}
+
+static void AddSide(const LevelSet *level_set, const State *state, PetscInt d, PetscInt end,
+                    Load loads[WALLS]) {
+  const Grid *grid = level_set->grid;
+  const Walls *walls = &level_set->walls;
+  const Box cells = GridSideCells(grid, d, end);
+  Load *load = &loads[2 * d + end];
+  FOR_EACH_NODE (at, cells) {
+    const SideFace side = {d, end, {at[0], at[1], at[2]}};
+    if (!walls->solid || !isnan(PressureBeside(level_set, state, &side)))
+      load->flow_rate += (end ? 1 : -1) * FlowThroughFace(walls, &side, state->t, state->x[d]);
+    if (IsFluidNode(walls, d, GridOffset(grid, at) + end * grid->stride[d]))
+      load->force[d] += SideArea(grid, at, d, end) * StressOnSide(level_set, state, &side);
+    if (walls->solid) ShareWithSolid(level_set, state, &side, loads);
   }
 }
 
@@ -127,26 +211,24 @@ static void AddWetted(void *load, const Boundary *wall PETSC_UNUSED,
 PetscErrorCode MeasureLoads(const Jump *jump, const State *state, Load loads[WALLS]) {
   const LevelSet *level_set = jump->level_set;
   const Grid *grid = level_set->grid;
-  PetscReal pull[WALLS][4] = {{0}};
+  const Solid *solid = level_set->walls.solid;
+  PetscReal pull[WALLS][3];
 
   PetscFunctionBeginUser;
   PetscCall(PetscArrayzero(loads, WALLS));
   AddShear(level_set, state, loads);
-  for (PetscInt wall = 0; wall < WALLS; wall++) {
-    if (wall == SOLID_WALL ? !level_set->walls.solid
-                           : wall >= 2 * grid->dim || GridIsPeriodic(grid, wall / 2))
-      continue;
-    if (wall == SOLID_WALL) AddSolid(level_set, state, &loads[wall]);
-    else AddSide(level_set, state, wall / 2, wall % 2, &loads[wall]);
-    AddPull(jump, wall, pull[wall], &pull[wall][3]);
-    VisitWetted(level_set, &state->bodies.cut_cells, wall, AddWetted, &loads[wall]);
-  }
+  for (PetscInt side = 0; side < 2 * grid->dim; side++)
+    AddSide(level_set, state, side / 2, side % 2, loads);
+  if (solid) AddSolid(level_set, state, &loads[SOLID_WALL]);
+  if (solid && SolidMoves(solid)) AddSolidTurning(level_set, state, &loads[SOLID_WALL]);
+  for (PetscInt wall = 0; wall < WALLS; wall++)
+    if (wall < 2 * grid->dim || wall == SOLID_WALL)
+      VisitWetted(level_set, &state->bodies.cut_cells, wall, AddWetted, &loads[wall]);
   PetscCall(GridReduce(grid, MPI_SUM, WALLS * (PetscInt)(sizeof(Load) / sizeof(PetscReal)),
                        (PetscReal *)loads));
-  PetscCall(GridReduce(grid, MPI_SUM, WALLS * 4, &pull[0][0]));
+  PetscCall(MeasurePulls(jump, state->t, pull));
   for (PetscInt wall = 0; wall < WALLS; wall++) {
-    for (PetscInt d = 0; d < grid->dim && pull[wall][3] > 0; d++)
-      loads[wall].force[d] += pull[wall][d];
+    for (PetscInt d = 0; d < grid->dim; d++) loads[wall].force[d] += pull[wall][d];
     if (grid->axisymmetric) loads[wall].force[0] = 0; // it cancels around the axis
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -2,7 +2,8 @@
 #include "grid/cholesky.h"
 
 enum { TERMS = 10 }; // of a quadratic in 3D
-#define RADIUS 3.2   // cells
+enum { REACH = 3, MOST_CELLS = 7 * 7 * 7 };
+#define RADIUS 3.2 // cells
 
 static PetscInt Basis(PetscInt dim, const PetscReal x[3], PetscReal basis[TERMS]) {
   PetscInt count = 0;
@@ -13,25 +14,73 @@ static PetscInt Basis(PetscInt dim, const PetscReal x[3], PetscReal basis[TERMS]
   return count;
 }
 
-// A quadratic, fitted to the cells of one fluid around the point. Those that the solid cuts have
-// the greatest errors, and count least.
-static PetscReal FitPressure(const LevelSet *level_set, const PetscReal *p, Side side,
-                             const PetscReal x[3], const PetscInt cell[3]) {
-  const Grid *grid = level_set->grid;
-  const Box around = BoxGrow(CellBox(cell), grid->dim, 3);
-  PetscReal matrix[TERMS * (TERMS + 1) / 2] = {0}, sums[TERMS] = {0}, basis[TERMS];
+// The cells of one fluid around a point, as far as they hang together.
+typedef struct {
+  const LevelSet *level_set;
+  Side side;
+  const PetscReal *x;
+  const PetscInt *home; // the point's cell
+  Box box;
+  PetscBool taken[MOST_CELLS];
+  PetscInt count, at[MOST_CELLS][3];
+} Sample;
+
+// From the point to a cell's centre, in cells like the point's own.
+static void Offset(const Sample *sample, const PetscInt at[3], PetscReal y[3]) {
+  const Grid *grid = sample->level_set->grid;
+  for (PetscInt d = 0; d < 3; d++)
+    y[d] = d < grid->dim ? (GridCoordinate(grid, CENTRE, d, at[d]) - sample->x[d]) /
+                               (grid->h[d] * GridWidth(grid, CENTRE, d, sample->home[d]))
+                         : 0;
+}
+
+static PetscBool MayTake(const Sample *sample, const PetscInt at[3]) {
+  const LevelSet *level_set = sample->level_set;
+  const PetscInt n = GridOffset(level_set->grid, at);
+  return BoxContains(&sample->box, at) && !sample->taken[BoxOffset(&sample->box, at)] &&
+         !GridIsGhost(level_set->grid, CENTRE, at) && SideOf(level_set->phi[n]) == sample->side &&
+         IsFluidNode(&level_set->walls, CENTRE, n);
+}
+
+static void Take(Sample *sample, const PetscInt at[3]) {
+  sample->taken[BoxOffset(&sample->box, at)] = PETSC_TRUE;
+  for (PetscInt d = 0; d < 3; d++) sample->at[sample->count][d] = at[d];
+  sample->count++;
+}
+
+// Spreads from the nearest cell, so that another drop or the far side of a plate has no say.
+static void Gather(Sample *sample) {
+  const Grid *grid = sample->level_set->grid;
+  PetscReal least = INFINITY, y[3];
+  PetscInt nearest[3] = {0, 0, 0};
+  FOR_EACH_NODE (at, sample->box) {
+    Offset(sample, at, y);
+    if (Dot(y, y) >= least || !MayTake(sample, at)) continue;
+    least = Dot(y, y);
+    for (PetscInt d = 0; d < 3; d++) nearest[d] = at[d];
+  }
+  if (isfinite(least)) Take(sample, nearest);
+  for (PetscInt k = 0; k < sample->count; k++)
+    for (PetscInt way = 0; way < 2 * grid->dim; way++) {
+      PetscInt next[3] = {sample->at[k][0], sample->at[k][1], sample->at[k][2]};
+      const PetscInt d = way / 2, face = GridOffset(grid, next) + way % 2 * grid->stride[d];
+      next[d] += way % 2 ? 1 : -1;
+      if (MayTake(sample, next) && IsFluidNode(&sample->level_set->walls, d, face))
+        Take(sample, next);
+    }
+}
+
+// A quadratic, fitted to those cells. Those that the solid cuts have the greatest errors, and count
+// least.
+static PetscReal FitPressure(const Sample *sample, const PetscReal *p) {
+  const Grid *grid = sample->level_set->grid;
+  PetscReal matrix[TERMS * (TERMS + 1) / 2] = {0}, sums[TERMS] = {0}, basis[TERMS], y[3];
   PetscInt terms = 0;
-  FOR_EACH_NODE (at, around) {
-    const PetscInt n = GridOffset(grid, at);
-    PetscReal y[3] = {0, 0, 0};
-    if (GridIsGhost(grid, CENTRE, at) || SideOf(level_set->phi[n]) != side ||
-        !IsFluidNode(&level_set->walls, CENTRE, n))
-      continue;
-    for (PetscInt d = 0; d < grid->dim; d++)
-      y[d] = (GridCoordinate(grid, CENTRE, d, at[d]) - x[d]) /
-             (grid->h[d] * GridWidth(grid, CENTRE, d, cell[d]));
-    const PetscReal weight = PetscPowRealInt(
-        PetscMax(1 - Dot(y, y) / PetscSqr(RADIUS), 0) * FluidShare(&level_set->walls, n), 4);
+  for (PetscInt k = 0; k < sample->count; k++) {
+    const PetscInt n = GridOffset(grid, sample->at[k]);
+    Offset(sample, sample->at[k], y);
+    const PetscReal weight = PetscPowRealInt(PetscMax(1 - Dot(y, y) / PetscSqr(RADIUS), 0) *
+                                                 FluidShare(&sample->level_set->walls, n), 4);
     terms = Basis(grid->dim, y, basis);
     for (PetscInt i = 0; i < terms; i++) {
       sums[i] += weight * basis[i] * p[n];
@@ -44,6 +93,14 @@ static PetscReal FitPressure(const LevelSet *level_set, const PetscReal *p, Side
   Cholesky(terms, matrix);
   CholeskySolve(terms, matrix, sums);
   return sums[0];
+}
+
+static PetscReal PressureAt(const LevelSet *level_set, const PetscReal *p, Side side,
+                            const PetscReal x[3], const PetscInt cell[3]) {
+  Sample sample = {level_set, side, x, cell,
+                   .box = BoxGrow(CellBox(cell), level_set->grid->dim, REACH)};
+  Gather(&sample);
+  return FitPressure(&sample, p);
 }
 
 // Of a point in the rank's cell `cell`, at the index coordinates s.
@@ -66,7 +123,7 @@ static Reading Read(const LevelSet *level_set, const State *state, const PetscRe
                  : InterpolateLinear(grid, state->x[c], staggered) +
                        InterpolateLinear(grid, state->continuation.side[side][c], staggered);
   }
-  reading.pressure = in_solid ? NAN : FitPressure(level_set, state->x[CENTRE], side, x, cell);
+  reading.pressure = in_solid ? NAN : PressureAt(level_set, state->x[CENTRE], side, x, cell);
   if (in_solid) reading.level_set = NAN;
   return reading;
 }

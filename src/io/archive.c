@@ -112,6 +112,27 @@ PetscErrorCode ArchiveReadArray(Archive *archive, const char *name, const Slab *
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// The ranks share out the slowest axis. The shape is checked before any memory is given to it.
+PetscErrorCode ArchiveVerify(Archive *archive, const char *name, const Slab *slab) {
+  Slab own = {.axes = slab->axes};
+  PetscMPIInt rank, ranks;
+  PetscReal *values;
+
+  PetscFunctionBeginUser;
+  for (int a = 0; a < slab->axes; a++) own.shape[a] = slab->shape[a];
+  PetscCall(ArchiveReadPart(archive, name, &own, NULL));
+  if (Faulted(archive->fault)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCallMPI(MPI_Comm_rank(archive->comm, &rank));
+  PetscCallMPI(MPI_Comm_size(archive->comm, &ranks));
+  for (int a = 0; a < slab->axes; a++) own.count[a] = slab->shape[a];
+  own.start[0] = own.shape[0] * (hsize_t)rank / (hsize_t)ranks;
+  own.count[0] = own.shape[0] * ((hsize_t)rank + 1) / (hsize_t)ranks - own.start[0];
+  PetscCall(PetscCalloc1(SlabSize(&own), &values));
+  PetscCall(ArchiveReadArray(archive, name, &own, values));
+  PetscCall(PetscFree(values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static void ListValues(const Trait *trait, char *text, size_t size) {
   for (PetscInt i = 0, used = 0; i < trait->count; i++)
     used += snprintf(text + used, size - (size_t)used, "%s%.15g", i ? "," : "", trait->value[i]);

@@ -25,8 +25,10 @@ PetscErrorCode ArchiveReadNumbers(Archive *archive, const char *name, PetscInt c
 PetscErrorCode ArchiveReadArray(Archive *archive, const char *name, const Slab *slab,
                                 PetscReal *values);
 
-// Any slab, on each rank its own. Only the whole array has a checksum, so this checks no more than
-// that the values are finite.
+// Faults unless the whole array, of the slab's shape, has its checksum.
+PetscErrorCode ArchiveVerify(Archive *archive, const char *name, const Slab *slab);
+
+// Any slab, on each rank its own. This checks no more than that the values are finite.
 PetscErrorCode ArchiveReadPart(Archive *archive, const char *name, const Slab *slab,
                                PetscReal *values);
 

@@ -33,7 +33,7 @@ void FolderCheckWritable(const char *folder, IoFault *fault) {
 }
 
 // An empty file is what a full disk leaves, and holds nothing to lose.
-static PetscBool IsOurs(const char *path, const char *signature) {
+PetscBool FileIsOurs(const char *path, const char *signature) {
   IoFault unreadable = {""};
   struct stat status;
   Archive archive;
@@ -56,7 +56,7 @@ void FolderCheckFree(const char *folder, PetscBool overwrite, IoFault *fault) {
     const Path path = PathJoin(folder, files[i].name);
     if (!PathExists(path.text)) continue;
     present = files[i].name;
-    ours = ours || IsOurs(path.text, files[i].signature);
+    ours = ours || FileIsOurs(path.text, files[i].signature);
   }
   if (present && !ours)
     IoFaultSet(fault,

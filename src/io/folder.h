@@ -3,6 +3,9 @@
 
 #include "io/file.h"
 
+// Whether a file starts with the signature or, if that is null, is an HDF5 file of a run.
+PetscBool FileIsOurs(const char *path, const char *signature);
+
 // These two change nothing. The first faults unless the folder could be made and written.
 void FolderCheckWritable(const char *folder, IoFault *fault);
 

@@ -1,7 +1,7 @@
 #include "io/snapshot.h"
-#include "grid/interpolate.h"
 
-enum { REACH = 20 }; // cells past a rank's own at which the level set is sampled
+enum { POINTS = 6 }; // the most along an axis that a value is interpolated from
+enum { REACH = 28 }; // cells past a rank's own at which the level set is sampled
 
 // Older checkpoints list no coordinates, and their cells are uniform.
 static PetscErrorCode ReadAxis(Archive *archive, PetscInt d, const PetscReal ends[2],
@@ -17,10 +17,18 @@ static PetscErrorCode ReadAxis(Archive *archive, PetscInt d, const PetscReal end
   axis->count = n;
   for (PetscInt i = 0; i <= n; i++)
     face[i] = ends[0] + (ends[1] - ends[0]) * (PetscReal)i / (PetscReal)n;
-  if (ArchiveHasArray(archive, name)) PetscCall(ArchiveReadPart(archive, name, &slab, face));
-  face[-1] = 2 * face[0] - face[1];
-  for (PetscInt i = n + 1; i <= n + 2; i++) face[i] = 2 * face[i - 1] - face[i - 2];
+  if (ArchiveHasArray(archive, name)) {
+ PetscCall(ArchiveVerify(archive, name, &slab));
+ PetscCall(ArchiveReadPart(archive, name, &slab, face));
+}
+  for (PetscInt g = 1; g <= POINTS; g++) { // the widths repeat
+    face[-g] = face[1 - g] - (face[n + 1 - g] - face[n - g]);
+    face[n + g] = face[n + g - 1] + (face[g] - face[g - 1]);
+  }
   snapshot->grid.h[d] = 1;
+  PetscReal narrowest = INFINITY;
+  for (PetscInt i = 0; i < n; i++) narrowest = PetscMin(narrowest, face[i + 1] - face[i]);
+  snapshot->grid.h_max = PetscMax(snapshot->grid.h_max, narrowest);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -52,20 +60,63 @@ static PetscErrorCode ReadGeometry(Archive *archive, const Grid *grid, Snapshot 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// The nodes that this rank's cells and their surroundings lie among; all along a periodic axis.
+static PetscBool SharesPeriod(const Grid *grid, const Grid *old, PetscInt d) {
+  return GridIsPeriodic(old, d) && fabs(GridLength(old, d) / GridLength(grid, d) - 1) < 1e-12;
+}
+
+// The index coordinate of x, which runs on past the ends of a periodic axis.
+static PetscReal Unwrapped(const Grid *old, Location location, PetscInt d, PetscReal x) {
+  const PetscReal length = GridLength(old, d),
+                  laps = GridIsPeriodic(old, d) ? floor((x - GridEnd(old, d, 0)) / length) : 0;
+  return laps * (PetscReal)old->cells[d] + GridLocate(old, location, d, x - laps * length);
+}
+
+// The nodes that this rank's cells and their surroundings lie among. Along a periodic axis the box
+// starts within the period, and may run on into the next.
 static Box NeededBox(const Grid *grid, const Grid *old, Location location) {
   Box box = {{0, 0, 0}, {1, 1, 1}};
   for (PetscInt d = 0; d < grid->dim; d++) {
-    const PetscInt count = old->cells[d] + (location == d);
-    const PetscReal from =
-        GridLocate(old, location, d, GridCoordinate(grid, d, d, grid->owned.lo[d] - REACH));
-    const PetscReal to =
-        GridLocate(old, location, d, GridCoordinate(grid, d, d, grid->owned.hi[d] + REACH));
-    const PetscBool whole = GridIsPeriodic(old, d) || GridIsPeriodic(grid, d);
-    box.lo[d] = whole ? 0 : (PetscInt)PetscClipInterval(from - 3, 0, PetscMax(count - 4, 0));
-    box.hi[d] = whole ? count : (PetscInt)PetscClipInterval(to + 5, PetscMin(count, 4), count);
+    const PetscInt count = old->cells[d] + (location == d && !GridIsPeriodic(old, d));
+    const PetscReal lower = GridCoordinate(grid, d, d, grid->owned.lo[d] - REACH),
+                    upper = GridCoordinate(grid, d, d, grid->owned.hi[d] + REACH);
+    const PetscReal from = floor(Unwrapped(old, location, d, lower)) - POINTS,
+                    to = ceil(Unwrapped(old, location, d, upper)) + POINTS;
+    box.hi[d] = count;
+    if (GridIsPeriodic(grid, d) && !SharesPeriod(grid, old, d)) continue;
+    if (!GridIsPeriodic(old, d)) {
+      box.lo[d] = (PetscInt)PetscClipInterval(from, 0, PetscMax(count - POINTS, 0));
+      box.hi[d] = (PetscInt)PetscClipInterval(to, PetscMin(count, POINTS), count);
+    } else if (to - from < (PetscReal)count) {
+      box.lo[d] = (PetscInt)(from - (PetscReal)count * floor(from / (PetscReal)count));
+      box.hi[d] = box.lo[d] + (PetscInt)(to - from);
+    }
   }
   return box;
+}
+
+// The part of the field's box that lies in the next period along the axes whose bits are set.
+static PetscErrorCode ReadPiece(Archive *archive, const char *name, PetscInt bits,
+                                StoredField *field) {
+  const Grid *old = field->grid;
+  PetscInt lap[3] = {0, 0, 0};
+  Box piece = field->box;
+  PetscReal *values;
+
+  PetscFunctionBeginUser;
+  for (PetscInt d = 0; d < old->dim; d++) {
+    const PetscInt count = old->cells[d] + (field->location == d && !GridIsPeriodic(old, d));
+    lap[d] = (bits >> d & 1) * count;
+    piece.lo[d] = PetscMax(piece.lo[d] - lap[d], 0);
+    piece.hi[d] = PetscMin(piece.hi[d] - lap[d], count);
+  }
+  const Slab slab = GridSlab(old, field->location, &piece, 1);
+  PetscCall(PetscCalloc1(SlabSize(&slab), &values));
+  PetscCall(ArchiveReadPart(archive, name, &slab, values));
+  FOR_EACH_NODE (at, piece)
+    field->values[BoxOffset(&field->box, (PetscInt[3]){at[0] + lap[0], at[1] + lap[1], at[2] + lap[2]})] =
+        values[BoxOffset(&piece, at)];
+  PetscCall(PetscFree(values));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode ReadField(Archive *archive, const Grid *grid, const Grid *old,
@@ -74,26 +125,51 @@ static PetscErrorCode ReadField(Archive *archive, const Grid *grid, const Grid *
   if (Faulted(archive->fault)) PetscFunctionReturn(PETSC_SUCCESS);
   *field = (StoredField){old, location, NeededBox(grid, old, location), NULL};
   const Slab slab = GridSlab(old, location, &field->box, 1);
-  PetscCall(PetscCalloc1(SlabSize(&slab), &field->values));
-  PetscCall(ArchiveReadPart(archive, name, &slab, field->values));
+  PetscCall(ArchiveVerify(archive, name, &slab));
+  PetscCall(PetscCalloc1(Faulted(archive->fault) ? 0 : SlabSize(&slab), &field->values));
+  for (PetscInt bits = 0; bits < 1 << grid->dim && !Faulted(archive->fault); bits++)
+    PetscCall(ReadPiece(archive, name, bits, field));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SnapshotRead(const Grid *grid, PetscBool follows, const char *folder,
+static PetscErrorCode PlaceGrid(Archive *archive, const Grid *grid, const PetscBool follows[3],
+                                const Grid *old) {
+  PetscReal shift[3];
+
+  PetscFunctionBeginUser;
+  PetscCall(CheckpointPlaceGrid(archive, grid));
+  for (PetscInt d = 0; d < 3; d++) shift[d] = follows[d] ? grid->place->shift[d] : 0;
+  GridMove(grid, shift);
+  for (PetscInt d = 0; d < grid->dim && !Faulted(archive->fault); d++)
+    if (!GridIsPeriodic(old, d) &&
+        (GridEnd(grid, d, 0) >= GridEnd(old, d, 1) || GridEnd(grid, d, 1) <= GridEnd(old, d, 0)))
+      IoFaultSet(archive->fault,
+                 "%.700s covers %c from %g to %g, and this case's box, from %g to %g, has no part "
+                 "of that; see -domain and -follow",
+                 archive->path.text, "xyz"[d], GridEnd(old, d, 0), GridEnd(old, d, 1),
+                 GridEnd(grid, d, 0), GridEnd(grid, d, 1));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SnapshotRead(const Grid *grid, const PetscBool follows[3], const char *folder,
                             Snapshot *snapshot, IoFault *fault) {
   static const char *const names[LOCATIONS] = {"u", "v", "w", "pressure"};
+  const Grid *old = &snapshot->grid;
   Archive archive;
 
   PetscFunctionBeginUser;
-  *snapshot = (Snapshot){.bodies.name = "body_table"};
+  *snapshot = (Snapshot){.table = {{"body_table", 0, NULL}, {"outside_body_table", 0, NULL}, {"body_numbers", 0, NULL}}};
   PetscCall(CheckpointOpen(grid->comm, folder, fault, &archive));
   PetscCall(ReadGeometry(&archive, grid, snapshot));
-  if (follows) PetscCall(CheckpointPlaceGrid(&archive, grid));
+  PetscCall(PlaceGrid(&archive, grid, follows, old));
   for (Location l = 0; l < LOCATIONS; l++)
     if (l < grid->dim || l == CENTRE)
-      PetscCall(ReadField(&archive, grid, &snapshot->grid, names[l], l, &snapshot->solution[l]));
-  PetscCall(ReadField(&archive, grid, &snapshot->grid, "level_set", CENTRE, &snapshot->level_set));
-  PetscCall(CheckpointReadTable(&archive, PETSC_TRUE, &snapshot->bodies));
+      PetscCall(ReadField(&archive, grid, old, names[l], l, &snapshot->solution[l]));
+  PetscCall(ReadField(&archive, grid, old, "level_set", CENTRE, &snapshot->level_set));
+  PetscCall(ReadField(&archive, grid, old, "body", CENTRE, &snapshot->label));
+  for (PetscInt i = 0; i < 3; i++) PetscCall(CheckpointReadTable(&archive, i == 0, &snapshot->table[i]));
+  if (ArchiveHas(&archive, "bodies_numbered"))
+    PetscCall(ArchiveReadNumbers(&archive, "bodies_numbered", 1, &snapshot->numbered));
   ArchiveClose(&archive);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -103,35 +179,95 @@ PetscErrorCode SnapshotDestroy(Snapshot *snapshot) {
   for (PetscInt d = 0; d < 3; d++) PetscCall(AxisDestroy(&snapshot->grid.axis[d]));
   for (Location l = 0; l < LOCATIONS; l++) PetscCall(PetscFree(snapshot->solution[l].values));
   PetscCall(PetscFree(snapshot->level_set.values));
-  PetscCall(PetscFree(snapshot->bodies.values));
+  PetscCall(PetscFree(snapshot->label.values));
+  for (PetscInt i = 0; i < 3; i++) PetscCall(PetscFree(snapshot->table[i].values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// The four nodes and cubic weights along one axis: one-sided at its ends, and round a periodic one.
-static void Stencil(const StoredField *field, PetscInt d, PetscReal x, PetscInt node[4],
-                    PetscReal weight[4]) {
+// Lagrange's interpolation, axis by axis.
+typedef struct {
+  Box points;
+  PetscInt node[3][POINTS];
+  PetscReal weight[3][POINTS];
+} Stencil;
+
+// It is one-sided at the ends of an axis, and runs round a periodic one.
+static void SetAxis(const StoredField *field, PetscInt d, PetscReal x, PetscInt points,
+                    Stencil *stencil) {
   const Grid *grid = field->grid;
   const PetscInt lo = field->box.lo[d], hi = field->box.hi[d], n = grid->cells[d];
+  const PetscInt count = GridIsPeriodic(grid, d) ? points : PetscMin(points, hi - lo);
   const PetscReal s = GridLocate(grid, field->location, d, x);
-  PetscInt first = (PetscInt)floor(s) - 1;
-  if (!GridIsPeriodic(grid, d) && hi - lo >= 4) first = PetscClipInterval(first, lo, hi - 4);
-  CubicWeights(PetscClipInterval(s - (PetscReal)first - 1, -1.5, 2.5), weight);
-  for (PetscInt k = 0; k < 4; k++)
-    node[k] = GridIsPeriodic(grid, d) ? (first + k + 2 * n) % n
-                                      : PetscClipInterval(first + k, lo, hi - 1);
+  PetscInt first = (PetscInt)floor(s + 1 - 0.5 * (PetscReal)count);
+  if (!GridIsPeriodic(grid, d)) first = PetscClipInterval(first, lo, hi - count);
+  stencil->points.hi[d] = count;
+  for (PetscInt k = 0; k < count; k++) {
+    const PetscInt node = GridIsPeriodic(grid, d) ? lo + (first + k - lo + POINTS * n) % n : first + k;
+    const PetscReal here = GridCoordinate(grid, field->location, d, first + k);
+    stencil->node[d][k] = PetscMin(node, hi - 1);
+    stencil->weight[d][k] = 1;
+    for (PetscInt m = 0; m < count; m++) {
+      const PetscReal there = GridCoordinate(grid, field->location, d, first + m);
+      if (m != k) stencil->weight[d][k] *= (x - there) / (here - there);
+    }
+  }
 }
 
-PetscReal SnapshotValue(const PetscReal x[3], PetscReal t PETSC_UNUSED,
-                        const PetscReal normal[3] PETSC_UNUSED, void *context) {
-  const StoredField *field = context;
-  const Box corners = {{0, 0, 0}, {4, 4, field->grid->dim == 3 ? 4 : 1}};
-  PetscReal y[3] = {x[0], x[1], x[2]}, weight[3][4] = {[2] = {1}}, sum = 0;
-  PetscInt node[3][4] = {{0}};
+static Stencil StencilAt(const StoredField *field, const PetscReal x[3], PetscInt points) {
+  Stencil stencil = {.points = {{0, 0, 0}, {1, 1, 1}}, .weight[2] = {1}};
+  PetscReal y[3] = {x[0], x[1], x[2]};
   GridConfine(field->grid, y);
-  for (PetscInt d = 0; d < field->grid->dim; d++) Stencil(field, d, y[d], node[d], weight[d]);
-  FOR_EACH_NODE (k, corners)
-    sum += weight[0][k[0]] * weight[1][k[1]] * weight[2][k[2]] *
-           field->values[BoxOffset(&field->box,
-                                   (PetscInt[3]){node[0][k[0]], node[1][k[1]], node[2][k[2]]})];
+  for (PetscInt d = 0; d < field->grid->dim; d++) SetAxis(field, d, y[d], points, &stencil);
+  return stencil;
+}
+
+static PetscReal WeightOf(const Stencil *stencil, const PetscInt k[3]) {
+  return stencil->weight[0][k[0]] * stencil->weight[1][k[1]] * stencil->weight[2][k[2]];
+}
+
+static PetscReal ValueOf(const StoredField *field, const Stencil *stencil, const PetscInt k[3]) {
+  const PetscInt at[3] = {stencil->node[0][k[0]], stencil->node[1][k[1]], stencil->node[2][k[2]]};
+  return field->values[BoxOffset(&field->box, at)];
+}
+
+static PetscReal Interpolate(const StoredField *field, const PetscReal x[3], PetscInt points) {
+  const Stencil stencil = StencilAt(field, x, points);
+  PetscReal sum = 0;
+  FOR_EACH_NODE (k, stencil.points) sum += WeightOf(&stencil, k) * ValueOf(field, &stencil, k);
   return sum;
+}
+
+PetscReal SnapshotVelocity(const PetscReal x[3], PetscReal t PETSC_UNUSED,
+                           const PetscReal normal[3] PETSC_UNUSED, void *field) {
+  return Interpolate(field, x, 4);
+}
+
+// Its curvature must be smooth too. Far from the interface only its sign matters.
+PetscReal SnapshotLevelSet(const PetscReal x[3], PetscReal t PETSC_UNUSED,
+                           const PetscReal normal[3] PETSC_UNUSED, void *snapshot) {
+  const Snapshot *stored = snapshot;
+  const PetscReal linear = Interpolate(&stored->level_set, x, 2);
+  return fabs(linear) < 2 * stored->grid.h_max ? Interpolate(&stored->level_set, x, POINTS) : linear;
+}
+
+PetscReal SnapshotLabel(const PetscReal x[3], PetscReal t PETSC_UNUSED,
+                        const PetscReal normal[3] PETSC_UNUSED, void *snapshot) {
+  return Interpolate(&((const Snapshot *)snapshot)->label, x, 1);
+}
+
+// From the cells of the point's own fluid. A solid's cells hold 0.
+PetscReal SnapshotPressure(const PetscReal x[3], PetscReal t, const PetscReal normal[3],
+                           void *snapshot) {
+  const Snapshot *stored = snapshot;
+  const Stencil stencil = StencilAt(&stored->level_set, x, 2);
+  const PetscBool inside = SnapshotLevelSet(x, t, normal, snapshot) < 0;
+  PetscReal sum = 0, weights = 0;
+  FOR_EACH_NODE (k, stencil.points) {
+    const PetscReal p = ValueOf(&stored->solution[CENTRE], &stencil, k);
+    const PetscBool counts = p != 0 && (ValueOf(&stored->level_set, &stencil, k) < 0) == inside;
+    const PetscReal weight = (counts ? 1 : 1e-12) * PetscMax(WeightOf(&stencil, k), 1e-6);
+    sum += weight * p;
+    weights += weight;
+  }
+  return sum / weights;
 }

@@ -5,7 +5,7 @@
 
 // One of its fields, on a box of its nodes.
 typedef struct {
-  const Grid *grid; // that run's, with only its axes, its place and its periods
+  const Grid *grid; // that run's, with only its axes, its place, its periods and h_max
   Location location;
   Box box;
   PetscReal *values;
@@ -15,14 +15,18 @@ typedef struct {
   Grid grid;
   Placement place;
   PetscReal t;
-  StoredField solution[LOCATIONS], level_set;
-  NamedTable bodies; // of the inside fluid
+  StoredField solution[LOCATIONS], level_set, label;
+  NamedTable table[3]; // each fluid's bodies, and the numbers of the inside ones
+  PetscReal numbered;
 } Snapshot;
 
-// Collective. Moves a grid that `follows` as far as that run's had moved.
-PetscErrorCode SnapshotRead(const Grid *grid, PetscBool follows, const char *folder,
+// Collective. Along the axes that it `follows`, moves the grid as far as that run's had moved.
+PetscErrorCode SnapshotRead(const Grid *grid, const PetscBool follows[3], const char *folder,
                             Snapshot *snapshot, IoFault *fault);
 PetscErrorCode SnapshotDestroy(Snapshot *snapshot);
 
-// A FormulaFunction, with a field as its context. Past that run's box it has its outermost values.
-PetscReal SnapshotValue(const PetscReal x[3], PetscReal t, const PetscReal normal[3], void *field);
+// Each is a FormulaFunction. Past that run's box it has the values on its sides.
+PetscReal SnapshotVelocity(const PetscReal x[3], PetscReal t, const PetscReal normal[3], void *field);
+PetscReal SnapshotPressure(const PetscReal x[3], PetscReal t, const PetscReal normal[3], void *snapshot);
+PetscReal SnapshotLevelSet(const PetscReal x[3], PetscReal t, const PetscReal normal[3], void *snapshot);
+PetscReal SnapshotLabel(const PetscReal x[3], PetscReal t, const PetscReal normal[3], void *snapshot);

@@ -38,15 +38,15 @@ static void OpenBodies(Meniscus simulation, IoFault *fault) {
   const Case *problem = simulation->problem;
   const Path path = PathJoin(problem->output, BODIES_FILE);
   const Record columns = RunBodyRow(simulation, &(BodyMeasures){0});
-  const PetscBool goes_on = problem->restart && !problem->steady;
-  if (PathExists(path.text) && !FileStartsWith(path.text, BODIES_SIGNATURE)) {
+  const PetscReal t = FlowTime(simulation->flow);
+  if (PathExists(path.text) && !FileIsOurs(path.text, BODIES_SIGNATURE)) {
     Tell(simulation, "-output holds a " BODIES_FILE
                      " that Meniscus did not write; it is left as it is, and this run writes none");
     return;
   }
   if (!problem->restart) FileRemove(path.text, fault);
   TableOpen(problem->output, BODIES_FILE, &columns,
-            goes_on ? nextafter(FlowTime(simulation->flow), INFINITY) : -1, &simulation->bodies,
+            problem->steady ? t : nextafter(t, INFINITY), &simulation->bodies,
             fault);
 }
 

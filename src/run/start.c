@@ -1,38 +1,77 @@
 // -start_from: the first state of a run, from another run's checkpoint.
 #include "io/snapshot.h"
 #include "run/simulation.h"
+#include <sys/stat.h>
+
+static PetscBool IsSameFolder(const char *one, const char *other) {
+  struct stat a, b;
+  return !stat(one, &a) && !stat(other, &b) && a.st_dev == b.st_dev && a.st_ino == b.st_ino;
+}
+
+static PetscErrorCode Inherit(Flow *flow, Snapshot *snapshot, Succession *result) {
+  Inheritance from = {.t = snapshot->t, .h_max = snapshot->grid.h_max, .numbered = snapshot->numbered};
+
+  PetscFunctionBeginUser;
+  for (PetscInt i = 0; i < FLOW_TABLES; i++)
+    from.table[i] = (FlowTable){.length = snapshot->table[i].length, .values = snapshot->table[i].values};
+  for (PetscInt c = 0; c < snapshot->grid.dim; c++)
+    PetscCall(FormulaFromFunction(SnapshotVelocity, &snapshot->solution[c], &from.solution[c]));
+  PetscCall(FormulaFromFunction(SnapshotPressure, snapshot, &from.solution[CENTRE]));
+  PetscCall(FormulaFromFunction(SnapshotLevelSet, snapshot, &from.interface));
+  PetscCall(FormulaFromFunction(SnapshotLabel, snapshot, &from.label));
+  PetscCall(FlowInherit(flow, &from, result));
+  for (Location l = 0; l < LOCATIONS; l++) PetscCall(FormulaDestroy(&from.solution[l]));
+  PetscCall(FormulaDestroy(&from.interface));
+  PetscCall(FormulaDestroy(&from.label));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// Another box changes the volume of the fluid around the bodies, but should leave theirs alone.
+static PetscErrorCode WarnOfOtherVolumes(Meniscus simulation, const Succession *result) {
+  const PetscReal *before = result->volume[0], *after = result->volume[1];
+  const PetscReal change = PetscMin(fabs(after[INSIDE] - before[INSIDE]), fabs(after[OUTSIDE] - before[OUTSIDE]));
+  const Side scarcer = before[OUTSIDE] > 0 && before[OUTSIDE] < before[INSIDE] ? OUTSIDE : INSIDE;
+  Line line = {""};
+  if (change <= 1e-3 * before[scarcer]) return PETSC_SUCCESS;
+  LineAppend(&line,
+             "-start_from: the inside fluid's volume was %.4g and is now %.4g, as this box or "
+             "solid cuts a body off or draws one out, or this grid loses one; compare the first "
+             "frame with that run's last",
+             before[INSIDE], after[INSIDE]);
+  return RunDoubt(simulation, line.text);
+}
 
 PetscErrorCode RunStartFrom(Meniscus simulation, PetscBool *has_subgrid_body) {
   const Case *problem = simulation->problem;
-  Formula *fields[LOCATIONS + 1] = {NULL};
+  Succession result = {.converged = PETSC_TRUE, .escape = -1};
   IoFault fault = {""};
   Snapshot snapshot;
-  PetscBool converged = PETSC_TRUE;
 
   PetscFunctionBeginUser;
-  PetscCall(SnapshotRead(&simulation->grid, CaseFollows(problem), problem->start_from, &snapshot,
-                         &fault));
+  if (IsSameFolder(problem->start_from, problem->output))
+    IoFaultSet(&fault, "is also -output, whose run would be lost; choose another -output");
+  PetscCall(SnapshotRead(&simulation->grid, problem->follows, problem->start_from, &snapshot, &fault));
   if (snapshot.t > problem->end_time && !problem->steady)
     IoFaultSet(
         &fault,
         "its checkpoint is at t = %g, past -end_time; a run keeps that time, so raise -end_time",
         (double)snapshot.t);
-  if (simulation->flow && !Faulted(&fault)) {
-    for (Location l = 0; l <= LOCATIONS; l++)
-      PetscCall(FormulaFromFunction(
-          SnapshotValue, l < LOCATIONS ? &snapshot.solution[l] : &snapshot.level_set, &fields[l]));
-    const Inheritance from = {snapshot.t,
-                              fields[LOCATIONS],
-                              {fields[0], fields[1], fields[2], fields[CENTRE]},
-                              (const Body *)snapshot.bodies.values,
-                              snapshot.bodies.length / BODY_NUMBERS};
-    PetscCall(FlowInherit(simulation->flow, &from, has_subgrid_body, &converged));
-    for (Location l = 0; l <= LOCATIONS; l++) PetscCall(FormulaDestroy(&fields[l]));
-  }
+  if (simulation->flow && !Faulted(&fault)) PetscCall(Inherit(simulation->flow, &snapshot, &result));
   PetscCall(SnapshotDestroy(&snapshot));
+  if (result.escape >= 0)
+    IoFaultSet(&fault,
+               "its interface reaches past the %s end of -core along %c, now at %g; widen -core there",
+               result.escape % 2 ? "upper" : "lower", "xyz"[result.escape / 2],
+               problem->core[result.escape / 2][result.escape % 2] +
+                   simulation->grid.place->shift[result.escape / 2]);
   PetscCall(RunRefuse(simulation, "-start_from", &fault));
-  PetscCheck(converged, simulation->comm, PETSC_ERR_NOT_CONVERGED,
+  PetscCheck(result.converged, simulation->comm, PETSC_ERR_NOT_CONVERGED,
              "-start_from: the velocity could not be made free of divergence on this grid; "
              "-jump_ksp_monitor shows the solve");
+  *has_subgrid_body = result.has_subgrid_body;
+  PetscCall(WarnOfOtherVolumes(simulation, &result));
+  if (snapshot.t == problem->end_time && !problem->steady)
+    PetscCall(RunWarn(simulation, "-start_from: its checkpoint is at -end_time, so this run takes "
+                                  "no step; raise -end_time to go on"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
