@@ -65,8 +65,8 @@ typedef struct {
 // What became of it on this grid.
 typedef struct {
   PetscBool has_subgrid_body, converged;
-  PetscInt escape;         // see FindEscape; the state is not usable unless it is -1
-  PetscReal volume[2][2];  // of each fluid, before and after; 0 if it is not known
+  PetscInt escape;        // see FindEscape; the state is not usable unless it is -1
+  PetscReal volume[2][2]; // of each fluid, before and after; 0 if it is not known
 } Succession;
 
 // Sets the state from that instead, with those bodies' volumes and no divergence.

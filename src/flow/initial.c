@@ -105,7 +105,8 @@ static PetscErrorCode LayBodies(const Grid *grid, const Inheritance *from, Bodie
   PetscCall(ListReserve(old->list, old->list.count));
   for (PetscInt b = 0; b < old->list.count; b++) {
     Body *body = &old->list.item[b];
-    *body = ((const Body *)table[SideOfBody(old, b)].values)[b < old->insides ? b : b - old->insides];
+    *body =
+        ((const Body *)table[SideOfBody(old, b)].values)[b < old->insides ? b : b - old->insides];
     body->target = body->volume;
     body->open = 1;
   }

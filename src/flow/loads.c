@@ -79,7 +79,8 @@ typedef struct {
 } Turning;
 
 // Of component c of the solid's velocity along axis d; 0 where the formula does not hold.
-static PetscReal SlopeOfSolid(const Turning *turning, PetscInt c, PetscInt d, const PetscReal x[3]) {
+static PetscReal SlopeOfSolid(const Turning *turning, PetscInt c, PetscInt d,
+                              const PetscReal x[3]) {
   const Formula *velocity = turning->solid->problem->surface.velocity[c];
   const PetscReal step = 0.01 * turning->solid->grid->h_min;
   PetscReal before[3] = {x[0], x[1], x[2]}, after[3] = {x[0], x[1], x[2]};

@@ -70,8 +70,12 @@ static void Gather(Sample *sample) {
     }
 }
 
-// A quadratic, fitted to those cells. Those that the solid cuts have the greatest errors, and count
-// least.
+// The cells beside a solid have the greatest errors, and count least.
+static PetscReal Trust(const Solid *solid, PetscInt node) {
+  return solid ? 1e-4 + PetscSqr(1 - Fade(solid->distance[node] / solid->grid->h_max, 0, 1.2)) : 1;
+}
+
+// A quadratic, fitted to those cells.
 static PetscReal FitPressure(const Sample *sample, const PetscReal *p) {
   const Grid *grid = sample->level_set->grid;
   PetscReal matrix[TERMS * (TERMS + 1) / 2] = {0}, sums[TERMS] = {0}, basis[TERMS], y[3];
@@ -79,8 +83,8 @@ static PetscReal FitPressure(const Sample *sample, const PetscReal *p) {
   for (PetscInt k = 0; k < sample->count; k++) {
     const PetscInt n = GridOffset(grid, sample->at[k]);
     Offset(sample, sample->at[k], y);
-    const PetscReal weight = PetscPowRealInt(PetscMax(1 - Dot(y, y) / PetscSqr(RADIUS), 0) *
-                                                 FluidShare(&sample->level_set->walls, n), 4);
+    const PetscReal weight = Trust(sample->level_set->walls.solid, n) *
+                             PetscPowRealInt(PetscMax(1 - Dot(y, y) / PetscSqr(RADIUS), 0), 4);
     terms = Basis(grid->dim, y, basis);
     for (PetscInt i = 0; i < terms; i++) {
       sums[i] += weight * basis[i] * p[n];
@@ -103,17 +107,44 @@ static PetscReal PressureAt(const LevelSet *level_set, const PetscReal *p, Side 
   return FitPressure(&sample, p);
 }
 
+// A point on the surface, to within a fiftieth of a cell, is in the fluid.
+static PetscBool IsWithin(const Solid *solid, const PetscReal x[3]) {
+  for (PetscInt way = 0; solid && way < 2 * solid->grid->dim; way++) {
+    PetscReal y[3] = {x[0], x[1], x[2]};
+    y[way / 2] += (way % 2 ? 0.02 : -0.02) * solid->grid->h[way / 2];
+    if (SurfaceValue(&solid->shape, y) > 0) return PETSC_FALSE;
+  }
+  return solid != NULL;
+}
+
+// A cubic that stays within the box, as the values past any side but the axis are no distances.
+// Towards the end of the band it would overshoot.
+static PetscReal LevelSetAt(const LevelSet *level_set, const PetscReal s[3]) {
+  const Grid *grid = level_set->grid;
+  const PetscReal linear = InterpolateLinear(grid, level_set->phi, s);
+  PetscReal weight[3][4] = {[2] = {1}}, sum = 0;
+  Box nodes = {{0, 0, 0}, {1, 1, 1}};
+  if (fabs(linear) > 4 * grid->h_max) return linear;
+  for (PetscInt d = 0; d < grid->dim; d++) {
+    nodes.lo[d] = (PetscInt)floor(s[d]) - 1;
+    const PetscInt first = d == 0 && grid->axisymmetric ? -2 : 0;
+    if (!GridIsPeriodic(grid, d))
+      nodes.lo[d] = PetscClipInterval(nodes.lo[d], first, grid->cells[d] - 4);
+    nodes.hi[d] = nodes.lo[d] + 4;
+    CubicWeights(s[d] - (PetscReal)nodes.lo[d] - 1, weight[d]);
+  }
+  FOR_EACH_NODE (at, nodes)
+    sum += weight[0][at[0] - nodes.lo[0]] * weight[1][at[1] - nodes.lo[1]] *
+           weight[2][at[2] - nodes.lo[2]] * level_set->phi[GridOffset(grid, at)];
+  return sum;
+}
+
 // Of a point in the rank's cell `cell`, at the index coordinates s.
 static Reading Read(const LevelSet *level_set, const State *state, const PetscReal x[3],
                     const PetscReal s[3], const PetscInt cell[3]) {
   const Grid *grid = level_set->grid;
-  const Solid *solid = level_set->walls.solid;
-  const PetscBool in_solid =
-      solid && InterpolateCubic(grid, solid->distance, s) < -0.02 * grid->h_min;
-  const PetscReal linear = InterpolateLinear(grid, level_set->phi, s);
-  Reading reading = {.level_set = fabs(linear) < 3 * grid->h_max
-                                      ? InterpolateCubic(grid, level_set->phi, s)
-                                      : linear};
+  const PetscBool in_solid = IsWithin(level_set->walls.solid, x);
+  Reading reading = {.level_set = LevelSetAt(level_set, s)};
   const Side side = SideOf(reading.level_set);
   for (PetscInt c = 0; c < grid->dim; c++) {
     PetscReal staggered[3] = {s[0], s[1], s[2]};

@@ -1,9 +1,11 @@
-// Let chi be 1 on a wall, and 0 on all others and from four cells off. By the divergence theorem on
-// the interface, its lines pull that wall with the integral of
+// Let chi be 1 on a wall, and 0 on all others and from about three cells off. By the divergence
+// theorem on the interface, its lines pull that wall with the integral of
 //
 //   chi (beta kappa n - grad_s beta) - beta (I - n n) grad chi
 #include "flow/pull.h"
 #include "grid/metric.h"
+
+#define REACH 3.2 // cells
 
 // The walls as a cut sees them. Heights are in cells.
 typedef struct {
@@ -26,9 +28,9 @@ static void SetHeight(const LevelSet *level_set, PetscInt wall, const Cut *cut, 
   }
 }
 
-// Its slope is a squared sine, which samples that are a cell apart sum exactly.
+// Its slope is a squared sine.
 static PetscReal Falloff(PetscReal height) {
-  const PetscReal s = PetscClipInterval((height - 1) / (SOLID_DEPTH - 1), 0, 1);
+  const PetscReal s = PetscClipInterval((height - 1) / (REACH - 1), 0, 1);
   return s < 1 ? 1 - s + sin(2 * PETSC_PI * s) / (2 * PETSC_PI) : 0;
 }
 
@@ -38,14 +40,27 @@ static PetscReal Chi(PetscInt wall, const PetscReal height[WALLS]) {
   PetscReal chi = Falloff(own);
   for (PetscInt other = 0; other < WALLS; other++)
     if (other != wall && height[other] < SOLID_DEPTH)
-      chi *= 1 - Falloff(height[other]) * (1 - Fade(own / (own + PetscMax(height[other], 0)), 0, 1));
+      chi *=
+          1 - Falloff(height[other]) * (1 - Fade(own / (own + PetscMax(height[other], 0)), 0, 1));
   return chi;
 }
 
-static void ChiGradient(PetscInt wall, const Heights *heights, PetscReal gradient[3]) {
-  const PetscReal step = 1e-4;
+// By how much a height changes from a cut to the next one on an edge of the same axis.
+static PetscReal Stride(const Grid *grid, const Cut *cut, const PetscReal gradient[3]) {
+  const PetscReal *n = cut->geometry.normal;
+  const PetscReal along = copysign(PetscMax(fabs(n[cut->axis]), 0.01), n[cut->axis]);
+  PetscReal stride = 0;
+  for (PetscInt d = 0; d < grid->dim; d++)
+    stride = PetscMax(stride, fabs(gradient[d] - gradient[cut->axis] * n[d] / along) * grid->h[d]);
+  return PetscClipInterval(stride, 1e-4, 2);
+}
+
+// Each slope is the mean over that stride, so that those of a row of cuts add up exactly.
+static void ChiGradient(const Grid *grid, const Cut *cut, PetscInt wall, const Heights *heights,
+                        PetscReal gradient[3]) {
   for (PetscInt other = 0; other < WALLS; other++) {
     if (heights->height[other] >= SOLID_DEPTH) continue;
+    const PetscReal step = 0.5 * Stride(grid, cut, heights->gradient[other]);
     Heights above = *heights, below = *heights;
     above.height[other] += step;
     below.height[other] -= step;
@@ -72,8 +87,8 @@ static void AddCut(const Grid *grid, const Cut *cut, const PetscReal traction[3]
   const PetscInt a = cut->axis;
   const PetscReal *n = cut->geometry.normal, squares[3] = {n[0] * n[0], n[1] * n[1], n[2] * n[2]};
   const PetscReal slant = fabs(n[a]) * squares[a] / Dot(squares, squares);
-  const PetscReal area = slant * PlainVolume(grid, CENTRE, cut->at) / grid->h[a] *
-                         Revolution(grid, cut->x[0]);
+  const PetscReal area =
+      slant * PlainVolume(grid, CENTRE, cut->at) / grid->h[a] * Revolution(grid, cut->x[0]);
   const PetscReal normal = Dot(traction, n), past_face = (cut->theta - 0.5) * grid->h[a];
   const PetscReal push = (cut->side == INSIDE ? 1 : -1) * normal * SideArea(grid, cut->at, a, 1);
   pull[a] += push * (chi - past_face * gradient[a]);
@@ -97,7 +112,7 @@ PetscErrorCode MeasurePulls(const Jump *jump, PetscReal t, PetscReal pull[WALLS]
     for (PetscInt wall = 0; wall < WALLS; wall++) {
       PetscReal gradient[3] = {0, 0, 0}, traction[3] = {0, 0, 0};
       if (heights.height[wall] >= SOLID_DEPTH) continue;
-      ChiGradient(wall, &heights, gradient);
+      ChiGradient(level_set->grid, cut, wall, &heights, gradient);
       CapillaryTraction(level_set, cut, t, traction);
       AddCut(level_set->grid, cut, traction, Chi(wall, heights.height), gradient, sums[wall]);
       sums[wall][3] += heights.height[wall] < (wall == SOLID_WALL ? 1 : 0.501);

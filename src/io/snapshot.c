@@ -18,9 +18,9 @@ static PetscErrorCode ReadAxis(Archive *archive, PetscInt d, const PetscReal end
   for (PetscInt i = 0; i <= n; i++)
     face[i] = ends[0] + (ends[1] - ends[0]) * (PetscReal)i / (PetscReal)n;
   if (ArchiveHasArray(archive, name)) {
- PetscCall(ArchiveVerify(archive, name, &slab));
- PetscCall(ArchiveReadPart(archive, name, &slab, face));
-}
+    PetscCall(ArchiveVerify(archive, name, &slab));
+    PetscCall(ArchiveReadPart(archive, name, &slab, face));
+  }
   for (PetscInt g = 1; g <= POINTS; g++) { // the widths repeat
     face[-g] = face[1 - g] - (face[n + 1 - g] - face[n - g]);
     face[n + g] = face[n + g - 1] + (face[g] - face[g - 1]);
@@ -113,7 +113,8 @@ static PetscErrorCode ReadPiece(Archive *archive, const char *name, PetscInt bit
   PetscCall(PetscCalloc1(SlabSize(&slab), &values));
   PetscCall(ArchiveReadPart(archive, name, &slab, values));
   FOR_EACH_NODE (at, piece)
-    field->values[BoxOffset(&field->box, (PetscInt[3]){at[0] + lap[0], at[1] + lap[1], at[2] + lap[2]})] =
+    field->values[BoxOffset(&field->box,
+                            (PetscInt[3]){at[0] + lap[0], at[1] + lap[1], at[2] + lap[2]})] =
         values[BoxOffset(&piece, at)];
   PetscCall(PetscFree(values));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -158,7 +159,9 @@ PetscErrorCode SnapshotRead(const Grid *grid, const PetscBool follows[3], const 
   Archive archive;
 
   PetscFunctionBeginUser;
-  *snapshot = (Snapshot){.table = {{"body_table", 0, NULL}, {"outside_body_table", 0, NULL}, {"body_numbers", 0, NULL}}};
+  *snapshot = (Snapshot){.table = {{"body_table", 0, NULL},
+                                   {"outside_body_table", 0, NULL},
+                                   {"body_numbers", 0, NULL}}};
   PetscCall(CheckpointOpen(grid->comm, folder, fault, &archive));
   PetscCall(ReadGeometry(&archive, grid, snapshot));
   PetscCall(PlaceGrid(&archive, grid, follows, old));
@@ -167,7 +170,8 @@ PetscErrorCode SnapshotRead(const Grid *grid, const PetscBool follows[3], const 
       PetscCall(ReadField(&archive, grid, old, names[l], l, &snapshot->solution[l]));
   PetscCall(ReadField(&archive, grid, old, "level_set", CENTRE, &snapshot->level_set));
   PetscCall(ReadField(&archive, grid, old, "body", CENTRE, &snapshot->label));
-  for (PetscInt i = 0; i < 3; i++) PetscCall(CheckpointReadTable(&archive, i == 0, &snapshot->table[i]));
+  for (PetscInt i = 0; i < 3; i++)
+    PetscCall(CheckpointReadTable(&archive, i == 0, &snapshot->table[i]));
   if (ArchiveHas(&archive, "bodies_numbered"))
     PetscCall(ArchiveReadNumbers(&archive, "bodies_numbered", 1, &snapshot->numbered));
   ArchiveClose(&archive);
@@ -202,7 +206,8 @@ static void SetAxis(const StoredField *field, PetscInt d, PetscReal x, PetscInt 
   if (!GridIsPeriodic(grid, d)) first = PetscClipInterval(first, lo, hi - count);
   stencil->points.hi[d] = count;
   for (PetscInt k = 0; k < count; k++) {
-    const PetscInt node = GridIsPeriodic(grid, d) ? lo + (first + k - lo + POINTS * n) % n : first + k;
+    const PetscInt node =
+        GridIsPeriodic(grid, d) ? lo + (first + k - lo + POINTS * n) % n : first + k;
     const PetscReal here = GridCoordinate(grid, field->location, d, first + k);
     stencil->node[d][k] = PetscMin(node, hi - 1);
     stencil->weight[d][k] = 1;
@@ -247,7 +252,8 @@ PetscReal SnapshotLevelSet(const PetscReal x[3], PetscReal t PETSC_UNUSED,
                            const PetscReal normal[3] PETSC_UNUSED, void *snapshot) {
   const Snapshot *stored = snapshot;
   const PetscReal linear = Interpolate(&stored->level_set, x, 2);
-  return fabs(linear) < 2 * stored->grid.h_max ? Interpolate(&stored->level_set, x, POINTS) : linear;
+  return fabs(linear) < 2 * stored->grid.h_max ? Interpolate(&stored->level_set, x, POINTS)
+                                               : linear;
 }
 
 PetscReal SnapshotLabel(const PetscReal x[3], PetscReal t PETSC_UNUSED,

@@ -26,7 +26,11 @@ PetscErrorCode SnapshotRead(const Grid *grid, const PetscBool follows[3], const 
 PetscErrorCode SnapshotDestroy(Snapshot *snapshot);
 
 // Each is a FormulaFunction. Past that run's box it has the values on its sides.
-PetscReal SnapshotVelocity(const PetscReal x[3], PetscReal t, const PetscReal normal[3], void *field);
-PetscReal SnapshotPressure(const PetscReal x[3], PetscReal t, const PetscReal normal[3], void *snapshot);
-PetscReal SnapshotLevelSet(const PetscReal x[3], PetscReal t, const PetscReal normal[3], void *snapshot);
-PetscReal SnapshotLabel(const PetscReal x[3], PetscReal t, const PetscReal normal[3], void *snapshot);
+PetscReal SnapshotVelocity(const PetscReal x[3], PetscReal t, const PetscReal normal[3],
+                           void *field);
+PetscReal SnapshotPressure(const PetscReal x[3], PetscReal t, const PetscReal normal[3],
+                           void *snapshot);
+PetscReal SnapshotLevelSet(const PetscReal x[3], PetscReal t, const PetscReal normal[3],
+                           void *snapshot);
+PetscReal SnapshotLabel(const PetscReal x[3], PetscReal t, const PetscReal normal[3],
+                        void *snapshot);

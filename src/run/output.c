@@ -45,9 +45,8 @@ static void OpenBodies(Meniscus simulation, IoFault *fault) {
     return;
   }
   if (!problem->restart) FileRemove(path.text, fault);
-  TableOpen(problem->output, BODIES_FILE, &columns,
-            problem->steady ? t : nextafter(t, INFINITY), &simulation->bodies,
-            fault);
+  TableOpen(problem->output, BODIES_FILE, &columns, problem->steady ? t : nextafter(t, INFINITY),
+            &simulation->bodies, fault);
 }
 
 // A restart keeps what was written up to its step; a steady one solves that step again.

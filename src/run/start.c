@@ -9,11 +9,13 @@ static PetscBool IsSameFolder(const char *one, const char *other) {
 }
 
 static PetscErrorCode Inherit(Flow *flow, Snapshot *snapshot, Succession *result) {
-  Inheritance from = {.t = snapshot->t, .h_max = snapshot->grid.h_max, .numbered = snapshot->numbered};
+  Inheritance from = {
+      .t = snapshot->t, .h_max = snapshot->grid.h_max, .numbered = snapshot->numbered};
 
   PetscFunctionBeginUser;
   for (PetscInt i = 0; i < FLOW_TABLES; i++)
-    from.table[i] = (FlowTable){.length = snapshot->table[i].length, .values = snapshot->table[i].values};
+    from.table[i] =
+        (FlowTable){.length = snapshot->table[i].length, .values = snapshot->table[i].values};
   for (PetscInt c = 0; c < snapshot->grid.dim; c++)
     PetscCall(FormulaFromFunction(SnapshotVelocity, &snapshot->solution[c], &from.solution[c]));
   PetscCall(FormulaFromFunction(SnapshotPressure, snapshot, &from.solution[CENTRE]));
@@ -29,7 +31,8 @@ static PetscErrorCode Inherit(Flow *flow, Snapshot *snapshot, Succession *result
 // Another box changes the volume of the fluid around the bodies, but should leave theirs alone.
 static PetscErrorCode WarnOfOtherVolumes(Meniscus simulation, const Succession *result) {
   const PetscReal *before = result->volume[0], *after = result->volume[1];
-  const PetscReal change = PetscMin(fabs(after[INSIDE] - before[INSIDE]), fabs(after[OUTSIDE] - before[OUTSIDE]));
+  const PetscReal change =
+      PetscMin(fabs(after[INSIDE] - before[INSIDE]), fabs(after[OUTSIDE] - before[OUTSIDE]));
   const Side scarcer = before[OUTSIDE] > 0 && before[OUTSIDE] < before[INSIDE] ? OUTSIDE : INSIDE;
   Line line = {""};
   if (change <= 1e-3 * before[scarcer]) return PETSC_SUCCESS;
@@ -50,20 +53,23 @@ PetscErrorCode RunStartFrom(Meniscus simulation, PetscBool *has_subgrid_body) {
   PetscFunctionBeginUser;
   if (IsSameFolder(problem->start_from, problem->output))
     IoFaultSet(&fault, "is also -output, whose run would be lost; choose another -output");
-  PetscCall(SnapshotRead(&simulation->grid, problem->follows, problem->start_from, &snapshot, &fault));
+  PetscCall(
+      SnapshotRead(&simulation->grid, problem->follows, problem->start_from, &snapshot, &fault));
   if (snapshot.t > problem->end_time && !problem->steady)
     IoFaultSet(
         &fault,
         "its checkpoint is at t = %g, past -end_time; a run keeps that time, so raise -end_time",
         (double)snapshot.t);
-  if (simulation->flow && !Faulted(&fault)) PetscCall(Inherit(simulation->flow, &snapshot, &result));
+  if (simulation->flow && !Faulted(&fault))
+    PetscCall(Inherit(simulation->flow, &snapshot, &result));
   PetscCall(SnapshotDestroy(&snapshot));
   if (result.escape >= 0)
-    IoFaultSet(&fault,
-               "its interface reaches past the %s end of -core along %c, now at %g; widen -core there",
-               result.escape % 2 ? "upper" : "lower", "xyz"[result.escape / 2],
-               problem->core[result.escape / 2][result.escape % 2] +
-                   simulation->grid.place->shift[result.escape / 2]);
+    IoFaultSet(
+        &fault,
+        "its interface reaches past the %s end of -core along %c, now at %g; widen -core there",
+        result.escape % 2 ? "upper" : "lower", "xyz"[result.escape / 2],
+        problem -> core[result.escape / 2][result.escape % 2] +
+                       simulation -> grid.place->shift[result.escape / 2]);
   PetscCall(RunRefuse(simulation, "-start_from", &fault));
   PetscCheck(result.converged, simulation->comm, PETSC_ERR_NOT_CONVERGED,
              "-start_from: the velocity could not be made free of divergence on this grid; "

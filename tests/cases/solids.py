@@ -40,3 +40,27 @@ def couette(cells, slip=0.0):
             f"-solid min(r-{a},{b}-r) -solid_u=-y*4*(r<0.5) -solid_v x*4*(r<0.5) "
             f"-solid_slip_length {slip} -define_spin {rigid}+{vortex}/r^2 "
             "-outside_exact_u=-y*spin -outside_exact_v x*spin -outside_exact_p 0").replace("=", " ")
+
+
+# Drag and lift coefficients, and the pressure before the cylinder less that behind it.
+SCHAEFER_TUREK = (5.57953523384, 0.010618948, 0.11752)
+
+
+def schaefer_turek(cells):
+    """Schäfer and Turek's (1996) case 2D-1, with about that many cells across the cylinder. The
+    cells widen downstream, and the flow is steady by the end."""
+    across = round(4.1 * cells)
+    return (f"-domain 0,2.2,0,0.41 -core 0,0.41,0,0.41 -cells {across},{across} "
+            f"-stretch {1.1**(10 / cells)} -interface 1 -inside_density 1 -outside_density 1 "
+            "-inside_viscosity 1e-3 -outside_viscosity 1e-3 -solid hypot(x-0.2,y-0.2)-0.05 "
+            "-define_inflow 1.2*y*(0.41-y)/0.41^2 -xmin_type velocity -xmin_u inflow "
+            "-initial_u inflow -xmax_type pressure -end_time 8 -forces -probe_front 0.15,0.2 "
+            "-probe_back 0.25,0.2")
+
+
+def schaefer_turek_figures(result):
+    """Those of SCHAEFER_TUREK. The mean speed is 0.2."""
+    last = {name: column[-1] for name, column in result.history.items()}
+    scale = 0.5 * 0.2**2 * 0.1
+    return (last["solid_force_x"] / scale, last["solid_force_y"] / scale,
+            last["front_p"] - last["back_p"])

@@ -82,6 +82,25 @@ def test_a_changed_start_gets_a_warning(folder, options, names):
         assert re.findall(r"warning: -(\w+): differs", result.stderr) == names
 
 
+def test_new_and_dropped_measures_keep_every_row_and_column(saved, folder):
+    first = one_more_step(folder, "-probe_b 0.5,0.5 -forces").history
+    second = one_more_step(folder, "-probe_a 0.2,0.2").history
+    assert list(second) == [*first, "a_u", "a_v", "a_p", "a_level_set"]
+    for old in saved.history, first:
+        assert all(np.array_equal(second[name][:len(column)], column, equal_nan=True)
+                   for name, column in old.items())
+    for name, step in ("b_p", 3), ("ymin_force_y", 3), ("a_p", 4):
+        assert list(np.flatnonzero(np.isfinite(second[name]))) == [step]
+
+
+def test_a_restart_without_its_history_measures_the_same_forces(tmp_path):
+    options = "-interface hypot(x-0.5,y)-0.3 -ymin_contact_angle 70 -forces -max_steps 2"
+    before = run(DROP, options, output=tmp_path).history
+    (tmp_path / "history.csv").unlink()
+    after = run(DROP, options, "-restart", output=tmp_path).history
+    assert after["ymin_force_y"][0] == pytest.approx(before["ymin_force_y"][-1])
+
+
 def test_a_finished_run_restarts_to_itself(saved, folder):
     assert_same_run(run(DROP, "-restart -max_steps 2", output=folder), saved)
 
