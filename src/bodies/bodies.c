@@ -70,7 +70,7 @@ static PetscErrorCode Survey(const LevelSet *level_set, const Labels *labels, co
   PetscCall(BodiesNumberAnew(bodies));
   if (!before) PetscFunctionReturn(PETSC_SUCCESS);
   bodies->correction = before->correction;
-  PetscCall(Inherit(level_set->grid, labels, before, now.dt, bodies));
+  PetscCall(Inherit(&level_set->walls, labels, before, now.dt, bodies));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

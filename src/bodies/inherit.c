@@ -31,15 +31,18 @@ static PetscErrorCode ShareLinks(const Grid *grid, PetscInt bodies, const RealLi
 }
 
 // Each pair of an old body and a new one of its fluid that overlap, once, as old * (new count) +
-// new.
-static PetscErrorCode FindLinks(const Grid *grid, const Labels *labels, const Bodies *before,
+// new. Within a solid, bodies that are apart may come to overlap.
+static PetscErrorCode FindLinks(const Walls *walls, const Labels *labels, const Bodies *before,
                                 const Bodies *bodies, RealList *links) {
+  const Grid *grid = walls->grid;
   RealList mine = {0};
 
   PetscFunctionBeginUser;
   FOR_EACH_ROW (at, grid->owned)
     for (PetscInt i = 0, n = GridOffset(grid, at); i < BoxExtent(&grid->owned, 0); i++, n++) {
-      if (i > 0 && labels->own[n] == labels->own[n - 1] && before->label[n] == before->label[n - 1])
+      if (!IsFluidCell(walls, n)) continue;
+      if (i > 0 && IsFluidCell(walls, n - 1) && labels->own[n] == labels->own[n - 1] &&
+          before->label[n] == before->label[n - 1])
         continue;
       const PetscInt old = BodyAt(before, n), heir = (PetscInt)labels->own[n];
       if (old < 0 || heir < 0 || SideOfBody(before, old) != SideOfBody(bodies, heir)) continue;
@@ -170,21 +173,21 @@ static void PassOnNumbers(const Bodies *before, Family *members, Bodies *bodies)
   }
 }
 
-PetscErrorCode Inherit(const Grid *grid, const Labels *labels, const Bodies *before, PetscReal dt,
+PetscErrorCode Inherit(const Walls *walls, const Labels *labels, const Bodies *before, PetscReal dt,
                        Bodies *bodies) {
   const PetscInt olds = before->list.count, news = bodies->list.count;
   RealList links = {0};
   Family *members;
 
   PetscFunctionBeginUser;
-  PetscCall(FindLinks(grid, labels, before, bodies, &links));
+  PetscCall(FindLinks(walls, labels, before, bodies, &links));
   PetscCall(PetscCalloc1(olds + news, &members));
   for (PetscInt m = 0; m < olds + news; m++) members[m].parent = m;
   for (PetscInt l = 0; l < links.count; l++) {
     const PetscInt old = (PetscInt)((PetscInt64)links.item[l] / news);
     const PetscInt heir = (PetscInt)((PetscInt64)links.item[l] % news);
     FamilyOf(members, olds + heir)->parent = FamilyOf(members, old)->parent;
-    InheritLaps(grid, &before->list.item[old], &bodies->list.item[heir],
+    InheritLaps(walls->grid, &before->list.item[old], &bodies->list.item[heir],
                 &members[olds + heir].inherited);
   }
   SumFamilies(bodies, before, members);

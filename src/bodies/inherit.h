@@ -5,7 +5,7 @@
 #include "bodies/label.h"
 
 // Sets the number, the target and the laps of each body, from those of dt before.
-PetscErrorCode Inherit(const Grid *grid, const Labels *labels, const Bodies *before, PetscReal dt,
+PetscErrorCode Inherit(const Walls *walls, const Labels *labels, const Bodies *before, PetscReal dt,
                        Bodies *bodies);
 
 // `inherited` is the volume of the ancestors so far, and gains this one's.

@@ -37,6 +37,36 @@ static PetscErrorCode SpreadFacing(const LevelSet *level_set, Labels *labels) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// Whether the interface that a cell is near lies past a side, so that no cell of the other fluid is
+// as near as phi says.
+static PetscBool FacesOutward(const LevelSet *level_set, const PetscInt at[3]) {
+  const Grid *grid = level_set->grid;
+  const PetscReal phi = level_set->phi[GridOffset(grid, at)];
+  Box around = CellBox(at);
+  for (PetscInt d = 0; d < grid->dim; d++) {
+    const PetscInt reach = (PetscInt)(fabs(phi) / grid->h[d]) + 2;
+    if (reach > HALO) return PETSC_FALSE;
+    around.lo[d] -= reach;
+    around.hi[d] += reach;
+  }
+  FOR_EACH_NODE (cell, around)
+    if (SideOf(level_set->phi[GridOffset(grid, cell)]) != SideOf(phi) &&
+        !GridIsGhost(grid, CENTRE, cell))
+      return PETSC_FALSE;
+  return PETSC_TRUE;
+}
+
+// A body that is about to enter, or has all but left, is no part of one further in.
+static void DisownAtSides(const LevelSet *level_set, Labels *labels) {
+  const Grid *grid = level_set->grid;
+  for (PetscInt side = 0; side < 2 * grid->dim; side++) {
+    const Box cells = GridSideCells(grid, side / 2, side % 2);
+    if (!MayBeCrossed(CaseWall(level_set->problem, side), side / 2)) continue;
+    FOR_EACH_NODE (at, cells)
+      if (FacesOutward(level_set, at)) labels->facing[GridOffset(grid, at)] = -1;
+  }
+}
+
 // A cell of the solid may hold fluid, or the interface's continuation, and yet belong to no body.
 // It then goes with the neighbour that lies furthest out of the solid, layer by layer.
 static PetscErrorCode AdoptStrays(const LevelSet *level_set, Labels *labels) {
@@ -78,6 +108,7 @@ PetscErrorCode LabelBodies(const LevelSet *level_set, Labels *labels) {
   for (PetscInt n = 0; n < grid->size; n++)
     labels->facing[n] = is_pair && labels->own[n] >= 0 ? 1 - labels->own[n] : -1;
   if (!is_pair) PetscCall(SpreadFacing(level_set, labels));
+  DisownAtSides(level_set, labels);
   if (solid) PetscCall(AdoptStrays(level_set, labels));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

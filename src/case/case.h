@@ -54,6 +54,13 @@ static inline PetscBool IsOpen(const Boundary *face) {
   return face->type == BOUNDARY_OUTFLOW || face->type == BOUNDARY_PRESSURE;
 }
 
+// A velocity face with no flow through it is a wall that moves.
+static inline PetscBool MayBeCrossed(const Boundary *face, PetscInt axis) {
+  const Formula *normal = face->velocity[axis];
+  return IsOpen(face) || (face->type == BOUNDARY_VELOCITY &&
+                          !(FormulaIsConstant(normal) && FormulaTry(normal, NULL, 0, NULL) == 0));
+}
+
 enum { MAX_PROBES = 64, MAX_PROBE_NAME = 40 };
 typedef struct {
   char name[MAX_PROBE_NAME + 1];

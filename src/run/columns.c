@@ -30,15 +30,11 @@ static PetscErrorCode AddProbes(Meniscus simulation) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// A velocity face with no flow through it is a wall that moves.
 static PetscBool IsWall(const Case *problem, PetscInt wall) {
   const Boundary *face = CaseWall(problem, wall);
   if (wall == SOLID_WALL) return problem->solid != NULL;
   if (wall >= 2 * problem->dim || (wall == 0 && problem->axisymmetric)) return PETSC_FALSE;
-  const Formula *normal = face->velocity[wall / 2];
-  return face->type == BOUNDARY_WALL || face->type == BOUNDARY_SLIP ||
-         (face->type == BOUNDARY_VELOCITY && FormulaIsConstant(normal) &&
-          FormulaTry(normal, NULL, 0, NULL) == 0);
+  return face->type != BOUNDARY_PERIODIC && !MayBeCrossed(face, wall / 2);
 }
 
 static PetscErrorCode AddLoads(Meniscus simulation) {

@@ -72,6 +72,24 @@ def test_the_parts_of_a_split_get_new_numbers_and_add_up_to_the_history(solve):
         assert np.average(table[name][-2:], weights=volume) == pytest.approx(history[name][-1], 1e-4)
 
 
+def test_each_drop_of_a_train_enters_with_one_number_and_all_its_volume(solve):
+    table = bodies(solve(None, ALIKE, "-domain 0,1.5,0,0.8 -cells 30,16 -ymin_type slip",
+                         "-ymax_type slip -xmin_type velocity -xmin_u 1 -xmax_type outflow",
+                         "-initial_u 1 -interface 1 -end_time 2.4 -output_interval 0.1 -dt 0.02",
+                         "-xmin_interface hypot(mod(x-t,0.8)-0.4,y-0.4)-0.25", ranks=2))
+    within = abs(table["t"] - 0.4 - 0.8 * table["body"] - 0.75) < 0.45
+    assert set(table["body"]) == set(table["body"][within]) == {0, 1, 2}
+    assert table["volume"][within] == pytest.approx(np.pi / 16, rel=5e-3)
+    assert table["velocity_x"] == pytest.approx(1, abs=1e-5)
+
+
+def test_drops_on_both_sides_of_a_plate_keep_their_numbers(solve):
+    result = solve(None, ALIKE, "-domain 0,1.5,0.1,0.95 -cells 36,20 -solid abs(y-0.52)-0.065",
+                   "-interface y>0.52?hypot(x-0.5,y-0.585)-0.22:hypot(x-0.75,y-0.455)-0.25",
+                   "-surface_tension 1 -inside_force_x 20*(y>0.52) -end_time 1")
+    assert numbers_by_time(result)[-1] == [0, 1]
+
+
 def test_rows_after_the_checkpoint_are_dropped(tmp_path):
     options = "-dt 0.01 -output_interval 0.01"
     run(DROP, options, "-max_steps 2", output=tmp_path)

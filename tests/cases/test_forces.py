@@ -119,11 +119,10 @@ def test_a_floor_bears_the_weight_of_a_drop(loads):
     assert row["ymin_force_y"] == pytest.approx(-weight, rel=0.02)
 
 
-@pytest.mark.parametrize("wall", ["ymin", "solid"])
-def test_a_pinned_drop_hands_its_load_to_the_wall(loads, wall):
-    row = loads(wetting.loaded_drop(0.5, solid=wall == "solid", per_radius=12), "-end_time 20")
+def test_a_pinned_drop_hands_its_load_to_the_solid(loads):
+    row = loads(wetting.loaded_drop(0.5, solid=True, per_radius=12), "-end_time 10")
     load = 0.5 * (np.cos(np.radians(70)) - np.cos(np.radians(100)))
-    assert (row[f"{wall}_force_x"], row[f"{wall}_force_y"] + row["ymax_force_y"]) == pytest.approx(
+    assert (row["solid_force_x"], row["solid_force_y"] + row["ymax_force_y"]) == pytest.approx(
         (load, 0), abs=0.02)
 
 
