@@ -35,7 +35,7 @@ def test_a_channel_has_its_columns_and_poiseuilles_shear(loads):
     ("-axisymmetric -domain 0,1,0,2 -cells 16,8", "xmax", 1, 1),
     ("-axisymmetric -domain 0,1.27,0,2 -cells 18,24 -solid 1-x", "solid", 1, 1),
     ("-domain 0,1.2,0,2,0,1.2 -cells 14,16,14 -solid 1-r -xmin_type slip -zmin_type slip", "solid",
-     0.25, 3)], ids=["wall", "solid", "3D"])
+     0.25, 2)], ids=["wall", "solid", "3D"])
 def test_a_pipe_has_its_drag_and_its_flow(loads, pipe, wall, part, ranks):
     row = loads(ONE_FLUID, pipe, f"-define_r {'x' if part == 1 else 'hypot(x,z)'}",
                 "-ymin_type velocity -ymin_v 2*(1-r^2) -ymax_type pressure", ranks=ranks)
@@ -91,12 +91,12 @@ def test_fluids_that_turn_with_a_roller_leave_it_alone(loads):
 
 
 @pytest.mark.parametrize("kind, degrees, ranks", [
-    ("2D", 130, 1), ("2D", 90, 1), ("axisymmetric", 60, 1), ("3D", 60, 2)])
+    ("2D", 130, 2), ("2D", 90, 1), ("axisymmetric", 60, 1), ("3D", 60, 1)])
 def test_a_weightless_cap_pulls_as_much_as_it_presses(loads, kind, degrees, ranks):
     height, angle = theory.cap_height(degrees, kind != "2D"), np.radians(degrees)
     radius = height / (1 - np.cos(angle))
     base = radius * np.sin(angle)
-    row = loads(wetting.sessile(degrees, kind, 10 if kind == "3D" else 16), AT_REST,
+    row = loads(wetting.sessile(degrees, kind), AT_REST,
                 f"-interface hypot(x,y+({radius - height}){',z' * (kind == '3D')})-{radius}",
                 ranks=ranks)
     line, area, along = {"2D": (1, base, 1), "3D": (np.pi * base / 2, np.pi * base**2 / 4, base),

@@ -5,7 +5,7 @@ import shutil
 
 import numpy as np
 import pytest
-from harness import ROOT, command_line, launch, run, started
+from harness import ROOT, command_line, launch, read_csv, run, started
 from runs import (DROP, ENDLESS, IN_3D, assert_each_time_once, contents, frames, the_message,
                   wait_for_step)
 
@@ -175,4 +175,5 @@ def test_the_manual_names_every_column_and_key(finished):
     manual = (ROOT / "docs/output.md").read_text()
     names = [*finished.history, *finished.summary, *finished.summary["seconds"],
              *frames(finished.output)[0]]
+    names += [*read_csv(finished.output / "bodies.csv"), "solid", "core", "grid_shift"]
     assert [name for name in names if f"`{name}`" not in manual] == []
