@@ -42,7 +42,8 @@ def test_numbers_last_across_periodic_seams_and_restarts(tmp_path):
 
 
 @pytest.mark.parametrize("options, start, velocity", [
-    ("-axisymmetric -domain 0,0.5,0,1 -cells 10,20 -interface hypot(x,y-0.5)-0.3", (0, 0.5), (0, 1)),
+    ("-axisymmetric -domain 0,0.5,0,1 -cells 10,20 -interface hypot(x,y-0.5)-0.3",
+     (0, 0.5), (0, 1)),
     ("-domain 0,1,0,1,0,1 -cells 14,14,14 -interface hypot(x-0.5,y-0.5,z-0.45)-0.3",
      (0.5, 0.5, 0.45), (0, 1, 0))], ids=["axisymmetric", "3D"])
 def test_a_followed_drop_is_seen_from_the_laboratory(solve, options, start, velocity):
@@ -69,7 +70,8 @@ def test_the_parts_of_a_split_get_new_numbers_and_add_up_to_the_history(solve):
     volume = table["volume"][-2:]
     assert volume.sum() == pytest.approx(history["volume"][-1])
     for name in "centroid_y", "velocity_y":
-        assert np.average(table[name][-2:], weights=volume) == pytest.approx(history[name][-1], 1e-4)
+        mean = np.average(table[name][-2:], weights=volume)
+        assert mean == pytest.approx(history[name][-1], rel=1e-4)
 
 
 def test_each_drop_of_a_train_enters_with_one_number_and_all_its_volume(solve):
@@ -97,8 +99,8 @@ def test_rows_after_the_checkpoint_are_dropped(tmp_path):
     saved = (tmp_path / "checkpoint.h5").read_bytes()
     run(DROP, options, "-restart -max_steps 5", output=tmp_path)
     (tmp_path / "checkpoint.h5").write_bytes(saved)
-    assert numbers_by_time(run(DROP, options, "-restart -max_steps 3", output=tmp_path)) == 4 * [[0]]
-    assert numbers_by_time(run(DROP, "-restart -steady", output=tmp_path)) == 4 * [[0]]
+    for last in f"{options} -max_steps 3", "-steady":
+        assert numbers_by_time(run(DROP, "-restart", last, output=tmp_path)) == 4 * [[0]]
 
 
 def test_a_users_own_file_of_that_name_is_kept(tmp_path):

@@ -89,10 +89,10 @@ def test_the_far_side_of_a_plate_has_no_say_in_the_pressure(solve):
 
 
 def test_a_probe_stays_in_the_laboratory_as_the_grid_comes_and_goes(solve):
-    history = solve(None, "-domain 0,1,0,1 -cells 16,16 -follow x -interface hypot(x-0.5,y-0.5)-0.3",
+    history = solve(None, "-domain 0,1,0,1 -cells 16,16 -interface hypot(x-0.5,y-0.5)-0.3",
                     "-inside_density 1 -outside_density 1 -inside_viscosity 1 -outside_viscosity 1",
                     "-boundary_type velocity -boundary_u 1 -initial_u 1 -end_time 1.5 -dt 0.03",
-                    "-probe_a 1.2,0.5", ranks=2).history
+                    "-follow x -probe_a 1.2,0.5", ranks=2).history
     t, near = history["t"], abs(abs(history["t"] - 0.7) - 0.3) < 0.15
     assert np.isnan(history["a_u"][(t < 0.15) | (t > 1.3)]).all()
     assert history["a_u"][(t > 0.3) & (t < 1.15)] == pytest.approx(1, abs=1e-6)
