@@ -86,8 +86,8 @@ def test_each_drop_of_a_train_enters_with_one_number_and_all_its_volume(solve):
 
 
 def test_drops_on_both_sides_of_a_plate_keep_their_numbers(solve):
-    result = solve(None, ALIKE, "-domain 0,1.5,0.1,0.95 -cells 36,20 -solid abs(y-0.52)-0.065",
-                   "-interface y>0.52?hypot(x-0.5,y-0.585)-0.22:hypot(x-0.75,y-0.455)-0.25",
+    result = solve(None, ALIKE, "-domain 0,1.5,0.1,0.95 -cells 36,20 -solid abs(y-0.52)-0.04",
+                   "-interface y>0.52?hypot(x-0.5,y-0.56)-0.22:hypot(x-0.75,y-0.48)-0.25",
                    "-surface_tension 1 -inside_force_x 2*(y>0.52) -end_time 0.6",
                    "-inside_viscosity 0.1 -outside_viscosity 0.1")
     assert numbers_by_time(result)[-1] == [0, 1]
