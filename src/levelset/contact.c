@@ -136,24 +136,33 @@ void AddContactResponse(const LevelSet *level_set, const PetscReal s[3], PetscRe
   }
 }
 
-// How fast the wall runs through the grid, the way that the line advances.
-static PetscReal WallSpeed(const Grid *grid, const Wall *wall, const ContactLine *line,
-                           PetscReal t) {
-  PetscReal x[3], speed = 0;
+// How far the wall under a line runs through the grid in the step of length dt to time t.
+static void WallTravel(const Grid *grid, const Wall *wall, const ContactLine *line, PetscReal t,
+                       PetscReal dt, PetscReal travel[3]) {
+  PetscReal x[3];
   for (PetscInt d = 0; d < 3; d++) x[d] = line->x[d] - 0.2 * grid->h_min * wall->normal[d];
   GridConfine(grid, x);
-  for (PetscInt c = 0; c < grid->dim; c++)
-    speed += line->forward[c] *
-             (FormulaEvaluate(wall->face->velocity[c], x, t, NULL) - grid->place->velocity[c]);
-  return speed;
+  for (PetscInt c = 0; c < 3; c++)
+    travel[c] = dt * (FormulaEvaluate(wall->face->velocity[c], x, t - 0.5 * dt, NULL) -
+                      grid->place->velocity[c]);
+}
+
+// The springs ride on the wall. Meanwhile they spread from the line, as far from it there are none.
+static PetscReal CarriedLead(const Grid *grid, const PetscReal *lead, const PetscReal s[3],
+                             const ContactLine *line, PetscReal phi, const PetscReal travel[3]) {
+  const PetscReal back = fabs(Dot(travel, line->forward)) * phi / (2 * grid->h_max);
+  PetscReal from[3] = {s[0], s[1], s[2]};
+  for (PetscInt d = 0; d < grid->dim; d++)
+    from[d] -= PetscClipInterval((travel[d] + back * line->forward[d]) / grid->h[d], -2, 2);
+  return InterpolateLinear(grid, lead, from);
 }
 
 static PetscReal LeadOfCell(const LevelSet *level_set, PetscInt node, const PetscReal *old_phi,
-                            PetscReal old_lead, PetscReal t, PetscReal dt) {
+                            const PetscReal *old_lead, PetscReal t, PetscReal dt) {
   const Grid *grid = level_set->grid;
   const PetscReal phi = level_set->phi[node];
   PetscInt at[3];
-  PetscReal n[3];
+  PetscReal n[3], travel[3];
   Wall near[MOST_WALLS];
   GridIndices(grid, node, at);
   const PetscReal s[3] = {(PetscReal)at[0], (PetscReal)at[1], (PetscReal)at[2]};
@@ -167,9 +176,10 @@ static PetscReal LeadOfCell(const LevelSet *level_set, PetscInt node, const Pets
     return RelaxLead(wall, line.x, t, 0,
                      acos(PetscClipInterval(line.cosine, -1, 1)) -
                          RestingAngle(wall->face, line.x, t));
-  const PetscReal advance =
-      (old_phi[node] - phi) / line.sine - dt * WallSpeed(grid, wall, &line, t - 0.5 * dt);
-  return RelaxLead(wall, line.x, t, dt, old_lead + advance / wall->cell);
+  WallTravel(grid, wall, &line, t, dt, travel);
+  const PetscReal advance = (old_phi[node] - phi) / line.sine - Dot(travel, line.forward);
+  return RelaxLead(wall, line.x, t, dt,
+                   CarriedLead(grid, old_lead, s, &line, phi, travel) + advance / wall->cell);
 }
 
 PetscErrorCode UpdateLead(LevelSet *level_set, const PetscReal *old_phi, const PetscReal *old_lead,
@@ -182,7 +192,7 @@ PetscErrorCode UpdateLead(LevelSet *level_set, const PetscReal *old_phi, const P
   for (PetscInt b = 0; b < level_set->band.count; b++) {
     const PetscInt n = level_set->band.item[b];
     if (fabs(level_set->phi[n]) < 4 * grid->h_max)
-      level_set->lead[n] = LeadOfCell(level_set, n, old_phi, old_phi ? old_lead[n] : 0, t, dt);
+      level_set->lead[n] = LeadOfCell(level_set, n, old_phi, old_lead, t, dt);
   }
   PetscCall(FillEven(grid, CENTRE, level_set->lead));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -143,6 +143,41 @@ static PetscReal NewtonDistance(const Surface *surface, const PetscReal x[3], co
   return -1;
 }
 
+// Moves y to the point nearest to x that lies behind two planes: that through y normal to x - y,
+// and that through y - step normal to `step` (Haugazeau 1968). Returns false if there is none.
+static PetscBool ProjectOnTwo(const PetscReal x[3], const PetscReal step[3], PetscReal y[3]) {
+  const PetscReal to_x[3] = {x[0] - y[0], x[1] - y[1], x[2] - y[2]};
+  const PetscReal pi = Dot(to_x, step), mu = Dot(to_x, to_x), nu = Dot(step, step);
+  const PetscReal rho = PetscMax(mu * nu - pi * pi, 0);
+  if (pi < 0 && rho <= 1e-6 * mu * nu) return PETSC_FALSE;
+  for (PetscInt d = 0; d < 3; d++)
+    y[d] = pi * nu >= rho ? x[d] - (1 + pi / nu) * step[d]
+                          : y[d] + nu / rho * (pi * to_x[d] - mu * step[d]);
+  return PETSC_TRUE;
+}
+
+// Where the closest point is on a sharp edge of a formula, Newton's steps hop between its faces.
+// Such an edge is convex as x sees it, so the faces' tangent planes close in on it from without.
+// Returns -1 on failure.
+static PetscReal EdgeDistance(const Surface *surface, const PetscReal x[3], const Seed *seed,
+                              PetscReal tolerance) {
+  const PetscReal height = Dot(x, seed->normal) - Dot(seed->x, seed->normal);
+  PetscReal y[3], step[3];
+  for (PetscInt d = 0; d < 3; d++) y[d] = x[d] - height * seed->normal[d];
+  for (PetscInt tries = 0; tries < 12; tries++) {
+    const Jet jet = SurfaceJet(surface, y);
+    const PetscReal slope = sqrt(Dot(jet.gradient, jet.gradient));
+    if (!(slope > 0) || PetscIsInfOrNanReal(slope)) break;
+    if (copysign(1, height) * jet.value < tolerance * slope) {
+      for (PetscInt d = 0; d < 3; d++) step[d] = x[d] - y[d];
+      return tries > 0 && StaysNear(surface->grid, y, seed) ? sqrt(Dot(step, step)) : -1;
+    }
+    for (PetscInt d = 0; d < 3; d++) step[d] = jet.value * jet.gradient[d] / (slope * slope);
+    if (!ProjectOnTwo(x, step, y)) break;
+  }
+  return -1;
+}
+
 // Beside the interface, the sample over its steepest slope, which leaves the zero level in place
 // (Russo and Smereka 2000). Elsewhere, the distance to a disc of the tangent plane at the seed.
 static PetscReal RoughDistance(const Surface *surface, const PetscInt at[3],
@@ -175,9 +210,10 @@ PetscReal SurfaceDistance(const Surface *surface, const PetscInt at[3], const Se
   // The distance errs by the square of the tolerance. Curvature reads only the inner cells.
   const PetscReal inner = to_seed < 4.5 * grid->h_max ? 1e-3 : 3e-2;
   const PetscReal tolerance = (surface->formula && !surface->extruded ? 1e-5 : inner) * grid->h_min;
-  const PetscReal newton = seed->smoothness > 0 && to_seed < surface->exact
-                               ? NewtonDistance(surface, x, seed, tolerance)
-                               : -1;
+  const PetscBool is_sought = seed->smoothness > 0 && to_seed < surface->exact;
+  PetscReal newton = is_sought ? NewtonDistance(surface, x, seed, tolerance) : -1;
+  if (is_sought && newton < 0 && surface->formula)
+    newton = EdgeDistance(surface, x, seed, 1e-3 * grid->h_min);
   const PetscReal trust =
       newton >= 0 && newton < to_seed + 0.1 * grid->h_min ? seed->smoothness : 0;
   if (trust == 1) return newton;

@@ -3,6 +3,9 @@ import numpy as np
 
 ONE_FLUID = "-interface 1 -inside_viscosity 1 -outside_viscosity 1 -steady"
 
+# Eight by eight cylinders that fill half of a unit square.
+PACK = "-solid hypot(mod(8*x,1)-0.5,mod(8*y,1)-0.5)-sqrt(0.5/pi)"
+
 # F / (mu U) of a square array of cylinders (Sangani and Acrivos 1982), and F / (6 pi mu a U) of a
 # cubic array of spheres (Zick and Homsy 1982), by solid fraction.
 CYLINDER_DRAG = {0.05: 15.56, 0.1: 24.83, 0.3: 102.90, 0.5: 532.55, 0.7: 13520}
