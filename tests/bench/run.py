@@ -12,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import series
+import solids
 from harness import BUILD, ENVIRONMENT, ROOT, command_line, launch, read_csv, run, started
 from lab import cells
 from report import Report, conclude, label
@@ -29,6 +30,8 @@ def solve(case, *options, preset="fused", ranks=1):
                  timeout=None, env={**ENVIRONMENT, **idle})
     result.seconds = time.perf_counter() - start
     assert result.summary["status"] == "finished" and result.history  # before the next run
+    result.seconds_a_step = (sum(result.summary["seconds"][stage] for stage in STAGES)
+                             / max(result.summary["steps"], 1))
     return result
 
 
@@ -43,10 +46,9 @@ def time_peer(command):
 def microseconds(case, grid, ranks=1, runs=2):
     """For one cell and one step, without set-up and output: the best of some runs."""
     steps = 40 if len(grid) == 2 else 20
-    summaries = [solve(case, cells(*grid), f"-max_steps {steps}", ranks=ranks).summary
-                 for _ in range(runs)]
-    seconds = min(sum(summary["seconds"][stage] for stage in STAGES) for summary in summaries)
-    return 1e6 * seconds / (steps * float(np.prod(grid)))
+    seconds = min(solve(case, cells(*grid), f"-max_steps {steps}", ranks=ranks).seconds_a_step
+                  for _ in range(runs))
+    return 1e6 * seconds / float(np.prod(grid))
 
 
 def accuracy(report, arguments):
@@ -118,6 +120,48 @@ def stiffness(report, arguments):
     report.at_most("their growth", counts[1] / counts[0], 2)
 
 
+def junction(report, arguments):
+    """Until the first drop is free."""
+    case = "t-junction", "-define_capillary_number 1e-3"
+    ours = solve(*case, "-end_time 0.75")
+    short = solve(*case, "-implicit_tension false -max_steps 2000")
+    factor = ours.summary["t"] / short.summary["t"]
+    report.table("A T-junction at a capillary number of 1e-3. The explicit run is extrapolated.",
+                 ["steps", "seconds", "explicit steps", "seconds"],
+                 [[ours.summary["steps"], ours.seconds, round(2000 * factor),
+                   short.seconds * factor]])
+    report.at_least("bodies", ours.history["bodies"].max(), 2)
+
+
+def pack(report, arguments):
+    flow = ("-domain 0,1,0,1 -interface 1 -inside_density 1 -outside_density 1 -max_steps 12 "
+            "-inside_viscosity 1 -outside_viscosity 1 -xmin_type pressure -xmin_pressure 1 "
+            "-xmax_type pressure -dt 1e-3")
+    rows = []
+    for n in (128, 512):
+        for preset in ("fused", "multigrid"):
+            costs = [(result.summary["inner_iterations"] / 12, result.seconds_a_step)
+                     for result in (solve(None, flow, cells(n, n), solid, preset=preset)
+                                    for solid in ("", solids.PACK))]
+            rows.append([label(n, n), preset, *np.transpose(costs).ravel()])
+            report.at_most(f"{preset} at {label(n, n)}, cost over the empty box's",
+                           np.divide(costs[1], costs[0]), 2)
+    report.table("A step in an empty box, and with 64 cylinders that fill half of it.",
+                 ["cells", "preset", "iterations", "with solid", "seconds", "with solid"], rows)
+
+
+def long_rise(report, arguments):
+    results = {preset: solve("long-rise", preset=preset) for preset in ("fused", "multigrid")}
+    peer = time_peer(arguments.peer_long)
+    report.table("A long rise with 32 cells to a diameter."
+                 + (f" The peer takes {peer:.1f} s." if peer else ""),
+                 ["preset", "seconds", "height", "speed"],
+                 ([preset, result.seconds, result.history["centroid_y"][-1],
+                   result.history["velocity_y"][-1]] for preset, result in results.items()))
+    if peer:
+        report.at_least("fused, times faster", peer / results["fused"].seconds, 3)
+
+
 def kernels(report, arguments):
     lines = launch([BUILD / "tests/bench/kernels"], timeout=None).stdout
     rows = re.findall(r"(\dD) +(\w+) +([\d.]+) GB/s +(\d+)%", lines)
@@ -173,8 +217,8 @@ def memory(report, arguments):
                  ["cells", "fused", "multigrid"], rows)
 
 
-BENCHMARKS = {f.__name__: f
-              for f in (accuracy, bubbles, creeping, stiffness, kernels, size, ranks, memory)}
+BENCHMARKS = {f.__name__: f for f in (accuracy, bubbles, long_rise, creeping, stiffness, junction,
+                                      pack, kernels, size, ranks, memory)}
 
 
 def main():
@@ -184,7 +228,8 @@ def main():
                         help="Hysing case 1, with columns t, yc, rise_velocity and circularity")
     for option, case in [("peer", "Hysing case 1 to benchmark accuracy"),
                          ("peer-air", "the air bubble at 64×96"),
-                         ("peer-3d", "the 3D bubble at 32×32×64")]:
+                         ("peer-3d", "the 3D bubble at 32×32×64"),
+                         ("peer-long", "the long rise with 32 cells to a diameter")]:
         parser.add_argument(f"--{option}", metavar="COMMAND", help=f"solves {case}")
     arguments = parser.parse_args()
     if set(arguments.names) - set(BENCHMARKS):

@@ -15,15 +15,22 @@ def box(lengths, per_unit, lower=(0, 0, 0)):
     return f"-domain {ends} -cells {','.join(map(str, cells))}"
 
 
-def sessile(degrees, kind="2D", per_radius=16, fluids=VISCOUS):
-    """Half a unit circle or sphere on the floor, in a box that its cap fits."""
+def cap(degrees, kind):
+    """The height and the radius of one that is as large as half a unit circle or sphere."""
     height = theory.cap_height(degrees, kind != "2D")
-    radius = height / (1 - np.cos(np.radians(degrees)))
+    return height, height / (1 - np.cos(np.radians(degrees)))
+
+
+def sessile(degrees, kind="2D", per_radius=16, fluids=VISCOUS, start=90):
+    """A cap of the angle `start` on the floor, in a box that fits the one that it will become."""
+    height, radius = cap(degrees, kind)
+    top, bend = cap(start, kind)
     width = max(1, radius * np.sin(np.radians(min(degrees, 90)))) + 0.5
     lengths = (width, max(1, height) + 0.4, width)[:3 if kind == "3D" else 2]
     options = {"2D": "", "axisymmetric": "-axisymmetric", "3D": "-zmin_type slip"}[kind]
     return (f"{fluids} {box(lengths, per_radius)} {options} -xmin_type slip "
-            f"-interface hypot(x,y{',z' * (kind == '3D')})-1 -ymin_contact_angle {degrees}")
+            f"-interface hypot(x,y+{bend - top}{',z' * (kind == '3D')})-{bend} "
+            f"-ymin_contact_angle {degrees}")
 
 
 def height_error(result, degrees, kind="2D", per_radius=16):
@@ -107,10 +114,10 @@ def posts(share, degrees=120, cells=48):
 def on_edge(degrees, height, offset=0.0, per_radius=12):
     """A cap of that height stands over a slot of unit half-width, on its sharp edges."""
     radius = (1 + height**2) / (2 * height)
-    cap = f"hypot(x,y+{radius - height})-{radius}"
+    arc = f"hypot(x,y+{radius - height})-{radius}"
     return (f"{VISCOUS} {box((2, 2.5), per_radius, (0, -1 + offset))} -xmin_type slip "
             f"-solid max(y,1-x) -solid_contact_angle {degrees} "
-            f"-interface y>0?{cap}:min({cap},x-1-min(-2*y,0.2))")
+            f"-interface y>0?{arc}:min({arc},x-1-min(-2*y,0.2))")
 
 
 def dragged_meniscus(slip, cells, degrees=60, capillary=0.02, ratio=0.1):

@@ -13,14 +13,18 @@ import energy
 import exact
 import faults
 import gallery
+import open_water
 import paper
 import setups
+import shapes
+import walls
 from harness import ROOT
 from lab import Lab, Runner
 from report import conclude
 
 STUDIES = {study.__name__: study
-           for group in (paper, exact, bubbles, setups, energy, faults, gallery)
+           for group in (paper, exact, bubbles, setups, walls, open_water, energy, faults, shapes,
+                         gallery)
            for study in group.STUDIES}
 
 
