@@ -6,7 +6,7 @@ import pytest
 from harness import BUILD, ENVIRONMENT, Result, launch, read_csv, run
 from PIL import Image
 from runs import DATA, DROP, IN_3D
-from synthetic import distance, meniscus, stretched, uniform, write_frame
+from synthetic import distance, meniscus, stretched, uniform, write_frame, write_summary
 
 from meniscus.commands.plot_options import parse
 from meniscus.drawing.album import Album
@@ -99,6 +99,32 @@ def test_a_slice_in_3d_passes_through_the_body(tmp_path):
                    "--dpi", "50"]).returncode == 0
     red, _, blue, _ = np.asarray(Image.open(tmp_path / "surface.png"), int).T
     assert np.ptp(blue[blue > red + 30]) > 80  # the drop is there, and shaded
+
+
+@pytest.mark.parametrize("gravity, axes", [([0, 0, 0], [0, 2]), ([0, -1, 0], [0, 1]),
+                                           ([0, 0, -1], [0, 2])])
+def test_a_slice_in_3d_is_upright(tmp_path, gravity, axes):
+    write_summary(tmp_path, gravity=gravity, density=[1, 2])
+    frame = write_frame(tmp_path, [uniform(0, 1, cells) for cells in (8, 4, 6)], lambda *x: x[1])
+    assert Plane(frame).axes == axes
+
+
+def test_a_body_on_a_wall_is_given_no_roundness():
+    for circularity, label in (0.9, "circularity"), (1.41, "interface length"):
+        table = meniscus.Table(t=np.arange(2.0), circularity=np.array([1, circularity]),
+                               interface_area=np.ones(2))
+        assert [axes.get_ylabel() for axes in draw_history({"run": table}, {}).axes] == [label]
+
+
+def test_the_pressure_in_a_film_does_not_drift_as_the_bubble_rises(tmp_path):
+    write_summary(tmp_path, gravity=[0, -1], density=[0, 100])
+    for step, height in enumerate((-0.5, 0.5)):
+        def bubble(x, y):
+            return distance(x - 0.5, y - height) - 0.3
+        write_frame(tmp_path, BOX, bubble, step, step,
+                    pressure=lambda x, y: 3 * (bubble(x, y) < 0) - 100 * y)
+    for figure in Album(Look(["reduced_pressure"])).fields_film("run", meniscus.load(tmp_path)):
+        assert figure.axes[0].images[0].get_clim() == pytest.approx((0, 3), abs=1e-9)
 
 
 def test_an_axisymmetric_picture_is_mirrored_and_its_jump_is_sharp(tmp_path):

@@ -36,6 +36,12 @@ def mean_velocity(run: Run, t: float) -> list[float]:
     return velocity
 
 
+def ambient_pressure(plane: Plane) -> float:
+    """The outside fluid's. It falls as a bubble rises, by far more than it varies in one frame."""
+    outside = plane.field("reduced_pressure")[plane.fluids[1]]
+    return float(np.median(outside)) if len(outside) else 0.0
+
+
 @dataclass
 class Album:
     look: Look
@@ -85,7 +91,8 @@ class Album:
         """Each plane forgets its arrays after use, so that a long film fits in memory."""
         look, shots = self._look([run]), []
         for plane in self.planes(run, run.frames):
-            shots.append(self._shot(name, run, plane))
+            datum = ambient_pressure(plane) if "reduced_pressure" in look.fields else 0.0
+            shots.append(self._shot(name, run, plane)._replace(datum=datum))
             plane.forget()
         shots = alike(shots)
         scales = find_scales(shots, look)

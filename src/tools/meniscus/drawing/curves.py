@@ -12,15 +12,23 @@ from .labels import in_words
 from .style import CHART, add_legend, chart_grid, literal, scale_axis
 
 DASHES = ("-", "--", ":", "-.")
-OFTEN_HELD = ("volume", "circularity", "sphericity")
+ROUNDNESS = ("circularity", "sphericity")
+OFTEN_HELD = ("volume", *ROUNDNESS)
 MARKERS = "os^Dv"
 MOST_NAMED_BODIES = 10  # as many as there are colours
 
 
+def shape_columns(runs: Mapping[str, Table]) -> Sequence[str]:
+    """A roundness well above 1 is that of a body on a wall, and tells nothing of its shape."""
+    on_a_wall = any(np.any(table[name] > 1.05) for table in runs.values()
+                    for name in ROUNDNESS if name in table)
+    return ["interface_area"] if on_a_wall else ROUNDNESS
+
+
 def usual_columns(runs: Mapping[str, Table], references: Mapping[str, Table]) -> list[str]:
     axis = main_axis(next(iter(runs.values())))
-    usual = [f"centroid_{axis}", f"velocity_{axis}", "circularity", "sphericity", "volume",
-             "max_speed", "inner_iterations"]
+    usual = [f"centroid_{axis}", f"velocity_{axis}", *shape_columns(runs), "volume", "max_speed",
+             "inner_iterations"]
     usual += [name for table in references.values() for name in table if name != "t"]
     return [name for name in dict.fromkeys(usual)
             if any(name in table and np.isfinite(table[name]).any() for table in runs.values())]

@@ -34,6 +34,7 @@ class Shot(NamedTuple):
     plane: Plane
     view: Array
     observer: Sequence[float] = (0, 0, 0)
+    datum: float = 0  # the reduced pressure that is drawn as zero
 
 
 class Scale(NamedTuple):
@@ -55,7 +56,7 @@ def values_of(shot: Shot, name: str) -> Array:
         return shot.plane.field(name) - shot.observer["uvw".index(name)]
     if name == "speed":
         return np.asarray(np.sqrt(sum(values_of(shot, part)**2 for part in "uvw")))
-    return shot.plane.field(name)
+    return shot.plane.field(name) - (shot.datum if name == "reduced_pressure" else 0)
 
 
 def extremes(shot: Shot, name: str) -> list[Array]:

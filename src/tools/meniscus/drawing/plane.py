@@ -27,12 +27,25 @@ def fullest_layer(frame: Frame, normal: int) -> int:
     return int(fullest[len(fullest) // 2])
 
 
+def vertical_axis(frame: Frame) -> int | None:
+    """That of gravity, if there is any and the run has told it."""
+    try:
+        return frame.weight.axis if frame.weight else None
+    except Error:
+        return None
+
+
+def usual_normal(frame: Frame) -> int:
+    """The level axis with the fewest cells, so that the picture shows what rises and falls."""
+    level = [axis for axis in (1, 2, 0) if axis != vertical_axis(frame)]
+    return min(level, key=lambda axis: len(frame.centres[axis]))
+
+
 def settle(frame: Frame, cut: Cut) -> Cut:
     """Fills in what the user left open, so that other frames can be cut alike."""
     if frame.grid.dimension == 2:
         return cut
-    cells = [len(centres) for centres in frame.centres]
-    normal = min((1, 2, 0), key=cells.__getitem__) if cut.normal is None else cut.normal
+    normal = usual_normal(frame) if cut.normal is None else cut.normal
     if cut.place is None:
         return Cut(normal, float(frame.centres[normal][fullest_layer(frame, normal)]))
     low, high = frame.grid.box[normal]

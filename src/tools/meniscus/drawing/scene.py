@@ -15,6 +15,7 @@ from ..errors import Error
 from ..frame import Frame
 from ..grid import AXES, Array
 from ..surfaces import Mesh, clip_surface, empty_mesh, normals, revolve, tidy, zero_surface
+from .plane import vertical_axis
 from .style import DPI, SOLID, literal, scale_axis
 from .view import Zoom, choose_view, union
 
@@ -110,10 +111,8 @@ def upward_axis(frame: Frame) -> int:
     """That of symmetry or of gravity, or else z."""
     if frame.grid.axisymmetric:
         return 1
-    try:
-        return frame.weight.axis if frame.weight else 2
-    except Error:
-        return 2
+    vertical = vertical_axis(frame)
+    return 2 if vertical is None else vertical
 
 
 def paint_scene(axes: Any, scene: Scene, up: int, camera: Sequence[float] = CAMERA) -> None:
