@@ -1,12 +1,10 @@
 """The manual agrees with the product."""
 import re
 
-import pytest
+import reader
 from harness import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-TUTORIAL = (ROOT / "docs" / "tutorial.md").read_text()
-CHANGES = re.findall(r"^\| ([^|]+) \| `(-[^`]+)` \|$", TUTORIAL, re.MULTILINE)
 
 
 def anchors(page):
@@ -26,10 +24,25 @@ def test_the_gallery_lists_every_case():
     assert {case.stem for case in (ROOT / "options").iterdir()} <= set(listed)
 
 
-@pytest.mark.parametrize("change", ["", *(change for _, change in CHANGES)],
-                         ids=["as written", *(purpose for purpose, _ in CHANGES)])
-def test_the_case_of_the_tutorial_runs(solve, tmp_path, change):
-    case = tmp_path / "bubble.opts"
-    case.write_text(TUTORIAL.split("```")[1] + change)
-    coarse = "-cells 16,32,16" if "-axisymmetric false" in change else ""
-    assert solve(case, "-max_steps 2", coarse).history["volume"][-1] > 0
+def write_drops(path):
+    """Drops of 10,000 square microns that pass 450 microns every 40 ms, and a crumb beyond."""
+    rows = [f"{0.04 * body + t},{body},1e-8,{x}\n"
+            for body in (1, 2) for t, x in ((0, 4e-4), (0.01, 5e-4))]
+    path.write_text("".join(["t,body,volume,centroid_x\n", *rows, "0.1,3,1e-11,6.9e-4\n"]))
+
+
+def test_the_readme_and_the_tutorials_can_be_followed(tmp_path):
+    """Every run takes one step. tests/verify/manual.py runs them whole."""
+    user, printed = reader.Reader(tmp_path, "-max_steps 1", "--dpi 30"), {}
+    for page in reader.PAGES:
+        for step, process in user.follow(page):
+            assert not process.stderr, step.command
+            printed[step.command] = process.stdout
+            if step.command.startswith("meniscus-plot output/drops"):
+                write_drops(tmp_path / "output" / "drops" / "bodies.csv")
+    assert printed["python3 sizes.py"].splitlines() == [
+        "at 45.0 ms, a drop of 10000 square microns", "at 85.0 ms, a drop of 10000 square microns",
+        "25.0 drops a second"]
+    for name in ("hysing-1/fields.png", "bubble/fields.png", "bubble-study/convergence.csv",
+                 "square/summary.json", "drops/bodies.png"):
+        assert (tmp_path / "output" / name).exists()
