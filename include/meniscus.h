@@ -3,7 +3,8 @@
 // Every call is collective on the simulation's communicator unless it says otherwise. These errors
 // are raised on all ranks together, and the simulation can still be destroyed after them:
 //   PETSC_ERR_USER_INPUT      the case, the output folder or the checkpoint was refused
-//   PETSC_ERR_NOT_CONVERGED   a step failed, also when retried; the last good state was saved
+//   PETSC_ERR_NOT_CONVERGED   a step failed, also when retried, or the interface is leaving -core;
+//                             the last good state was saved
 //   PETSC_ERR_FILE_WRITE      results could not be written
 #ifndef MENISCUS_H
 #define MENISCUS_H
@@ -12,7 +13,7 @@
 #include <petscksp.h>
 
 #define MENISCUS_VERSION_MAJOR 0
-#define MENISCUS_VERSION_MINOR 2
+#define MENISCUS_VERSION_MINOR 3
 #define MENISCUS_VERSION_PATCH 0
 
 #ifdef __cplusplus

@@ -91,7 +91,7 @@ PetscErrorCode FlowSolveSteady(Flow *flow, SolveReport *report);
 PetscErrorCode FlowFindEscape(const Flow *flow, PetscInt *side);
 PetscErrorCode FlowDoubtFollowing(const Flow *flow, Line doubts[2]);
 
-// Whether the last of those failed because a formula gave a value that cannot be used.
+// Whether the last step or steady solve failed because a formula gave a value that cannot be used.
 PetscBool FlowBlamesFormula(const Flow *flow);
 
 PetscErrorCode FlowMeasure(Flow *flow, Measures *measures);

@@ -162,6 +162,14 @@ def long_rise(report, arguments):
         report.at_least("fused, times faster", peer / results["fused"].seconds, 3)
 
 
+def open_3d(report, arguments):
+    result = solve("bubble-3d-open", ranks=2)
+    report.table("A 3D bubble in a box of 16 diameters, on two ranks.",
+                 ["steps", "diameters risen", "seconds"],
+                 [[result.summary["steps"], result.history["centroid_z"][-1], result.seconds]])
+    report.at_most("minutes", result.seconds / 60, 20)
+
+
 def kernels(report, arguments):
     lines = launch([BUILD / "tests/bench/kernels"], timeout=None).stdout
     rows = re.findall(r"(\dD) +(\w+) +([\d.]+) GB/s +(\d+)%", lines)
@@ -217,8 +225,8 @@ def memory(report, arguments):
                  ["cells", "fused", "multigrid"], rows)
 
 
-BENCHMARKS = {f.__name__: f for f in (accuracy, bubbles, long_rise, creeping, stiffness, junction,
-                                      pack, kernels, size, ranks, memory)}
+BENCHMARKS = {f.__name__: f for f in (accuracy, bubbles, long_rise, open_3d, creeping, stiffness,
+                                      junction, pack, kernels, size, ranks, memory)}
 
 
 def main():

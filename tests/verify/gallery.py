@@ -17,13 +17,15 @@ from meniscus.drawing.view import choose_view, union, view_of
 
 ACROSS, PANEL, GAP, ABOVE, BELOW, KEY = 5, 2.1, 0.4, 0.3, 0.5, 0.55  # inches, but the first
 LONGEST = 2.5  # a box's length over its width, beyond which it is a strip
+TOO_LONG = {"bubble-3d-open"}  # to run here; a benchmark times it
 TANGLED = 8  # outlines that are together this many times as long as the view are not legible
 
 
 def moving_cases():
     """A case that is steady or has an exact solution is there to be measured, not looked at."""
     return [path.stem for path in sorted((ROOT / "options").glob("*.opts"))
-            if not re.search(r"^-(steady|frozen_interface|\w*exact_\w+)\b", path.read_text(), re.M)]
+            if path.stem not in TOO_LONG and not re.search(
+                r"^-(steady|frozen_interface|\w*exact_\w+)\b", path.read_text(), re.M)]
 
 
 def symmetries(run):

@@ -6,8 +6,12 @@ from pathlib import Path
 
 import numpy as np
 from harness import Result, command_line, read_csv, run
-from matplotlib.figure import Figure
 from report import Report
+
+from meniscus.drawing.style import add_legend, chart_grid, save
+
+NORMS = {"velocity_max": "largest error of the velocity", "pressure_l2": "L² error of the pressure",
+         "interface_max": "largest error of the interface"}
 
 
 def cells(*counts):
@@ -72,17 +76,17 @@ class Lab(Report):
         return read_csv(self.references / f"{name}.csv") if self.references else None
 
     def plot(self, name, panels):
-        """`panels` maps a title to curves, and a curve's name to cell counts and errors."""
-        figure = Figure(figsize=(3.6 * len(panels), 3.4), layout="constrained")
-        for axes, (title, curves) in zip(figure.subplots(1, len(panels)), panels.items()):
+        """`panels` maps a norm to curves, and a curve's name to cell counts and errors."""
+        figure, charts = chart_grid(len(panels))
+        for axes, (norm, curves) in zip(charts, panels.items()):
             for curve, (counts, errors) in curves.items():
                 axes.loglog(counts, errors, "o-", label=curve)
             counts = np.array(sorted({n for grids, _ in curves.values() for n in grids}))
             start = 0.5 * min(errors[0] * (grids[0] / counts[0])**2
                               for grids, errors in curves.values())
             axes.loglog(counts, start * (counts[0] / counts)**2, "k:", label="second order")
-            axes.set(title=title, xlabel="cells along x")
+            axes.set(ylabel=NORMS.get(norm, norm), xlabel="cells along x")
             axes.set_xticks(counts, counts)
             axes.set_xticks([], minor=True)
-            axes.legend(fontsize="small", frameon=False)
-        figure.savefig(self.runner.output / f"{name}.png", dpi=90)
+        add_legend(figure)
+        save(figure, self.runner.output / f"{name}.png", dpi=100)

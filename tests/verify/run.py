@@ -13,6 +13,7 @@ import energy
 import exact
 import faults
 import gallery
+import manual
 import open_water
 import paper
 import setups
@@ -24,7 +25,7 @@ from report import conclude
 
 STUDIES = {study.__name__: study
            for group in (paper, exact, bubbles, setups, walls, open_water, energy, faults, shapes,
-                         gallery)
+                         manual, gallery)
            for study in group.STUDIES}
 
 
