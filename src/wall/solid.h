@@ -34,7 +34,8 @@ typedef struct {
 } Solid;
 
 // `wide` is the grid with padding for a distance of more than SOLID_DEPTH cells.
-PetscErrorCode SolidCreate(const Case *problem, const Grid *grid, const Grid *wide, Solid **solid);
+PetscErrorCode SolidCreate(const Case *problem, const Grid *grid, const Grid *wide,
+                           Solid **created);
 PetscErrorCode SolidDestroy(Solid **solid);
 
 // The distance at a face of component c, whose sign agrees with `open`.
