@@ -1,6 +1,7 @@
 #include "levelset/padding.h"
 #include "grid/arithmetic.h"
 #include "grid/boundary.h"
+#include "surface/surface.h"
 
 // As the distance to a sphere runs on, for which F = phi + k phi^2 / 2 is a parabola with the
 // second difference k h^2. Beyond the reach of the stencils it runs straight.
@@ -40,6 +41,18 @@ static void Tilt(const Column *column, PetscReal rise) {
     f[g * column->outward] = f[(1 - g) * column->outward] + (PetscReal)(2 * g - 1) * rise;
 }
 
+// The entering fluid knows nothing of the interface in the box, which may be the nearer.
+static void Enter(const Grid *grid, const Case *problem, const SideFace *face, PetscReal t,
+                  const Column *column) {
+  PetscReal *f = column->last;
+  EnteringDistances(grid, problem, face, t, column->ghosts, f + column->outward, column->outward);
+  for (PetscInt g = 1; g <= column->ghosts; g++) {
+    PetscReal *ghost = f + g * column->outward;
+    const PetscReal most = fabs(f[0]) + (PetscReal)g * grid->h[face->axis];
+    if (SideOf(*ghost) == SideOf(f[0])) *ghost = PetscClipInterval(*ghost, -most, most);
+  }
+}
+
 static void FillSide(const Grid *grid, const Case *problem, PetscInt axis, PetscInt end,
                      PetscReal t, PetscReal *phi) {
   const Boundary *boundary = &problem->boundary[axis][end];
@@ -52,9 +65,7 @@ static void FillSide(const Grid *grid, const Case *problem, PetscInt axis, Petsc
     const SideFace face = {axis, end, {at[0], at[1], at[2]}};
     const PetscInt direction = FlowThroughSide(grid, problem, &face, t);
     column.last = phi + GridOffset(grid, at);
-    if (direction < 0)
-      EnteringDistances(grid, problem, &face, t, column.ghosts, column.last + column.outward,
-                        column.outward);
+    if (direction < 0) Enter(grid, problem, &face, t, &column);
     else if (direction > 0) ColumnRunStraight(&column);
     else if (!MeetsSquarely(boundary)) RunOn(&column, grid->h[axis]);
     else if (rise != 0) Tilt(&column, rise);

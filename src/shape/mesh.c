@@ -5,8 +5,10 @@
 #include <stdlib.h>
 
 // From the middle of a sphere every facet is nearly the nearest. So beyond this share of the mesh's
-// size, a facet that could improve the distance by only the tolerance is passed over.
+// size, a facet that could improve the distance by only the tolerance is passed over, unless there
+// are so few that trying them costs nothing.
 static const double ExactReach = 0.1, Tolerance = 1e-4;
+enum { FEW_FACETS = 256 };
 
 // A ball of space, and the winding number in it.
 typedef struct {
@@ -42,7 +44,8 @@ static void Try(Search *search, int facet) {
   const double loser = PetscMax(squared, search->squared);
   search->others = PetscMin(search->others, loser);
   if (squared >= search->squared) return;
-  const PetscBool far = squared > PetscSqr(search->mesh->exact_reach);
+  const PetscBool far =
+      squared > PetscSqr(search->mesh->exact_reach) && search->mesh->root.count > FEW_FACETS;
   search->nearest = facet;
   search->squared = squared;
   search->cutoff = squared * (far ? 1 - 2 * Tolerance : 1 + 1e-6); // for the rounding of the axes

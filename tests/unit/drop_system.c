@@ -53,6 +53,7 @@ static void CreateGrid(DropSystem *drop) {
     problem.cells[d] = PetscMax(spec->cells[d], 1);
     problem.axis[d] = (Axis){.count = problem.cells[d], .end = problem.cells[d]};
     problem.upper[d] = d < problem.dim ? h * spec->cells[d] * (d == 1 ? spec->aspect : 1) : 1;
+    problem.core[d][1] = problem.upper[d];
     for (PetscInt s = 0; s < 2 && d < problem.dim; s++)
       problem.boundary[d][s].type = strchr(initials, spec->sides[2 * d + s]) - initials;
   }
