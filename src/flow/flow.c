@@ -126,6 +126,6 @@ PetscErrorCode FlowFindEscape(const Flow *flow, PetscInt *side) {
   return FindEscape(&flow->jump, side);
 }
 
-PetscErrorCode FlowDoubtFollowing(const Flow *flow, Line doubts[2]) {
-  return DoubtFollowing(&flow->jump, &flow->state, doubts);
+PetscErrorCode FlowDoubtFollowing(const Flow *flow, const PetscReal drift[3], Line doubts[2]) {
+  return DoubtFollowing(&flow->jump, &flow->state, drift, doubts);
 }

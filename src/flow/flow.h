@@ -89,7 +89,7 @@ PetscErrorCode FlowSolveSteady(Flow *flow, SolveReport *report);
 
 // See FindEscape and DoubtFollowing.
 PetscErrorCode FlowFindEscape(const Flow *flow, PetscInt *side);
-PetscErrorCode FlowDoubtFollowing(const Flow *flow, Line doubts[2]);
+PetscErrorCode FlowDoubtFollowing(const Flow *flow, const PetscReal drift[3], Line doubts[2]);
 
 // Whether the last step or steady solve failed because a formula gave a value that cannot be used.
 PetscBool FlowBlamesFormula(const Flow *flow);

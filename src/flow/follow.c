@@ -121,13 +121,14 @@ static PetscErrorCode DoubtShutFaces(const Jump *jump, const Following *followin
 }
 
 // Where the fits fade, a face between the fluids errs by a share of the heavy one's momentum. That
-// rivals the drag of a gas, which decides the speed of a drop that is followed for long.
-static PetscErrorCode DoubtDrag(const Jump *jump, const State *state, Line *doubt) {
+// rivals the drag of a gas, which decides the speed of a drop that has drifted far through it.
+static PetscErrorCode DoubtDrag(const Jump *jump, const State *state, const PetscReal drift[3],
+                                Line *doubt) {
   const Grid *grid = jump->level_set->grid;
   const Fluid *fluid = jump->level_set->problem->fluid;
-  const PetscReal *shift = state->following.shift;
   const CutList *cuts = &jump->cuts;
   PetscReal sums[2] = {0, 0}, volume = 0, area = 0;
+  int reached;
 
   PetscFunctionBeginUser;
   for (PetscInt b = 0; b < state->bodies.insides; b++) {
@@ -135,26 +136,28 @@ static PetscErrorCode DoubtDrag(const Jump *jump, const State *state, Line *doub
     area += state->bodies.list.item[b].area;
   }
   const PetscReal diameter = 2 * (PetscReal)(grid->dim + grid->axisymmetric) * volume / area;
-  if (fluid[INSIDE].density < 100 * fluid[OUTSIDE].density ||
-      !(sqrt(Dot(shift, shift)) > 5 * diameter))
+  if (fluid[INSIDE].density < 100 * fluid[OUTSIDE].density || jump->level_set->problem->solid ||
+      !(sqrt(Dot(drift, drift)) > 5 * diameter))
     PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FindSidesReached(jump, &reached));
+  if (reached >> grid->axisymmetric) PetscFunctionReturn(PETSC_SUCCESS); // a pool, film or jet
   for (const Cut *cut = cuts->item + cuts->first[CENTRE]; cut < cuts->item + cuts->count; cut++) {
     sums[0] += cut->row[ROW_FACE] >= 0;
     sums[1] += cut->row[ROW_FACE] >= 0 ? cut->resolution : 0;
   }
   PetscCall(GridReduce(grid, MPI_SUM, 2, sums));
-  if (sums[1] < 0.95 * sums[0])
-    LineAppend(doubt, "the viscous layer within the drop is unresolved, so the drag of the far "
-                      "lighter fluid around it may be off by half or more; use more -cells");
+  if (sums[1] < 0.8 * sums[0])
+    LineAppend(doubt, "the viscous layer within the drop or around it is unresolved, so the drag "
+                      "of the far lighter fluid may be off by half or more; use more -cells");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode DoubtFollowing(const Jump *jump, const State *state, Line doubts[2]) {
+PetscErrorCode DoubtFollowing(const Jump *jump, const State *state, const PetscReal drift[3],
+                              Line doubts[2]) {
   PetscFunctionBeginUser;
   doubts[0] = doubts[1] = (Line){""};
-  if (!CaseFollows(jump->level_set->problem) || state->following.has_anchor == 0)
-    PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(DoubtShutFaces(jump, &state->following, &doubts[0]));
-  PetscCall(DoubtDrag(jump, state, &doubts[1]));
+  if (CaseFollows(jump->level_set->problem) && state->following.has_anchor != 0)
+    PetscCall(DoubtShutFaces(jump, &state->following, &doubts[0]));
+  PetscCall(DoubtDrag(jump, state, drift, &doubts[1]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

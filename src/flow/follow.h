@@ -17,6 +17,8 @@ void FollowFor(const Grid *grid, const State *state, PetscReal dt);
 // its cell centres; or -1.
 PetscErrorCode FindEscape(const Jump *jump, PetscInt *side);
 
-// Collective. Reasons to doubt a followed run, or empty lines: a shut face that no longer stands
-// for fluid at rest far away, and a drag that the grid cannot give.
-PetscErrorCode DoubtFollowing(const Jump *jump, const State *state, Line doubts[2]);
+// Collective. Reasons to doubt a run, or empty lines: a moving, shut face that no longer stands for
+// fluid at rest far away, and, on any grid, a drag that it cannot give. `drift` is how far the
+// inside fluid has gone through the other.
+PetscErrorCode DoubtFollowing(const Jump *jump, const State *state, const PetscReal drift[3],
+                              Line doubts[2]);

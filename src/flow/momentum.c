@@ -1,5 +1,7 @@
 #include "flow/momentum.h"
+#include "grid/boundary.h"
 #include "jump/heavy.h"
+#include "jump/mixture.h"
 
 // What the characteristics of one step are traced through.
 typedef struct {
@@ -136,25 +138,22 @@ static void TraceComponent(const Tracer *tracer, PetscInt c, PetscReal *departed
     }
 }
 
-// Where the viscous layer is not resolved, a face between the fluids takes the other fluid's
-// momentum with its mass.
+// A face between the fluids takes the other fluid's momentum with its mass.
 static void ShareMomentum(const Jump *jump, const Tracer *tracer, PetscReal *const departed[3]) {
   const LevelSet *level_set = jump->level_set;
   const CutList *cuts = &jump->cuts;
   for (PetscInt n = cuts->first[CENTRE]; n < cuts->count; n++) {
     const Cut *cut = &cuts->item[n];
-    if (cut->resolution == 1 || cut->row[ROW_FACE] < 0) continue;
+    if (cut->row[ROW_FACE] < 0) continue;
     const CutFace face = FaceOfCut(level_set, cut);
     const PetscInt c = cut->axis;
     const Side other = OtherSide(face.side);
-    const PetscReal mass = face.other_share * level_set->problem->fluid[other].density /
-                           jump->coefficients.density[c][face.node];
     PetscInt at[3];
     PetscReal s[3], *own = departed[c] + face.node;
     GridIndices(level_set->grid, face.node, at);
     Departure(tracer, c, at, face.node, s);
     DepartWithin(tracer, other, c, face.node, s);
-    *own += (1 - cut->resolution) * mass * (OldVelocityOf(tracer, other, c, s) - *own);
+    *own += OtherMass(jump, cut) * (OldVelocityOf(tracer, other, c, s) - *own);
   }
 }
 
@@ -183,5 +182,20 @@ PetscErrorCode TraceMomentum(const Jump *jump, const State *state, const Step *s
   if (level_set->problem->order == 2) ShareMomentum(jump, &tracer, departed);
   PetscCall(FieldsReturn(grid, grid->dim, tracer.cells_moved));
   for (PetscInt c = 0; c < grid->dim; c++) WeighByDensity(jump, step, c, departed[c], b[c]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// a = (u + m delta - u_d) / dt
+PetscErrorCode ShareAcceleration(const Jump *jump, const Step *step, State *state) {
+  const Grid *grid = jump->level_set->grid;
+  const CutList *cuts = &jump->cuts;
+
+  PetscFunctionBeginUser;
+  if (jump->level_set->problem->order == 1) PetscFunctionReturn(PETSC_SUCCESS);
+  for (const Cut *cut = cuts->item + cuts->first[CENTRE]; cut < cuts->item + cuts->count; cut++)
+    if (cut->row[ROW_FACE] >= 0)
+      state->acceleration[cut->axis][FaceOfCut(jump->level_set, cut).node] +=
+          OtherMass(jump, cut) * cut->other_less_own / step->dt;
+  for (PetscInt c = 0; c < grid->dim; c++) PetscCall(FillMirrored(grid, c, state->acceleration[c]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

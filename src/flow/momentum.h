@@ -18,3 +18,7 @@ static inline PetscReal StepInertia(const Step *step) {
 PetscErrorCode TraceMomentum(const Jump *jump, const State *state, const Step *step,
                              const PetscReal *old_phi, PetscReal *const guess[3],
                              PetscReal *const departed[3], PetscReal *const b[3]);
+
+// Once the step's velocity has been continued, makes the acceleration of each face between the
+// fluids that of its whole mass.
+PetscErrorCode ShareAcceleration(const Jump *jump, const Step *step, State *state);

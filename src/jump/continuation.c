@@ -1,6 +1,7 @@
 #include "jump/continuation.h"
 #include "grid/boundary.h"
 #include "jump/heavy.h"
+#include "jump/mixture.h"
 
 #define SPREAD_RADIUS 3.55 // cells: past every node that cubic interpolation near a cut reads
 
@@ -25,33 +26,63 @@ static void TangentialKink(const Jump *jump, const Fit *fit, PetscInt c,
   }
 }
 
+// How much more the heavy fluid's momentum matters than the light one's, from 0 to 1.
+static PetscReal Contrast(const Case *problem) {
+  const Side heavy = HeavySide(problem);
+  return PetscSqr(1 - problem->fluid[OtherSide(heavy)].density / problem->fluid[heavy].density);
+}
+
+// At a soft node, u - phi L holds the fit's misfit as well as Q. That of a gas's steep layer dwarfs
+// the flow in a liquid, and must not pass for its velocity. Returns the share to take out, which
+// grows as Q comes to rest on the stiff nodes alone.
+static PetscReal MisfitShare(const Jump *jump, const Fit *fit) {
+  const Case *problem = jump->level_set->problem;
+  return HeavySide(problem) == jump->fits.stiff ? Contrast(problem) * (1 - fit->side_weight[1]) : 0;
+}
+
+// Adds a fit's weight, and its part of the soft less the stiff velocity, to the nodes around it.
+static void SpreadFit(const Jump *jump, const Fit *fit, const FitStencil *stencil, PetscInt c,
+                      const PetscReal *u, PetscReal *restrict kink, PetscReal *restrict weight) {
+  const PetscReal *phi = jump->level_set->face[c], *q = fit->coefficient[c];
+  const PetscReal misfit_share = fit->resolution > 0 ? MisfitShare(jump, fit) : 0;
+  PetscReal l[MOST_LINEAR];
+  TangentialKink(jump, fit, c, l);
+  for (PetscInt n = 0; n < stencil->count; n++) {
+    const PetscReal *x = stencil->node[n].basis, share = PetscSqr(stencil->node[n].weight);
+    const PetscInt node = fit->node + stencil->node[n].offset;
+    PetscReal excess = phi[node] * (l[0] + l[1] * x[1] + l[2] * x[2] + l[3] * x[3]);
+    if (misfit_share > 0 && SideOf(phi[node]) != jump->fits.stiff) {
+      PetscReal misfit = u[node] - excess;
+      for (PetscInt k = 0; k < jump->fits.shared; k++) misfit -= q[k] * x[k];
+      excess += misfit_share * misfit;
+    }
+    weight[node] += share;
+    kink[node] += share * fit->resolution * excess;
+  }
+}
+
 // The weighted means, over the fits near each node, of resolution times (soft - stiff velocity)
 // and, unless it is null, of 1 - the layer's resolution.
-static PetscErrorCode Spread(const Jump *jump, PetscInt c, PetscReal *restrict kink,
-                             PetscReal *restrict unresolved, PetscReal *restrict weight) {
+static PetscErrorCode Spread(const Jump *jump, PetscInt c, const PetscReal *u,
+                             PetscReal *restrict kink, PetscReal *restrict unresolved,
+                             PetscReal *restrict weight) {
   const Grid *grid = jump->level_set->grid;
-  const PetscReal *restrict phi = jump->level_set->face[c];
   PetscReal *const sums[3] = {kink, weight, unresolved};
   FitStencil stencil;
 
   PetscFunctionBeginUser;
-  FitStencilBuild(grid, c, SPREAD_RADIUS, MOST_LINEAR, &stencil);
+  FitStencilBuild(grid, c, SPREAD_RADIUS, jump->fits.shared, &stencil);
   for (PetscInt s = 0; s < 3 && sums[s]; s++) PetscCall(PetscArrayzero(sums[s], grid->size));
   for (PetscInt f = 0; f < jump->fits.list.count; f++) {
     const Fit *fit = &jump->fits.list.item[f];
-    PetscReal l[MOST_LINEAR];
     if (!fit->central) continue;
-    TangentialKink(jump, fit, c, l);
-    for (PetscInt n = 0; n < stencil.count; n++) {
-      const PetscReal *x = stencil.node[n].basis, share = PetscSqr(stencil.node[n].weight);
-      const PetscInt node = fit->node + stencil.node[n].offset;
-      weight[node] += share;
-      kink[node] += share * fit->resolution * (l[0] + l[1] * x[1] + l[2] * x[2] + l[3] * x[3]);
-      if (unresolved) unresolved[node] += share * (1 - fit->layer_resolution);
-    }
+    SpreadFit(jump, fit, &stencil, c, u, kink, weight);
+    for (PetscInt n = 0; n < stencil.count && unresolved; n++)
+      unresolved[fit->node + stencil.node[n].offset] +=
+          PetscSqr(stencil.node[n].weight) * (1 - fit->layer_resolution);
   }
   for (PetscInt s = 0; s < 3 && sums[s]; s++) PetscCall(HaloCombine(grid->halo, MPIU_SUM, sums[s]));
-  for (PetscInt n = 0; n < grid->size; n++) kink[n] *= phi[n] / (weight[n] + 1e-300);
+  for (PetscInt n = 0; n < grid->size; n++) kink[n] /= weight[n] + 1e-300;
   for (PetscInt n = 0; n < grid->size && unresolved; n++) unresolved[n] /= weight[n] + 1e-300;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -59,15 +90,16 @@ static PetscErrorCode Spread(const Jump *jump, PetscInt c, PetscReal *restrict k
 // It counts for more the more the densities differ.
 static PetscErrorCode ContinueHeavyFluid(const LevelSet *level_set, PetscInt c, const PetscReal *u,
                                          const PetscReal *unresolved, Continuation *continuation) {
-  const Fluid *fluid = level_set->problem->fluid;
   const Side heavy = HeavySide(level_set->problem);
-  const PetscReal contrast = PetscSqr(1 - fluid[OtherSide(heavy)].density / fluid[heavy].density);
+  const PetscReal contrast = Contrast(level_set->problem);
   IntList faces = {0};
   PetscReal *extended;
 
   PetscFunctionBeginUser;
   PetscCall(FieldsTake(level_set->grid, 1, &extended));
-  PetscCall(ExtendHeavy(level_set, c, u, extended, &faces));
+  for (PetscInt n = 0; n < level_set->grid->size; n++)
+    extended[n] = u[n] + continuation->side[heavy][c][n];
+  PetscCall(ExtendHeavy(level_set, c, extended, &faces));
   for (PetscInt l = 0; l < faces.count; l++) {
     const PetscInt n = faces.item[l];
     continuation->side[heavy][c][n] += contrast * unresolved[n] * (extended[n] - u[n]);
@@ -96,6 +128,32 @@ static void ContinueByKink(const Jump *jump, PetscInt c, const PetscReal *restri
   }
 }
 
+// The carrier weighs each fluid by its viscosity. It heeds a face's own delta only as far as
+// inertia outweighs viscosity there: a long, viscous step lags the kink, and needs it smooth.
+static PetscReal CarriedShare(const Jump *jump, const Cut *cut) {
+  const Fluid *fluid = jump->level_set->problem->fluid;
+  const CutFace face = FaceOfCut(jump->level_set, cut);
+  const PetscReal viscous = fluid[INSIDE].viscosity + fluid[OUTSIDE].viscosity;
+  const PetscReal inertial = jump->coefficients.inertia *
+                             jump->coefficients.density[cut->axis][face.node] *
+                             PetscSqr(jump->level_set->grid->h[cut->axis]);
+  return fluid[OtherSide(face.side)].viscosity / viscous * inertial / (inertial + viscous);
+}
+
+// On a face between the fluids, the other one has the velocity that the solve gave it.
+static void ContinueAtCuts(Jump *jump, PetscInt c, Continuation *continuation) {
+  CutList *cuts = &jump->cuts;
+  for (Cut *cut = cuts->item + cuts->first[CENTRE]; cut < cuts->item + cuts->count; cut++) {
+    if (cut->axis != c || cut->row[ROW_FACE] < 0) continue;
+    const CutFace face = FaceOfCut(jump->level_set, cut);
+    const LocalFlow flow = FitsAt(jump->level_set->grid, &jump->fits, cut);
+    PetscReal *other = continuation->side[OtherSide(face.side)][c] + face.node;
+    cut->other_less_own = OtherLessOwn(jump, cut, &flow);
+    continuation->carrier[c][face.node] += CarriedShare(jump, cut) * (cut->other_less_own - *other);
+    *other = cut->other_less_own;
+  }
+}
+
 static PetscErrorCode ContinueByFits(Jump *jump, PetscReal *const u[3],
                                      Continuation *continuation) {
   const LevelSet *level_set = jump->level_set;
@@ -111,8 +169,9 @@ static PetscErrorCode ContinueByFits(Jump *jump, PetscReal *const u[3],
   PetscCall(GridReduce(level_set->grid, MPI_MIN, 1, &least));
   const PetscBool flatten = least < 1 && fluid[INSIDE].density != fluid[OUTSIDE].density;
   for (PetscInt c = 0; c < level_set->grid->dim; c++) {
-    PetscCall(Spread(jump, c, sum[KINK], flatten ? sum[UNRESOLVED] : NULL, sum[WEIGHT]));
+    PetscCall(Spread(jump, c, u[c], sum[KINK], flatten ? sum[UNRESOLVED] : NULL, sum[WEIGHT]));
     ContinueByKink(jump, c, sum[KINK], continuation);
+    ContinueAtCuts(jump, c, continuation);
     if (flatten) PetscCall(ContinueHeavyFluid(level_set, c, u[c], sum[UNRESOLVED], continuation));
   }
   PetscCall(FieldsReturn(level_set->grid, SUMS, sum));

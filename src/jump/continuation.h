@@ -10,7 +10,7 @@ typedef struct {
 } Continuation;
 
 // At order 1 the carrier is the extension, and the fluids are not continued. At order 2 the fitted
-// kink continues them, and the stiff one carries. Where the flow is not resolved, the heavy fluid
-// is extrapolated instead, so that the light one neither moves the interface nor lends the heavy
-// one its momentum.
+// kink continues them, and the stiff one carries; if it is also heavy, its own fit continues it.
+// Where the flow is not resolved, the heavy fluid is extrapolated instead, so that the light one
+// neither moves the interface nor lends the heavy one its momentum.
 PetscErrorCode Continue(Jump *jump, PetscReal *const u[3], Continuation *continuation);

@@ -1,5 +1,6 @@
 // The correction C: what the ghost-fluid stencil leaves out at each cut. The terms with second
 // derivatives or the fitted kink are the second-order ones, and fade with the cut's resolution.
+#include "jump/mixture.h"
 #include "jump/pooling.h"
 #include "jump/stress.h"
 
@@ -65,17 +66,13 @@ static PetscReal CorrectViscousFlux(const Site *site, PetscReal *values) {
 }
 
 // A cell's divergence takes, at a face in the other fluid, its own fluid's velocity continued
-// there. At the distance x from the cut the two differ by k x + (H_b - H_a) x^2 / 2, with k = s_b
-// [du/dx].
+// there.
 static PetscReal CorrectDivergence(const Site *site) {
   const Cut *cut = site->cut;
-  const PetscInt d = cut->axis, end = SideOf(site->jump->level_set->phi[cut->node]) == cut->side;
+  const PetscInt end = SideOf(site->jump->level_set->phi[cut->node]) == cut->side;
   const PetscReal x = ((PetscReal)end - cut->theta) * site->h;
-  const PetscReal soft_less_stiff =
-      x * (site->flow.kink[d][d] + 0.5 * x * site->flow.second_kink[d][d]);
-  const PetscReal b_less_a = (1 - 2 * IfSoft(site, cut->side)) * soft_less_stiff;
-  return -cut->resolution * b_less_a / site->h * MetricAt(site, (PetscReal)end) /
-         MetricAt(site, 0.5);
+  const PetscReal b_less_a = (1 - 2 * IfSoft(site, cut->side)) * SoftLessStiff(cut, &site->flow, x);
+  return -b_less_a / site->h * MetricAt(site, (PetscReal)end) / MetricAt(site, 0.5);
 }
 
 // Component c of mu Laplacian(u), in one fluid.
@@ -101,6 +98,19 @@ static PetscReal CorrectPressureGradient(const Site *site, PetscBool with_source
   return value + cut->resolution * face.other_share *
                      (ViscousForce(site, cut->axis, OtherSide(face.side)) -
                       ViscousForce(site, cut->axis, face.side));
+}
+
+// A holds the inertia of rho^ u, which leaves that of rho^ m delta. It is no pressure, so it is not
+// pooled.
+static void CorrectInertia(const Jump *jump, PetscReal *values) {
+  const CutList *cuts = &jump->cuts;
+  for (const Cut *cut = cuts->item + cuts->first[CENTRE]; cut < cuts->item + cuts->count; cut++) {
+    if (cut->row[ROW_FACE] < 0) continue;
+    const CutFace face = FaceOfCut(jump->level_set, cut);
+    const PetscReal density = jump->level_set->problem->fluid[OtherSide(face.side)].density;
+    values[cut->row[ROW_FACE]] -=
+        jump->coefficients.inertia * face.other_share * density * cut->other_less_own;
+  }
 }
 
 // u_r / r, which is du_r/dr on the axis.
@@ -134,9 +144,10 @@ PetscErrorCode JumpCorrect(void *context, PetscBool with_sources, PetscReal *con
   if (site.problem->order == 2) FitsSolve(level_set, u, &jump->fits);
   else PetscCall(Extend(level_set, &jump->cuts, u, kink, PETSC_FALSE, &jump->extension));
   for (PetscInt n = 0; n < jump->cuts.count; n++) {
-    const Cut *cut = &jump->cuts.item[n];
+    Cut *cut = &jump->cuts.item[n];
     Observe(cut, with_sources, &site);
     if (cut->location == CENTRE) {
+      cut->other_less_own = OtherLessOwn(jump, cut, &site.flow);
       if (cut->row[ROW_FACE] >= 0)
         row_values[cut->row[ROW_FACE]] = CorrectPressureGradient(&site, with_sources);
       continue;
@@ -145,6 +156,8 @@ PetscErrorCode JumpCorrect(void *context, PetscBool with_sources, PetscReal *con
     if (site.problem->order == 1) kink_values[n] = at_cut;
     if (cut->row[ROW_CELL] >= 0) row_values[cut->row[ROW_CELL]] = CorrectDivergence(&site);
   }
-  if (site.problem->order == 2) PetscCall(PoolPressureJumps(jump, with_sources, row_values));
+  if (site.problem->order == 1) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PoolPressureJumps(jump, with_sources, row_values));
+  CorrectInertia(jump, row_values);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -16,8 +16,9 @@ typedef struct {
   PetscReal traction[3]; // T = beta kappa n - grad_s beta + G
   PetscReal tension;
   Contact contact;
-  PetscReal swayed; // what implicit surface tension adds to T . n, in this product with C
-  PetscReal force;  // order 2, between cells: the mean body force on the edge less the face's own
+  PetscReal swayed;         // what implicit surface tension adds to T . n, in this product with C
+  PetscReal other_less_own; // delta of mixture.h, for the velocity that was last fitted
+  PetscReal force; // order 2, between cells: the mean body force on the edge less the face's own
   PetscReal resolution; // 1 where the second-order terms apply in full, 0 where they do not
   PetscInt fit[2];      // the fits that describe the flow here; both may be the same
   PetscInt row[3];      // its entries in the correction, or -1; see CutRow

@@ -34,8 +34,8 @@ static PetscBool IsSource(const LevelSet *level_set, Side heavy, PetscInt c, Pet
   return depth > 0.25 * level_set->grid->h[c] || PetscMin(smoothness[0], smoothness[-s]) >= 0.5;
 }
 
-PetscErrorCode ExtendHeavy(const LevelSet *level_set, PetscInt c, const PetscReal *u,
-                           PetscReal *extended, IntList *faces) {
+PetscErrorCode ExtendHeavy(const LevelSet *level_set, PetscInt c, PetscReal *extended,
+                           IntList *faces) {
   const Grid *grid = level_set->grid;
   const Side heavy = HeavySide(level_set->problem);
   const PetscInt s = grid->stride[c];
@@ -43,7 +43,6 @@ PetscErrorCode ExtendHeavy(const LevelSet *level_set, PetscInt c, const PetscRea
 
   PetscFunctionBeginUser;
   PetscCall(FieldsTake(grid, 1, &layer));
-  PetscCall(PetscArraycpy(extended, u, grid->size));
   PetscCall(ListReserve(*faces, level_set->band.count));
   faces->count = 0;
   for (PetscInt n = s; n < grid->size; n++)

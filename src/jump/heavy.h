@@ -10,7 +10,7 @@ static inline PetscBool IsHeavyFace(Side heavy, const PetscReal *phi, PetscInt s
   return SideOf(phi[0]) == heavy || SideOf(phi[-stride]) == heavy;
 }
 
-// Copies component c into `extended` and replaces it on the light faces near the interface, which
-// `faces` then lists.
-PetscErrorCode ExtendHeavy(const LevelSet *level_set, PetscInt c, const PetscReal *u,
-                           PetscReal *extended, IntList *faces);
+// `extended` holds component c of the heavy fluid's velocity. This replaces it on the light faces
+// near the interface, which `faces` then lists.
+PetscErrorCode ExtendHeavy(const LevelSet *level_set, PetscInt c, PetscReal *extended,
+                           IntList *faces);

@@ -1,4 +1,5 @@
 #include "jump/resolution.h"
+#include "jump/cuts.h"
 
 // Of the shortest wave that the grid holds well, which has k h = 1/4:
 // omega^2 = (|[rho]| g k + beta k^3) / (rho_in + rho_out).
@@ -10,27 +11,60 @@ PetscReal WaveFrequency(const Grid *grid, const Case *problem, PetscReal tension
                        (in->density + out->density));
 }
 
-// omega h^2 / nu, with omega the greater of |grad u| and the waves' frequency: the square of the
-// cell's size over the thickness of a viscous layer.
-static PetscReal CellReynolds(const LevelSet *level_set, PetscReal *const u[3], PetscReal frequency,
-                              PetscInt node) {
+// |grad u| h^2 in a cell, from the differences along the edges that lie within one fluid, or along
+// all if `within` is null.
+static PetscReal Change(const LevelSet *level_set, PetscReal *const u[3], const Side *within,
+                        PetscInt node) {
   const Grid *grid = level_set->grid;
-  const Fluid *fluid = level_set->problem->fluid;
-  const PetscReal per_diffusivity = PetscMax(fluid[INSIDE].density / fluid[INSIDE].viscosity,
-                                             fluid[OUTSIDE].density / fluid[OUTSIDE].viscosity);
-  PetscReal change = 0;
+  PetscReal squared = 0;
   for (PetscInt c = 0; c < grid->dim; c++)
     for (PetscInt d = 0; d < grid->dim; d++) {
-      const PetscReal *lower = u[c] + node, *upper = lower + grid->stride[c];
-      const PetscInt s = grid->stride[d];
-      change += PetscSqr(0.25 * (lower[s] + upper[s] - lower[-s] - upper[-s]) * grid->h[d]);
+      const PetscReal *phi = level_set->face[c];
+      PetscReal sum = 0, count = 0;
+      for (PetscInt edge = 0; edge < 4; edge++) {
+        const PetscInt b = node + edge / 2 * grid->stride[c] + edge % 2 * grid->stride[d];
+        const PetscInt a = b - grid->stride[d];
+        if (within && (SideOf(phi[a]) != *within || SideOf(phi[b]) != *within)) continue;
+        sum += u[c][b] - u[c][a];
+        count++;
+      }
+      squared += PetscSqr(sum / PetscMax(count, 1) * grid->h[d]);
     }
-  return PetscMax(PetscSqrtReal(change), frequency * PetscSqr(grid->h_min)) * per_diffusivity;
+  return PetscSqrtReal(squared);
 }
 
+// The greatest change within one fluid, in the cell or one beside it.
+static PetscReal ChangeNearby(const LevelSet *level_set, PetscReal *const u[3], Side within,
+                              PetscInt node) {
+  PetscReal most = Change(level_set, u, &within, node);
+  for (PetscInt side = 0; side < 2 * level_set->grid->dim; side++) {
+    const PetscInt next = node + (side % 2 ? 1 : -1) * level_set->grid->stride[side / 2];
+    most = fmax(most, Change(level_set, u, &within, next));
+  }
+  return most;
+}
+
+// omega h^2 / nu is the square of the cell's size over the thickness of a viscous layer, with omega
+// either |grad u| or the waves' frequency. A gas shears far faster than the liquid beside it, so
+// the fluid of the lesser nu answers only for its own gradient, and for slip that the other's does
+// not explain. A wave's layer, sqrt(2 nu / omega), is worth fitting until it is half a cell thick.
 PetscReal LayerResolution(const LevelSet *level_set, PetscReal *const u[3], PetscReal frequency,
                           PetscInt node) {
-  return level_set->problem->steady ? 1 : Fade(CellReynolds(level_set, u, frequency, node), 2, 8);
+  const PetscReal resolved = 2, unresolved = 8;
+  const Fluid *fluid = level_set->problem->fluid;
+  const PetscReal nu[2] = {[INSIDE] = fluid[INSIDE].viscosity / fluid[INSIDE].density,
+                           [OUTSIDE] = fluid[OUTSIDE].viscosity / fluid[OUTSIDE].density};
+  const Side thin = nu[INSIDE] < nu[OUTSIDE] ? INSIDE : OUTSIDE, thick = OtherSide(thin);
+  if (level_set->problem->steady) return 1;
+  const PetscReal whole = Change(level_set, u, NULL, node);
+  PetscReal of_strain = whole / nu[thick];
+  if (whole / nu[thin] > fmax(of_strain, resolved)) {
+    const PetscReal own = fmin(Change(level_set, u, &thin, node), whole);
+    const PetscReal slip = whole - ChangeNearby(level_set, u, thick, node);
+    of_strain = fmax(of_strain, fmax(own, slip) / nu[thin]);
+  }
+  const PetscReal of_waves = frequency * PetscSqr(level_set->grid->h_min) / nu[thin];
+  return PetscMin(Fade(of_strain, resolved, unresolved), Fade(of_waves, 8, 16));
 }
 
 PetscReal ShapeResolution(const LevelSet *level_set, PetscInt node) {

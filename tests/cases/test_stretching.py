@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from harness import BUILD, launch, run
 from runs import TIGHT, the_message
-from stretching import fitted_mode, hadamard, vortices, wave_mode
+from stretching import drag_over_weight, fitted_mode, hadamard, vortices, wave_mode
 from theory import order
 from water import fluids
 
@@ -190,6 +190,23 @@ def test_a_wave_on_deep_water_has_its_frequency_and_decay(solve):
     exact = wave_mode(100 * np.pi, (998, 1.2), (1e-3, 1.8e-5), 0.072, 9.81)
     assert found.imag == pytest.approx(exact.imag, rel=0.01)
     assert found.real == pytest.approx(exact.real, rel=0.1)
+
+
+@pytest.mark.parametrize("grid", [
+    "-end_time 10*D/U", "-end_time 10*D/U -interface hypot(x,y-D/48)-D/2",
+    "-end_time 8*D/U -follow none -core 0,0.625*D,-9*D,D -cells 15,240"],
+    ids=["followed", "shifted", "at rest"])
+def test_the_air_bears_a_raindrop_at_its_terminal_speed(solve, grid):
+    """Gunn and Kinzer measured 2.06 m/s. There are 24 cells to a diameter."""
+    result = solve("raindrop", "-define_D 5e-4 -define_U 2.06 -cells 15,30 -stretch 1.3", grid)
+    assert drag_over_weight(result.history) == pytest.approx(1, abs=0.1)
+    assert not result.summary["warnings"]
+
+
+def test_the_drag_of_a_coarse_raindrop_is_doubted_on_a_grid_at_rest(solve):
+    result = solve("raindrop", "-follow none -core 0,0.75*D,-7*D,D -cells 12,128 -stretch 1.5",
+                   "-end_time 6*D/U")
+    assert "layer within the drop" in " ".join(result.summary["warnings"])
 
 
 @pytest.mark.parametrize("options, words", [

@@ -70,7 +70,7 @@ def open_bhaga_weber(lab):
 def open_raindrop(lab):
     run = lab.solve("raindrop")
     ratio = stretching.drag_over_weight(run.history)
-    lab.table("A drop of 0.2 mm at the terminal speed of Gunn and Kinzer.",
+    lab.table("A drop of 1 mm at the terminal speed of Gunn and Kinzer.",
               ["m/s", "drag over weight"], [[-run.history["velocity_y"][-1], ratio]])
     lab.at_most("drag over weight, less 1", ratio - 1, 0.05)
     judge_quiet(lab, [run])
