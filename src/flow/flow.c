@@ -1,6 +1,6 @@
 // The life of a Flow: its fields and its parts.
-#include "flow/follow.h"
 #include "flow/parts.h"
+#include "flow/voyage.h"
 #include <petsctime.h>
 
 const char *const FlowStageNames[FLOW_STAGES] = {"level_set", "cuts", "momentum", "solve",
@@ -126,6 +126,6 @@ PetscErrorCode FlowFindEscape(const Flow *flow, PetscInt *side) {
   return FindEscape(&flow->jump, side);
 }
 
-PetscErrorCode FlowDoubtFollowing(const Flow *flow, const PetscReal drift[3], Line doubts[2]) {
-  return DoubtFollowing(&flow->jump, &flow->state, drift, doubts);
+PetscErrorCode FlowDoubtVoyage(const Flow *flow, const PetscReal drift[3], Line doubts[2]) {
+  return DoubtVoyage(&flow->jump, &flow->state, drift, doubts);
 }

@@ -87,9 +87,9 @@ PetscErrorCode FlowAdvance(Flow *flow, PetscReal new_time, PetscBool for_output,
                            SolveReport *report);
 PetscErrorCode FlowSolveSteady(Flow *flow, SolveReport *report);
 
-// See FindEscape and DoubtFollowing.
+// See FindEscape and DoubtVoyage.
 PetscErrorCode FlowFindEscape(const Flow *flow, PetscInt *side);
-PetscErrorCode FlowDoubtFollowing(const Flow *flow, const PetscReal drift[3], Line doubts[2]);
+PetscErrorCode FlowDoubtVoyage(const Flow *flow, const PetscReal drift[3], Line doubts[2]);
 
 // Whether the last step or steady solve failed because a formula gave a value that cannot be used.
 PetscBool FlowBlamesFormula(const Flow *flow);

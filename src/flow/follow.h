@@ -16,9 +16,3 @@ void FollowFor(const Grid *grid, const State *state, PetscReal dt);
 // Collective. The side of the core, as 2 axis + end, at which the interface has passed the last of
 // its cell centres; or -1.
 PetscErrorCode FindEscape(const Jump *jump, PetscInt *side);
-
-// Collective. Reasons to doubt a run, or empty lines: a moving, shut face that no longer stands for
-// fluid at rest far away, and, on any grid, a drag that it cannot give. `drift` is how far the
-// inside fluid has gone through the other.
-PetscErrorCode DoubtFollowing(const Jump *jump, const State *state, const PetscReal drift[3],
-                              Line doubts[2]);

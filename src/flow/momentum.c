@@ -191,9 +191,8 @@ PetscErrorCode ShareAcceleration(const Jump *jump, const Step *step, State *stat
   const CutList *cuts = &jump->cuts;
 
   PetscFunctionBeginUser;
-  if (jump->level_set->problem->order == 1) PetscFunctionReturn(PETSC_SUCCESS);
   for (const Cut *cut = cuts->item + cuts->first[CENTRE]; cut < cuts->item + cuts->count; cut++)
-    if (cut->row[ROW_FACE] >= 0)
+    if (cut->row[ROW_FACE] >= 0 && jump->level_set->problem->order == 2)
       state->acceleration[cut->axis][FaceOfCut(jump->level_set, cut).node] +=
           OtherMass(jump, cut) * cut->other_less_own / step->dt;
   for (PetscInt c = 0; c < grid->dim; c++) PetscCall(FillMirrored(grid, c, state->acceleration[c]));

@@ -20,5 +20,5 @@ PetscErrorCode TraceMomentum(const Jump *jump, const State *state, const Step *s
                              PetscReal *const departed[3], PetscReal *const b[3]);
 
 // Once the step's velocity has been continued, makes the acceleration of each face between the
-// fluids that of its whole mass.
+// fluids that of its whole mass, and fills the padding.
 PetscErrorCode ShareAcceleration(const Jump *jump, const Step *step, State *state);

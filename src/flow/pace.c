@@ -1,5 +1,4 @@
 #include "flow/pace.h"
-#include "flow/momentum.h"
 
 // The speed also jitters as the interface crosses nodes. Its second differences then cancel in a
 // mean over this many steps, while those of a wave or a decay keep their sign.
@@ -54,7 +53,6 @@ PetscErrorCode PaceCompare(const Jump *jump, const Step *step, Expected **expect
   } sum = {0};
 
   PetscFunctionBeginUser;
-  PetscCall(ShareAcceleration(jump, step, state));
   if (!*expected) PetscFunctionReturn(PETSC_SUCCESS);
   const PetscReal per_time_squared = 2 / (step->dt * step->dt * (1 + 1 / step->ratio));
   for (PetscInt n = 0; n < jump->cuts.count - first; n++) {

@@ -9,7 +9,7 @@ typedef struct {
 } Expected;
 
 // Before the state takes a step, and after. The first allocates, if the case has any use for it;
-// the second completes the state's acceleration, updates the pace's running means, and frees.
+// the second updates the pace's running means, and frees.
 PetscErrorCode PaceExpect(const Jump *jump, const Step *step, const State *state,
                           Expected **expected);
 PetscErrorCode PaceCompare(const Jump *jump, const Step *step, Expected **expected, State *state);

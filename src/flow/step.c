@@ -265,9 +265,8 @@ static PetscErrorCode KeepStep(Flow *flow, Attempt *attempt, PetscReal new_time)
   state->t = new_time;
   state->last_dt = attempt->step.dt;
   PetscCall(StageBegin(flow, STAGE_CUTS));
-  for (PetscInt c = 0; c < flow->grid->dim; c++)
-    PetscCall(FillMirrored(flow->grid, c, state->acceleration[c]));
   PetscCall(Continue(&flow->jump, state->x, &state->continuation));
+  PetscCall(ShareAcceleration(&flow->jump, &attempt->step, state));
   PetscCall(PaceCompare(&flow->jump, &attempt->step, &expected, state));
   PetscCall(StageEnd(flow, STAGE_CUTS));
   PetscCall(PlanNextStep(&flow->jump, state));

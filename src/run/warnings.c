@@ -40,7 +40,7 @@ PetscErrorCode RunWatch(Meniscus simulation, const Measures *measures) {
               FlowTime(simulation->flow), measures, watch);
   for (Doubt doubt = 0; doubt < DOUBTS; doubt++)
     if (watch->size[doubt] > 0) PetscCall(RunDoubt(simulation, DoubtText(watch, doubt).text));
-  PetscCall(FlowDoubtFollowing(simulation->flow, watch->drift, lines));
+  PetscCall(FlowDoubtVoyage(simulation->flow, watch->drift, lines));
   for (const Line *line = lines; line < lines + 2; line++)
     if (*line->text) PetscCall(RunDoubt(simulation, line->text));
   PetscFunctionReturn(PETSC_SUCCESS);
