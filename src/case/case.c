@@ -221,10 +221,9 @@ static PetscErrorCode ReadOutput(Reader *reader) {
 
 static PetscErrorCode RunStages(Reader *reader) {
   static PetscErrorCode (*const stages[])(Reader *) = {
-      CheckNames,        ReadGrid,    ReadShapes,          ReadPhysics,
-      ReadBoundaries,    ReadStop,    ReadSteps,           ReadCore,
-      FindPeakGravity,   ReadMethod,  ReadOutput,          ReadMeasures,
-      CheckOtherOptions, CheckMemory, CheckFormulasOnGrid, CheckNetInflow};
+      CheckNames,   ReadGrid,          ReadShapes,  ReadPhysics,         ReadBoundaries, ReadStop,
+      ReadSteps,    ReadCore,          ReadFollow,  FindPeakGravity,     ReadMethod,     ReadOutput,
+      ReadMeasures, CheckOtherOptions, CheckMemory, CheckFormulasOnGrid, CheckNetInflow};
   PetscFunctionBeginUser;
   PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF)); // the checks look for NaN themselves
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(stages) && !Refused(reader); i++) {

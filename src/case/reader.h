@@ -79,6 +79,7 @@ PetscErrorCode ReadShapes(Reader *reader);
 PetscErrorCode DestroyShapes(Case *problem);
 PetscErrorCode ReadBoundaries(Reader *reader);
 PetscErrorCode ReadCore(Reader *reader);
+PetscErrorCode ReadFollow(Reader *reader);
 PetscErrorCode ReadMeasures(Reader *reader);
 PetscErrorCode CheckOtherOptions(Reader *reader);
 PetscErrorCode CheckMemory(Reader *reader);

@@ -1,7 +1,7 @@
 // In-place exchange of the layers around each rank's box, through a PetscSF.
 #pragma once
 
-#include "grid/box.h"
+#include "case/box.h"
 #include <petscsf.h>
 
 // A tensor-product split of a lattice. Ranks are numbered x-fastest, as in DMStag.
