@@ -140,7 +140,16 @@ static PetscReal CarriedShare(const Jump *jump, const Cut *cut) {
   return fluid[OtherSide(face.side)].viscosity / viscous * inertial / (inertial + viscous);
 }
 
-// On a face between the fluids, the other one has the velocity that the solve gave it.
+// The other fluid's part of a face is a sliver, which its own viscosity ties to the fluid behind
+// it, some h / sqrt(12) away. Returns the share of the sliver's own velocity that outlasts a step.
+static PetscReal KeptShare(const Jump *jump, const Cut *cut, Side other) {
+  const Fluid *fluid = &jump->level_set->problem->fluid[other];
+  const PetscReal inertial =
+      jump->coefficients.inertia * fluid->density * PetscSqr(jump->level_set->grid->h[cut->axis]);
+  return inertial / (inertial + 12 * fluid->viscosity);
+}
+
+// On a face between the fluids, the other one keeps the velocity that the solve gave it.
 static void ContinueAtCuts(Jump *jump, PetscInt c, Continuation *continuation) {
   CutList *cuts = &jump->cuts;
   for (Cut *cut = cuts->item + cuts->first[CENTRE]; cut < cuts->item + cuts->count; cut++) {
@@ -150,7 +159,7 @@ static void ContinueAtCuts(Jump *jump, PetscInt c, Continuation *continuation) {
     PetscReal *other = continuation->side[OtherSide(face.side)][c] + face.node;
     cut->other_less_own = OtherLessOwn(jump, cut, &flow);
     continuation->carrier[c][face.node] += CarriedShare(jump, cut) * (cut->other_less_own - *other);
-    *other = cut->other_less_own;
+    *other += KeptShare(jump, cut, OtherSide(face.side)) * (cut->other_less_own - *other);
   }
 }
 

@@ -141,9 +141,10 @@ static PetscErrorCode AddFit(const LevelSet *level_set, PetscReal *const u[3], c
     change += PetscSqr(0.5 * (f[grid->stride[d]] - f[-grid->stride[d]]));
   fit->side_scale[0] = 0;
   fit->side_scale[1] = 1 / PetscMax(PetscSqrtReal(change), 0.5 * grid->h_min);
-  fit->layer_resolution = LayerResolution(level_set, u, fits->frequency, fit->node);
-  fit->resolution = fit->layer_resolution * ShapeResolution(level_set, fit->node) *
-                    Clearance(&level_set->walls, fit->node, fits->t);
+  const PetscReal fitted =
+      ShapeResolution(level_set, fit->node) * Clearance(&level_set->walls, fit->node, fits->t);
+  fit->layer_resolution = LayerResolution(level_set, u, fits->frequency, fitted, fit->node);
+  fit->resolution = fit->layer_resolution * fitted;
   fit->side_weight[0] = 1;
   fit->side_weight[1] = SoftWeight(level_set, fits, fit->resolution);
   for (PetscInt c = 0; c < grid->dim; c++) Factor(level_set, fits, c, fit);

@@ -1,6 +1,9 @@
 #include "jump/resolution.h"
 #include "jump/cuts.h"
 
+#define LEAST_LEAK                                                                                 \
+  0.01 // of one fluid's gradient into the other's, through the error of a whole fit
+
 // Of the shortest wave that the grid holds well, which has k h = 1/4:
 // omega^2 = (|[rho]| g k + beta k^3) / (rho_in + rho_out).
 PetscReal WaveFrequency(const Grid *grid, const Case *problem, PetscReal tension) {
@@ -46,11 +49,12 @@ static PetscReal ChangeNearby(const LevelSet *level_set, PetscReal *const u[3], 
 
 // omega h^2 / nu is the square of the cell's size over the thickness of a viscous layer, with omega
 // either |grad u| or the waves' frequency. A gas shears far faster than the liquid beside it, so
-// the fluid of the lesser nu answers only for its own gradient, and for slip that the other's does
-// not explain. A wave's layer, sqrt(2 nu / omega), is worth fitting until it is half a cell thick.
+// the fluid of the lesser nu answers only for its own gradient, for slip that the other's does not
+// explain, and for the share of the other's that the fit lets through. A wave's layer, sqrt(2 nu /
+// omega), is worth fitting until it is half a cell thick.
 PetscReal LayerResolution(const LevelSet *level_set, PetscReal *const u[3], PetscReal frequency,
-                          PetscInt node) {
-  const PetscReal resolved = 2, unresolved = 8;
+                          PetscReal fitted, PetscInt node) {
+  const PetscReal resolved = 2, unresolved = 8, leak = 1 - (1 - LEAST_LEAK) * fitted;
   const Fluid *fluid = level_set->problem->fluid;
   const PetscReal nu[2] = {[INSIDE] = fluid[INSIDE].viscosity / fluid[INSIDE].density,
                            [OUTSIDE] = fluid[OUTSIDE].viscosity / fluid[OUTSIDE].density};
@@ -61,7 +65,7 @@ PetscReal LayerResolution(const LevelSet *level_set, PetscReal *const u[3], Pets
   if (whole / nu[thin] > fmax(of_strain, resolved)) {
     const PetscReal own = fmin(Change(level_set, u, &thin, node), whole);
     const PetscReal slip = whole - ChangeNearby(level_set, u, thick, node);
-    of_strain = fmax(of_strain, fmax(own, slip) / nu[thin]);
+    of_strain = fmax(of_strain, fmax(fmax(own, slip), leak * whole) / nu[thin]);
   }
   const PetscReal of_waves = frequency * PetscSqr(level_set->grid->h_min) / nu[thin];
   return PetscMin(Fade(of_strain, resolved, unresolved), Fade(of_waves, 8, 16));

@@ -41,6 +41,11 @@ def test_unsteady_flows_converge_at_second_order(solve, case):
     assert orders(solve, case, "24,24", "48,48")["velocity_l2"] > 1.7
 
 
+@pytest.mark.parametrize("coarse, fine", [("32,32", "64,64"), ("40,40", "80,80")])
+def test_a_light_fluid_beside_a_heavy_one_converges_at_every_node(solve, coarse, fine):
+    assert orders(solve, "paper-fixed-interface", coarse, fine)["velocity_max"] > 1.7
+
+
 @pytest.mark.parametrize("ratio", [1e-3, 1e3])
 def test_order_2_beats_order_1_at_high_contrast(solve, ratio):
     first, second = (errors(solve, "inclusion", f"-cells 48,48 -define_ratio {ratio} -order {n}")

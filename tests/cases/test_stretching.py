@@ -194,7 +194,7 @@ def test_a_wave_on_deep_water_has_its_frequency_and_decay(solve):
 
 @pytest.mark.parametrize("grid", [
     "-end_time 10*D/U", "-end_time 10*D/U -interface hypot(x,y-D/48)-D/2",
-    "-end_time 8*D/U -follow none -core 0,0.625*D,-9*D,D -cells 15,240"],
+    "-end_time 10*D/U -follow none -core 0,0.625*D,-11*D,D -cells 15,288"],
     ids=["followed", "shifted", "at rest"])
 def test_the_air_bears_a_raindrop_at_its_terminal_speed(solve, grid):
     """Gunn and Kinzer measured 2.06 m/s. There are 24 cells to a diameter."""

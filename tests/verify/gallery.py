@@ -18,6 +18,7 @@ from meniscus.drawing.view import choose_view, union, view_of
 ACROSS, PANEL, GAP, ABOVE, BELOW, KEY = 5, 2.1, 0.4, 0.3, 0.5, 0.55  # inches, but the first
 LONGEST = 2.5  # a box's length over its width, beyond which it is a strip
 TOO_LONG = {"bubble-3d-open"}  # to run here; a benchmark times it
+SPECK = 6  # a body's own view is this many times smaller than that of its path
 TANGLED = 8  # outlines that are together this many times as long as the view are not legible
 
 
@@ -61,7 +62,9 @@ def framing(planes):
 
 
 def legible(planes):
-    """Fewer times, where the outlines would be a tangle."""
+    """Fewer times, where the outlines would be a tangle, or specks along a long path."""
+    if np.ptp(framing(planes), axis=1).max() > SPECK * np.ptp(framing(planes[-1:]), axis=1).max():
+        return planes[-1:]
     for most in 7, 4, 3, 2:
         chosen = [planes[number] for number in spread(len(planes), most)]
         length = sum(np.linalg.norm(np.diff(image, axis=0), axis=1).sum() for plane in chosen
@@ -79,7 +82,8 @@ class Flat:
         self.planes = legible([Plane(frame, mirrors=mirrors) for frame in run.frames])
         self.view = framing(self.planes)
         self.shape = np.ptp(self.view, axis=1) / np.ptp(self.view, axis=1).max()
-        self.times = f"t = {run.frames[0].t:.3g} to {run.frames[-1].t:.3g}"
+        first = f"{run.frames[0].t:.3g} to " if len(self.planes) > 1 else ""
+        self.times = f"t = {first}{run.frames[-1].t:.3g}"
 
     def draw(self, figure, cell):
         """Returns the length that the side of a square panel stands for."""

@@ -13,13 +13,14 @@ from mpl_toolkits.mplot3d.proj3d import proj_transform
 from ..contours import zero_curves
 from ..errors import Error
 from ..frame import Frame
-from ..grid import AXES, Array
+from ..grid import AXES, Array, Grid
+from ..interface import continue_into_solid
 from ..surfaces import Mesh, clip_surface, empty_mesh, normals, revolve, tidy, zero_surface
 from .plane import vertical_axis
 from .style import DPI, SOLID, literal, scale_axis
 from .view import Zoom, choose_view, union
 
-FLUID = "#4f9bd9"
+FLUID, WETTED = "#4f9bd9", "#a9cdee"
 FACETS = 12000  # so many look smooth
 CAMERA = (20.0, -60.0)  # elevation and azimuth in degrees
 
@@ -27,6 +28,7 @@ CAMERA = (20.0, -60.0)  # elevation and azimuth in degrees
 class Scene(NamedTuple):
     interface: Mesh
     solid: Mesh
+    wetted: Mesh  # what the inside fluid covers of the solid and of the box's sides
     view: Array
 
 
@@ -38,14 +40,51 @@ def solid_surface(frame: Frame) -> Mesh:
     return zero_surface(grid, nodal) if grid.dimension == 3 else revolve(zero_curves(grid, nodal))
 
 
+def side_surface(grid: Grid, axis: int, end: int) -> Mesh:
+    """Its normals point into the box."""
+    nodes = [places[[-end]] if d == axis else places for d, places in enumerate(grid.nodes)]
+    points = np.stack(np.meshgrid(*nodes, indexing="ij"), axis=-1)
+    index = np.arange(points.size // 3).reshape(points.shape[:3])
+    index = index.transpose(np.roll(range(3), -axis))[0]
+    a, b, c, d = index[:-1, :-1], index[1:, :-1], index[1:, 1:], index[:-1, 1:]
+    triangles = np.stack([a, b, c, a, c, d], axis=-1).reshape(-1, 3)
+    return points.reshape(-1, 3), triangles[:, ::-1] if end else triangles
+
+
+def joined(meshes: Sequence[Mesh]) -> Mesh:
+    starts = np.cumsum([0, *(len(points) for points, _ in meshes)])
+    return tidy(np.vstack([points for points, _ in meshes]),
+                np.vstack([triangles + start for (_, triangles), start in zip(meshes, starts)]))
+
+
+def dry_and_wetted(frame: Frame, mirrors: Sequence[str]) -> tuple[Mesh, Mesh]:
+    """The dry part of the solid, and all that is wetted. Without that, a drop on a wall would look
+    like an empty shell."""
+    grid, solid = frame.grid, solid_surface(frame)
+    if grid.dimension == 2:
+        return solid, empty_mesh()
+
+    def where_positive(mesh: Mesh, nodal: Array) -> Mesh:
+        return clip_surface(*mesh, grid.sample(nodal, mesh[0])) if len(mesh[0]) else mesh
+
+    level_set = frame["level_set"]
+    sides = joined([empty_mesh(), *(
+        side_surface(grid, axis, end) for axis in range(3) for end in (0, 1)
+        if not grid.periodic[axis] and AXES[axis] + ("min", "max")[end] not in mirrors)])
+    if "solid" in frame:
+        level_set = continue_into_solid(grid, level_set, frame["solid"])
+        sides = where_positive(sides, grid.on_nodes(frame["solid"]))
+    nodal = grid.on_nodes(level_set)
+    return where_positive(solid, nodal), where_positive(joined([solid, sides]), -nodal)
+
+
 def reflect(points: Array, axis: int, place: float) -> Array:
     return np.where(np.arange(3) == axis, 2 * place - points, points)
 
 
 def doubled(mesh: Mesh, axis: int, place: float) -> Mesh:
     points, triangles = mesh
-    return tidy(np.vstack([points, reflect(points, axis, place)]),
-                np.vstack([triangles, triangles[:, ::-1] + len(points)]))
+    return joined([mesh, (reflect(points, axis, place), triangles[:, ::-1])])
 
 
 def set_scene(frame: Frame, mirrors: Sequence[str] = (), zoom: Zoom = None) -> Scene:
@@ -53,7 +92,7 @@ def set_scene(frame: Frame, mirrors: Sequence[str] = (), zoom: Zoom = None) -> S
     if grid.dimension == 2 and not grid.axisymmetric:
         raise Error("--surface needs a 3D or an axisymmetric run")
     interface = frame.interface().revolved()
-    meshes = [(interface.points, interface.cells), solid_surface(frame)]
+    meshes = [(interface.points, interface.cells), *dry_and_wetted(frame, mirrors)]
     boxes = [grid.box, grid.box if frame.core is None else frame.core]
     if grid.axisymmetric:
         boxes = [np.array([[-radius, radius], y, [-radius, radius]]) for (_, radius), y in boxes]
@@ -63,7 +102,8 @@ def set_scene(frame: Frame, mirrors: Sequence[str] = (), zoom: Zoom = None) -> S
             place = boxes[0][axis, int(side.endswith("max"))]
             meshes = [doubled(mesh, axis, place) for mesh in meshes]
             boxes = [union([box, reflect(box.T, axis, place).T]) for box in boxes]
-    return Scene(meshes[0], meshes[1], choose_view(zoom, boxes[0], boxes[1], meshes[0][0]))
+    view = choose_view(zoom, boxes[0], boxes[1], meshes[0][0])
+    return Scene(meshes[0], meshes[1], meshes[2], view)
 
 
 def cropped(mesh: Mesh, view: Array) -> Mesh:
@@ -116,16 +156,18 @@ def upward_axis(frame: Frame) -> int:
 
 
 def paint_scene(axes: Any, scene: Scene, up: int, camera: Sequence[float] = CAMERA) -> None:
-    """Faces of a solid that look away are left out, which opens a channel to the eye."""
+    """Walls that look away are left out, which opens a channel to the eye."""
     order = np.roll(range(3), 2 - up)  # keeps the axes right-handed
-    (drop, drop_normal), (solid, solid_normal) = (
-        (array[..., order] for array in facets(cropped(mesh, scene.view))) for mesh in scene[:2])
-    facing = solid_normal @ direction(*camera) > -0.05
-    colours = np.vstack([shade(drop_normal, FLUID, 0.45, camera),
-                         shade(solid_normal[facing], SOLID, 0.05, camera)])
+    triangles, shades = [], []
+    for mesh, colour in zip(scene[:3], (FLUID, SOLID, WETTED)):
+        corners, normal = (array[..., order] for array in facets(cropped(mesh, scene.view)))
+        shown = (normal @ direction(*camera) > -0.05) | (colour == FLUID)
+        triangles.append(corners[shown])
+        shades.append(shade(normal[shown], colour, 0.45 if colour == FLUID else 0.05, camera))
+    colours = np.vstack(shades)
     if len(colours):  # one collection, so that its triangles are sorted by depth together
         axes.add_collection3d(Poly3DCollection(
-            np.vstack([drop, solid[facing]]), facecolors=colours, edgecolors=colours,
+            np.vstack(triangles), facecolors=colours, edgecolors=colours,
             linewidths=0.25, rasterized=True))
     view = scene.view[order]
     sides = np.ptp(view, axis=1)
@@ -135,7 +177,11 @@ def paint_scene(axes: Any, scene: Scene, up: int, camera: Sequence[float] = CAME
     for axis, number, side in zip((axes.xaxis, axes.yaxis, axes.zaxis), order, sides):
         scale_axis(axis, AXES[number], [np.abs(view).max()], 3.4 * side / np.linalg.norm(sides))
         axis.set_pane_color((0.97, 0.97, 0.97, 1))
-        axis.labelpad = 8
+        # matplotlib sets text off from an axis in proportion to the other two sides
+        spread = min(0.82 / np.sqrt(1 - (side / np.linalg.norm(sides))**2), 4)
+        axis.labelpad = 30 * spread - 22
+        axis.set_tick_params(pad=11.5 * spread - 8)
+    axes.zaxis.get_major_locator().set_params(prune="lower")  # it would touch another axis's last
 
 
 def draw_scene(name: str, frame: Frame, scene: Scene, camera: Sequence[float] = CAMERA) -> Any:
