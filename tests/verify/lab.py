@@ -78,9 +78,10 @@ class Lab(Report):
     def plot(self, name, panels):
         """`panels` maps a norm to curves, and a curve's name to cell counts and errors."""
         figure, charts = chart_grid(len(panels))
+        names = list(dict.fromkeys(curve for curves in panels.values() for curve in curves))
         for axes, (norm, curves) in zip(charts, panels.items()):
             for curve, (counts, errors) in curves.items():
-                axes.loglog(counts, errors, "o-", label=curve)
+                axes.loglog(counts, errors, f"C{names.index(curve)}o-", label=curve)
             counts = np.array(sorted({n for grids, _ in curves.values() for n in grids}))
             start = 0.5 * min(errors[0] * (grids[0] / counts[0])**2
                               for grids, errors in curves.values())
