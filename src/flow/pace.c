@@ -11,8 +11,8 @@
 // most this share in one.
 #define MOST_GROWN 0.1
 
-static PetscReal NormalSpeed(const Grid *grid, const Cut *cut, PetscReal *const u[3],
-                             PetscReal *const to_carrier[3]) {
+PetscReal NormalSpeed(const Grid *grid, const Cut *cut, PetscReal *const u[3],
+                      PetscReal *const to_carrier[3]) {
   PetscReal speed = 0;
   for (PetscInt c = 0; c < grid->dim; c++) {
     PetscReal s[3] = {cut->s[0], cut->s[1], cut->s[2]};

@@ -19,3 +19,7 @@ PetscReal AccurateStep(const Grid *grid, const Case *problem, const Pace *pace);
 
 // The error of a step, over its travel.
 PetscReal StepError(const Grid *grid, const Pace *pace, PetscReal dt);
+
+// Of the interface at a cut, along its normal.
+PetscReal NormalSpeed(const Grid *grid, const Cut *cut, PetscReal *const u[3],
+                      PetscReal *const to_carrier[3]);

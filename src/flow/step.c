@@ -1,6 +1,7 @@
 // One step: move the interface, find the cuts, trace the momentum, solve, and keep the result.
 #include "flow/follow.h"
 #include "flow/forces.h"
+#include "flow/friction.h"
 #include "flow/guess.h"
 #include "flow/interface.h"
 #include "flow/momentum.h"
@@ -79,6 +80,7 @@ static PetscErrorCode AddSources(Flow *flow, const Bodies *bodies, PetscReal t,
   AddForces(&flow->jump, t, b);
   PetscCall(AddOpenFaces(&flow->jump, t, flow->state.x, b));
   SlackenSpecks(bodies, t, &flow->jump);
+  AddLineFriction(&flow->state, t, &flow->jump);
   PetscCall(LeavingBegin(bodies, &flow->jump, b, leaving));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -111,3 +111,12 @@ def test_ranks_and_restarts_change_nothing(solve, tmp_path):
     parts = run(None, case, "-max_steps 12 -restart", output=tmp_path / "parts", ranks=2)
     for name in "u", "v":
         assert np.abs(whole.checkpoint[name] - parts.checkpoint[name]).max() < 1e-6
+
+
+@pytest.mark.parametrize("degrees, kind", [(150, "2D"), (150, "axisymmetric"),
+                                           (165, "axisymmetric")])
+def test_a_beaded_drop_of_water_stops_bouncing(solve, degrees, kind):
+    history = solve(None, wetting.sessile(degrees, kind, 12, wetting.WATERY, degrees - 10),
+                    "-end_time 20").history
+    first, last = (np.ptp(history["centroid_y"][abs(history["t"] - t) < 3]) for t in (3, 17))
+    assert last < 0.8 * first and history["bodies"].max() == 1
