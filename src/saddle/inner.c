@@ -184,8 +184,9 @@ static PetscErrorCode MatchMethodToSplit(KSP ksp, PC pc) {
 }
 
 PetscErrorCode InnerCreate(Operator *op, SolverPreset preset, const char *prefix, Inner *inner) {
-  // The line search keeps no history to make up for a rough direction.
-  const PetscReal rtol = preset == SOLVER_ICC ? 1e-2 : 3e-2;
+  // A leaves out the correction, so an outer iteration gains about one digit however well A is
+  // solved. The line search keeps no history to make up for a rough direction.
+  const PetscReal rtol = preset == SOLVER_ICC ? 1e-2 : 0.1;
   PC pc;
 
   PetscFunctionBeginUser;
