@@ -1,5 +1,6 @@
 // The life of a Flow: its fields and its parts.
 #include "flow/parts.h"
+#include "flow/pull.h"
 #include "flow/voyage.h"
 #include <petsctime.h>
 
@@ -47,11 +48,18 @@ PetscErrorCode FlowMeasureBodies(const Flow *flow, BodyMeasures **list, PetscInt
   return MeasureBodies(&flow->level_set, &flow->state, list, count);
 }
 
-// A restart has no cuts until its first step.
+// The pull comes from the cuts of the last solve, with all that its step added to their traction. A
+// restart lacks those, so it has the pull from its checkpoint, or else from plain cuts.
 PetscErrorCode FlowMeasureLoads(Flow *flow, Load loads[WALLS]) {
+  State *state = &flow->state;
+
   PetscFunctionBeginUser;
-  if (!flow->jump.correction.apply) PetscCall(JumpBuild(&flow->jump, flow->state.t, flow->state.x));
-  PetscCall(MeasureLoads(&flow->jump, &flow->state, loads));
+  if (!state->has_pull) {
+    if (!flow->jump.correction.apply) PetscCall(JumpBuild(&flow->jump, state->t, state->x));
+    PetscCall(MeasurePulls(&flow->jump, state->t, state->pull));
+    state->has_pull = PETSC_TRUE;
+  }
+  PetscCall(MeasureLoads(&flow->level_set, state, loads));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -17,7 +17,8 @@ typedef struct {
   PetscReal *values;
 } FlowTable;
 
-enum { NUMBER_TABLE = 2, FLOW_TABLES }; // after one of each fluid's bodies
+// After one of each fluid's bodies.
+enum { NUMBER_TABLE = 2, BODY_TABLES, PULL_TABLE = BODY_TABLES, FLOW_TABLES };
 
 // All that a restart needs, by name; the pointers lead into the flow and last until its next step.
 typedef struct {
@@ -59,7 +60,7 @@ PetscErrorCode FlowInitialize(Flow *flow, PetscBool *has_subgrid_body);
 typedef struct {
   PetscReal t, h_max;
   Formula *interface, *label, *solution[LOCATIONS];
-  FlowTable table[FLOW_TABLES];
+  FlowTable table[BODY_TABLES];
   PetscReal numbered;
 } Inheritance;
 

@@ -5,7 +5,6 @@
 #include "flow/loads.h"
 #include "bodies/integrate.h"
 #include "bodies/wetted.h"
-#include "flow/pull.h"
 
 static PetscReal ViscosityAt(const LevelSet *level_set, PetscInt c, PetscInt node) {
   return level_set->problem->fluid[SideOf(level_set->face[c][node])].viscosity;
@@ -209,11 +208,9 @@ static void AddWetted(void *load, const Boundary *wall PETSC_UNUSED,
   ((Load *)load)->wetted_area += area;
 }
 
-PetscErrorCode MeasureLoads(const Jump *jump, const State *state, Load loads[WALLS]) {
-  const LevelSet *level_set = jump->level_set;
+PetscErrorCode MeasureLoads(const LevelSet *level_set, const State *state, Load loads[WALLS]) {
   const Grid *grid = level_set->grid;
   const Solid *solid = level_set->walls.solid;
-  PetscReal pull[WALLS][3];
 
   PetscFunctionBeginUser;
   PetscCall(PetscArrayzero(loads, WALLS));
@@ -227,9 +224,8 @@ PetscErrorCode MeasureLoads(const Jump *jump, const State *state, Load loads[WAL
       VisitWetted(level_set, &state->bodies.cut_cells, wall, AddWetted, &loads[wall]);
   PetscCall(GridReduce(grid, MPI_SUM, WALLS * (PetscInt)(sizeof(Load) / sizeof(PetscReal)),
                        (PetscReal *)loads));
-  PetscCall(MeasurePulls(jump, state->t, pull));
   for (PetscInt wall = 0; wall < WALLS; wall++) {
-    for (PetscInt d = 0; d < grid->dim; d++) loads[wall].force[d] += pull[wall][d];
+    for (PetscInt d = 0; d < grid->dim; d++) loads[wall].force[d] += state->pull[wall][d];
     if (grid->axisymmetric) loads[wall].force[0] = 0; // it cancels around the axis
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -7,5 +7,5 @@ typedef struct {
   PetscReal force[3], wetted_area, flow_rate;
 } Load;
 
-// Collective. `jump` is that of the last solve. The walls are numbered as in CaseWall.
-PetscErrorCode MeasureLoads(const Jump *jump, const State *state, Load loads[WALLS]);
+// Collective. The state must have its pull. The walls are numbered as in CaseWall.
+PetscErrorCode MeasureLoads(const LevelSet *level_set, const State *state, Load loads[WALLS]);

@@ -34,6 +34,8 @@ typedef struct {
   Bodies bodies;
   Pace pace;
   Following following;
+  PetscReal pull[WALLS][3]; // of the contact lines on each wall, in the last solve
+  PetscBool has_pull;       // it has been measured since that solve
 } State;
 
 // The step from t to t + dt. `ratio` is dt over the last step for BDF2, and 0 for backward Euler.

@@ -264,6 +264,7 @@ static PetscErrorCode KeepStep(Flow *flow, Attempt *attempt, PetscReal new_time)
     attempt->bodies = old;
   }
   CountHistory(attempt->tension.jump != NULL, state);
+  state->has_pull = PETSC_FALSE;
   state->t = new_time;
   state->last_dt = attempt->step.dt;
   PetscCall(StageBegin(flow, STAGE_CUTS));
@@ -350,6 +351,7 @@ PetscErrorCode FlowSolveSteady(Flow *flow, SolveReport *report) {
   if (report->converged) {
     PetscCall(CaseTakeLapse(grid->comm, flow->problem, &(Lapse){""})); // none of them mattered
     for (Location l = 0; l < LOCATIONS; l++) SwapFields(&state->x[l], &x[l]);
+    state->has_pull = PETSC_FALSE;
     PetscCall(Continue(&flow->jump, state->x, &state->continuation));
   } else PetscCall(CheckFormulas(flow, report));
   PetscCall(FieldsReturn(grid, 1, &x[CENTRE]));

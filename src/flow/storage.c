@@ -80,6 +80,8 @@ FlowStorage FlowGetStorage(Flow *flow) {
   StoreNumber(&storage, "has_contact_line", &flow->level_set.has_line);
   if (CaseFollows(flow->problem)) StoreFollowing(&storage, &flow->state.following);
   StoreTables(&flow->state.bodies, storage.table);
+  storage.table[PULL_TABLE] = (FlowTable){"line_pulls", flow->state.has_pull ? 3 * WALLS : 0,
+                                          (PetscReal *)flow->state.pull};
   return storage;
 }
 
@@ -136,6 +138,9 @@ PetscErrorCode FlowResume(Flow *flow, const FlowTable table[FLOW_TABLES]) {
   PetscCall(LevelSetUpdateBand(&flow->level_set, flow->state.t));
   PetscCall(LevelSetUpdateGeometry(&flow->level_set));
   PetscCall(ResumeBodies(&flow->level_set, table, &flow->state.bodies));
+  flow->state.has_pull = table[PULL_TABLE].length == (PetscInt)3 * WALLS;
+  if (flow->state.has_pull)
+    PetscCall(PetscMemcpy(flow->state.pull, table[PULL_TABLE].values, sizeof flow->state.pull));
   if (flow->state.pace.next_dt > 0 || flow->problem->steady) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(JumpBuild(&flow->jump, flow->state.t,
                       flow->state.x)); // a steady solution starts an unsteady run

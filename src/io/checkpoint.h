@@ -24,7 +24,7 @@ typedef struct {
   Record numbers;
   Record notes; // numbers that a file may lack; reading then leaves them as they are
   PetscInt tables;
-  NamedTable table[3];
+  NamedTable table[4];
 } Checkpoint;
 
 // Replaces the folder's checkpoint, but only with a file that every rank has put on disk.

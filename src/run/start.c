@@ -13,7 +13,7 @@ static PetscErrorCode Inherit(Flow *flow, Snapshot *snapshot, Succession *result
       .t = snapshot->t, .h_max = snapshot->grid.h_max, .numbered = snapshot->numbered};
 
   PetscFunctionBeginUser;
-  for (PetscInt i = 0; i < FLOW_TABLES; i++)
+  for (PetscInt i = 0; i < BODY_TABLES; i++)
     from.table[i] =
         (FlowTable){.length = snapshot->table[i].length, .values = snapshot->table[i].values};
   for (PetscInt c = 0; c < snapshot->grid.dim; c++)

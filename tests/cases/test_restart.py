@@ -93,8 +93,9 @@ def test_new_and_dropped_measures_keep_every_row_and_column(saved, folder):
         assert list(np.flatnonzero(np.isfinite(second[name]))) == [step]
 
 
-def test_a_restart_without_its_history_measures_the_same_forces(tmp_path):
-    options = "-interface hypot(x-0.5,y)-0.3 -ymin_contact_angle 70 -forces -max_steps 2"
+@pytest.mark.parametrize("steps", ["-max_steps 2", "-max_steps 6 -dt 0.05 -inside_viscosity 100"])
+def test_a_restart_without_its_history_measures_the_same_forces(tmp_path, steps):
+    options = f"-interface hypot(x-0.5,y)-0.3 -ymin_contact_angle 70 -forces {steps}"
     before = run(DROP, options, output=tmp_path).history
     (tmp_path / "history.csv").unlink()
     after = run(DROP, options, "-restart", output=tmp_path).history
