@@ -121,7 +121,7 @@ def stiffness(report, arguments):
 
 
 def junction(report, arguments):
-    """Until the first drop is free."""
+    """Runs a little past the moment when the first drop is free."""
     case = "t-junction", "-define_capillary_number 1e-3"
     ours = solve(*case, "-end_time 0.75")
     short = solve(*case, "-implicit_tension false -max_steps 2000")
