@@ -33,8 +33,9 @@ static void AddShear(const LevelSet *level_set, const State *state, Load loads[W
     const PetscInt c = link->component;
     PetscInt at[3];
     GridIndices(level_set->grid, link->node, at);
-    const PetscReal slope = (link->velocity - state->x[c][link->node]) / (link->m + link->slack) +
-                            WallCurving(level_set, link, link->velocity, state->x[c]);
+    const PetscReal velocity = WallVelocity(level_set, link, PETSC_TRUE, state->x);
+    const PetscReal slope = (velocity - state->x[c][link->node]) / (link->m + link->slack) +
+                            WallCurving(level_set, link, velocity, state->x[c]);
     loads[n < links->solids ? SOLID_WALL : 2 * link->axis + (link->outward > 0)].force[c] -=
         Coverage(level_set, link, at, state->t) * NodeVolume(level_set->grid, c, at) *
         ViscosityAt(level_set, c, link->node) * link->weight * slope;

@@ -23,6 +23,18 @@ PetscReal WallCurving(const LevelSet *level_set, const WallLink *link, PetscReal
          LinkCurving(link, velocity, u);
 }
 
+// The fit, too, must lie in one fluid.
+PetscReal WallVelocity(const LevelSet *level_set, const WallLink *link, PetscBool with_sources,
+                       PetscReal *const u[3]) {
+  const WallLinks *links = &level_set->walls.stencils->links;
+  const PetscInt n = (PetscInt)(link - links->item);
+  const PetscReal own = with_sources ? link->velocity : 0;
+  if (n >= links->sliding.rows.count) return own;
+  const PetscReal cells =
+      fabs(level_set->face[link->component][link->node]) / level_set->grid->h_max;
+  return own + (1 - Fade(cells, 1.5, 3)) * RowValue(&links->sliding, n, with_sources, u);
+}
+
 // The operator knows the velocity of a side, but takes the solid to be at rest.
 void WallRowsApply(const LevelSet *level_set, PetscBool with_sources, PetscReal *const u[3],
                    PetscReal *values) {
@@ -30,7 +42,7 @@ void WallRowsApply(const LevelSet *level_set, PetscBool with_sources, PetscReal 
   const AffineRows *apertures = &level_set->walls.stencils->apertures;
   for (PetscInt n = 0; n < links->count; n++) {
     const WallLink *link = &links->item[n];
-    const PetscReal velocity = with_sources ? link->velocity : 0;
+    const PetscReal velocity = WallVelocity(level_set, link, with_sources, u);
     values[n] =
         level_set->problem->fluid[SideOf(level_set->face[link->component][link->node])].viscosity *
         link->weight *

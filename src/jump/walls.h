@@ -9,6 +9,10 @@ void WallRowsList(const Walls *walls, Location *location, PetscInt *node);
 void WallRowsApply(const LevelSet *level_set, PetscBool with_sources, PetscReal *const u[3],
                    PetscReal *values);
 
+// The U of a link's condition: the wall's velocity, and what slip along a solid adds to it.
+PetscReal WallVelocity(const LevelSet *level_set, const WallLink *link, PetscBool with_sources,
+                       PetscReal *const u[3]);
+
 // What the second-order scheme adds to the slope along a link, for a wall with this velocity.
 PetscReal WallCurving(const LevelSet *level_set, const WallLink *link, PetscReal velocity,
                       const PetscReal *u);

@@ -1,52 +1,28 @@
 #include "wall/apertures.h"
+#include "wall/opening.h"
+#include "wall/sliding.h"
 
-// The open part of a face, over the whole: its area, its centroid from the node, and the integral
-// of the distance.
-typedef struct {
-  PetscReal share, centroid[3], height;
-} Aperture;
-
-// The distance is linear on the face. Along the steeper of its axes the integrals are exact.
-static Aperture ApertureAt(const Grid *grid, PetscInt c, const SolidPoint *point) {
-  PetscInt a = (c + 1) % 3, b = (c + 2) % 3;
-  if (a >= grid->dim || fabs(point->normal[a] * grid->h[a]) < fabs(point->normal[b] * grid->h[b])) {
-    a = b;
-    b = (c + 1) % 3;
-  }
-  const PetscReal rise = point->normal[a] * grid->h[a], steep = fabs(rise);
-  const PetscInt strips = grid->dim == 3 ? 8 : 1;
-  Aperture open = {0};
-  if (fabs(point->distance) >=
-      0.5 * (steep + fabs(point->normal[b] * grid->h[b])) - 1e-9 * grid->h_min)
-    return point->distance > 0 ? (Aperture){1, {0, 0, 0}, point->distance} : open;
-  for (PetscInt k = 0; k < strips; k++) {
-    const PetscReal across = (((PetscReal)k + 0.5) / (PetscReal)strips - 0.5) * grid->h[b];
-    const PetscReal middle = point->distance + across * point->normal[b];
-    const PetscReal share = PetscClipInterval(0.5 + middle / steep, 0, 1),
-                    weight = share / (PetscReal)strips;
-    open.share += weight;
-    open.centroid[a] += weight * copysign(0.5 * (1 - share), rise) * grid->h[a];
-    open.centroid[b] += weight * across;
-    open.height += weight * (middle + 0.5 * (1 - share) * steep);
-  }
-  for (PetscInt d = 0; d < 3 && open.share > 0; d++) open.centroid[d] /= open.share;
-  return open;
-}
+enum { MOST_TERMS = MOST_FITTED_NODES + 1 };
 
 static PetscReal OpenShare(const Solid *solid, PetscInt c, const PetscInt at[3]) {
   const SolidPoint point = SolidAtFace(solid, c, at);
-  return ApertureAt(solid->grid, c, &point).share;
+  return FlatOpening(solid->grid, c, &point).share;
+}
+
+// The open share of a face at the radius r, weighted by the metric.
+static PetscReal OpenArea(const Grid *grid, const Opening *open, PetscReal r) {
+  return open->share * GridMetric(grid, r + open->centroid[0]) /
+         GridMetric(grid, PetscMax(r, 1e-300));
 }
 
 PetscReal GivenFlux(const Solid *solid, PetscInt c, const PetscInt at[3], PetscReal t) {
   const Formula *given = solid->problem->boundary[c][at[c] > 0].velocity[c];
   SolidPoint point = SolidAtFace(solid, c, at);
-  const Aperture open = ApertureAt(solid->grid, c, &point);
+  const Opening open = FlatOpening(solid->grid, c, &point);
   if (open.share == 0) return 0;
+  const PetscReal area = OpenArea(solid->grid, &open, point.x[0]);
   for (PetscInt d = 0; d < 3; d++) point.x[d] += open.centroid[d];
-  return open.share * FormulaEvaluate(given, point.x, t, NULL) *
-         GridMetric(solid->grid, point.x[0]) /
-         GridMetric(solid->grid, PetscMax(point.x[0] - open.centroid[0], 1e-300));
+  return area * FormulaEvaluate(given, point.x, t, NULL);
 }
 
 // A face, and the factor of its flux in the row that is being built.
@@ -72,22 +48,19 @@ static PetscInt FluidNodes(const Solid *solid, const Face *face, const SolidPoin
   return count;
 }
 
-// Relative to the solid, u = g (psi + lambda) on the face. A fluid node stands for all of it, and
-// so counts that over the solid part too; a solid node counts nothing. Lists the terms of what is
-// missed, times the face's factor, and returns how many they are.
-static PetscInt MissedFlux(const Solid *solid, const Face *face, PetscReal t, RowTerm terms[3],
-                           PetscReal *source) {
+// Where the fluid sticks, u - U = g psi on the face.
+static PetscInt MissedSheared(const Solid *solid, const Face *face, PetscReal t, RowTerm terms[3],
+                              PetscReal *source) {
   const Grid *grid = solid->grid;
   const SolidPoint point = SolidAtFace(solid, face->c, face->at);
-  const Aperture open = ApertureAt(grid, face->c, &point);
-  const PetscReal slip = solid->problem->surface.slip_length;
-  PetscReal missed = open.height + open.share * slip, heights = 0;
+  const Opening open = FlatOpening(grid, face->c, &point);
+  const PetscReal missed = open.height - PetscMax(point.distance, 0);
+  PetscReal heights = 0;
   Face nodes[3];
   if (open.share == 0 || open.share == 1) return 0;
-  if (point.distance > 0) missed -= point.distance + slip;
   const PetscInt count = FluidNodes(solid, face, &point, nodes);
   for (const Face *node = nodes; node < nodes + count; node++)
-    heights += node->factor * (FaceDistance(solid, face->c, GridOffset(grid, node->at)) + slip);
+    heights += node->factor * FaceDistance(solid, face->c, GridOffset(grid, node->at));
   for (PetscInt k = 0; k < count; k++) {
     const SolidPoint there = SolidAtFace(solid, face->c, nodes[k].at);
     terms[k] =
@@ -98,11 +71,49 @@ static PetscInt MissedFlux(const Solid *solid, const Face *face, PetscReal t, Ro
   return count;
 }
 
+// The flux is the open area times u - U at its centroid. A fluid node keeps its own value, and the
+// fit gives only the change from there.
+static PetscInt MissedSliding(const Solid *solid, const Face *face, PetscReal t,
+                              RowTerm terms[MOST_TERMS], PetscReal *source) {
+  const Grid *grid = solid->grid;
+  const PetscInt c = face->c;
+  const SolidPoint node = SolidAtFace(solid, c, face->at);
+  const Opening open = CurvedOpening(solid, c, &node);
+  if (open.share == 0 || open.share > 1 - 1e-12) return 0;
+  const PetscBool is_fluid = node.distance > 0;
+  const PetscReal area = face->factor * OpenArea(grid, &open, node.x[0]);
+  SolidPoint centroid = node;
+  centroid.distance = open.height / open.share;
+  FitPoint point = {c, {face->at[0], face->at[1], face->at[2]}, .distance = centroid.distance};
+  Reading reading = {.value = is_fluid ? 0 : area};
+  for (PetscInt d = 0; d < 3; d++) {
+    centroid.x[d] += open.centroid[d];
+    point.offset[d] = (is_fluid ? 0.5 : 1) * open.centroid[d];
+    point.normal[d] = node.normal[d];
+    reading.gradient[d] = is_fluid ? area * open.centroid[d] : 0;
+  }
+  *source -= area * SolidVelocity(solid, c, &centroid, centroid.distance, t);
+  const PetscInt count = SlidingTerms(solid, &point, c, reading, terms);
+  if (!is_fluid) return count;
+  *source += face->factor * SolidVelocity(solid, c, &node, node.distance, t);
+  terms[count] = (RowTerm){c, GridOffset(grid, face->at), area - face->factor};
+  return count + 1;
+}
+
+// A fluid node stands for its whole face, and so counts a flux over the solid part too; a solid
+// node counts nothing. Lists the terms of what is missed, times the face's factor, and returns how
+// many they are.
+static PetscInt MissedFlux(const Solid *solid, const Face *face, PetscReal t,
+                           RowTerm terms[MOST_TERMS], PetscReal *source) {
+  return solid->problem->surface.slip_length > 0 ? MissedSliding(solid, face, t, terms, source)
+                                                 : MissedSheared(solid, face, t, terms, source);
+}
+
 PetscReal OpenFlux(const Solid *solid, PetscInt c, const PetscInt at[3], PetscReal t,
                    const PetscReal *u) {
   const PetscInt node = GridOffset(solid->grid, at);
   PetscReal flux = solid->open[c][node] > 0 ? u[node] : 0;
-  RowTerm terms[3];
+  RowTerm terms[MOST_TERMS];
   for (PetscInt k = MissedFlux(solid, &(Face){c, {at[0], at[1], at[2]}, 1}, t, terms, &flux);
        k-- > 0;)
     flux += terms[k].weight * u[terms[k].node];
@@ -161,7 +172,7 @@ static PetscErrorCode AddSide(const Solid *solid, const PetscInt cell[3], PetscI
   if (other < 0 || (other == master && !is_side) ||
       solid->pores.label[other] != solid->pores.label[master])
     PetscFunctionReturn(PETSC_SUCCESS);
-  RowTerm terms[3];
+  RowTerm terms[MOST_TERMS];
   for (PetscInt k = MissedFlux(solid, &face, t, terms, source); k-- > 0;)
     PetscCall(RowsAdd(rows, terms[k]));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -157,21 +157,6 @@ static PetscErrorCode CheckTangency(const Walls *walls, PetscReal t, Doubter dou
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// Navier's condition has the coefficient 1 + lambda k, which a concave surface may turn negative.
-static PetscErrorCode CheckSlip(const Walls *walls, Doubter doubts) {
-  const WallLinks *links = &walls->stencils->links;
-  PetscReal counts[2] = {(PetscReal)links->solids, 0};
-
-  PetscFunctionBeginUser;
-  for (PetscInt n = 0; n < links->solids; n++) counts[1] += links->item[n].yield > 2;
-  PetscCall(GridReduce(walls->grid, MPI_SUM, 2, counts));
-  if (counts[1] > 0.1 * counts[0])
-    PetscCall(doubts.tell(doubts.context,
-                          "-solid_slip_length is more than half the radius of a concave part of "
-                          "the solid, where the slip is then wrong; use a shorter one"));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 // Multiples of the golden ratio, from 0, cannot all fall on the zeros of a periodic flow.
 PetscErrorCode CheckSolid(const Walls *walls, Doubter doubts) {
   const Case *problem = walls->problem;
@@ -184,7 +169,6 @@ PetscErrorCode CheckSolid(const Walls *walls, Doubter doubts) {
     if (walls->solid->pores.closed_count > 0) PetscCall(CheckFeeds(walls->solid, t, doubts));
     if (SolidMoves(walls->solid) && i < 2) PetscCall(CheckTangency(walls, t, doubts));
   }
-  PetscCall(CheckSlip(walls, doubts));
   PetscCall(CheckThickness(walls->solid, doubts));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

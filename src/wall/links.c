@@ -1,4 +1,5 @@
 #include "wall/links.h"
+#include "wall/sliding.h"
 
 static PetscErrorCode AddLink(const Grid *grid, const Solid *solid, const PetscInt at[3],
                               WallLink link, PetscReal slip, WallLinks *links) {
@@ -24,37 +25,68 @@ static PetscErrorCode AddLink(const Grid *grid, const Solid *solid, const PetscI
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// The surface's curvature in the direction along it that is nearest to axis c.
-static PetscReal CurvatureAlong(const Solid *solid, PetscInt c, PetscInt node,
-                                const PetscReal e[3]) {
+// With the normal e, Navier's condition is u - U = lambda (du/de + S). Of du/de the link sees only
+// the part along its axis d, and the rest has no derivative along e:
+//
+//   S = grad u^T e + e (div u - 2 e . grad u . e)
+//   e_d du_c/de = du_c/dx_d - T,     T = (du_c/dx_j) (delta_jd - e_j e_d)
+//
+// So the link ends on a wall whose velocity is greater by lambda (S_c - T / e_d).
+static PetscErrorCode AddSliding(const Solid *solid, const WallLink *link, const FitPoint *point,
+                                 AffineRows *rows) {
   const Grid *grid = solid->grid;
-  const Jet here = CentralJet(grid, solid->distance, node),
-            back = CentralJet(grid, solid->distance, node - grid->stride[c]);
-  const PetscReal curvature =
-      0.5 * (here.hessian[c][c] + back.hessian[c][c]) / PetscMax(1 - e[c] * e[c], 0.01);
-  return PetscClipInterval(curvature, -0.5 / grid->h_max, 0.5 / grid->h_max);
+  const PetscInt c = link->component, d = link->axis;
+  const PetscReal *e = point->normal, slip = link->wall->slip_length;
+  const PetscReal slant = link->outward > 0 ? link->slant : -link->slant;
+  const PetscReal r = GridCoordinate(grid, c, 0, point->at[0]) + point->offset[0];
+
+  PetscFunctionBeginUser;
+  PetscCall(RowsStart(rows, link->node));
+  for (PetscInt k = 0; k < grid->dim; k++) {
+    Reading reading = {0};
+    RowTerm terms[MOST_FITTED_NODES];
+    reading.gradient[c] += slip * e[k];
+    reading.gradient[k] += slip * e[c];
+    for (PetscInt j = 0; j < grid->dim; j++) reading.gradient[j] -= 2 * slip * e[c] * e[j] * e[k];
+    for (PetscInt j = 0; j < grid->dim && k == c; j++)
+      reading.gradient[j] += slip * slant * ((j == d) - e[j] * e[d]);
+    if (grid->axisymmetric && k == 0) { // u_r / r, which is du_r/dr on the axis
+      if (r > 0.499 * grid->h[0]) reading.value = slip * e[c] / r;
+      else reading.gradient[0] += slip * e[c];
+    }
+    const PetscInt count = SlidingTerms(solid, point, k, reading, terms);
+    for (PetscInt n = 0; n < count; n++) PetscCall(RowsAdd(rows, terms[n]));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// Navier's condition on a surface of curvature k is u (1 + lambda k) - lambda du/dn = U. Along the
-// edge the slip is longer by the slant.
+// Along the edge the slip is longer by the slant.
 static PetscErrorCode AddSolidLink(const Solid *solid, PetscInt c, const PetscInt at[3],
                                    PetscInt side, WallLinks *links) {
   const Grid *grid = solid->grid;
   const PetscInt d = side / 2, sign = side % 2 ? 1 : -1;
-  const SolidPoint point = SolidAtFace(solid, c, at);
-  WallLink link = {c,          GridOffset(grid, at),
-                   d,          sign * grid->stride[d],
-                   .yield = 1, .wall = &solid->problem->surface};
+  const PetscReal slip = solid->problem->surface.slip_length;
+  const SolidPoint near = SolidAtFace(solid, c, at);
+  WallLink link = {c, GridOffset(grid, at), d, sign * grid->stride[d],
+                   .wall = &solid->problem->surface};
+  FitPoint end = {c, .at = {at[0], at[1], at[2]}};
   PetscInt next[3] = {at[0], at[1], at[2]};
-  PetscReal slip = link.wall->slip_length;
+  PetscReal normal[3];
+
+  PetscFunctionBeginUser;
   next[d] += sign;
-  const PetscReal mirror = GridIsGhost(grid, c, next) ? -1 : 1; // past an open face
-  link.theta =
-      PetscMax(SurfaceRoot(&solid->shape, point.x, d, mirror * (PetscReal)sign * grid->h[d]), 1e-4);
-  if (slip > 0)
-    link.yield = 1 / PetscMax(1 + slip * CurvatureAlong(solid, c, link.node, point.normal), 0.1);
-  link.slant = 1 / PetscMax(fabs(point.normal[d]), 0.01);
-  return AddLink(grid, solid, at, link, slip * link.yield * link.slant, links);
+  const PetscBool is_past = GridIsGhost(grid, c, next); // an open face, which mirrors the edge
+  const SolidPoint far = is_past ? near : SolidAtFace(solid, c, next);
+  const PetscReal step = (PetscReal)sign * grid->h[d];
+  link.theta = PetscMax(SurfaceRoot(&solid->shape, near.x, d, is_past ? -step : step), 1e-4);
+  for (PetscInt j = 0; j < 3; j++)
+    normal[j] = near.normal[j] + link.theta * (far.normal[j] - near.normal[j]);
+  UnitNormal(normal, d, -sign, end.normal);
+  end.offset[d] = link.theta * step;
+  link.slant = 1 / PetscMax(fabs(slip > 0 ? end.normal[d] : near.normal[d]), 0.01);
+  if (slip > 0) PetscCall(AddSliding(solid, &link, &end, &links->sliding));
+  PetscCall(AddLink(grid, solid, at, link, slip * link.slant, links));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode AddSide(const Case *problem, const Grid *grid, const Solid *solid, PetscInt c,
@@ -69,8 +101,8 @@ static PetscErrorCode AddSide(const Case *problem, const Grid *grid, const Solid
   if (wall->type != BOUNDARY_WALL && wall->type != BOUNDARY_VELOCITY)
     PetscFunctionReturn(PETSC_SUCCESS);
   FOR_EACH_NODE (at, nodes) {
-    const WallLink link = {c,   GridOffset(grid, at), d,          (2 * end - 1) * grid->stride[d],
-                           0.5, .slant = 1,           .yield = 1, .wall = wall};
+    const WallLink link = {c,   GridOffset(grid, at), d,           (2 * end - 1) * grid->stride[d],
+                           0.5, .slant = 1,           .wall = wall};
     if (!solid || solid->open[c][link.node] > 0)
       PetscCall(AddLink(grid, solid, at, link, wall->slip_length, links));
   }
@@ -107,7 +139,7 @@ void LinksSetVelocity(const Grid *grid, const Solid *solid, PetscReal t, WallLin
     point.distance = 0;
     if (on_solid) point.x[d] += (link->outward > 0 ? 1 : -1) * link->theta * grid->h[d];
     else point.x[d] = GridCoordinate(grid, d, d, link->outward > 0 ? grid->cells[d] : 0);
-    link->velocity = on_solid ? link->yield * SolidVelocity(solid, c, &point, 0, t)
+    link->velocity = on_solid ? SolidVelocity(solid, c, &point, 0, t)
                               : FormulaEvaluate(link->wall->velocity[c], point.x, t, NULL);
   }
 }

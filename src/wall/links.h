@@ -10,6 +10,7 @@
 // to it at the middle of the edge.
 #pragma once
 
+#include "wall/rows.h"
 #include "wall/solid.h"
 
 typedef struct {
@@ -22,14 +23,14 @@ typedef struct {
   PetscReal bend;      // (m - n) / (m + n), or 0 if there is no parabola
   PetscReal closeness; // h over the distance to u_b: 1 unless the cells widen
   PetscReal velocity;  // U
-  PetscReal yield;     // U over the wall's own velocity: less than 1 where a convex one slips
   const Boundary *wall;
 } WallLink;
 
 typedef struct {
   WallLink *item;
   PetscInt count, capacity;
-  PetscInt solids; // how many end on the solid; they come first
+  PetscInt solids;    // how many end on the solid; they come first
+  AffineRows sliding; // for each of those if the solid slips: what the flow along it adds to U
 } WallLinks;
 
 // `solid` may be null.

@@ -44,6 +44,7 @@ PetscErrorCode WallsDestroy(Walls *walls) {
   if (!walls->stencils) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SolidDestroy(&walls->solid));
   PetscCall(PetscFree(walls->stencils->links.item));
+  PetscCall(RowsDestroy(&walls->stencils->links.sliding));
   for (PetscInt c = 0; c < 3; c++) PetscCall(RowsDestroy(&walls->stencils->ghosts[c]));
   PetscCall(RowsDestroy(&walls->stencils->apertures));
   PetscCall(PetscFree(walls->stencils));

@@ -45,6 +45,22 @@ def couette(cells, slip=0.0):
             "-outside_exact_u=-y*spin -outside_exact_v x*spin -outside_exact_p 0").replace("=", " ")
 
 
+def slipping_sphere(cells, dim, slip=1.0):
+    """Basset's (1888) flow past a unit sphere, with that many cells to a radius; its velocity is
+    given on the box. Returns the options and the drag."""
+    point, dipole = 1.5 * (1 + 2 * slip) / (1 + 3 * slip), 0.5 / (1 + 3 * slip)
+    box = {2: f"-axisymmetric -domain 0,3,-3.03,2.97 -cells {3 * cells},{6 * cells} "
+              "-define_R max(hypot(x,y),0.5)",
+           3: f"-domain -2.04,1.96,-2.03,1.97,-1.99,2.01 -cells {4 * cells},{4 * cells},{4 * cells} "
+              "-define_R max(hypot(x,y,z),0.5)"}[dim]
+    faces = ["xmax", "ymin", "ymax"] + ["xmin", "zmin", "zmax"] * (dim == 3)
+    flow = list(zip("uvw", ["x*y*G", f"1-{point / 2}/R-{dipole / 2}/R^3+y*y*G", "z*y*G"]))[:dim]
+    given = " ".join(f"-{face}_type velocity " + " ".join(f"-{face}_{c} {u}" for c, u in flow)
+                     for face in faces)
+    return (f"{ONE_FLUID} {box} -define_G {1.5 * dipole}/R^5-{point / 2}/R^3 {given} -solid R-1 "
+            f"-solid_slip_length {slip} -forces"), 4 * np.pi * point
+
+
 # Drag and lift coefficients, and the pressure before the cylinder less that behind it.
 SCHAEFER_TUREK = (5.57953523384, 0.010618948, 0.11752)
 

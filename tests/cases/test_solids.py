@@ -24,6 +24,22 @@ def test_flow_between_cylinders_is_of_second_order(solve):
     assert theory.order(*errors) / 2 > 1.8
 
 
+@pytest.mark.parametrize("slip", [0.05, 0.6])
+def test_so_is_that_between_cylinders_that_slip(solve, slip):
+    errors = [solve(None, solids.couette(n, slip)).summary["errors"]["velocity_l2"]
+              for n in (128, 256)]
+    assert theory.order(*errors) > 1.8
+
+
+@pytest.mark.parametrize("cells, dim, limit", [(16, 2, 0.005), (8, 3, 0.02)])
+def test_a_sphere_that_slips_has_its_drag_on_any_ranks(solve, cells, dim, limit):
+    options, drag = solids.slipping_sphere(cells, dim)
+    one, two = (solve(None, options, TIGHT, ranks=ranks).history["solid_force_y"][-1]
+                for ranks in (1, 2))
+    assert one == pytest.approx(drag, rel=limit)
+    assert two == pytest.approx(one, rel=1e-6)
+
+
 @pytest.mark.parametrize("slip", [0, 0.2])
 @pytest.mark.parametrize("walls", [
     "-domain 0,1,-1,1 -cells 4,10 -ymin_slip_length S -ymax_slip_length S",

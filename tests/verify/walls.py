@@ -31,6 +31,18 @@ def solid_couette(lab):
     lab.table("L2 error of the velocity between cylinders.", ["cells", "no slip", "slip"],
               ([n, *row] for n, row in zip(runs, errors)))
     lab.at_least("order without slip", theory.order(errors[0, 0], errors[-1, 0]) / 3, 1.8)
+    lab.at_least("order with slip, on the finest grids", theory.order(*errors[-2:, 1]), 1.8)
+
+
+def solid_slipping_sphere(lab):
+    cases = {(n, dim): solids.slipping_sphere(n, dim)
+             for n, dim in [(4, 2), (8, 2), (16, 2), (32, 2), (4, 3), (8, 3), (16, 3)]}
+    errors = {case: lab.solve(None, options).history["solid_force_y"][-1] / drag - 1
+              for case, (options, drag) in cases.items()}
+    lab.table("Error in the drag of a sphere whose slip length is its radius.",
+              ["cells to a radius", "dimensions", "error"],
+              ([*case, percent(error)] for case, error in errors.items()))
+    lab.at_most("drag at 16 cells", [errors[16, 2], errors[16, 3]], 0.01)
 
 
 def solid_cylinder(lab):
@@ -148,5 +160,5 @@ def grain_pack(lab):
     lab.at_least("share of the pores that the water has gained", np.ptp(saturation), 0.2)
 
 
-STUDIES = [solid_arrays, solid_couette, solid_cylinder, wetting_caps, wetting_water, wetting_solids,
+STUDIES = [solid_arrays, solid_couette, solid_slipping_sphere, solid_cylinder, wetting_caps, wetting_water, wetting_solids,
            wetting_meniscus, wetting_cox, wetting_rise, taylor_bubble, grain_pack]

@@ -1,0 +1,78 @@
+#include "wall/opening.h"
+
+// The two axes of a face. The distance changes more along the first.
+typedef struct {
+  PetscInt steep, gentle;
+} FaceAxes;
+
+static FaceAxes AxesOf(const Grid *grid, PetscInt c, const SolidPoint *point) {
+  const PetscInt a = (c + 1) % 3, b = (c + 2) % 3;
+  const PetscBool swap =
+      a >= grid->dim || fabs(point->normal[a] * grid->h[a]) < fabs(point->normal[b] * grid->h[b]);
+  return swap ? (FaceAxes){b, a} : (FaceAxes){a, b};
+}
+
+// The distance is linear on the face. Along the steeper of its axes the integrals are exact.
+Opening FlatOpening(const Grid *grid, PetscInt c, const SolidPoint *point) {
+  const FaceAxes axes = AxesOf(grid, c, point);
+  const PetscInt a = axes.steep, b = axes.gentle, strips = grid->dim == 3 ? 8 : 1;
+  const PetscReal rise = point->normal[a] * grid->h[a], steep = fabs(rise);
+  Opening open = {0};
+  if (fabs(point->distance) >=
+      0.5 * (steep + fabs(point->normal[b] * grid->h[b])) - 1e-9 * grid->h_min)
+    return point->distance > 0 ? (Opening){1, {0, 0, 0}, point->distance} : open;
+  for (PetscInt k = 0; k < strips; k++) {
+    const PetscReal across = (((PetscReal)k + 0.5) / (PetscReal)strips - 0.5) * grid->h[b];
+    const PetscReal middle = point->distance + across * point->normal[b];
+    const PetscReal share = PetscClipInterval(0.5 + middle / steep, 0, 1),
+                    weight = share / (PetscReal)strips;
+    open.share += weight;
+    open.centroid[a] += weight * copysign(0.5 * (1 - share), rise) * grid->h[a];
+    open.centroid[b] += weight * across;
+    open.height += weight * (middle + 0.5 * (1 - share) * steep);
+  }
+  for (PetscInt d = 0; d < 3 && open.share > 0; d++) open.centroid[d] /= open.share;
+  return open;
+}
+
+// The fluid share of a line of one cell along `axis`, whose middle lies `shift` along `other` from
+// the point. It is negative if the fluid is at the lower end.
+static PetscReal OpenLength(const Solid *solid, const SolidPoint *point, PetscInt axis,
+                            PetscInt other, PetscReal shift) {
+  const PetscReal h = solid->grid->h[axis];
+  PetscReal x[3] = {point->x[0], point->x[1], point->x[2]};
+  x[other] += shift;
+  x[axis] += 0.5 * h;
+  if (SurfaceValue(&solid->shape, x) > 0) return SurfaceRoot(&solid->shape, x, axis, -h);
+  x[axis] -= h;
+  return SurfaceValue(&solid->shape, x) > 0 ? -SurfaceRoot(&solid->shape, x, axis, h) : 0;
+}
+
+// The open length has a kink where the rim leaves the face. Each of the three strips between the
+// kinks gets Gauss's rule of two points.
+Opening CurvedOpening(const Solid *solid, PetscInt c, const SolidPoint *point) {
+  const Grid *grid = solid->grid;
+  const FaceAxes axes = AxesOf(grid, c, point);
+  const PetscInt a = axes.steep, b = axes.gentle;
+  const PetscReal depth = grid->dim == 3 ? grid->h[b] : 0;
+  PetscReal kinks[2] = {0.5, 0.5};
+  Opening open = {0};
+  if (fabs(point->distance) > grid->h_max) return FlatOpening(grid, c, point);
+  for (PetscInt end = 0; end < 2 && depth > 0; end++) {
+    const PetscReal length = OpenLength(solid, point, b, a, ((PetscReal)end - 0.5) * grid->h[a]);
+    kinks[end] = (length < 0 ? -0.5 : 0.5) - length;
+  }
+  const PetscReal edges[4] = {-0.5, fmin(kinks[0], kinks[1]), fmax(kinks[0], kinks[1]), 0.5};
+  for (PetscInt k = 0; k < 6; k++) {
+    const PetscReal half = 0.5 * (edges[k / 2 + 1] - edges[k / 2]);
+    if (half == 0) continue;
+    const PetscReal across = (edges[k / 2] + half * (1 + (k % 2 ? 1 : -1) / sqrt(3))) * depth;
+    const PetscReal length = OpenLength(solid, point, a, b, across), weight = half * fabs(length);
+    open.share += weight;
+    open.centroid[a] += weight * copysign(0.5 * (1 - fabs(length)), length) * grid->h[a];
+    open.centroid[b] += weight * across;
+  }
+  for (PetscInt d = 0; d < 3 && open.share > 0; d++) open.centroid[d] /= open.share;
+  open.height = open.share * (point->distance + Dot(open.centroid, point->normal));
+  return open;
+}
