@@ -7,11 +7,13 @@ import os
 import re
 import subprocess
 import sys
+import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
 import series
+import shape_files
 import solids
 from harness import BUILD, ENVIRONMENT, ROOT, command_line, launch, read_csv, run, started
 from lab import cells
@@ -150,6 +152,25 @@ def pack(report, arguments):
                  ["cells", "preset", "iterations", "with solid", "seconds", "with solid"], rows)
 
 
+def shapes(report, arguments):
+    places = np.random.default_rng(0).uniform(0, 1, (10000, 3))
+    files = {"globe.stl": shape_files.binary_stl(0.5 + 0.4 * shape_files.globe(500)),
+             "spheres.csv": shape_files.table("x,y,z,r", np.c_[places, [0.02] * 10000]).encode()}
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        for name, content in files.items():
+            path = Path(folder) / name
+            path.write_bytes(content)
+            seconds = [solve(None, shape_files.FLUIDS, "-domain 0,1,0,1,0,1 -cells 128,128,128",
+                             ["-shape_a", path], use, ranks=n).seconds
+                       for use in ("-interface 1 -solid a(x,y,z)", "-interface a(x,y,z)")
+                       for n in (1, 2)]
+            rows.append([name, *seconds])
+            report.at_most(f"seconds for {name}", seconds, 30)
+    report.table("Seconds to set up a million triangles, and 10,000 spheres, on 128³ cells.",
+                 ["file", "as a solid", "on two ranks", "as drops", "on two ranks"], rows)
+
+
 def long_rise(report, arguments):
     results = {preset: solve("long-rise", preset=preset) for preset in ("fused", "multigrid")}
     peer = time_peer(arguments.peer_long)
@@ -226,7 +247,7 @@ def memory(report, arguments):
 
 
 BENCHMARKS = {f.__name__: f for f in (accuracy, bubbles, long_rise, open_3d, creeping, stiffness,
-                                      junction, pack, kernels, size, ranks, memory)}
+                                      junction, pack, shapes, kernels, size, ranks, memory)}
 
 
 def main():
