@@ -18,12 +18,16 @@ static inline void Cholesky(PetscInt size, PetscReal *packed) {
     }
 }
 
-static inline void CholeskySolve(PetscInt size, PetscReal *packed, PetscReal *x) {
+// Inlined with a constant size, this unrolls whole, and x stays in registers.
+static inline __attribute__((always_inline)) void CholeskySolve(PetscInt size, PetscReal *packed,
+                                                                PetscReal *restrict x) {
+#pragma GCC unroll 16
   for (PetscInt i = 0; i < size; i++) {
     const PetscReal *row = PackedRow(packed, i);
     for (PetscInt k = 0; k < i; k++) x[i] -= row[k] * x[k];
     x[i] *= row[i];
   }
+#pragma GCC unroll 16
   for (PetscInt i = size - 1; i >= 0; i--) {
     const PetscReal *row = PackedRow(packed, i);
     x[i] *= row[i];

@@ -210,7 +210,9 @@ static void SolveFit(const Fits *fits, const PetscReal *phi, const PetscReal *u,
   }
   for (PetscInt k = 0; k < fits->terms; k++)
     x[k] = k < fits->shared ? sum[k] : kink[k - fits->shared];
-  CholeskySolve(fits->terms, fit->factor[c], x);
+  if (fits->terms == MOST_TERMS) CholeskySolve(MOST_TERMS, fit->factor[c], x);
+  else if (fits->cubic) CholeskySolve(LEAST_TERMS + CUBIC_TERMS, fit->factor[c], x);
+  else CholeskySolve(LEAST_TERMS, fit->factor[c], x);
   x[0] += u[0];
 }
 

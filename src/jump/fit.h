@@ -12,7 +12,8 @@ enum {
   PADDED_TERMS = 12, // room for those of Q, in whole vectors
   CUBIC_TERMS = 4,   // of Q, in 2D
   MOST_LINEAR = 4,   // terms of L
-  MOST_TERMS = 14,   // of Q and L
+  LEAST_TERMS = 9,   // of Q and L, in 2D without the cubic ones
+  MOST_TERMS = 14,   // and in 3D
   MOST_NODES = 224   // in a stencil
 };
 
