@@ -45,15 +45,20 @@ static inline PetscReal OwnCells(const Grid *grid, PetscInt c, PetscInt d, Petsc
   return s * (1 + 0.5 * s * (after - before) * per_width);
 }
 
-// Where the fluid at a face of component c was, in that component's index coordinates.
-static inline void Departure(const Tracer *tracer, PetscInt c, const PetscInt at[3], PetscInt node,
-                             PetscReal s[3]) {
+// Where the fluid was at `count` faces of component c along a row, in that component's index
+// coordinates.
+static inline void Departures(const Tracer *tracer, PetscInt c, const PetscInt at[3],
+                              PetscInt count, PointBatch *batch) {
   const Grid *grid = tracer->level_set->grid;
-  s[2] = 0;
+  batch->count = count;
   for (PetscInt d = 0; d < grid->dim; d++) {
-    PetscReal moved = AtFace(grid, tracer->cells_moved[d] + node, d, c);
-    if (grid->axis[d].face) moved = OwnCells(grid, c, d, at[d], moved);
-    s[d] = (PetscReal)at[d] - moved;
+    const PetscReal *moved = tracer->cells_moved[d] + GridOffset(grid, at);
+    const PetscInt first = at[d], along = d == 0;
+    PetscReal *restrict s = batch->s[d];
+    for (PetscInt i = 0; i < count; i++) s[i] = AtFace(grid, moved + i, d, c);
+    for (PetscInt i = 0; i < count && grid->axis[d].face; i++)
+      s[i] = OwnCells(grid, c, d, first + along * i, s[i]);
+    for (PetscInt i = 0; i < count; i++) s[i] = (PetscReal)(first + along * i) - s[i];
   }
 }
 
@@ -110,31 +115,42 @@ static PetscReal OldAccelerationNear(const Tracer *tracer, PetscInt c, PetscInt 
   return sum / weights;
 }
 
-// Sets u_d and a_d.
-static void TraceComponent(const Tracer *tracer, PetscInt c, PetscReal *departed,
-                           PetscReal *acceleration) {
+// Sets u_d and a_d at the faces of a batch, from `first` on: all as in the bulk, then the
+// exceptions.
+static void TraceBatch(const Tracer *tracer, PetscInt c, PetscInt first, const PointBatch *batch,
+                       PetscReal *departed, PetscReal *acceleration) {
   const Grid *grid = tracer->level_set->grid;
   const State *state = tracer->state;
   const PetscReal *phi = tracer->level_set->face[c], near = 4 * grid->h_max;
   const PetscBool carries = tracer->step->ratio > 0;
+  BatchCubic(grid, state->x[c], batch, departed + first);
+  if (carries) BatchLinear(grid, state->acceleration[c], batch, acceleration + first);
+  for (PetscInt i = 0, n = first; i < batch->count; i++, n++) {
+    PetscReal s[3] = {batch->s[0][i], batch->s[1][i], batch->s[2][i]};
+    if (!carries) acceleration[n] = 0;
+    if (!IsFluidNode(&tracer->level_set->walls, c, n)) {
+      departed[n] = state->x[c][n];
+      acceleration[n] = 0;
+    } else if (tracer->level_set->problem->order == 1) {
+      departed[n] = InterpolateQuadraticEno(grid, state->x[c], s);
+      acceleration[n] = 0;
+    } else if (PetscAbsReal(phi[n]) < near) {
+      DepartWithin(tracer, SideOf(phi[n]), c, n, s);
+      departed[n] = OldVelocityOf(tracer, SideOf(phi[n]), c, s);
+      if (carries) acceleration[n] = OldAccelerationNear(tracer, c, n, s);
+    }
+  }
+}
+
+static void TraceComponent(const Tracer *tracer, PetscInt c, PetscReal *departed,
+                           PetscReal *acceleration) {
+  const Grid *grid = tracer->level_set->grid;
+  const PetscInt end = grid->nodes[c].hi[0];
+  PointBatch batch = {0};
   FOR_EACH_ROW (row, grid->nodes[c])
-    for (PetscInt i = row[0], n = GridOffset(grid, row); i < grid->nodes[c].hi[0]; i++, n++) {
-      PetscReal s[3];
-      Departure(tracer, c, (PetscInt[3]){i, row[1], row[2]}, n, s);
-      if (!IsFluidNode(&tracer->level_set->walls, c, n)) {
-        departed[n] = state->x[c][n];
-        acceleration[n] = 0;
-      } else if (tracer->level_set->problem->order == 1) {
-        departed[n] = InterpolateQuadraticEno(grid, state->x[c], s);
-        acceleration[n] = 0;
-      } else if (PetscAbsReal(phi[n]) < near) {
-        DepartWithin(tracer, SideOf(phi[n]), c, n, s);
-        departed[n] = OldVelocityOf(tracer, SideOf(phi[n]), c, s);
-        acceleration[n] = carries ? OldAccelerationNear(tracer, c, n, s) : 0;
-      } else {
-        departed[n] = InterpolateCubic(grid, state->x[c], s);
-        acceleration[n] = carries ? InterpolateLinear(grid, state->acceleration[c], s) : 0;
-      }
+    for (PetscInt at[3] = {row[0], row[1], row[2]}; at[0] < end; at[0] += BATCH_POINTS) {
+      Departures(tracer, c, at, PetscMin(BATCH_POINTS, end - at[0]), &batch);
+      TraceBatch(tracer, c, GridOffset(grid, at), &batch, departed, acceleration);
     }
 }
 
@@ -142,6 +158,7 @@ static void TraceComponent(const Tracer *tracer, PetscInt c, PetscReal *departed
 static void ShareMomentum(const Jump *jump, const Tracer *tracer, PetscReal *const departed[3]) {
   const LevelSet *level_set = jump->level_set;
   const CutList *cuts = &jump->cuts;
+  PointBatch batch = {0};
   for (PetscInt n = cuts->first[CENTRE]; n < cuts->count; n++) {
     const Cut *cut = &cuts->item[n];
     if (cut->row[ROW_FACE] < 0) continue;
@@ -149,9 +166,9 @@ static void ShareMomentum(const Jump *jump, const Tracer *tracer, PetscReal *con
     const PetscInt c = cut->axis;
     const Side other = OtherSide(face.side);
     PetscInt at[3];
-    PetscReal s[3], *own = departed[c] + face.node;
     GridIndices(level_set->grid, face.node, at);
-    Departure(tracer, c, at, face.node, s);
+    Departures(tracer, c, at, 1, &batch);
+    PetscReal s[3] = {batch.s[0][0], batch.s[1][0], batch.s[2][0]}, *own = departed[c] + face.node;
     DepartWithin(tracer, other, c, face.node, s);
     *own += OtherMass(jump, cut) * (OldVelocityOf(tracer, other, c, s) - *own);
   }

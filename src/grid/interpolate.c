@@ -49,6 +49,53 @@ PetscReal InterpolateCubic(const Grid *grid, const PetscReal *field, const Petsc
   return Contract(grid, first, 4, w);
 }
 
+// Along one axis: adds its part to the offset of each stencil, and sets the weights.
+static inline void LocateBatch(const Grid *grid, const PointBatch *batch, PetscInt d,
+                               PetscInt points, PetscInt *restrict first,
+                               PetscReal w[restrict 4][BATCH_POINTS]) {
+  const PetscInt below = points / 2 - 1, stride = grid->stride[d], count = batch->count;
+  const PetscInt lo = grid->padded.lo[d], hi = grid->padded.hi[d] - points;
+  for (PetscInt n = 0; n < count; n++) {
+    const PetscReal s = batch->s[d][n];
+    const PetscInt whole = (PetscInt)s, wanted = whole - ((PetscReal)whole > s) - below;
+    const PetscInt node = PetscClipInterval(wanted, lo, hi);
+    const PetscReal t = s - (PetscReal)(node + below);
+    PetscReal weight[4] = {1 - t, t};
+    if (points == 4) CubicWeights(t, weight);
+    for (PetscInt i = 0; i < points; i++) w[i][n] = weight[i];
+    first[n] += (node - lo) * stride;
+  }
+}
+
+static inline __attribute__((always_inline)) void
+InterpolateBatch(const Grid *grid, const PetscReal *field, const PointBatch *batch, PetscInt points,
+                 PetscReal *restrict out) {
+  PetscInt first[BATCH_POINTS] = {0};
+  PetscReal w[3][4][BATCH_POINTS];
+  const ptrdiff_t up = grid->stride[1];
+  for (PetscInt d = 0; d < grid->dim; d++) LocateBatch(grid, batch, d, points, first, w[d]);
+  for (PetscInt n = 0; n < batch->count; n++) out[n] = 0;
+  for (PetscInt k = 0; k < (grid->dim == 3 ? points : 1); k++)
+    for (PetscInt n = 0; n < batch->count; n++) {
+      const PetscReal *plane = field + first[n] + k * grid->stride[2];
+      PetscReal column[4] = {0, 0, 0, 0}, sum = 0;
+      for (PetscInt j = 0; j < points; j++)
+#pragma omp simd
+        for (PetscInt i = 0; i < points; i++) column[i] += w[1][j][n] * plane[j * up + i];
+      for (PetscInt i = 0; i < points; i++) sum += w[0][i][n] * column[i];
+      out[n] += sum * (grid->dim == 3 ? w[2][k][n] : 1);
+    }
+}
+
+void BatchLinear(const Grid *grid, const PetscReal *field, const PointBatch *batch,
+                 PetscReal *out) {
+  InterpolateBatch(grid, field, batch, 2, out);
+}
+
+void BatchCubic(const Grid *grid, const PetscReal *field, const PointBatch *batch, PetscReal *out) {
+  InterpolateBatch(grid, field, batch, 4, out);
+}
+
 CubicStencil CubicStencilAt(const Grid *grid, const PetscReal s[3], PetscReal factor) {
   PetscReal t[3];
   CubicStencil stencil = {.first = Locate(grid, s, 4, t)};

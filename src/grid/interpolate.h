@@ -20,6 +20,16 @@ static inline void IndexCoordinates(const Grid *grid, Location location, const P
 PetscReal InterpolateLinear(const Grid *grid, const PetscReal *field, const PetscReal s[3]);
 PetscReal InterpolateCubic(const Grid *grid, const PetscReal *field, const PetscReal s[3]);
 
+// The same at many points. Each is a long chain of dependent operations, so doing them side by side
+// is twice as fast.
+enum { BATCH_POINTS = 64 };
+typedef struct {
+  PetscInt count;
+  PetscReal s[3][BATCH_POINTS];
+} PointBatch;
+void BatchLinear(const Grid *grid, const PetscReal *field, const PointBatch *batch, PetscReal *out);
+void BatchCubic(const Grid *grid, const PetscReal *field, const PointBatch *batch, PetscReal *out);
+
 // A cubic interpolation, times a factor, that is to be repeated on many fields.
 typedef struct {
   PetscInt first;
