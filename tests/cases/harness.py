@@ -8,6 +8,7 @@ import functools
 import json
 import os
 import shlex
+import signal
 import subprocess
 import tempfile
 from pathlib import Path
@@ -33,6 +34,12 @@ ENVIRONMENT = {
     "OPENBLAS_NUM_THREADS": "1",
     **os.environ,
 }
+
+
+def heed_signals():
+    """Under nohup, or in a script's background, a child would inherit that these are ignored."""
+    for number in (signal.SIGHUP, signal.SIGINT):
+        signal.signal(number, signal.SIG_DFL)
 
 
 @contextlib.contextmanager

@@ -6,7 +6,8 @@ import signal
 import h5py
 import numpy as np
 import pytest
-from harness import BUILD, ENVIRONMENT, ROOT, Result, command_line, launch, run, started
+from harness import (BUILD, ENVIRONMENT, ROOT, Result, command_line, heed_signals, launch, run,
+                     started)
 from runs import (DATA, DROP, ENDLESS, IN_3D, TIGHT, assert_each_time_once, contents, frames,
                   the_message, wait_for_step, wait_until)
 
@@ -189,7 +190,7 @@ def test_a_kill_in_the_middle_of_a_checkpoint_leaves_the_last_good_one(tmp_path)
 @pytest.mark.parametrize("name", ["SIGUSR1", "SIGTERM", "SIGINT", "SIGHUP"])
 def test_a_signal_stops_the_run_cleanly(tmp_path, name):
     command = command_line(DROP, ENDLESS, "-output_interval 1e-4", output=tmp_path)
-    with started(command) as process:
+    with started(command, preexec_fn=heed_signals) as process:
         wait_for_step(tmp_path, 2, process)
         assert len(frames(tmp_path)) >= 2  # readable while the run goes on
         process.send_signal(signal.Signals[name])

@@ -4,7 +4,7 @@ import signal
 
 import numpy as np
 import pytest
-from harness import BUILD, Result, launch, started
+from harness import BUILD, Result, heed_signals, launch, started
 from runs import DROP
 from synthetic import meniscus
 
@@ -85,7 +85,7 @@ def test_an_interrupted_study_goes_on(tmp_path):
 
     assert launch(command("5,6", "-max_wall_time", "1e-9")).returncode == 1
     assert [row["status"] for row in rows(tmp_path / "study.csv")] == ["stopped"] * 2
-    with started(command("5,1000000000,7")) as process:
+    with started(command("5,1000000000,7"), preexec_fn=heed_signals) as process:
         for line in process.stdout:
             if line.startswith("max_steps=1000000000"):
                 process.send_signal(signal.SIGINT)

@@ -33,7 +33,9 @@ def open_order(lab):
 
 
 def open_long_rise(lab):
-    runs = {"at rest, fine along the whole path":
+    runs = {"at rest, uniform":
+            lab.solve("long-rise", "-follow none -core 0,8,0,16", cells(256, 512)),
+            "at rest, fine along the whole path":
             lab.solve("long-rise", "-follow none -core 0,1.25,0,9.5", cells(40, 304)),
             "followed": lab.solve("long-rise"),
             "followed, larger core": lab.solve("long-rise", "-core 0,1,1,3", cells(32, 64))}
