@@ -51,7 +51,8 @@ def slipping_sphere(cells, dim, slip=1.0):
     point, dipole = 1.5 * (1 + 2 * slip) / (1 + 3 * slip), 0.5 / (1 + 3 * slip)
     box = {2: f"-axisymmetric -domain 0,3,-3.03,2.97 -cells {3 * cells},{6 * cells} "
               "-define_R max(hypot(x,y),0.5)",
-           3: f"-domain -2.04,1.96,-2.03,1.97,-1.99,2.01 -cells {4 * cells},{4 * cells},{4 * cells} "
+           3: f"-domain -2.04,1.96,-2.03,1.97,-1.99,2.01 "
+              f"-cells {4 * cells},{4 * cells},{4 * cells} "
               "-define_R max(hypot(x,y,z),0.5)"}[dim]
     faces = ["xmax", "ymin", "ymax"] + ["xmin", "zmin", "zmax"] * (dim == 3)
     flow = list(zip("uvw", ["x*y*G", f"1-{point / 2}/R-{dipole / 2}/R^3+y*y*G", "z*y*G"]))[:dim]

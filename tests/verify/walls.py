@@ -160,5 +160,6 @@ def grain_pack(lab):
     lab.at_least("share of the pores that the water has gained", np.ptp(saturation), 0.2)
 
 
-STUDIES = [solid_arrays, solid_couette, solid_slipping_sphere, solid_cylinder, wetting_caps, wetting_water, wetting_solids,
-           wetting_meniscus, wetting_cox, wetting_rise, taylor_bubble, grain_pack]
+STUDIES = [solid_arrays, solid_couette, solid_slipping_sphere, solid_cylinder, wetting_caps,
+           wetting_water, wetting_solids, wetting_meniscus, wetting_cox, wetting_rise,
+           taylor_bubble, grain_pack]
