@@ -123,7 +123,8 @@ static void TraceBatch(const Tracer *tracer, PetscInt c, PetscInt first, const P
   const State *state = tracer->state;
   const PetscReal *phi = tracer->level_set->face[c], near = 4 * grid->h_max;
   const PetscBool carries = tracer->step->ratio > 0;
-  BatchCubic(grid, state->x[c], batch, departed + first);
+  const PetscInt order = tracer->level_set->problem->order;
+  if (order == 2) BatchCubic(grid, state->x[c], batch, departed + first);
   if (carries) BatchLinear(grid, state->acceleration[c], batch, acceleration + first);
   for (PetscInt i = 0, n = first; i < batch->count; i++, n++) {
     PetscReal s[3] = {batch->s[0][i], batch->s[1][i], batch->s[2][i]};
@@ -131,9 +132,8 @@ static void TraceBatch(const Tracer *tracer, PetscInt c, PetscInt first, const P
     if (!IsFluidNode(&tracer->level_set->walls, c, n)) {
       departed[n] = state->x[c][n];
       acceleration[n] = 0;
-    } else if (tracer->level_set->problem->order == 1) {
+    } else if (order == 1) {
       departed[n] = InterpolateQuadraticEno(grid, state->x[c], s);
-      acceleration[n] = 0;
     } else if (PetscAbsReal(phi[n]) < near) {
       DepartWithin(tracer, SideOf(phi[n]), c, n, s);
       departed[n] = OldVelocityOf(tracer, SideOf(phi[n]), c, s);

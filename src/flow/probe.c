@@ -1,18 +1,8 @@
 #include "flow/probe.h"
 #include "grid/cholesky.h"
 
-enum { TERMS = 10 }; // of a quadratic in 3D
 enum { REACH = 3, MOST_CELLS = 7 * 7 * 7 };
 #define RADIUS 3.2 // cells
-
-static PetscInt Basis(PetscInt dim, const PetscReal x[3], PetscReal basis[TERMS]) {
-  PetscInt count = 0;
-  basis[count++] = 1;
-  for (PetscInt d = 0; d < dim; d++) basis[count++] = x[d];
-  for (PetscInt d = 0; d < dim; d++)
-    for (PetscInt e = 0; e <= d; e++) basis[count++] = x[d] * x[e];
-  return count;
-}
 
 // The cells of one fluid around a point, as far as they hang together.
 typedef struct {
@@ -78,18 +68,17 @@ static PetscReal Trust(const Solid *solid, PetscInt node) {
 // A quadratic, fitted to those cells.
 static PetscReal FitPressure(const Sample *sample, const PetscReal *p) {
   const Grid *grid = sample->level_set->grid;
-  PetscReal matrix[TERMS * (TERMS + 1) / 2] = {0}, sums[TERMS] = {0}, basis[TERMS], y[3];
+  PetscReal matrix[QUADRATIC_TERMS * (QUADRATIC_TERMS + 1) / 2] = {0};
+  PetscReal sums[QUADRATIC_TERMS] = {0}, basis[QUADRATIC_TERMS], y[3];
   PetscInt terms = 0;
   for (PetscInt k = 0; k < sample->count; k++) {
     const PetscInt n = GridOffset(grid, sample->at[k]);
     Offset(sample, sample->at[k], y);
     const PetscReal weight = Trust(sample->level_set->walls.solid, n) *
                              PetscPowRealInt(PetscMax(1 - Dot(y, y) / PetscSqr(RADIUS), 0), 4);
-    terms = Basis(grid->dim, y, basis);
-    for (PetscInt i = 0; i < terms; i++) {
-      sums[i] += weight * basis[i] * p[n];
-      for (PetscInt j = 0; j <= i; j++) PackedRow(matrix, i)[j] += weight * basis[i] * basis[j];
-    }
+    terms = QuadraticBasis(grid->dim, y, basis);
+    for (PetscInt i = 0; i < terms; i++) sums[i] += weight * basis[i] * p[n];
+    AddOuterProduct(terms, weight, basis, matrix);
   }
   if (matrix[0] == 0) return NAN;
   for (PetscInt i = 1; i < terms; i++)

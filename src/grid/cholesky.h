@@ -7,6 +7,25 @@ static inline PetscReal *PackedRow(PetscReal *packed, PetscInt row) {
   return packed + row * (row + 1) / 2;
 }
 
+enum { QUADRATIC_TERMS = 10 }; // in 3D
+
+// 1, then x_d, then x_d x_e for e <= d. Returns how many they are.
+static inline PetscInt QuadraticBasis(PetscInt dim, const PetscReal x[3], PetscReal *basis) {
+  PetscInt count = 0;
+  basis[count++] = 1;
+  for (PetscInt d = 0; d < dim; d++) basis[count++] = x[d];
+  for (PetscInt d = 0; d < dim; d++)
+    for (PetscInt e = 0; e <= d; e++) basis[count++] = x[d] * x[e];
+  return count;
+}
+
+// Adds a point to the normal equations: packed += weight basis basis^T.
+static inline void AddOuterProduct(PetscInt size, PetscReal weight, const PetscReal *basis,
+                                   PetscReal *packed) {
+  for (PetscInt i = 0; i < size; i++)
+    for (PetscInt j = 0; j <= i; j++) PackedRow(packed, i)[j] += weight * basis[i] * basis[j];
+}
+
 // In place, on the lower triangle packed by rows. The diagonal is kept inverted.
 static inline void Cholesky(PetscInt size, PetscReal *packed) {
   for (PetscInt i = 0; i < size; i++)
@@ -18,7 +37,7 @@ static inline void Cholesky(PetscInt size, PetscReal *packed) {
     }
 }
 
-// Inlined with a constant size, this unrolls whole, and x stays in registers.
+// Inlined with a constant size, this unrolls whole.
 static inline __attribute__((always_inline)) void CholeskySolve(PetscInt size, PetscReal *packed,
                                                                 PetscReal *restrict x) {
 #pragma GCC unroll 16

@@ -21,7 +21,7 @@ PetscReal InterpolateLinear(const Grid *grid, const PetscReal *field, const Pets
 PetscReal InterpolateCubic(const Grid *grid, const PetscReal *field, const PetscReal s[3]);
 
 // The same at many points. Each is a long chain of dependent operations, so doing them side by side
-// is twice as fast.
+// is faster.
 enum { BATCH_POINTS = 64 };
 typedef struct {
   PetscInt count;

@@ -18,13 +18,9 @@ void FitStencilBuild(const Grid *grid, PetscInt c, PetscReal radius, PetscInt te
     const PetscReal reach = Dot(x, x) / PetscSqr(radius);
     if (reach >= 1) continue;
     StencilNode *node = &stencil->node[stencil->count++];
-    PetscInt term = 0;
+    PetscInt term = QuadraticBasis(grid->dim, x, node->basis);
     node->offset = at[0] + at[1] * grid->stride[1] + at[2] * grid->stride[2];
     node->weight = PetscSqr(1 - reach) * PetscExpReal(-3.5 * reach);
-    node->basis[term++] = 1;
-    for (PetscInt d = 0; d < grid->dim; d++) node->basis[term++] = x[d];
-    for (PetscInt d = 0; d < grid->dim; d++)
-      for (PetscInt e = 0; e <= d; e++) node->basis[term++] = x[d] * x[e];
     for (PetscInt k = 0; k < CUBIC_TERMS && term < terms; k++)
       node->basis[term++] = PetscPowRealInt(x[0], k) * PetscPowRealInt(x[1], 3 - k);
   }

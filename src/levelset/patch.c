@@ -41,11 +41,10 @@ static void AddPoint(const Crossing *own, const Crossing *other, PetscInt terms,
   const PetscReal weight =
       PetscSqr(PetscMax(1 - Dot(y, y) / PetscSqr(RADIUS), 0) * n[other->axis]) *
       Fade(-Dot(n, own->seed.normal), -0.5, 0);
+  if (!(weight > 0)) return;
   Basis(patch, y, basis);
-  for (PetscInt i = 0; i < terms && weight > 0; i++) {
-    patch->coefficient[i] -= weight * basis[i] * y[2];
-    for (PetscInt j = 0; j <= i; j++) PackedRow(matrix, i)[j] += weight * basis[i] * basis[j];
-  }
+  for (PetscInt i = 0; i < terms; i++) patch->coefficient[i] -= weight * basis[i] * y[2];
+  AddOuterProduct(terms, weight, basis, matrix);
 }
 
 // Where points are few, a ridge leaves the patch flat, and at last the crossing's tangent plane.

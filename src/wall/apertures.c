@@ -2,7 +2,7 @@
 #include "wall/opening.h"
 #include "wall/sliding.h"
 
-enum { MOST_TERMS = MOST_FITTED_NODES + 1 };
+enum { MOST_FLUX_TERMS = MOST_FITTED_NODES + 1 };
 
 static PetscReal OpenShare(const Solid *solid, PetscInt c, const PetscInt at[3]) {
   const SolidPoint point = SolidAtFace(solid, c, at);
@@ -74,7 +74,7 @@ static PetscInt MissedSheared(const Solid *solid, const Face *face, PetscReal t,
 // The flux is the open area times u - U at its centroid. A fluid node keeps its own value, and the
 // fit gives only the change from there.
 static PetscInt MissedSliding(const Solid *solid, const Face *face, PetscReal t,
-                              RowTerm terms[MOST_TERMS], PetscReal *source) {
+                              RowTerm terms[MOST_FLUX_TERMS], PetscReal *source) {
   const Grid *grid = solid->grid;
   const PetscInt c = face->c;
   const SolidPoint node = SolidAtFace(solid, c, face->at);
@@ -104,7 +104,7 @@ static PetscInt MissedSliding(const Solid *solid, const Face *face, PetscReal t,
 // node counts nothing. Lists the terms of what is missed, times the face's factor, and returns how
 // many they are.
 static PetscInt MissedFlux(const Solid *solid, const Face *face, PetscReal t,
-                           RowTerm terms[MOST_TERMS], PetscReal *source) {
+                           RowTerm terms[MOST_FLUX_TERMS], PetscReal *source) {
   return solid->problem->surface.slip_length > 0 ? MissedSliding(solid, face, t, terms, source)
                                                  : MissedSheared(solid, face, t, terms, source);
 }
@@ -113,7 +113,7 @@ PetscReal OpenFlux(const Solid *solid, PetscInt c, const PetscInt at[3], PetscRe
                    const PetscReal *u) {
   const PetscInt node = GridOffset(solid->grid, at);
   PetscReal flux = solid->open[c][node] > 0 ? u[node] : 0;
-  RowTerm terms[MOST_TERMS];
+  RowTerm terms[MOST_FLUX_TERMS];
   for (PetscInt k = MissedFlux(solid, &(Face){c, {at[0], at[1], at[2]}, 1}, t, terms, &flux);
        k-- > 0;)
     flux += terms[k].weight * u[terms[k].node];
@@ -172,7 +172,7 @@ static PetscErrorCode AddSide(const Solid *solid, const PetscInt cell[3], PetscI
   if (other < 0 || (other == master && !is_side) ||
       solid->pores.label[other] != solid->pores.label[master])
     PetscFunctionReturn(PETSC_SUCCESS);
-  RowTerm terms[MOST_TERMS];
+  RowTerm terms[MOST_FLUX_TERMS];
   for (PetscInt k = MissedFlux(solid, &face, t, terms, source); k-- > 0;)
     PetscCall(RowsAdd(rows, terms[k]));
   PetscFunctionReturn(PETSC_SUCCESS);

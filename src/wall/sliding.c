@@ -1,11 +1,9 @@
 #include "wall/sliding.h"
 #include "grid/cholesky.h"
 
-enum { MOST_MONOMIALS = 10 };
-
 // A node, and its place in cells from the point of the fit.
 typedef struct {
-  PetscReal weight, monomial[MOST_MONOMIALS];
+  PetscReal weight, monomial[QUADRATIC_TERMS];
 } Sample;
 
 // Past a face of the box only a mirror or a period gives the flow itself.
@@ -24,15 +22,15 @@ static PetscBool IsKnown(const Solid *solid, PetscInt c, const PetscInt at[3]) {
 static Sample SampleAt(const Solid *solid, const FitPoint *point, PetscInt c,
                        const PetscInt at[3]) {
   const Grid *grid = solid->grid;
-  Sample sample = {1, {1}};
-  PetscReal *s = sample.monomial + 1, height = point->distance;
-  for (PetscInt d = 0, k = grid->dim + 1; d < grid->dim; d++) {
+  Sample sample = {.weight = 1};
+  PetscReal s[3] = {0, 0, 0}, height = point->distance;
+  for (PetscInt d = 0; d < grid->dim; d++) {
     s[d] = (PetscReal)(at[d] - point->at[d]) + 0.5 * ((d == point->component) - (d == c)) -
            point->offset[d] / grid->h[d];
-    for (PetscInt e = 0; e <= d; e++) sample.monomial[k++] = s[d] * s[e];
     sample.weight *= PetscSqr(PetscMax(1 - PetscSqr(s[d] / 2.5), 0));
     height += s[d] * grid->h[d] * point->normal[d];
   }
+  QuadraticBasis(grid->dim, s, sample.monomial);
   if (height < -0.5 * grid->h_max || !IsKnown(solid, c, at)) sample.weight = 0;
   return sample;
 }
@@ -44,16 +42,14 @@ PetscInt SlidingTerms(const Solid *solid, const FitPoint *point, PetscInt c, Rea
   const Grid *grid = solid->grid;
   const PetscInt dim = grid->dim, size = (dim + 1) * (dim + 2) / 2;
   const Box around = BoxGrow(CellBox(point->at), dim, 2);
-  PetscReal gram[MOST_MONOMIALS * (MOST_MONOMIALS + 1) / 2] = {0};
-  PetscReal dual[MOST_MONOMIALS] = {reading.value};
+  PetscReal gram[QUADRATIC_TERMS * (QUADRATIC_TERMS + 1) / 2] = {0};
+  PetscReal dual[QUADRATIC_TERMS] = {reading.value};
   Sample samples[MOST_FITTED_NODES];
   PetscInt count = 0;
   FOR_EACH_NODE (at, around) {
     const Sample sample = SampleAt(solid, point, c, at);
     if (sample.weight == 0) continue;
-    for (PetscInt i = 0; i < size; i++)
-      for (PetscInt j = 0; j <= i; j++)
-        PackedRow(gram, i)[j] += sample.weight * sample.monomial[i] * sample.monomial[j];
+    AddOuterProduct(size, sample.weight, sample.monomial, gram);
     samples[count] = sample;
     terms[count++] = (RowTerm){c, GridOffset(grid, at), 0};
   }
