@@ -4,6 +4,7 @@
 #include <signal.h>
 #include <string.h>
 #include <time.h>
+#include <unistd.h>
 
 enum { EXIT_BAD_INPUT = 2 };
 
@@ -24,6 +25,14 @@ static void CatchSignals(PetscBool under_nohup) {
   sigaction(SIGTERM, &stop, NULL);
   stop.sa_flags |= SA_RESETHAND;
   sigaction(SIGINT, &stop, NULL);
+}
+
+// PETSc's handler and MPI_Abort allocate, so after a crash inside malloc they wait for its lock
+// forever. The alarm then kills the rank. It outlasts the 10 s that PETSc gives a debugger to
+// attach.
+static PetscErrorCode ReportCrash(int number, void *context) {
+  alarm(20);
+  return PetscSignalHandlerDefault(number, context);
 }
 
 static PetscErrorCode StopIfSignalled(Meniscus simulation, void *context) {
@@ -77,6 +86,18 @@ static PetscErrorCode ReportError(MPI_Comm comm, int line, const char *function,
                                     NULL);
 }
 
+// Replaces PETSc's handler, unless the user wants none.
+static PetscErrorCode CatchCrashes(void) {
+  PetscBool unwanted = PETSC_FALSE;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscOptionsGetBool(NULL, NULL, "-no_signal_handler", &unwanted, NULL));
+  if (unwanted) PetscFunctionReturn(0);
+  PetscCall(PetscPopSignalHandler());
+  PetscCall(PetscPushSignalHandler(ReportCrash, NULL));
+  PetscFunctionReturn(0);
+}
+
 static PetscErrorCode Run(Meniscus simulation, Failure *failure) {
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_dup(PETSC_COMM_WORLD, &failure->roll_call));
@@ -94,6 +115,7 @@ int main(int argc, char **argv) {
   CatchSignals(under_nohup);
   if (MeniscusInitialize(argc, argv, &simulation)) return EXIT_BAD_INPUT;
   if (!simulation) return argc > 1 ? EXIT_SUCCESS : EXIT_BAD_INPUT;
+  if (CatchCrashes()) return EXIT_FAILURE;
   CatchSignals(under_nohup); // PETSc has taken some for itself
   const PetscErrorCode error = Run(simulation, &failure);
 
