@@ -81,7 +81,7 @@ PetscErrorCode BudgetBegin(const MomentumTransport *transport, const PetscReal *
   FOR_EACH (ControlVolume, volume, budget->volumes)
     volume->mass =
         mass[1][volume->node] - mass[0][volume->node] + NetOutflow(grid, volume, budget->filtered);
-  PetscCall(TriangularFilter(grid, HALO, budget->filtered));
+  PetscCall(TriangularFilter(grid, budget->filtered));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -93,47 +93,32 @@ PetscErrorCode BudgetEnd(Budget *budget) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// Sets m q and m q^2 / 2 at the middle of the step, with their padding.
+// Sets m q at the middle of the step, with its padding.
 static PetscErrorCode SetMidStep(const Budget *budget, const PetscReal *old,
-                                 const PetscReal *departed, PetscReal *restrict momentum,
-                                 PetscReal *restrict energy) {
+                                 const PetscReal *departed, PetscReal *restrict momentum) {
   const Grid *grid = budget->grid;
   const Box *nodes = &grid->nodes[budget->c];
-
-  PetscFunctionBeginUser;
   FOR_EACH_ROW (at, *nodes)
-    for (PetscInt n = GridOffset(grid, at), end = n + BoxExtent(nodes, 0); n < end; n++) {
-      const PetscReal before = budget->mass[0][n] * old[n],
-                      after = budget->mass[1][n] * departed[n];
-      momentum[n] = 0.5 * (before + after);
-      energy[n] = 0.25 * (before * old[n] + after * departed[n]);
-    }
-  PetscCall(FillMirrored(grid, budget->c, momentum));
-  PetscCall(FillEven(grid, budget->c, energy));
-  PetscFunctionReturn(PETSC_SUCCESS);
+    for (PetscInt n = GridOffset(grid, at), end = n + BoxExtent(nodes, 0); n < end; n++)
+      momentum[n] = 0.5 * (budget->mass[0][n] * old[n] + budget->mass[1][n] * departed[n]);
+  return FillMirrored(grid, budget->c, momentum);
 }
 
 PetscErrorCode BudgetSetDefects(Budget *budget, const PetscReal *old, const PetscReal *departed) {
   const Grid *grid = budget->grid;
-  enum { MOMENTUM, ENERGY, QUANTITIES };
-  PetscReal *mid_step[QUANTITIES];
+  PetscReal *mid_step;
 
   PetscFunctionBeginUser;
-  PetscCall(FieldsGet(grid, QUANTITIES, mid_step));
-  PetscCall(SetMidStep(budget, old, departed, mid_step[MOMENTUM], mid_step[ENERGY]));
+  PetscCall(FieldsGet(grid, 1, &mid_step));
+  PetscCall(SetMidStep(budget, old, departed, mid_step));
   FOR_EACH (ControlVolume, volume, budget->volumes) {
     const PetscInt n = volume->node;
-    const PetscReal before = budget->mass[0][n] * old[n], after = budget->mass[1][n] * departed[n];
-    volume->momentum = after - before + NetOutflow(grid, volume, mid_step[MOMENTUM]);
-    volume->energy =
-        0.5 * (after * departed[n] - before * old[n]) + NetOutflow(grid, volume, mid_step[ENERGY]);
+    volume->momentum = budget->mass[1][n] * departed[n] - budget->mass[0][n] * old[n] +
+                       NetOutflow(grid, volume, mid_step);
   }
-  PetscCall(TriangularFilter(grid, HALO, mid_step[MOMENTUM]));
-  FOR_EACH (ControlVolume, volume, budget->volumes) {
-    const PetscReal mean = mid_step[MOMENTUM][volume->node] / budget->filtered[volume->node];
-    volume->energy -= mean * (volume->momentum - 0.5 * mean * volume->mass);
-    volume->momentum -= mean * volume->mass;
-  }
-  PetscCall(FieldsRestore(grid, QUANTITIES, mid_step));
+  PetscCall(TriangularFilter(grid, mid_step));
+  FOR_EACH (ControlVolume, volume, budget->volumes)
+    volume->momentum -= volume->mass * mid_step[volume->node] / budget->filtered[volume->node];
+  PetscCall(FieldsRestore(grid, 1, &mid_step));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

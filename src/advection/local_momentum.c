@@ -1,5 +1,5 @@
 #include "advection/local_momentum.h"
-#include "advection/entropy_viscosity.h"
+#include "advection/budget.h"
 #include "grid/boundary.h"
 #include "grid/filter.h"
 #include "jump/resolution.h"
@@ -10,14 +10,12 @@ static PetscErrorCode RemoveMomentumDefects(const Budget *budget, PetscReal *dep
   PetscReal *change;
 
   PetscFunctionBeginUser;
-  if (!CaseUses(budget->transport->jump->problem, LOCAL_MOMENTUM_CORRECTION))
-    PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FieldsGet(grid, 1, &change));
   PetscCall(PetscArrayzero(change, grid->size));
   FOR_EACH (const ControlVolume, volume, budget->volumes)
     change[volume->node] = volume->weight * volume->momentum / budget->filtered[volume->node];
   PetscCall(FillMirrored(grid, budget->c, change));
-  PetscCall(TriangularFilter(grid, HALO, change));
+  PetscCall(TriangularFilter(grid, change));
   FOR_EACH_ROW (at, budget->faces)
     for (PetscInt n = GridOffset(grid, at), end = n + BoxExtent(&budget->faces, 0); n < end; n++)
       departed[n] -= budget->mass[1][n] > 0 ? change[n] : 0;
@@ -34,8 +32,6 @@ static PetscErrorCode CorrectComponent(const MomentumTransport *transport, const
   PetscCall(BudgetBegin(transport, kinks, c, &budget));
   PetscCall(BudgetSetDefects(&budget, transport->state->x[c], departed));
   PetscCall(RemoveMomentumDefects(&budget, departed));
-  if (CaseUses(transport->jump->problem, ENTROPY_VISCOSITY))
-    PetscCall(AddEntropyViscosity(&budget, departed));
   if (transport->step->ratio > 0) {
     PetscCall(BudgetSetDefects(&budget, transport->state->acceleration[c], transport->b[c]));
     PetscCall(RemoveMomentumDefects(&budget, transport->b[c]));
@@ -62,6 +58,7 @@ PetscErrorCode CorrectMomentumLocally(const MomentumTransport *transport) {
   PetscBool found;
 
   PetscFunctionBeginUser;
+  if (!CaseUses(level_set->problem, LOCAL_MOMENTUM_CORRECTION)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FieldsGet(level_set->grid, 1, &kinks));
   PetscCall(LevelSetMarkKinks(level_set, step->t + step->dt, kinks));
   UnmarkResolvedLayers(transport, kinks);

@@ -10,6 +10,5 @@
 #include "advection/semi_lagrangian.h"
 
 // Collective. Corrects the departure values of the velocity, and those of the acceleration, which
-// `transport->b` must hold. Then adds the viscosity of entropy_viscosity.h. Both act only near the
-// kinks of levelset/kinks.h.
+// `transport->b` must hold. It acts only near the kinks of levelset/kinks.h.
 PetscErrorCode CorrectMomentumLocally(const MomentumTransport *transport);

@@ -123,7 +123,7 @@ PetscErrorCode CorrectVolumeLocally(const State *state, const Step *step,
   SetDefects(&fluxes, old.cut_cells, weight, sum[DEFECT], sum[AREA]);
   for (PetscInt s = 0; s < SUMS; s++) {
     PetscCall(FillEven(grid, CENTRE, sum[s]));
-    PetscCall(TriangularFilter(grid, HALO, sum[s]));
+    PetscCall(TriangularFilter(grid, sum[s]));
   }
   FOR_EACH (const PetscInt, n, level_set->band)
     if (sum[AREA][*n] > 0)

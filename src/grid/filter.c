@@ -1,17 +1,17 @@
 #include "grid/filter.h"
 
-static inline void FilterRow(PetscInt length, PetscInt radius, PetscInt stride,
-                             const PetscReal *restrict from, PetscReal *restrict to) {
+static inline void FilterRow(PetscInt length, PetscInt stride, const PetscReal *restrict from,
+                             PetscReal *restrict to) {
   for (PetscInt i = 0; i < length; i++) to[i] = from[i];
-  for (PetscInt k = 1; k <= radius; k++) {
-    const PetscReal weight = 1 - (PetscReal)k / (PetscReal)(radius + 1);
+  for (PetscInt k = 1; k <= HALO; k++) {
+    const PetscReal weight = 1 - (PetscReal)k / (PetscReal)(HALO + 1);
     const PetscReal *before = from - k * stride, *after = from + k * stride;
     for (PetscInt i = 0; i < length; i++) to[i] += weight * (before[i] + after[i]);
   }
 }
 
 // Each pass also covers the padding that the later ones read, so one halo serves them all.
-PetscErrorCode TriangularFilter(const Grid *grid, PetscInt radius, PetscReal *field) {
+PetscErrorCode TriangularFilter(const Grid *grid, PetscReal *field) {
   PetscReal *buffer[2] = {field, NULL};
 
   PetscFunctionBeginUser;
@@ -19,11 +19,11 @@ PetscErrorCode TriangularFilter(const Grid *grid, PetscInt radius, PetscReal *fi
   for (PetscInt d = 0; d < grid->dim; d++) {
     Box box = grid->owned;
     for (PetscInt later = d + 1; later < grid->dim; later++) {
-      box.lo[later] -= radius;
-      box.hi[later] += radius;
+      box.lo[later] -= HALO;
+      box.hi[later] += HALO;
     }
     FOR_EACH_ROW (at, box)
-      FilterRow(BoxExtent(&box, 0), radius, grid->stride[d], buffer[d % 2] + GridOffset(grid, at),
+      FilterRow(BoxExtent(&box, 0), grid->stride[d], buffer[d % 2] + GridOffset(grid, at),
                 buffer[1 - d % 2] + GridOffset(grid, at));
   }
   if (grid->dim % 2) FieldCopyBox(grid->owned, grid, buffer[1], grid, field);

@@ -4,7 +4,7 @@
 #include "grid/grid.h"
 
 // Replaces the field on the rank's cells, or on their lower faces, with the sum of its values
-// within `radius` nodes, at most HALO, times the weights 1 - |offset| / (radius + 1). The padding
+// within HALO nodes, times the weights 1 - |offset| / (HALO + 1). The padding
 // must be filled on entry, and is left undefined. The weights are not normalised, as callers divide
 // one such sum by another. The filter is symmetric: sum a (S b) = sum (S a) b.
-PetscErrorCode TriangularFilter(const Grid *grid, PetscInt radius, PetscReal *field);
+PetscErrorCode TriangularFilter(const Grid *grid, PetscReal *field);

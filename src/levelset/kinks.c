@@ -55,7 +55,7 @@ PetscErrorCode LevelSetWidenKinks(const LevelSet *level_set, PetscReal t, PetscR
   *found = most > 0;
   if (!*found) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FillEven(grid, CENTRE, weight));
-  PetscCall(TriangularFilter(grid, HALO, weight));
+  PetscCall(TriangularFilter(grid, weight));
   FOR_EACH_ROW (at, grid->owned)
     for (PetscInt n = GridOffset(grid, at), end = n + BoxExtent(&grid->owned, 0); n < end; n++)
       if (weight[n] > 0) weight[n] = PetscMin(weight[n], 1) * Clearance(level_set, n, t);

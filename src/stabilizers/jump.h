@@ -23,7 +23,6 @@
   X(INITIAL_MOMENTUM, "initial_momentum", "does the same for the initial velocity") \
   X(ONE_SIDED_DEPARTURE, "one_sided_departure", "traces each fluid back with its own velocity") \
   X(LOCAL_MOMENTUM_CORRECTION, "local_momentum_correction", "conserves momentum near a kink in phi") \
-  X(ENTROPY_VISCOSITY, "entropy_viscosity", "dissipates the energy that transport makes near a kink") \
   X(CUBIC_LIMITER, "cubic_limiter", "limits the interpolation at departure points near the interface") \
   X(DENSITY_WEIGHTED_ACCELERATION, "density_weighted_acceleration", "interpolates the old acceleration mostly from one fluid")
 // clang-format on

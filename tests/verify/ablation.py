@@ -45,23 +45,11 @@ def compare(name, lab):
     return study, error_of(study, lab), error_of(study, lab, f"-scheme_{name} false")
 
 
-def judge_need(lab, name, study, on, off):
-    claim = f"{study.measure.__name__} needs {name}"
-    if claim in lab.open_misses:
-        lab.at_most(f"{study.measure.__name__} with {name}", on, study.bound)
-        lab.at_least(claim, off, study.bound)
-    else:
-        lab.judge(on <= study.bound and not off <= study.bound,
-                  f"{claim}: {text(on)} with it, {text(off)} without")
-
-
 def ablation(lab):
     names = [name for name in switches() if name in (lab.switches or [name])]
     lacking = set(lab.switches or names) - set(studies()).intersection(names)
     lab.judge(not lacking, f"each stabiliser has a study {' '.join(sorted(lacking))}".strip())
     names = [name for name in names if name not in lacking]
-    lab.open_misses = {claim: miss for claim, miss in lab.open_misses.items()
-                       if not lab.switches or claim.split()[-1] in names}
     with ThreadPoolExecutor(lab.runner.jobs) as pool:
         outcomes = list(pool.map(lambda name: compare(name, lab), names))
     lab.table("The error of each study, with all stabilisers and without one.",
@@ -70,7 +58,8 @@ def ablation(lab):
                 on, "the run fails" if math.isinf(off) else off]
                for name, (study, on, off) in zip(names, outcomes)))
     for name, (study, on, off) in zip(names, outcomes):
-        judge_need(lab, name, study, on, off)
+        lab.judge(on <= study.bound and not off <= study.bound,
+                  f"{study.measure.__name__} needs {name}: {text(on)} with it, {text(off)} without")
 
 
 STUDIES = [ablation]

@@ -25,5 +25,4 @@ OPEN_MISSES = {
                      "of those, how many give no warning of it": Miss(0, 2, 3)},
     "wetting_meniscus": {"capillary number": Miss(1e-4, 2.3e-4, 3.5e-4)},
     "gallery": {"retried steps": Miss(0, 10, 20)},
-    "ablation": {"bursting_bubbles needs entropy_viscosity": Miss(0.1, 0.017, 0)},
 }

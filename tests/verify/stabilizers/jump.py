@@ -93,13 +93,6 @@ def retracting_sheet(solve):
     return conservation.sheet_momentum_error(history)
 
 
-@needs("entropy_viscosity", bound=0.1)
-def bursting_bubbles(solve):
-    """gain of energy as bubbles burst, over the energy released; the mean of three grids"""
-    runs = [solve(None, water.BURSTING, f"-cells {n},{n}") for n in (38, 41, 43)]
-    return np.mean([boxes.energy_gain(run.history) for run in runs])
-
-
 @needs("cubic_limiter", bound=0.02)
 def drop_impact(solve):
     """relative gain of energy as a water drop strikes a wall"""
