@@ -17,7 +17,7 @@ static PetscErrorCode SetSixthDifferences(const LevelSet *level_set, PetscReal o
   PetscCall(PetscArrayzero(rate, grid->size));
   for (PetscInt b = 0; b < level_set->band.count; b++) {
     const PetscInt n = level_set->band.item[b];
-    const PetscReal *f = level_set->phi + n, *smooth = level_set->smoothness + n;
+    const PetscReal *f = level_set->extended + n, *smooth = level_set->smoothness + n;
     for (PetscInt d = 0; d < grid->dim && PetscAbsReal(*f) < DAMPED_CELLS * grid->h_max; d++) {
       const PetscInt s = grid->stride[d];
       const PetscReal sixth =

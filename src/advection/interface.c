@@ -16,7 +16,7 @@ static PetscErrorCode SetWideVelocity(const LevelSet *level_set, const State *st
                                       const Step *step, const PetscReal *smoothing,
                                       PetscReal *const extension[3]) {
   const Grid *grid = level_set->grid, *wide = level_set->wide;
-  const PetscReal ahead = 0.5 * step->ratio, *phi = level_set->phi;
+  const PetscReal ahead = 0.5 * step->ratio, *phi = level_set->extended;
 
   PetscFunctionBeginUser;
   for (PetscInt c = 0; c < grid->dim; c++) {
@@ -101,7 +101,7 @@ static void ClosestPointVelocity(const LevelSet *level_set, PetscReal *const ext
                                  PetscInt node, const PetscInt at[3], PetscReal dt,
                                  PetscReal w[3]) {
   const Grid *grid = level_set->grid;
-  const PetscReal *f = level_set->phi + node;
+  const PetscReal *f = level_set->extended + node;
   PetscReal gradient[3], s[3] = {0, 0, 0};
   const PetscReal per_slope_squared = InverseSlopeSquared(grid, f, gradient);
   const PetscBool inner = PetscAbsReal(*f) < GEOMETRY_CELLS * grid->h_max;
@@ -128,8 +128,8 @@ void ExtensionPoint(const LevelSet *level_set, PetscInt node, PetscReal gradient
   const Grid *grid = level_set->grid;
   PetscInt at[3];
   GridIndices(grid, node, at);
-  const PetscReal distance = (1 - LocalWeight(level_set)) * level_set->phi[node] *
-                             InverseSlopeSquared(grid, level_set->phi + node, gradient);
+  const PetscReal distance = (1 - LocalWeight(level_set)) * level_set->extended[node] *
+                             InverseSlopeSquared(grid, level_set->extended + node, gradient);
   for (PetscInt d = 0; d < 3; d++) s[d] = (PetscReal)at[d] - distance * gradient[d] / grid->h[d];
   ConfinePoint(level_set, at, gradient, s);
 }

@@ -128,7 +128,7 @@ PetscErrorCode CorrectVolumeLocally(const State *state, const Step *step,
   FOR_EACH (const PetscInt, n, level_set->band)
     if (sum[AREA][*n] > 0)
       sum[DEFECT][*n] = PetscClipInterval(sum[DEFECT][*n] / sum[AREA][*n], -longest, longest);
-  LevelSetDisplace(level_set, sum[DEFECT]);
+  PetscCall(LevelSetDisplace(level_set, sum[DEFECT], step->t + step->dt));
   PetscCall(FieldsRestore(grid, SUMS, sum));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

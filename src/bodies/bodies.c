@@ -49,10 +49,10 @@ static PetscErrorCode RecoverFilm(const Bodies *before, Side side, PetscReal t, 
   if (!CaseUses(level_set->problem, FILM_RECOVERY)) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt step = 0; step < 2 * STEPS_IN_A_CELL && HasVanished(before, labels, side); step++) {
     for (PetscInt b = 0; b < level_set->band.count; b++) {
-      PetscReal *f = level_set->phi + level_set->band.item[b];
+      PetscReal *f = level_set->extended + level_set->band.item[b];
       if (PetscAbsReal(*f) < level_set->cap) *f += shift;
     }
-    PetscCall(FillLevelSet(level_set->grid, level_set->problem, t, level_set->phi));
+    PetscCall(LevelSetFollowExtended(level_set, t));
     PetscCall(LabelBodies(level_set, labels));
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -147,11 +147,11 @@ static PetscErrorCode ShiftBodies(const Labels *labels, const PetscReal *shift, 
   PetscCall(PetscArraycpy(before, bodies->list.item, bodies->list.count));
   for (PetscInt b = 0; b < level_set->band.count; b++) {
     const PetscInt n = level_set->band.item[b], facing = (PetscInt)labels->facing[n];
-    PetscReal *f = level_set->phi + n;
+    PetscReal *f = level_set->extended + n;
     if (facing < 0 || PetscAbsReal(*f) >= cap) continue;
     *f = PetscClipInterval(*f + shift[(PetscInt)labels->own[n]] + shift[facing], -cap, cap);
   }
-  PetscCall(FillLevelSet(level_set->grid, level_set->problem, t, level_set->phi));
+  PetscCall(LevelSetFollowExtended(level_set, t));
   PetscCall(IntegrateBodies(level_set, labels, bodies));
   for (PetscInt b = 0; b < bodies->list.count; b++) {
     Body *body = &bodies->list.item[b];

@@ -69,9 +69,10 @@ static PetscErrorCode ReadAngle(Reader *reader, const char *name, PetscInt setti
   if (!angle) PetscFunctionReturn(PETSC_SUCCESS);
   if (FormulaIsConstant(angle)) {
     const double degrees = FormulaTry(angle, NULL, 0, NULL);
-    if (degrees <= 0 || degrees >= 180)
+    if (degrees < 0 || degrees > 180)
       Refuse(reader, name, "must lie between 0 and 180 degrees, not at %g", degrees);
-    else if (degrees <= PETSC_PI) Warn(reader, name, "%g is taken as degrees", degrees);
+    else if (degrees > 0 && degrees <= PETSC_PI)
+      Warn(reader, name, "%g is taken as degrees", degrees);
     if (fabs(degrees - 90) < 1e-10) angle = NULL;
   }
   if (setting != ADVANCING_ANGLE) face->angle[RECEDING] = angle;

@@ -3,12 +3,11 @@
 #include "grid/boundary.h"
 #include "registry/rollback.h"
 
-PetscErrorCode FlowUpdateInterface(Flow *flow, const PetscReal *old_phi, PetscBool corrects_volumes,
-                                   Instant now) {
+PetscErrorCode FlowUpdateInterface(Flow *flow, PetscBool corrects_volumes, Instant now) {
   LevelSet *level_set = &flow->level_set;
 
   PetscFunctionBeginUser;
-  PetscCall(LevelSetExtendIntoWalls(level_set, old_phi, now.t));
+  PetscCall(LevelSetExtendIntoWalls(level_set, NULL, now.t));
   PetscCall(LevelSetUpdateBand(level_set, now.t));
   PetscCall(BodiesUpdate(corrects_volumes, now, level_set, &flow->bodies));
   PetscCall(LevelSetUpdateGeometry(level_set));
@@ -37,7 +36,7 @@ PetscErrorCode FlowMoveInterface(Flow *flow, const Step *step, PetscReal *const 
   if (!flow->problem->frozen_interface) {
     PetscCall(flow->scheme->move_interface(&motion, level_set));
     PetscCall(LevelSetApplyInflow(level_set, guess, end.t, end.dt));
-    PetscCall(FlowUpdateInterface(flow, old.phi, flow->problem->conserve_volume, end));
+    PetscCall(FlowUpdateInterface(flow, flow->problem->conserve_volume, end));
     PetscCall(DMClearLocalVectors(flow->wide.field_dm)); // they would add to the solve's memory
   }
   PetscCall(AdvectModels(flow, step));
@@ -54,9 +53,9 @@ PetscErrorCode FlowDisplaceInterface(Flow *flow, const Step *step, const PetscRe
   PetscCall(StageBegin(flow, STAGE_LEVEL_SET));
   PetscCall(FieldsGet(grid, 1, &old_phi));
   PetscCall(PetscArraycpy(old_phi, flow->level_set.phi, grid->size));
-  LevelSetDisplace(&flow->level_set, change);
-  PetscCall(FlowUpdateInterface(flow, NULL, flow->problem->conserve_volume,
-                                (Instant){state->t, state->x, 0}));
+  PetscCall(LevelSetDisplace(&flow->level_set, change, state->t));
+  PetscCall(
+      FlowUpdateInterface(flow, flow->problem->conserve_volume, (Instant){state->t, state->x, 0}));
   PetscCall(AdvectModels(flow, step));
   PetscCall(FieldsGet(grid, 1, &old_pressure));
   PetscCall(PetscArraycpy(old_pressure, state->x[CENTRE], grid->size));
@@ -72,6 +71,7 @@ PetscErrorCode FlowRestoreInterface(Flow *flow) {
   PetscFunctionBeginUser;
   PetscCall(LevelSetUpdateBand(&flow->level_set, flow->state.t));
   PetscCall(LevelSetUpdateGeometry(&flow->level_set));
+  PetscCall(LevelSetFindContactLines(&flow->level_set, flow->state.t));
   PetscCall(ListCutCells(&flow->level_set, &flow->bodies.cut_cells));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -13,8 +13,7 @@ PetscErrorCode FlowMoveInterface(Flow *flow, const Step *step, PetscReal *const 
 PetscErrorCode FlowDisplaceInterface(Flow *flow, const Step *step, const PetscReal *change);
 
 // After phi has changed on the rank's cells, from `old_phi` if that is given. See BodiesUpdate.
-PetscErrorCode FlowUpdateInterface(Flow *flow, const PetscReal *old_phi, PetscBool corrects_volumes,
-                                   Instant now);
+PetscErrorCode FlowUpdateInterface(Flow *flow, PetscBool corrects_volumes, Instant now);
 
 // After the state has been read or rolled back: derives the band, the geometry and the cut cells.
 PetscErrorCode FlowRestoreInterface(Flow *flow);

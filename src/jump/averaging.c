@@ -88,8 +88,7 @@ PetscErrorCode AveragePressureJumps(const Jump *jump, PetscBool with_sources,
     const Cut *cut = &cuts->item[n];
     if (!GhostPressureOfCut(jump, cut, with_sources, row_values, &ghost)) continue;
     const PetscReal mean = sums[ghost.node] / CountLessViscousFaces(jump, ghost.cell);
-    row_values[cut->row[ROW_FACE]] +=
-        share * ResolutionOf(jump, cut) * (mean - ghost.excess) / ghost.length;
+    row_values[cut->row[ROW_FACE]] += share * (mean - ghost.excess) / ghost.length;
   }
   PetscCall(FieldsRestore(grid, 1, &sums));
   PetscFunctionReturn(PETSC_SUCCESS);

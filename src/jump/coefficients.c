@@ -11,6 +11,23 @@ static void SetEdgeViscosity(const Jump *jump, const Cut *cut, PetscReal *viscos
   if (cut->at[d] == grid->cells[d] - 1) viscosity[cut->node + 2 * along] = effective;
 }
 
+// Only on the edges between two unknowns, so that it adds no friction on a wall.
+static void AddArtificialViscosity(const Jump *jump, PetscInt c, PetscInt d, PetscReal *field) {
+  const Grid *grid = jump->grid;
+  const PetscInt s = grid->stride[d], back = grid->stride[c];
+  Box ends = BoxGrow(grid->owned, grid->dim, 1);
+  if (!GridIsPeriodic(grid, d)) {
+    ends.lo[d] = PetscMax(ends.lo[d], 1);
+    ends.hi[d] = PetscMin(ends.hi[d], grid->cells[d] + (c == d));
+  }
+  FOR_EACH_ROW (at, ends)
+    for (PetscInt n = GridOffset(grid, at), end = n + BoxExtent(&ends, 0); n < end; n++) {
+      const PetscReal *w = jump->added_weight + n;
+      field[n] += jump->added_viscosity *
+                  (c == d ? w[-s] : 0.25 * (w[0] + w[-s] + w[-back] + w[-s - back]));
+    }
+}
+
 // The viscosity on the edges along axis d between the nodes of component c. A cut edge has the
 // weighted harmonic mean of the two fluids'.
 static void WriteViscosity(const void *context, PetscInt c, PetscInt d, PetscReal *field) {
@@ -18,6 +35,7 @@ static void WriteViscosity(const void *context, PetscInt c, PetscInt d, PetscRea
   MaterialsFill(jump->materials, VISCOSITY, jump->grid, jump->level_set->face[c], c, d, field);
   for (PetscInt n = jump->cuts.first[c]; n < jump->cuts.first[c + 1]; n++)
     if (jump->cuts.item[n].axis == d) SetEdgeViscosity(jump, &jump->cuts.item[n], field);
+  if (jump->added_viscosity > 0 && d != CENTRE) AddArtificialViscosity(jump, c, d, field);
 }
 
 static PetscErrorCode FillGhosts(const void *context, PetscInt c, PetscReal *u) {

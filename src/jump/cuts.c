@@ -13,7 +13,11 @@ static void Locate(const LevelSet *level_set, const PetscReal *phi, Cut *cut) {
   const Grid *grid = level_set->grid;
   const PetscReal smoothness = EdgeSmoothness(level_set, cut);
   cut->side = SideOf(phi[cut->node]);
-  cut->theta = EdgeRoot(phi + cut->node, grid->stride[cut->axis], smoothness);
+  const PetscInt along = grid->stride[cut->axis];
+  if (cut->location != CENTRE) cut->theta = EdgeRoot(phi + cut->node, along, smoothness);
+  else if (HasSignsOfExtended(level_set, cut->node, cut->node + along))
+    cut->theta = EdgeRoot(level_set->extended + cut->node, along, smoothness);
+  else cut->theta = EdgeRoot(phi + cut->node, along, 0);
   GridPosition(grid, cut->location, cut->at, cut->x);
   cut->x[cut->axis] += cut->theta * grid->h[cut->axis];
   for (PetscInt d = 0; d < 3; d++)

@@ -22,7 +22,7 @@ static void TangentialJump(const Jump *jump, const Fits *fits, const Fit *fit, P
                            PetscReal terms[MOST_LINEAR]) {
   const Grid *grid = jump->grid;
   const PetscInt first = fits->q_terms;
-  const Derivatives derivatives = CentralDerivatives(grid, jump->level_set->phi, fit->node);
+  const Derivatives derivatives = CentralDerivatives(grid, jump->level_set->extended, fit->node);
   const PetscReal per_slope_squared =
       1 / PetscMax(Dot(derivatives.gradient, derivatives.gradient), LEAST_SLOPE_SQUARED);
   PetscReal normal_part = 0;

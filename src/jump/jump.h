@@ -60,6 +60,10 @@ struct Jump {
   // belongs to the velocity that either was last given.
   RealList ghost_difference;
 
+  // A model may add an artificial viscosity: this value times a field of weights in the cells.
+  PetscReal added_viscosity;
+  const PetscReal *added_weight;
+
   Coefficients coefficients;
   Correction correction;
   PetscReal *extra; // the first guess of the correction's own unknowns, and then their solution

@@ -31,7 +31,7 @@ static void AddTransport(const LevelSet *level_set, PetscInt axis, PetscInt coun
   PetscReal slope[5][BATCH], speed[BATCH];
   for (PetscInt n = 0; n < count; n++) {
     const PetscInt downwind = w[3 * n + axis] > 0 ? stride : -stride;
-    const PetscReal *f = level_set->phi + cells[n];
+    const PetscReal *f = level_set->extended + cells[n];
     speed[n] = PetscAbsReal(w[3 * n + axis]);
     for (PetscInt m = 0; m < 5; m++)
       slope[m][n] = (f[(m - 2) * downwind] - f[(m - 3) * downwind]) * per_length;
@@ -46,7 +46,7 @@ static PetscErrorCode RungeKuttaStep(LevelSet *level_set, const PetscReal *w, Pe
                                      PetscReal dt) {
   static const PetscReal kept[3] = {0, 0.75, 1.0 / 3}, reached[3] = {1, 0.5, 1};
   const PetscInt count = level_set->band.count, *cells = level_set->band.item;
-  PetscReal *phi = level_set->phi, *start = level_set->work.item, *rate = start + count;
+  PetscReal *phi = level_set->extended, *start = level_set->work.item, *rate = start + count;
 
   PetscFunctionBeginUser;
   for (PetscInt n = 0; n < count; n++) start[n] = phi[cells[n]];
@@ -81,6 +81,7 @@ PetscErrorCode LevelSetAdvect(LevelSet *level_set, const PetscReal *w, PetscReal
   const PetscReal step = dt / (PetscReal)steps;
   for (PetscInt s = 0; s < steps; s++)
     PetscCall(RungeKuttaStep(level_set, w, t + (PetscReal)s * step, step));
+  if (level_set->is_clipped) PetscCall(LevelSetFollowExtended(level_set, t + dt));
   // Without the interval, every step makes a reinitialisation due.
   level_set->courant_sum +=
       CaseUses(level_set->problem, REINITIALIZATION_INTERVAL) ? courant : 2 * REINITIALIZE_COURANT;
@@ -103,12 +104,13 @@ PetscErrorCode LevelSetApplyInflow(LevelSet *level_set, PetscReal *const u[3], P
       const PetscInt n = GridOffset(grid, at);
       const PetscReal through = u[d][n + end * grid->stride[d]] - grid->place->velocity[d];
       const PetscReal courant = (end ? -1 : 1) * through * dt / grid->h[d];
-      PetscReal *f = level_set->phi + n, entering;
+      PetscReal *f = level_set->extended + n, entering;
       if (!(courant > 0)) continue;
       InflowDistances(grid, level_set->problem, &(SideFace){d, end, {at[0], at[1], at[2]}}, t, 1,
                       &entering, 1);
       *f = PetscClipInterval(*f + PetscMin(courant, INFLOW_COURANT) * (entering - f[outward]),
                              -level_set->cap, level_set->cap);
+      if (level_set->is_clipped && level_set->is_clipped[n] == 0) level_set->phi[n] = *f;
     }
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -19,8 +19,8 @@ static PetscErrorCode UpdateSmoothness(LevelSet *level_set) {
   if (!level_set->is_high_order) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt b = 0; b < level_set->band.count; b++) {
     const PetscInt n = level_set->band.item[b];
-    if (PetscAbsReal(level_set->phi[n]) < GEOMETRY_CELLS * grid->h_max)
-      level_set->smoothness[n] = blends ? Smoothness(grid, level_set->phi + n) : 1;
+    if (PetscAbsReal(level_set->extended[n]) < GEOMETRY_CELLS * grid->h_max)
+      level_set->smoothness[n] = blends ? Smoothness(grid, level_set->extended + n) : 1;
   }
   PetscCall(FillEven(grid, CENTRE, level_set->smoothness));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -41,7 +41,8 @@ static PetscReal FaceValue(const PetscReal *f, PetscInt s, PetscReal smoothness,
 
 PetscErrorCode LevelSetUpdateGeometry(LevelSet *level_set) {
   const Grid *grid = level_set->grid;
-  const PetscReal *phi = level_set->phi, *smoothness = level_set->smoothness;
+  const PetscReal *phi = level_set->phi, *extended = level_set->extended;
+  const PetscReal *smoothness = level_set->smoothness;
   const PetscBool keeps_sign = CaseUses(level_set->problem, FACE_SIGN_LIMITER);
 
   PetscFunctionBeginUser;
@@ -53,8 +54,9 @@ PetscErrorCode LevelSetUpdateGeometry(LevelSet *level_set) {
     for (PetscInt b = 0; b < level_set->band.count; b++) {
       const PetscInt n = level_set->band.item[b];
       if (!(smoothness[n] > 0)) continue;
-      face[n] = FaceValue(phi + n, s, smoothness[n - s] * smoothness[n], keeps_sign);
-      face[n + s] = FaceValue(phi + n + s, s, smoothness[n] * smoothness[n + s], keeps_sign);
+      for (PetscInt m = n; m <= n + s; m += s)
+        if (phi[m - s] == extended[m - s] && phi[m] == extended[m])
+          face[m] = FaceValue(extended + m, s, smoothness[m - s] * smoothness[m], keeps_sign);
     }
     PetscCall(FillEven(grid, c, face));
   }
@@ -111,7 +113,8 @@ static void AddCentral(const LevelSet *level_set, const PetscReal s[3], PetscRea
       weight *= 1 - PetscAbsReal(s[d] - (PetscReal)at[d]);
     }
     if (weight == 0) continue;
-    const Derivatives derivatives = CentralDerivatives(grid, level_set->phi, GridOffset(grid, at));
+    const Derivatives derivatives =
+        CentralDerivatives(grid, level_set->extended, GridOffset(grid, at));
     AddDerivatives(grid, &derivatives, weight, sum);
     sum->curvature += weight * Curvature(level_set, &derivatives, (PetscReal)at[0]);
   }
@@ -125,7 +128,7 @@ static PetscReal QuinticCurvature(const LevelSet *level_set, const PetscReal s[3
   if (!CaseUses(level_set->problem, SPHERICAL_CURVATURE))
     return Curvature(level_set, derivatives, s[0]);
   const PetscReal k = CartesianCurvature(level_set, derivatives) / (PetscReal)(grid->dim - 1);
-  const Derivatives refined = InterpolateQuintic(grid, level_set->phi, s, 0.5 * k, 2);
+  const Derivatives refined = InterpolateQuintic(grid, level_set->extended, s, 0.5 * k, 2);
   return Curvature(level_set, &refined, s[0]);
 }
 
@@ -133,7 +136,8 @@ Geometry GeometryAt(const LevelSet *level_set, const PetscReal s[3], PetscReal s
                     PetscBool with_curvature, PetscInt axis, PetscReal sign) {
   Geometry geometry = {0};
   if (smoothness > 0) {
-    const Derivatives derivatives = InterpolateQuintic(level_set->grid, level_set->phi, s, 0, 2);
+    const Derivatives derivatives =
+        InterpolateQuintic(level_set->grid, level_set->extended, s, 0, 2);
     AddDerivatives(level_set->grid, &derivatives, smoothness, &geometry);
     if (with_curvature)
       geometry.curvature = smoothness * QuinticCurvature(level_set, s, &derivatives);

@@ -10,6 +10,12 @@ typedef struct {
   PetscReal curvature; // div n
 } Geometry;
 
+// Whether the extended level set has the signs of phi in two cells.
+static inline PetscBool HasSignsOfExtended(const LevelSet *level_set, PetscInt a, PetscInt b) {
+  return SideOf(level_set->phi[a]) == SideOf(level_set->extended[a]) &&
+         SideOf(level_set->phi[b]) == SideOf(level_set->extended[b]);
+}
+
 // Sets the smoothness and the face values from phi, whose padding and band are up to date.
 PetscErrorCode LevelSetUpdateGeometry(LevelSet *level_set);
 

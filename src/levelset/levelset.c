@@ -1,9 +1,11 @@
 // The level set's storage and its narrow band.
 #include "levelset/levelset.h"
+#include "wall/angle_law.h"
 
 // On a new grid phi is not interpolated, but measured as the distance to the old zero level.
 static const FieldDeclaration Fields[] = {
     {{"level_set"}, .offset = offsetof(LevelSet, phi), REQUIRED, .output = "level_set"},
+    {{"extended_level_set"}, offsetof(LevelSet, extended), .is_needed = CaseHasContactAngles},
     {.name = {NULL}}};
 
 // "travel" is the name of the accumulated Courant number in checkpoints.
@@ -25,10 +27,24 @@ enum {
 // A value of |phi| within this fraction of the cap counts as capped.
 #define CAP_TOLERANCE 1e-4
 
+// From this contact angle on, no film is held under the first cell centres. At any angle, none is
+// held below this many cells, which is the error of a thin wedge's position.
+#define RUPTURE_ANGLE (20 * PETSC_PI / 180)
+#define THINNEST_FILM 0.1
+
 PetscInt LevelSetPadding(const Case *problem, const Grid *grid) {
   const PetscReal reach = PetscCeilReal(BAND_CELLS * grid->h_max / grid->h_min - REACH_ROUND_OFF);
   return (PetscInt)PetscMin(reach, MOST_REACH) + HALO +
          (CaseHasContactAngles(problem) ? PATCH_LAYERS : 0);
+}
+
+// A film under the first cell centres cannot drain through the grid, while the Young stress
+// (1 - cos theta) keeps pulling on it. So it is held only down to a thickness that grows as that
+// stress does, with theta the angle at which the film recedes.
+static PetscReal LeastFilm(const Case *problem, Side side) {
+  const PetscReal angle = GreatestRecedingAngle(&problem->surface, side);
+  if (!CaseUses(problem, FILM_RUPTURE)) return 0;
+  return PetscMax(PetscSqr(angle / RUPTURE_ANGLE), THINNEST_FILM);
 }
 
 PetscErrorCode LevelSetCreate(const Walls *walls, const Grid *wide, PetscBool is_high_order,
@@ -36,13 +52,20 @@ PetscErrorCode LevelSetCreate(const Walls *walls, const Grid *wide, PetscBool is
   const Grid *grid = walls->grid;
 
   PetscFunctionBeginUser;
-  *level_set = (LevelSet){.grid = grid,
-                          .problem = walls->problem,
-                          .wide = wide,
-                          .walls = walls,
-                          .is_high_order = is_high_order,
-                          .cap = BAND_CELLS * grid->h_max};
+  *level_set = (LevelSet){
+      .grid = grid,
+      .problem = walls->problem,
+      .wide = wide,
+      .walls = walls,
+      .is_high_order = is_high_order,
+      .least_film = {LeastFilm(walls->problem, INSIDE), LeastFilm(walls->problem, OUTSIDE)},
+      .cap = BAND_CELLS * grid->h_max};
   PetscCall(FieldCreate(grid, &level_set->phi));
+  level_set->extended = level_set->phi;
+  if (CaseHasContactAngles(walls->problem)) {
+    PetscCall(FieldCreate(grid, &level_set->extended));
+    PetscCall(FieldCreate(grid, &level_set->is_clipped));
+  }
   PetscCall(FieldCreate(grid, &level_set->smoothness));
   for (PetscInt d = 0; d < grid->dim; d++) PetscCall(FieldCreate(grid, &level_set->face[d]));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -51,7 +74,16 @@ PetscErrorCode LevelSetCreate(const Walls *walls, const Grid *wide, PetscBool is
 PetscErrorCode LevelSetDestroy(LevelSet *level_set) {
   PetscFunctionBeginUser;
   PetscCall(PetscFree(level_set->band.item));
+  PetscCall(PetscFree(level_set->contact_cells.item));
   PetscCall(PetscFree(level_set->work.item));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode MarkClippedCells(LevelSet *level_set, PetscReal t) {
+  PetscFunctionBeginUser;
+  PetscCall(FillLevelSet(level_set->grid, level_set->problem, t, level_set->extended));
+  for (PetscInt n = 0; n < level_set->grid->size; n++)
+    level_set->is_clipped[n] = level_set->phi[n] != level_set->extended[n];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -68,12 +100,13 @@ PetscErrorCode LevelSetUpdateBand(LevelSet *level_set, PetscReal t) {
 
   PetscFunctionBeginUser;
   PetscCall(FillLevelSet(grid, level_set->problem, t, level_set->phi));
+  if (level_set->is_clipped) PetscCall(MarkClippedCells(level_set, t));
   band->count = 0;
   FOR_EACH_ROW (at, grid->owned) {
     const PetscInt first = GridOffset(grid, at);
     PetscCall(ListReserve(*band, band->count + length));
     for (PetscInt n = first; n < first + length; n++) {
-      const PetscReal *f = level_set->phi + n;
+      const PetscReal *f = level_set->extended + n;
       if (PetscAbsReal(f[0] + f[-1] + f[1] + f[-y] + f[y] + f[-z] + f[z]) < all_capped &&
           (!solid || solid->distance[n] > -solid->shape.cap))
         band->item[band->count++] = n;
@@ -82,11 +115,12 @@ PetscErrorCode LevelSetUpdateBand(LevelSet *level_set, PetscReal t) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void LevelSetDisplace(LevelSet *level_set, const PetscReal *change) {
+PetscErrorCode LevelSetDisplace(LevelSet *level_set, const PetscReal *change, PetscReal t) {
   const PetscReal cap = level_set->cap;
   for (PetscInt b = 0; b < level_set->band.count; b++) {
     const PetscInt n = level_set->band.item[b];
-    PetscReal *f = level_set->phi + n;
+    PetscReal *f = level_set->extended + n;
     if (fabs(*f) < cap) *f = PetscClipInterval(*f + change[n], -cap, cap);
   }
+  return LevelSetFollowExtended(level_set, t);
 }

@@ -4,6 +4,7 @@
 
 #include "levelset/ghosts.h"
 #include "registry/registry.h"
+#include "surface/clip.h"
 #include "wall/wall.h"
 
 // Reinitialisation is due once the accumulated Courant number passes these. Each pass moves the
@@ -14,6 +15,12 @@
 // The normal and the curvature read phi only within this many cells of the interface.
 enum { GEOMETRY_CELLS = 5 };
 
+// A cell that a contact line may pass, and the planes of InsidePartAtLine.
+typedef struct {
+  PetscInt node;
+  Plane past, dry;
+} ContactCell;
+
 typedef struct {
   const Grid *grid;
   const Case *problem;
@@ -22,12 +29,16 @@ typedef struct {
   PetscBool is_high_order; // whether its geometry comes from the quintic interpolant
 
   PetscReal *phi;             // negative inside
+  PetscReal *extended;        // phi, smooth through the walls (sides.h); without them, phi itself
+  PetscReal *is_clipped;      // 1 in the cells in which the two differ
+  PetscReal least_film[2];    // as in a Surface
   PetscReal cap;              // |phi| beyond the band
   PetscReal courant_sum;      // the Courant numbers of the steps since the last reinitialisation
-  PetscReal has_contact_line; // 1 if the interface meets a wall of WallsNear, else 0
+  PetscReal has_contact_line; // 1 if the interface meets a wall or is clipped, else 0
   IntList band;               // the narrow band: this rank's cells whose value can change
   PetscReal *smoothness;      // 1 where high-order interpolation of phi can be trusted, 0 at a kink
   PetscReal *face[3];         // phi on the faces
+  LIST(ContactCell) contact_cells; // of this rank, in the order of their nodes
   RealList work;
 } LevelSet;
 
@@ -44,8 +55,12 @@ PetscErrorCode LevelSetDestroy(LevelSet *level_set);
 // After phi has changed on the rank's cells: fills its padding and lists the narrow band.
 PetscErrorCode LevelSetUpdateBand(LevelSet *level_set, PetscReal t);
 
+// After the extended level set has moved within the band: moves phi with it, and fills the padding
+// of both.
+PetscErrorCode LevelSetFollowExtended(LevelSet *level_set, PetscReal t);
+
 // Adds `change` to phi within the band.
-void LevelSetDisplace(LevelSet *level_set, const PetscReal *change);
+PetscErrorCode LevelSetDisplace(LevelSet *level_set, const PetscReal *change, PetscReal t);
 
 // phi_t + w . grad phi = 0 from t to t + dt. `w` holds three components for each cell of the band.
 PetscErrorCode LevelSetAdvect(LevelSet *level_set, const PetscReal *w, PetscReal t, PetscReal dt);
@@ -70,9 +85,18 @@ PetscErrorCode LevelSetDistanceToFormula(LevelSet *level_set, const Formula *for
 // The zero level of a formula or, if that is null, of phi. It has no samples yet.
 Surface LevelSetSurface(const LevelSet *level_set, const Formula *formula, PetscReal t);
 
-// Gets a work field of the wide grid for the surface's samples, and fills it with phi. The caller
-// restores it.
+// Gets work fields of the wide grid for the surface's samples and sides, and fills them with the
+// extended level set and phi. The second function restores them.
 PetscErrorCode LevelSetGather(const LevelSet *level_set, Surface *surface);
+PetscErrorCode LevelSetRelease(const LevelSet *level_set, Surface *surface);
 
-// After phi has changed from `old`, which may be null: continues the interface into the walls.
-PetscErrorCode LevelSetExtendIntoWalls(LevelSet *level_set, const PetscReal *old, PetscReal t);
+// Sets phi and the extended level set from a formula. See LevelSetDistanceToFormula.
+PetscErrorCode LevelSetFromFormula(LevelSet *level_set, const Formula *formula, PetscReal t,
+                                   PetscBool *misses_body);
+
+// Extrapolates the interface into the walls, and clips phi there. A `formula`, if given, has the
+// same zero level, and locates it more precisely.
+PetscErrorCode LevelSetExtendIntoWalls(LevelSet *level_set, const Formula *formula, PetscReal t);
+
+// Lists the contact cells alone, for a level set that has been read or put back.
+PetscErrorCode LevelSetFindContactLines(LevelSet *level_set, PetscReal t);

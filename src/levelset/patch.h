@@ -2,23 +2,7 @@
 // interface crosses the grid edges of the fluid near a wall.
 #pragma once
 
-#include "wall/wall.h"
-
-// The point at which the interface crosses the edge from the cell `at` along an axis. Far from
-// walls only seed.x is set.
-typedef struct {
-  PetscInt at[3], axis;
-  Seed seed;
-  Wall wall; // the nearest
-} Crossing;
-
-// The crossings of the cells in `box`, in the order of the cells. The field `first` has the index
-// of each cell's first crossing.
-typedef struct {
-  LIST(Crossing) list;
-  Box box;
-  PetscInt *first;
-} Crossings;
+#include "levelset/crossings.h"
 
 enum { PATCH_TERMS = 6 };
 
@@ -30,7 +14,9 @@ enum { PATCH_TERMS = 6 };
 // where k is the mean of B's diagonal. That form holds every plane, circle and sphere exactly.
 typedef struct {
   PetscInt dim;
-  PetscReal cell, frame[3][3];        // p, q, z
+  PetscReal origin[3];                // its own crossing
+  PetscReal cell;                     // the size of a cell across the contact line
+  PetscReal frame[3][3];              // p, q, z
   PetscReal coefficient[PATCH_TERMS]; // a, b_p, B_pp, b_q, B_qq, B_pq
   Wall wall;
   PetscReal to_wall[3]; // along the interface towards the wall, of the length sin(angle)
@@ -42,6 +28,5 @@ Patch PatchFit(const Grid *grid, const Crossings *crossings, const Crossing *own
 // lies on the real interface, with a smooth change between them.
 PetscReal PatchExtrapolates(const Patch *patch, const PetscReal x[3]);
 
-// The distance from x to the patch, with the sign of the level set. `limited` keeps it near the
-// distance to the patch's tangent plane.
-PetscReal PatchDistance(const Patch *patch, const PetscReal x[3], PetscBool limited);
+// The distance from x to the patch, with the sign of the level set. Sets the normal, if given.
+PetscReal PatchDistance(const Patch *patch, const PetscReal x[3], PetscReal normal[3]);

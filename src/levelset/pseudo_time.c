@@ -50,7 +50,7 @@ PetscErrorCode LevelSetReinitializeInPseudoTime(LevelSet *level_set, PetscReal t
   const Grid *grid = level_set->grid;
   const PetscInt count = level_set->band.count, *cells = level_set->band.item;
   const PetscReal least = 1e-30 * grid->h_min; // keeps an inside cell strictly negative
-  PetscReal *phi = level_set->phi;
+  PetscReal *phi = level_set->extended;
 
   PetscFunctionBeginUser;
   PetscCall(ListReserve(level_set->work, (SIDES + 2) * count));

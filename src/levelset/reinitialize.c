@@ -25,39 +25,34 @@ Surface LevelSetSurface(const LevelSet *level_set, const Formula *formula, Petsc
                    .t = t,
                    .cap = level_set->cap,
                    .exact = INFINITY,
-                   .solid = solid ? solid->wide_distance : NULL};
+                   .solid = solid ? solid->wide_distance : NULL,
+                   .least_film = {level_set->least_film[INSIDE], level_set->least_film[OUTSIDE]},
+                   .obstacle = solid ? &solid->shape : NULL};
 }
 
-// A cell of the solid that is beyond the band takes the sign of the fluid nearest to it, layer by
-// layer. Any other sign would put a false interface along the solid's surface. The layers follow
-// the axes, so a slanted surface needs more of them than the depth.
-static PetscErrorCode FillSignInSolid(const LevelSet *level_set, PetscReal *phi) {
-  const Grid *grid = level_set->grid;
-  const Solid *solid = level_set->walls->solid;
-  PetscReal *before;
+static PetscErrorCode Gather(const LevelSet *level_set, const PetscReal *field, PetscReal t,
+                             PetscReal **wide_field) {
+  const Grid *grid = level_set->grid, *wide = level_set->wide;
 
   PetscFunctionBeginUser;
-  if (!solid || !CaseUses(level_set->problem, SOLID_SIGN_FILL)) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FieldsGet(grid, 1, &before));
-  for (PetscInt layer = 0; layer < 2 * SOLID_DEPTH; layer++) {
-    PetscCall(HaloExchange(grid->halo, phi));
-    PetscCall(PetscArraycpy(before, phi, grid->size));
-    for (const GhostCell *cell = solid->ghost_cells.item;
-         cell < solid->ghost_cells.item + solid->ghost_cells.count; cell++)
-      if (fabs(before[cell->node]) >= level_set->cap)
-        phi[cell->node] = copysign(level_set->cap, before[cell->shallower]);
-  }
-  PetscCall(FieldsRestore(grid, 1, &before));
+  PetscCall(FieldsGet(wide, 1, wide_field));
+  FieldCopyBox(grid->owned, grid, field, wide, *wide_field);
+  PetscCall(FillLevelSet(wide, level_set->problem, t, *wide_field));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode LevelSetGather(const LevelSet *level_set, Surface *surface) {
-  const Grid *grid = level_set->grid, *wide = level_set->wide;
-
   PetscFunctionBeginUser;
-  PetscCall(FieldsGet(wide, 1, &surface->samples));
-  FieldCopyBox(grid->owned, grid, level_set->phi, wide, surface->samples);
-  PetscCall(FillLevelSet(wide, level_set->problem, surface->t, surface->samples));
+  PetscCall(Gather(level_set, level_set->extended, surface->t, &surface->samples));
+  if (level_set->is_clipped)
+    PetscCall(Gather(level_set, level_set->phi, surface->t, &surface->sides));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode LevelSetRelease(const LevelSet *level_set, Surface *surface) {
+  PetscFunctionBeginUser;
+  if (surface->sides) PetscCall(FieldsRestore(level_set->wide, 1, &surface->sides));
+  PetscCall(FieldsRestore(level_set->wide, 1, &surface->samples));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -70,9 +65,8 @@ PetscErrorCode LevelSetReinitialize(LevelSet *level_set, PetscReal t, PetscBool 
   if (CaseUses(level_set->problem, FILM_RETENTION)) PetscCall(WouldEraseFluid(level_set, &erases));
   if (erases) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(LevelSetGather(level_set, &surface));
-  PetscCall(SurfaceDistances(&surface, level_set->grid, level_set->phi));
-  PetscCall(FieldsRestore(level_set->wide, 1, &surface.samples));
-  PetscCall(FillSignInSolid(level_set, level_set->phi));
+  PetscCall(SurfaceDistances(&surface, level_set->grid, level_set->extended));
+  PetscCall(LevelSetRelease(level_set, &surface));
   if (!keeps_rough_cells) level_set->courant_sum = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -87,6 +81,24 @@ PetscErrorCode LevelSetDistanceToFormula(LevelSet *level_set, const Formula *for
   if (misses_body) PetscCall(SurfaceMissesBody(&surface, misses_body));
   PetscCall(SurfaceDistances(&surface, level_set->grid, distance));
   PetscCall(FieldsRestore(level_set->wide, 1, &surface.samples));
-  PetscCall(FillSignInSolid(level_set, distance));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// The formula gives the sides. The extended level set has other signs behind a wall.
+PetscErrorCode LevelSetFromFormula(LevelSet *level_set, const Formula *formula, PetscReal t,
+                                   PetscBool *misses_body) {
+  const Grid *grid = level_set->grid;
+  Surface surface = LevelSetSurface(level_set, formula, t);
+
+  PetscFunctionBeginUser;
+  PetscCall(LevelSetDistanceToFormula(level_set, formula, t, level_set->phi, misses_body));
+  if (!level_set->is_clipped) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FillLevelSet(grid, level_set->problem, t, level_set->phi));
+  PetscCall(FieldsGet(level_set->wide, 1, &surface.samples));
+  SurfaceSample(&surface);
+  surface.sides = surface.samples;
+  PetscCall(SurfaceDistances(&surface, grid, level_set->extended));
+  PetscCall(FieldsRestore(level_set->wide, 1, &surface.samples));
+  PetscCall(LevelSetExtendIntoWalls(level_set, formula, t));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -15,7 +15,6 @@
   X(REINITIALIZATION_AT_REST, "reinitialization_at_rest", "reinitialises a pool at rest too") \
   X(REINITIALIZATION_BLEND, "reinitialization_blend", "uses a low-order distance at a kink") \
   X(BOUNDARY_SEED_FILTER, "boundary_seed_filter", "ignores a zero level on a side of the box") \
-  X(SOLID_SIGN_FILL, "solid_sign_fill", "gives phi in a solid the sign of the nearest fluid") \
   X(SHEARED_MIRROR, "sheared_mirror", "lets a level surface meet a tilted wall undisturbed") \
   X(INFLOW_GHOST_CLIP, "inflow_ghost_clip", "keeps phi a distance past an inlet") \
   X(LOCAL_VOLUME_CORRECTION, "local_volume_correction", "conserves volume near a kink in phi") \

@@ -8,8 +8,12 @@
 // along the axes. The rest of this bound allows for curvature.
 #define CORNER_BOUND 0.7
 
-// The part is where both are negative: the level set, and the depth in the solid.
-enum { INTERFACE, SOLID, LEVELS };
+// In cells: stands for a level of exactly zero.
+#define LEAST_LEVEL 1e-40
+
+// The part is where all are negative: the level set, the depth in the solid, and the distance past
+// the end of the interface.
+enum { INTERFACE, SOLID, END, LEVELS };
 
 typedef struct {
   PetscReal x[3], level[LEVELS];
@@ -79,9 +83,10 @@ static void Clip(Clipper *clipper, Simplex *simplex, PetscInt l) {
       const Vertex a = simplex->vertex[in], b = simplex->vertex[out];
       const PetscReal t = a.level[l] / (a.level[l] - b.level[l]),
                       rest = b.level[l] / (b.level[l] - a.level[l]);
-      Vertex zero = {.level = {0, 0}};
+      Vertex zero;
       for (PetscInt d = 0; d < 3; d++) zero.x[d] = rest * a.x[d] + t * b.x[d];
-      zero.level[1 - l] = rest * a.level[1 - l] + t * b.level[1 - l];
+      for (PetscInt k = 0; k < LEVELS; k++) zero.level[k] = rest * a.level[k] + t * b.level[k];
+      zero.level[l] = 0;
       Simplex other = *simplex;
       simplex->vertex[out] = other.vertex[in] = zero;
       simplex->volume *= t;
@@ -116,7 +121,7 @@ static void SampleCell(const Grid *grid, const PetscReal *f, PetscReal sign,
   }
   // An exact zero counts as outside, as in SideOf.
   for (PetscInt n = 0; n < count; n++)
-    lattice[n] = sign * (values[n] != 0 ? values[n] : 1e-40 * grid->h_min);
+    lattice[n] = sign * (values[n] != 0 ? values[n] : LEAST_LEVEL * grid->h_min);
 }
 
 // Kuhn's triangulation: the simplices of an orthant are the paths from the cell's centre to its
@@ -129,9 +134,10 @@ static void ClipOrthant(Clipper *clipper, const PetscReal *const centre[LEVELS],
   const PetscInt count = grid->dim == 3 ? 6 : 2;
   const PetscReal volume = grid->h[0] * grid->h[1] * grid->h[2] / (PetscReal)(count << grid->dim);
   for (PetscInt path = 0; path < count; path++) {
-    Simplex simplex = {.vertex = {{.level = {*centre[0], *centre[1]}}}, .volume = volume};
-    PetscReal slope_squared[LEVELS] = {0, 0};
-    PetscInt inside[LEVELS] = {*centre[0] < 0, *centre[1] < 0};
+    Simplex simplex = {.vertex = {{.level = {*centre[0], *centre[1], *centre[2]}}},
+                       .volume = volume};
+    PetscReal slope_squared[LEVELS] = {0};
+    PetscInt inside[LEVELS] = {*centre[0] < 0, *centre[1] < 0, *centre[2] < 0};
     for (PetscInt v = 1, node = 0; v <= grid->dim; v++) {
       const PetscInt d = paths[path][v - 1], sign = orthant >> d & 1 ? 1 : -1;
       Vertex *vertex = &simplex.vertex[v];
@@ -144,7 +150,7 @@ static void ClipOrthant(Clipper *clipper, const PetscReal *const centre[LEVELS],
         inside[l] += centre[l][node] < 0;
       }
     }
-    if (inside[INTERFACE] == 0 || inside[SOLID] == 0) continue;
+    if (inside[INTERFACE] == 0 || inside[SOLID] == 0 || inside[END] == 0) continue;
     for (PetscInt l = 0; l < LEVELS; l++)
       clipper->slope[l] = inside[l] <= grid->dim ? PetscSqrtReal(slope_squared[l]) : 0;
     Clip(clipper, &simplex, 0);
@@ -167,24 +173,66 @@ PetscBool MayBeCut(const Grid *grid, const PetscReal *f) {
   return fabs(*f) <= CORNER_BOUND * spread;
 }
 
-CellPart InsidePart(const Grid *grid, const PetscReal *phi, const PetscReal *solid,
-                    const PetscInt at[3]) {
-  const PetscReal *const fields[LEVELS] = {phi, solid};
-  const PetscInt samples = grid->dim == 3 ? 27 : 9;
-  PetscReal lattice[LEVELS][27];
-  PetscInt inside[LEVELS] = {0, 0};
-  for (PetscInt l = 0; l < LEVELS; l++) {
-    for (PetscInt n = 0; n < samples; n++) lattice[l][n] = -1;
-    if (fields[l]) SampleCell(grid, fields[l], l == SOLID ? -1 : 1, lattice[l]);
-    for (PetscInt n = 0; n < samples; n++) inside[l] += lattice[l][n] < 0;
-    if (inside[l] == 0) return WholeCell(grid, at, OUTSIDE);
+static void SamplePlane(const Grid *grid, const Plane *plane, PetscReal sign,
+                        PetscReal lattice[27]) {
+  for (PetscInt n = 0; n < 27; n++) {
+    const PetscInt half[3] = {n % 3 - 1, n / 3 % 3 - 1, n / 9 - 1};
+    PetscReal value = plane->value;
+    for (PetscInt d = 0; d < grid->dim; d++)
+      value += 0.5 * (PetscReal)half[d] * grid->h[d] * plane->gradient[d];
+    lattice[n] = sign * (value != 0 ? value : LEAST_LEVEL * grid->h_min);
   }
-  if (inside[INTERFACE] + inside[SOLID] == 2 * samples) return WholeCell(grid, at, INSIDE);
-  const PetscReal *const centre[LEVELS] = {lattice[0] + samples / 2, lattice[1] + samples / 2};
+}
+
+// A null field cuts nothing off.
+static void SampleField(const Grid *grid, const PetscReal *f, PetscReal sign,
+                        PetscReal lattice[27]) {
+  for (PetscInt n = 0; n < 27; n++) lattice[n] = -1;
+  if (f) SampleCell(grid, f, sign, lattice);
+}
+
+static CellPart ClipCell(const Grid *grid, PetscReal lattice[LEVELS][27], const PetscInt at[3]) {
+  const PetscInt samples = grid->dim == 3 ? 27 : 9;
+  PetscInt all = 0;
+  for (PetscInt l = 0; l < LEVELS; l++) {
+    PetscInt inside = 0;
+    for (PetscInt n = 0; n < samples; n++) inside += lattice[l][n] < 0;
+    if (inside == 0) return WholeCell(grid, at, OUTSIDE);
+    all += inside;
+  }
+  if (all == LEVELS * samples) return WholeCell(grid, at, INSIDE);
+  const PetscReal *const centre[LEVELS] = {lattice[0] + samples / 2, lattice[1] + samples / 2,
+                                           lattice[2] + samples / 2};
   Clipper clipper = {.grid = grid, .radius = GridCoordinate(grid, CENTRE, 0, at[0])};
   for (PetscInt orthant = 0; orthant < 1 << grid->dim; orthant++)
     ClipOrthant(&clipper, centre, orthant);
   for (PetscInt d = 0; d < 3 && clipper.part.volume > 0; d++)
     clipper.part.centroid[d] /= clipper.part.volume;
   return clipper.part;
+}
+
+CellPart InsidePart(const Grid *grid, const PetscReal *phi, const PetscReal *solid,
+                    const PetscInt at[3]) {
+  PetscReal lattice[LEVELS][27];
+  SampleField(grid, phi, 1, lattice[INTERFACE]);
+  SampleField(grid, solid, -1, lattice[SOLID]);
+  SampleField(grid, NULL, 1, lattice[END]);
+  return ClipCell(grid, lattice, at);
+}
+
+CellPart InsidePartAtLine(const Grid *grid, const PetscReal *phi, const PetscReal *solid,
+                          const Plane *past, const Plane *dry, const PetscInt at[3]) {
+  PetscReal lattice[LEVELS][27];
+  SampleField(grid, phi, 1, lattice[INTERFACE]);
+  SampleField(grid, solid, -1, lattice[SOLID]);
+  SamplePlane(grid, past, 1, lattice[END]);
+  CellPart part = ClipCell(grid, lattice, at);
+  SamplePlane(grid, dry, 1, lattice[INTERFACE]);
+  SamplePlane(grid, past, -1, lattice[END]);
+  const CellPart beyond = ClipCell(grid, lattice, at);
+  part.volume += beyond.volume;
+  part.wetted += beyond.wetted;
+  for (PetscInt d = 0; d < 3 && beyond.volume > 0; d++)
+    part.centroid[d] += (beyond.centroid[d] - part.centroid[d]) * beyond.volume / part.volume;
+  return part;
 }

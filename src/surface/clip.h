@@ -21,3 +21,13 @@ PetscBool MayBeCut(const Grid *grid, const PetscReal *f);
 // nothing off.
 CellPart InsidePart(const Grid *grid, const PetscReal *phi, const PetscReal *solid,
                     const PetscInt at[3]);
+
+// The function value + gradient . x, with x measured from the centre of a cell.
+typedef struct {
+  PetscReal value, gradient[3];
+} Plane;
+
+// The same for a cell that a contact line passes. `phi` counts only where `past` is negative.
+// Beyond that plane there is no interface, and the inside fluid is where `dry` is negative.
+CellPart InsidePartAtLine(const Grid *grid, const PetscReal *phi, const PetscReal *solid,
+                          const Plane *past, const Plane *dry, const PetscInt at[3]);

@@ -1,6 +1,7 @@
 // Seed points are placed where the surface crosses the lines between cell centres. Each cell of the
 // narrow band finds its nearest seed, and from there its closest point (Saye 2014).
 #include "surface/distance.h"
+#include "surface/crossing.h"
 
 // A normal whose cosine with an axis is above this, within 2.6 degrees, counts as parallel to it.
 #define PARALLEL_COSINE 0.999
@@ -13,6 +14,9 @@
 // factor so that they cross the zero level. They stay within the second, in cells, of the centre.
 #define OVERSHOOT 1.001
 #define SEARCH_REACH 0.55
+
+// Cells: the thinnest wall that the grid holds.
+#define THINNEST_WALL 1.5
 
 typedef LIST(Seed) SeedList;
 
@@ -87,10 +91,10 @@ static PetscErrorCode PlaceSeeds(const Surface *surface, const Grid *grid, SeedL
     starts.hi[d]--;
     FOR_EACH_NODE (at, starts) {
       const PetscInt a = GridOffset(wide, at), b = a + wide->stride[d];
-      if (SideOf(surface->samples[a]) == SideOf(surface->samples[b])) continue;
-      if (!IsClear(wide, surface->solid, a) || !IsClear(wide, surface->solid, b)) continue;
+      if (!IsCrossed(surface, a, b)) continue;
       PetscCall(ListAppend(*seeds));
       ListLast(*seeds) = SurfaceSeed(surface, at, d);
+      if (IsBuried(surface, &ListLast(*seeds))) continue;
       if (!SurfaceUses(surface, BOUNDARY_SEED_FILTER) || !LiesOnSide(wide, &ListLast(*seeds), d))
         UpdateNearestSeeds(surface, grid, seeds, at, d, squared, nearest);
     }
@@ -98,13 +102,21 @@ static PetscErrorCode PlaceSeeds(const Surface *surface, const Grid *grid, SeedL
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// Within a solid the samples mean nothing, so the side is that of the seed's tangent plane.
+// Within a solid the samples mean nothing, so the side is that of the seed's tangent plane. Samples
+// that need not have the fluid's sign take that side wherever a solid may lie in between, too.
 static Side SideOfCell(const Surface *surface, const PetscInt at[3], const Seed *seed) {
   const PetscInt n = GridOffset(surface->grid, at);
+  const Side own = SideOf(surface->samples[n]);
   PetscReal x[3];
-  if (!seed || IsClear(surface->grid, surface->solid, n)) return SideOf(surface->samples[n]);
+  if (!seed) return surface->sides ? SideOf(surface->sides[n]) : own;
   CorePosition(surface->grid, at, x);
-  return SideOf(Dot(x, seed->normal) - Dot(seed->x, seed->normal));
+  for (PetscInt d = 0; d < 3; d++) x[d] -= seed->x[d];
+  const PetscBool may_be_hidden = surface->sides &&
+                                  Dot(x, x) > PetscSqr(THINNEST_WALL * surface->grid->h_min) &&
+                                  (own != SideOf(surface->sides[n]) ||
+                                   (surface->solid && Dot(x, x) > PetscSqr(surface->solid[n])));
+  return may_be_hidden || !IsClear(surface->grid, surface->solid, n) ? SideOf(Dot(x, seed->normal))
+                                                                     : own;
 }
 
 PetscErrorCode SurfaceDistances(const Surface *surface, const Grid *grid, PetscReal *distance) {

@@ -35,6 +35,10 @@
 // a cell apart, so the discs just overlap.
 #define DISC_RADIUS 0.6
 
+// Cells: a sample that is kept may be this much nearer than the seed, as the extrapolated interface
+// is within the reach of a stencil. One that is nearer still has been advected across a jump.
+#define KEPT_REACH 3
+
 enum {
   MOST_STEPS = 12, // of a search for a closest point
   SEED_REACH = 2   // cells from its seed, within which that search must stay
@@ -261,7 +265,9 @@ PetscReal SurfaceDistance(const Surface *surface, const PetscInt at[3], const Se
   const PetscReal weight =
       newton >= 0 && newton < to_seed + SEED_SLACK * grid->h_min ? seed->smoothness : 0;
   if (weight == 1) return newton;
-  return weight * newton + (1 - weight) * (surface->keeps_rough_cells
-                                               ? fabs(surface->samples[GridOffset(grid, at)])
-                                               : LowOrderDistance(surface, at, to_x, seed));
+  const PetscReal kept =
+      fmax(fabs(surface->samples[GridOffset(grid, at)]), to_seed - KEPT_REACH * grid->h_max);
+  return weight * newton +
+         (1 - weight) *
+             (surface->keeps_rough_cells ? kept : LowOrderDistance(surface, at, to_x, seed));
 }

@@ -8,7 +8,7 @@
 // A node on the surface of the solid counts as solid.
 #define ON_SURFACE 1e-3
 
-typedef struct {
+typedef struct Surface {
   const Grid *grid;       // padded deeply enough to reach the surface from a distance `cap`
   const Case *problem;    // for its switches; if null, all stabilisers are on
   PetscReal *samples;     // at the cell centres, padding included
@@ -19,6 +19,9 @@ typedef struct {
   PetscBool keeps_rough_cells; // whether a cell's sample stands in for its low-order distance
   PetscBool extruded;     // whether it runs straight on past the box, whatever the formula says
   const PetscReal *solid; // the distance to a solid, in which the surface does not count; or null
+  const struct Surface *obstacle; // the surface of that solid
+  PetscReal least_film[2]; // in cells: the thinnest film of each fluid that counts on that solid
+  PetscReal *sides; // if given, it has the sign of each cell's fluid, and the samples need not
 } Surface;
 
 // A point of the surface on the line between two cell centres, from which the search for a closest

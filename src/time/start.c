@@ -5,6 +5,7 @@
 #include "jump/extent.h"
 #include "jump/mixture.h"
 #include "time/controller.h"
+#include "time/mean_velocity.h"
 #include "time/tolerance.h"
 
 // Interpolation moves an interface by less than this share of the larger of the two grids' cells.
@@ -56,8 +57,7 @@ static PetscBool HasSubgridBody(const Grid *grid, const Bodies *bodies) {
 static PetscErrorCode SetInterface(LevelSet *level_set, const Formula *formula, PetscReal t,
                                    PetscBool *has_subgrid_body) {
   PetscFunctionBeginUser;
-  PetscCall(LevelSetDistanceToFormula(level_set, formula, t, level_set->phi, has_subgrid_body));
-  PetscCall(LevelSetExtendIntoWalls(level_set, NULL, t));
+  PetscCall(LevelSetFromFormula(level_set, formula, t, has_subgrid_body));
   PetscCall(LevelSetUpdateBand(level_set, t));
   PetscCall(LevelSetUpdateGeometry(level_set));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -124,7 +124,7 @@ static PetscErrorCode KeepVolumes(Flow *flow, PetscReal old_h, InterpolationRepo
   PetscCall(BodiesUpdate(PETSC_FALSE, now, &flow->level_set, bodies));
   FOR_EACH (Body, body, bodies->list)
     if (fabs(body->target - body->volume) > tolerance * body->area) body->target = body->volume;
-  PetscCall(FlowUpdateInterface(flow, NULL, PETSC_TRUE, now));
+  PetscCall(FlowUpdateInterface(flow, PETSC_TRUE, now));
   bodies->correction = 0;
   SumVolumes(bodies, report->volume[1]);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -161,7 +161,6 @@ static PetscErrorCode Project(Flow *flow, PetscBool *converged) {
   SolveReport report;
 
   PetscFunctionBeginUser;
-  TakeOwnFluidsVelocity(jump, state);
   PetscCall(FillSolution(&flow->walls, state->t, state->x));
   PetscCall(PlanNextStep(flow));
   jump->coefficients.inertia = PROJECTION_SHORTENING / flow->next_dt;
@@ -180,6 +179,26 @@ static PetscErrorCode Project(Flow *flow, PetscBool *converged) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// The faces beside the interface are not those of the old grid, and a fast gas gives them another
+// momentum. So the denser fluid gets back its mean velocity, and is projected once more.
+static PetscErrorCode ProjectKeepingMomentum(Flow *flow, PetscBool *converged) {
+  const Side denser = flow->materials.denser;
+  State *state = &flow->state;
+  PetscReal before[3], after[3];
+
+  PetscFunctionBeginUser;
+  PetscCall(MeanVelocity(&flow->level_set, state, denser, before));
+  TakeOwnFluidsVelocity(&flow->jump, state);
+  PetscCall(Project(flow, converged));
+  if (!*converged) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(JumpExtendVelocity(&flow->jump, state->x, &state->ghost));
+  PetscCall(MeanVelocity(&flow->level_set, state, denser, after));
+  for (PetscInt c = flow->grid->axisymmetric; c < flow->grid->dim; c++)
+    AddToFluidVelocity(&flow->jump, denser, c, before[c] - after[c], state->x[c]);
+  PetscCall(Project(flow, converged));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FlowStartInterpolated(Flow *flow, const Formula *interface, PetscReal old_h,
                                      InterpolationReport *report) {
   State *state = &flow->state;
@@ -192,7 +211,7 @@ PetscErrorCode FlowStartInterpolated(Flow *flow, const Formula *interface, Petsc
   PetscCall(StartModels(flow));
   PetscCall(FindEscape(flow->grid, &flow->jump.cuts, &report->escape));
   if (report->escape >= 0) PetscFunctionReturn(PETSC_SUCCESS);
-  if (!flow->problem->steady) PetscCall(Project(flow, &report->converged));
+  if (!flow->problem->steady) PetscCall(ProjectKeepingMomentum(flow, &report->converged));
   PetscCall(Finish(flow, &report->has_subgrid_body));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -206,6 +225,9 @@ PetscErrorCode FlowResume(Flow *flow) {
   PetscFunctionBeginUser;
   PetscCall(BodiesCheckLabels(flow->grid, &flow->bodies));
   PetscCall(RegistryFillGhosts(&flow->registry, NULL));
+  if (flow->level_set.is_clipped &&
+      !RegistryFind(&flow->registry, &flow->level_set.extended)->was_read)
+    PetscCall(PetscArraycpy(flow->level_set.extended, flow->level_set.phi, flow->grid->size));
   CallModels(flow->models, resume, flow);
   for (PetscInt c = 0; c < flow->grid->dim; c++)
     PetscCall(FillVelocity(flow->grid, flow->problem, state->t - state->last_dt, c,

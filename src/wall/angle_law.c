@@ -24,6 +24,14 @@ PetscReal StaticAngle(const Boundary *face, const PetscReal x[3], PetscReal t) {
              : 0.5 * (receding + Angle(face, ADVANCING, x, t, 0));
 }
 
+PetscReal GreatestRecedingAngle(const Boundary *face, Side side) {
+  const PetscInt direction = side == INSIDE ? RECEDING : ADVANCING;
+  const Formula *law = face->angle[direction];
+  if (law && (!FormulaIsConstant(law) || FormulaUsesSpeed(law))) return PETSC_PI;
+  const PetscReal angle = Angle(face, direction, (PetscReal[3]){0, 0, 0}, 0, 0);
+  return side == INSIDE ? angle : PETSC_PI - angle;
+}
+
 // Solves law(V) - static angle = trial - V dt / h by bisection for `relaxed` = |V| dt / h.
 PetscReal RelaxAngleOffset(const Wall *wall, const PetscReal x[3], PetscReal t, PetscReal dt,
                            PetscReal trial) {

@@ -16,6 +16,9 @@
 // The mean of the receding and the advancing angle at zero speed, in radians.
 PetscReal StaticAngle(const Boundary *face, const PetscReal x[3], PetscReal t);
 
+// The angle at which a fluid recedes, measured through it; or pi, if that is not one number.
+PetscReal GreatestRecedingAngle(const Boundary *face, Side side);
+
 // The return mapping: the offset after a step dt, from the elastic `trial` offset that V = 0 would
 // give. With dt = 0 it only clips the trial to the range of the hysteresis.
 PetscReal RelaxAngleOffset(const Wall *wall, const PetscReal x[3], PetscReal t, PetscReal dt,

@@ -1,7 +1,9 @@
 #include "wall/contact_angle.h"
+#include "surface/edge.h"
 
-// The count is fixed, so that the result is a continuous function of the level set.
+// Newton's method ends after these steps, or with one that is shorter than this many cells.
 enum { NEWTON_STEPS = 8 };
+#define NEWTON_TOLERANCE 1e-7
 
 // Newton's method divides by the sine of the angle. This is added to its square, and a step is at
 // most this many cells long.
@@ -12,6 +14,9 @@ enum { NEWTON_STEPS = 8 };
 // difference for the curvature of the wall.
 #define LEAST_HEIGHT 0.1
 #define CURVATURE_STEP 0.25
+
+// In cells: how far from a foot the faces of an edge are looked for.
+#define EDGE_REACH 0.3
 
 static PetscReal SphereLevel(const Sphere *sphere, const PetscReal y[3]) {
   return Dot(sphere->n, y) + 0.5 * sphere->k * Dot(y, y);
@@ -30,8 +35,8 @@ static PetscBool FindWallBelow(const Walls *walls, const Sphere *sphere, ProbePo
   return SolidNear(walls, s, HALO, PETSC_TRUE, &q->below);
 }
 
-// A damped Newton step towards the point at the height r that has f = level.
-static void NewtonStep(const Sphere *sphere, PetscReal r, PetscReal level, ProbePoint *q) {
+// A damped Newton step towards the point at the height r that has f = level. Returns its length.
+static PetscReal NewtonStep(const Sphere *sphere, PetscReal r, PetscReal level, ProbePoint *q) {
   const PetscReal *e = q->below.normal;
   for (PetscInt d = 0; d < 3; d++) q->y[d] += (r - q->below.distance) * e[d];
   for (PetscInt d = 0; d < 3; d++) q->along_wall[d] = sphere->n[d] + sphere->k * q->y[d];
@@ -41,6 +46,27 @@ static void NewtonStep(const Sphere *sphere, PetscReal r, PetscReal level, Probe
   const PetscReal move = PetscClipInterval((level - SphereLevel(sphere, q->y)) / sine,
                                            -LONGEST_STEP * r, LONGEST_STEP * r);
   for (PetscInt d = 0; d < 3; d++) q->y[d] += move * q->along_wall[d] / sine;
+  return fabs(move) + fabs(r - q->below.distance);
+}
+
+// The interpolated distance rounds a convex edge by a twentieth of a cell, which would be a false
+// force on a pinned line. There the foot comes from the solid's formula.
+static void FindFoot(const Walls *walls, const Sphere *sphere, const ProbePoint *q,
+                     PetscReal height, PetscReal foot[3]) {
+  const Grid *grid = walls->grid;
+  PetscReal cut[3] = {0, 0, 0}, x[3], around[2][3];
+  Edge edge;
+  for (PetscInt d = 0; d < grid->dim; d++)
+    cut[d] = grid->place->origin[d] + (sphere->s[d] + 0.5) * grid->h[d];
+  for (PetscInt d = 0; d < 3; d++) {
+    x[d] = cut[d] + q->y[d];
+    foot[d] = x[d] - height * q->below.normal[d];
+    around[0][d] = foot[d] - EDGE_REACH * q->below.cell * q->along_wall[d];
+    around[1][d] = foot[d] + EDGE_REACH * q->below.cell * q->along_wall[d];
+  }
+  if (SurfaceEdgeBetween(&walls->solid->shape, around[0], around[1], &edge))
+    EdgeFoot(&edge, x, foot);
+  for (PetscInt d = 0; d < 3; d++) foot[d] -= cut[d];
 }
 
 // A sphere meets a wall at the point F and the angle theta if f(F) = 0, and if the probe point Q at
@@ -54,25 +80,27 @@ static void NewtonStep(const Sphere *sphere, PetscReal r, PetscReal level, Probe
 // long as Gibbs's condition holds.
 MeasuredAngle MeasureContactAngle(const Walls *walls, const Wall *wall, const Sphere *sphere,
                                   PetscReal imposed) {
-  const MeasuredAngle on_plane = {Dot(sphere->n, wall->normal) - wall->distance * sphere->k, 0};
-  const PetscReal r = walls->grid->h_max, k = sphere->k;
+  const MeasuredAngle on_plane = {
+      Dot(sphere->n, wall->normal) - wall->distance * sphere->k, 0, {0, 0, 0}};
+  const PetscReal r = wall->cell, k = sphere->k;
   ProbePoint q = {.below = *wall};
   PetscReal foot[3];
-  if (wall->face != &walls->problem->surface || !CaseUses(walls->problem, CURVED_WALL_ANGLE))
-    return on_plane;
+  if (!IsSolidWall(walls, wall) || !CaseUses(walls->problem, CURVED_WALL_ANGLE)) return on_plane;
   for (PetscInt step = 0; step < NEWTON_STEPS; step++) {
-    NewtonStep(sphere, r, r * imposed + 0.5 * k * r * r, &q);
+    if (NewtonStep(sphere, r, r * imposed + 0.5 * k * r * r, &q) < NEWTON_TOLERANCE * r) break;
     if (!FindWallBelow(walls, sphere, &q)) return on_plane;
   }
   const PetscReal height = PetscMax(q.below.distance, LEAST_HEIGHT * r);
-  for (PetscInt d = 0; d < 3; d++) foot[d] = q.y[d] - height * q.below.normal[d];
-  MeasuredAngle measured = {
-      (SphereLevel(sphere, q.y) - SphereLevel(sphere, foot)) / height - 0.5 * k * height, 0};
   UnitNormal(q.along_wall, 0, 0, q.along_wall);
+  FindFoot(walls, sphere, &q, height, foot);
+  MeasuredAngle measured = {(SphereLevel(sphere, q.y) - SphereLevel(sphere, foot)) / height -
+                                0.5 * k * height,
+                            0,
+                            {foot[0], foot[1], foot[2]}};
   const PetscReal tilt = Dot(q.below.normal, q.along_wall);
   for (PetscInt d = 0; d < 3; d++) q.y[d] += CURVATURE_STEP * r * q.along_wall[d];
   if (FindWallBelow(walls, sphere, &q))
-    measured.wall_curvature =
-        PetscMax(Dot(q.below.normal, q.along_wall) - tilt, 0) / (CURVATURE_STEP * r);
+    measured.pinning =
+        PetscClipInterval((Dot(q.below.normal, q.along_wall) - tilt) / CURVATURE_STEP, 0, 1);
   return measured;
 }

@@ -12,7 +12,8 @@ typedef struct {
 
 typedef struct {
   PetscReal cosine;
-  PetscReal wall_curvature; // along the direction in which the line advances; 0 if concave
+  PetscReal pinning; // h / (h + the wall's radius): 0 on a plane or a concave wall, 1 on an edge
+  PetscReal foot[3]; // the point F of the wall at which the angle is measured, from the cut
 } MeasuredAngle;
 
 // `imposed` is the cosine of the angle that the wall imposes.

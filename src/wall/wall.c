@@ -97,7 +97,7 @@ PetscBool SolidNear(const Walls *walls, const PetscReal s[3], PetscReal cells, P
   const PetscReal *field = walls->solid->wide_distance;
   PetscReal (*const interpolate)(const Grid *, const PetscReal *, const PetscReal[3]) =
       precise ? InterpolateCubic : InterpolateLinear;
-  PetscReal gradient[3] = {0, 0, 0}, cell_squared = 0;
+  PetscReal gradient[3] = {0, 0, 0};
   *wall = (Wall){&walls->problem->surface, InterpolateLinear(wide, field, s), {0, 0, 0}, 0};
   if (wall->distance > (cells + LINEAR_ERROR) * wide->h_max) return PETSC_FALSE;
   if (precise) wall->distance = InterpolateCubic(wide, field, s);
@@ -111,8 +111,7 @@ PetscBool SolidNear(const Walls *walls, const PetscReal s[3], PetscReal cells, P
   }
   if (Dot(gradient, gradient) < LEAST_SQUARED_GRADIENT) return PETSC_FALSE;
   UnitNormal(gradient, 0, 1, wall->normal);
-  for (PetscInt d = 0; d < wide->dim; d++) cell_squared += PetscSqr(wall->normal[d] * wide->h[d]);
-  wall->cell = sqrt(cell_squared);
+  wall->cell = CellSizeAlong(wide, wall->normal);
   return wall->distance < cells * wall->cell;
 }
 

@@ -29,12 +29,23 @@ PetscErrorCode WallsFillVelocity(Walls *walls, PetscReal t, PetscInt c, PetscRea
 // The same for walls at rest, and a velocity that is zero within the solid.
 PetscErrorCode WallsFillHomogeneous(const Walls *walls, PetscInt c, PetscReal *u);
 
+// The size of a cell along a unit vector.
+static inline PetscReal CellSizeAlong(const Grid *grid, const PetscReal e[3]) {
+  PetscReal squared = 0;
+  for (PetscInt d = 0; d < grid->dim; d++) squared += PetscSqr(e[d] * grid->h[d]);
+  return sqrt(squared);
+}
+
 // The local geometry of a wall, at a point near it.
 typedef struct {
   const Boundary *face;
   PetscReal distance, normal[3]; // into the fluid
   PetscReal cell;                // the size of a cell along that normal
 } Wall;
+
+static inline PetscBool IsSolidWall(const Walls *walls, const Wall *wall) {
+  return wall->face == &walls->problem->surface;
+}
 
 // At most one for each axis, and the solid.
 enum { MOST_WALLS = 4 };

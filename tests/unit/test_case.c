@@ -142,7 +142,7 @@ static void RefusesBadValues(void **state) {
     {"-dt 1ms", "-dt", "no units"}, {"-dt 1 // short", ":3: ", "comment starts with #"},
     {"-steady ; yes", ":3: ", "comment starts with #"}, {"// more", ":3: ", "comment starts with #"},
     {"-output $NO_SUCH_PLACE/a", "-output", "$NO_SUCH_PLACE is not set"},
-    {"-ymin_contact_angle 180", "-ymin_contact_angle", "between"},
+    {"-ymin_contact_angle 180.5", "-ymin_contact_angle", "between"},
     {"-initial_u nx", "-initial_u", "normal"}, {"-define_T 1", "-define_T", "built in"},
     {"-define_2a 1", "-define_2a", "letter"}, {"-define_a a", "-define_a", "itself"},
     {"-define_R 1\n-define_r 2", ":4: -define_r", "letter case"},

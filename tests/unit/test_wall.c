@@ -338,7 +338,7 @@ static void ACircleIsExtrapolatedIntoASolid(void **state) {
   SceneCreate("-domain 0,1,0,1 -cells 48,48 -solid y-0.4 -interface hypot(x-0.51,y-0.47)-0.3",
               &scene);
   const Grid *grid = &scene.grid;
-  PetscReal *phi = scene.level_set.phi;
+  PetscReal *phi = scene.level_set.extended;
   for (PetscInt pass = 0; pass < 2; pass++) {
     FOR_EACH_NODE (at, grid->owned) {
       GridPosition(grid, CENTRE, at, x);

@@ -23,11 +23,14 @@ static OutflowCut WeighCut(const Bodies *bodies, const Jump *jump, const Cut *cu
       PetscAbsReal(cut->geometry.normal[cut->axis]) * grid->h_min / grid->h[cut->axis];
   const PetscInt body = SmallerBody(bodies, cut->node, cut->node + grid->stride[cut->axis]);
   if (body < 0) return (OutflowCut){0};
-  return (OutflowCut){body, blend,
-                      cut->row[ROW_FACE] < 0
-                          ? 0
-                          : (1 - blend) * area *
-                                PetscExpReal(-cells * grid->h_min * per_capillary_length)};
+  return (OutflowCut){
+      body, blend,
+      cut->row[ROW_FACE] < 0
+          ? 0
+          : (1 - blend) * area *
+                PetscExpReal(-cells *
+                             PetscMax(grid->h_min * per_capillary_length,
+                                      PetscMin(4 * grid->h_min * per_capillary_length, 0.33)))};
 }
 
 // Fills both lists, or leaves them empty if no cut on any rank is near an outflow face.

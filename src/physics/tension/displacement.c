@@ -76,7 +76,8 @@ PetscErrorCode DisplacementBegin(const LevelSet *level_set, const Step *step,
   displacement->cells.count = outer;
   for (PetscInt b = 0; b < level_set->band.count; b++) {
     const PetscInt n = level_set->band.item[b];
-    displacement->cells.item[fabs(level_set->phi[n]) < reach ? displacement->inner++ : --outer] =
+    displacement->cells
+        .item[fabs(level_set->extended[n]) < reach ? displacement->inner++ : --outer] =
         MakeCell(displacement, n, factor);
   }
   PetscFunctionReturn(PETSC_SUCCESS);

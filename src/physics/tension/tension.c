@@ -96,6 +96,9 @@ static PetscErrorCode Limit(const void *model PETSC_UNUSED, const StepConditions
       now->scheme->capillary_limit(now->grid, now->materials, now->scales.tension);
   TightenLimit(&limits->stable, capillary, "surface tension");
   if (problem->implicit_tension) limits->stiff = PetscMin(limits->stiff, capillary);
+  if (CaseUses(problem, STIFFNESS_STEP_LIMIT) && problem->solid)
+    limits->implicit =
+        PetscMin(limits->implicit, StiffestStep(now->grid, now->materials, now->scales.tension));
   if (CaseUses(problem, EXPLICIT_MARANGONI) && FormulaVariesInSpace(problem->surface_tension) &&
       MARANGONI_STEP_RATIO * limits->stable.dt * now->scales.crossing_rate > problem->cfl)
     limits->implicit = 0;

@@ -33,7 +33,7 @@ static PetscReal AdvectedOffset(const Grid *grid, const PetscReal *offset, const
 static PetscReal OffsetOfCell(const LevelSet *level_set, PetscInt node, const PetscReal *old_phi,
                               const PetscReal *old_offset, PetscReal t, PetscReal dt) {
   const Grid *grid = level_set->grid;
-  const PetscReal phi = level_set->phi[node];
+  const PetscReal phi = level_set->extended[node];
   PetscInt at[3];
   PetscReal n[3], displacement[3];
   Wall near[MOST_WALLS];
@@ -42,7 +42,7 @@ static PetscReal OffsetOfCell(const LevelSet *level_set, PetscInt node, const Pe
   const Wall *wall = near, *end = near + WallsNear(level_set->walls, s, t, OFFSET_HEIGHT, near);
   while (wall < end && !HasDynamicAngle(wall->face)) wall++;
   if (wall == end) return 0;
-  UnitNormal(CentralDerivatives(grid, level_set->phi, node).gradient, 0, 1, n);
+  UnitNormal(CentralDerivatives(grid, level_set->extended, node).gradient, 0, 1, n);
   const ContactLine line = NearestContactLine(grid, wall, s, phi, n);
   if (!old_phi)
     return RelaxAngleOffset(wall, line.x, t, 0,
@@ -64,7 +64,7 @@ PetscErrorCode UpdateAngleOffset(const LevelSet *level_set, const Step *step,
   PetscCall(PetscArrayzero(offset, grid->size));
   for (PetscInt b = 0; b < level_set->band.count; b++) {
     const PetscInt n = level_set->band.item[b];
-    if (fabs(level_set->phi[n]) < OFFSET_BAND * grid->h_max)
+    if (fabs(level_set->extended[n]) < OFFSET_BAND * grid->h_max)
       offset[n] = OffsetOfCell(level_set, n, old_phi, old_offset, step->t + step->dt, step->dt);
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -34,8 +34,7 @@ PetscErrorCode MarkContactLines(const Jump *jump, const Contact *contacts, Petsc
   PetscCall(FieldsGet(wide, 1, &wide_weight));
   PetscCall(PetscArrayzero(wide_weight, wide->size));
   for (PetscInt n = 0; n < PressureCutCount(&jump->cuts); n++)
-    if (contacts[n].weight > 0 && jump->tractions.item[CutIndex(jump, cuts + n)].tension > 0 &&
-        cuts[n].row[ROW_FACE] >= 0)
+    if (contacts[n].weight > 0 && cuts[n].row[ROW_FACE] >= 0)
       RaiseSlipWeight(wide, cuts + n, contacts[n], wide_weight);
   PetscCall(HaloCombine(wide->halo, MPIU_MAX, wide_weight));
   FieldCopyBox(grid->owned, wide, wide_weight, grid, slip_weight);

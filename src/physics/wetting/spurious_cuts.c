@@ -1,15 +1,15 @@
 #include "physics/wetting/spurious_cuts.h"
 #include "grid/boundary.h"
+#include "surface/crossing.h"
 
-// In cells from the real interface: a cut keeps its own value within the first, and takes the mean
-// beyond the second.
-#define KEPT_DISTANCE 1.5
-#define REPLACED_DISTANCE 2.5
+// In cells squared: keeps the weight of a cell at the cut itself finite.
+#define LEAST_SQUARED_DISTANCE 1e-6
 
-// A real cut lies between two fluid cells.
 static PetscBool IsReal(const LevelSet *level_set, const Cut *cut) {
-  return IsFluidCell(level_set->walls, cut->node) &&
-         IsFluidCell(level_set->walls, cut->node + level_set->grid->stride[cut->axis]);
+  const PetscInt a = cut->node, b = a + level_set->grid->stride[cut->axis];
+  return HasSignsOfExtended(level_set, a, b) &&
+         HoldsFilm(level_set->grid, level_set->walls->solid->distance, level_set->least_film,
+                   level_set->extended, a, b);
 }
 
 // Takes a field of the wide grid, and sums in each cell the values of the real cuts on its edges.
@@ -35,14 +35,6 @@ static PetscReal SquaredCells(const Cut *cut, const PetscInt at[3]) {
   return Dot(apart, apart);
 }
 
-static PetscReal OwnWeight(const Grid *wide, const PetscReal *counts, const Cut *cut) {
-  const Box around = BoxGrow(CellBox(cut->at), wide->dim, (PetscInt)REPLACED_DISTANCE + 1);
-  PetscReal least = PetscSqr(REPLACED_DISTANCE);
-  FOR_EACH_NODE (at, around)
-    if (counts[GridOffset(wide, at)] > 0) least = PetscMin(least, SquaredCells(cut, at));
-  return SmoothStepDown(sqrt(least), KEPT_DISTANCE, REPLACED_DISTANCE);
-}
-
 // Adds the weights of inverse-distance (Shepard) interpolation to the last row. They fall as r^-6,
 // and reach further than the extrapolation of the interface does: to three layers short of the
 // wide grid's padding.
@@ -57,7 +49,7 @@ static PetscErrorCode AddMean(const Grid *wide, const PetscReal *counts, const C
   FOR_EACH_NODE (at, around) {
     const PetscInt n = GridOffset(wide, at);
     if (counts[n] == 0) continue;
-    PetscReal weight = PetscPowRealInt(1 / SquaredCells(cut, at), 3);
+    PetscReal weight = PetscPowRealInt(1 / (SquaredCells(cut, at) + LEAST_SQUARED_DISTANCE), 3);
     for (PetscInt d = 0; d < wide->dim; d++)
       weight *= SmoothStepDown(fabs((PetscReal)at[d] - cut->s[d]) - (PetscReal)reach, -1, 0);
     if (weight == 0) continue;
@@ -77,10 +69,8 @@ static PetscErrorCode FindSpuriousCuts(const LevelSet *level_set, const CutList 
   PetscCall(SumRealCuts(level_set, cuts, NULL, &counts));
   for (PetscInt n = cuts->first[CENTRE]; n < cuts->count; n++) {
     const Cut *cut = &cuts->item[n];
-    const PetscReal own_weight = IsReal(level_set, cut) ? 1 : OwnWeight(wide, counts, cut);
-    if (own_weight == 1) continue;
+    if (IsReal(level_set, cut)) continue;
     PetscCall(RowsStart(&spurious->means, n - cuts->first[CENTRE]));
-    ListLast(spurious->means.rows).source = own_weight;
     PetscCall(AddMean(wide, counts, cut, &spurious->means));
   }
   PetscCall(FieldsRestore(wide, 1, &counts));
@@ -96,12 +86,9 @@ PetscErrorCode SpuriousCutsFilter(const SpuriousCuts *spurious, const Jump *jump
   PetscFunctionBeginUser;
   if (spurious->anywhere == 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SumRealCuts(jump->level_set, &jump->cuts, values, &sums));
-  for (PetscInt r = 0; r < spurious->means.rows.count; r++) {
-    const AffineRow *row = &spurious->means.rows.item[r];
-    values[row->node] +=
-        (1 - row->source) *
-        (RowValue(&spurious->means, r, PETSC_FALSE, (PetscReal *[3]){sums}) - values[row->node]);
-  }
+  for (PetscInt r = 0; r < spurious->means.rows.count; r++)
+    values[spurious->means.rows.item[r].node] =
+        RowValue(&spurious->means, r, PETSC_FALSE, (PetscReal *[3]){sums});
   PetscCall(FieldsRestore(jump->level_set->wide, 1, &sums));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,14 +1,13 @@
-// The interface that is extrapolated into a solid may touch its surface again: behind an edge or a
-// grain, or along a thin wedge. It then cuts edges between the fluid and the solid's first cells,
-// with a curvature that has no physical meaning. Such a spurious cut takes the mean pressure jump
-// of the real cuts nearby, since a uniform jump drives no flow.
+// Beside a contact line on a solid, some cuts lie on the extrapolated interface, or where phi is
+// clipped. Their curvature has no physical meaning. Such a spurious cut takes the mean pressure
+// jump of the real cuts nearby, since a uniform jump drives no flow.
 #pragma once
 
 #include "jump/jump.h"
 
 // Each row interpolates to one spurious cut, from sums over the real cuts in the wide grid's cells.
 typedef struct {
-  AffineRows means;   // a row's node is its cut, and its source the weight of the cut's own value
+  AffineRows means;   // a row's node is its cut
   PetscReal anywhere; // whether any rank has one
 } SpuriousCuts;
 

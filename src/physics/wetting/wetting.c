@@ -2,9 +2,9 @@
 #include "bodies/wetted.h"
 #include "diagnostics/measures.h"
 #include "physics/models.h"
-#include "physics/wetting/friction.h"
 #include "physics/wetting/hysteresis.h"
 #include "physics/wetting/line_slip.h"
+#include "physics/wetting/line_viscosity.h"
 #include "physics/wetting/small_bodies.h"
 #include "physics/wetting/spurious_cuts.h"
 #include "physics/wetting/young_stress.h"
@@ -56,12 +56,12 @@ static PetscErrorCode Advect(void *model, Flow *flow, const Step *step) {
   Wetting *self = model;
   if (!self->angle_offset) return PETSC_SUCCESS;
   return UpdateAngleOffset(
-      &flow->level_set, step, *RollbackPrevious(&flow->registry, &flow->level_set.phi),
+      &flow->level_set, step, *RollbackPrevious(&flow->registry, &flow->level_set.extended),
       *RollbackPrevious(&flow->registry, &self->angle_offset), self->angle_offset);
 }
 
 // The Young stress is added as a curvature, so the tension model must have set each cut's beta. The
-// numerical slip is a coefficient of A, and so must be set here, before JumpAssemble.
+// numerical slip and viscosity are coefficients of A, and so must be set here, before JumpAssemble.
 static PetscErrorCode AddTraction(void *model, Flow *flow, PetscReal t) {
   Wetting *self = model;
   Jump *jump = &flow->jump;
@@ -79,18 +79,16 @@ static PetscErrorCode AddTraction(void *model, Flow *flow, PetscReal t) {
   if (!self->keeps_slip_weight)
     PetscCall(MarkContactLines(jump, self->contacts.item, self->slip_weight));
   self->keeps_slip_weight = PETSC_FALSE;
-  if (CaseUses(flow->problem, NUMERICAL_SLIP)) SetLineSlip(self->slip_weight, &flow->walls);
+  if (CaseUses(flow->problem, CONTACT_LINE_VISCOSITY)) SetLineViscosity(self->slip_weight, jump);
+  if (CaseHasTension(flow->problem) && CaseUses(flow->problem, NUMERICAL_SLIP))
+    SetLineSlip(self->slip_weight, &flow->walls);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// The friction grows with beta, so it comes second: a body that has lost its tension gets none.
-static PetscErrorCode AddSources(void *model, Flow *flow, StepSystem *system) {
-  const Wetting *self = model;
+static PetscErrorCode AddSources(void *model PETSC_UNUSED, Flow *flow, StepSystem *system) {
   const PetscReal t = system->step.t + system->step.dt;
   if (CaseUses(flow->problem, SUBGRID_TENSION_CUTOFF))
     RemoveTensionOfSmallBodies(&flow->bodies, t, &flow->jump);
-  if (CaseUses(flow->problem, CONTACT_LINE_FRICTION))
-    AddLineFriction(&flow->state, self->contacts.item, t, &flow->jump);
   return PETSC_SUCCESS;
 }
 
