@@ -46,6 +46,10 @@ static const NumberDeclaration Numbers[] = {
     {"t", offsetof(State, t), REQUIRED | KEPT_ON_NEW_GRID},
     {"last_dt", offsetof(State, last_dt), REQUIRED},
     {"trusted_steps", offsetof(State, usable_steps), REQUIRED},
+    {"denser_volume", offsetof(State, denser.volume), KEPT_ON_NEW_GRID},
+    {"denser_u", offsetof(State, denser.velocity[0]), KEPT_ON_NEW_GRID},
+    {"denser_v", offsetof(State, denser.velocity[1]), KEPT_ON_NEW_GRID},
+    {"denser_w", offsetof(State, denser.velocity[2]), KEPT_ON_NEW_GRID},
     {.name = NULL}};
 
 const Declarations StateDeclarations = {.fields = Fields, .numbers = Numbers};

@@ -4,6 +4,11 @@
 #include "jump/jump.h"
 #include "registry/registry.h"
 
+// The volume of one fluid, and its mean velocity.
+typedef struct {
+  PetscReal volume, velocity[3];
+} Mean;
+
 typedef struct {
   PetscReal t, last_dt;
   PetscReal usable_steps;     // how many past steps may be used to extrapolate in time: 0, 1 or 2
@@ -13,6 +18,7 @@ typedef struct {
   PetscReal *pressure_rate;   // dp/dt, likewise
   GhostVelocity ghost;
   PetscReal *old_to_extension[3]; // ghost.to_extension at t - last_dt
+  Mean denser;                    // as of the last checkpoint, for -start_from
 } State;
 
 extern const Declarations StateDeclarations;

@@ -1,6 +1,7 @@
 // Turns the state of a run into a checkpoint, and back.
 #include "io/checkpoint.h"
 #include "run/simulation.h"
+#include "time/mean_velocity.h"
 #include "time/start.h"
 
 // The checkpoint's names for the numbers of ResultChecks, in its order. "doubt_X" is the size of a
@@ -54,12 +55,15 @@ static Checkpoint Describe(Meniscus simulation) {
 PetscErrorCode RunWriteCheckpoint(Meniscus simulation, IoFault *fault) {
   const PetscReal started = MPI_Wtime();
   Checkpoint checkpoint = Describe(simulation);
+  Flow *flow = simulation->flow;
 
   PetscFunctionBeginUser;
   if (simulation->saved_step == simulation->counts.step) PetscFunctionReturn(PETSC_SUCCESS);
   TableSynchronize(&simulation->history, fault);
   for (Side side = INSIDE; side <= OUTSIDE; side++)
     TableSynchronize(&simulation->bodies[side], fault);
+  PetscCall(
+      MeanVelocity(&flow->level_set, &flow->state, flow->materials.denser, &flow->state.denser));
   PetscCall(FlowImposeSolidVelocity(simulation->flow, PETSC_TRUE));
   PetscCall(CheckpointWrite(&simulation->grid, simulation->problem->output, &checkpoint, fault));
   PetscCall(FlowImposeSolidVelocity(simulation->flow, PETSC_FALSE));

@@ -15,8 +15,7 @@ static void AddPart(const Grid *grid, const State *state, Side side, const Petsc
   sums[3] += part->volume;
 }
 
-PetscErrorCode MeanVelocity(const LevelSet *level_set, const State *state, Side side,
-                            PetscReal mean[3]) {
+PetscErrorCode MeanVelocity(const LevelSet *level_set, const State *state, Side side, Mean *mean) {
   const Grid *grid = level_set->grid;
   CutCellList cuts = {0};
   PetscReal sums[4] = {0, 0, 0, 0};
@@ -35,7 +34,8 @@ PetscErrorCode MeanVelocity(const LevelSet *level_set, const State *state, Side 
   }
   PetscCall(PetscFree(cuts.item));
   PetscCall(GridReduce(grid, MPI_SUM, 4, sums));
-  for (PetscInt c = 0; c < 3; c++) mean[c] = sums[3] > 0 ? sums[c] / sums[3] : 0;
+  mean->volume = sums[3];
+  for (PetscInt c = 0; c < 3; c++) mean->velocity[c] = sums[3] > 0 ? sums[c] / sums[3] : 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

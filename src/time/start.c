@@ -11,6 +11,9 @@
 // Interpolation moves an interface by less than this share of the larger of the two grids' cells.
 #define INTERPOLATION_ERROR 0.1
 
+// Volumes that differ by less than this fraction are those of the same fluid.
+#define SAME_VOLUME 1e-3
+
 // The projection is a step this many times shorter than the stable one.
 #define PROJECTION_SHORTENING 1e8
 
@@ -180,21 +183,24 @@ static PetscErrorCode Project(Flow *flow, PetscBool *converged) {
 }
 
 // The faces beside the interface are not those of the old grid, and a fast gas gives them another
-// momentum. So the denser fluid gets back its mean velocity, and is projected once more.
+// momentum. So the denser fluid gets back its mean velocity, and is projected once more. That is
+// the one measured on the old grid, if the checkpoint has it and the new box holds the same fluid.
 static PetscErrorCode ProjectKeepingMomentum(Flow *flow, PetscBool *converged) {
   const Side denser = flow->materials.denser;
   State *state = &flow->state;
-  PetscReal before[3], after[3];
+  Mean before, after;
 
   PetscFunctionBeginUser;
-  PetscCall(MeanVelocity(&flow->level_set, state, denser, before));
+  PetscCall(MeanVelocity(&flow->level_set, state, denser, &before));
+  if (fabs(state->denser.volume - before.volume) < SAME_VOLUME * before.volume)
+    before = state->denser;
   TakeOwnFluidsVelocity(&flow->jump, state);
   PetscCall(Project(flow, converged));
   if (!*converged) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(JumpExtendVelocity(&flow->jump, state->x, &state->ghost));
-  PetscCall(MeanVelocity(&flow->level_set, state, denser, after));
+  PetscCall(MeanVelocity(&flow->level_set, state, denser, &after));
   for (PetscInt c = flow->grid->axisymmetric; c < flow->grid->dim; c++)
-    AddToFluidVelocity(&flow->jump, denser, c, before[c] - after[c], state->x[c]);
+    AddToFluidVelocity(&flow->jump, denser, c, before.velocity[c] - after.velocity[c], state->x[c]);
   PetscCall(Project(flow, converged));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
