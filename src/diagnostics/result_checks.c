@@ -6,9 +6,6 @@
 #define WETTING_ENERGY_ERROR 2e-2
 #define POTENTIAL_ENERGY_ERROR 1e-2
 
-// The kinetic energy is measured far better, and is no noise from this share of that error on.
-#define KINETIC_ENERGY_ERROR 0.1
-
 // A momentum that sums to nearly nothing is judged against this share of sqrt(2 M K) instead. With
 // M the mass and K the kinetic energy, that is the most that the fluids could have.
 #define LEAST_MOMENTUM_SHARE 0.2
@@ -86,8 +83,8 @@ static PetscReal EnergyError(const Grid *grid, const Case *problem, const Measur
           POTENTIAL_ENERGY_ERROR * CaseBuoyancy(problem) * PetscSqr(grid->h_max));
 }
 
-// The rise of the mechanical energy over what has been released. It is 0 while both are within the
-// error of their measure and the fluids hardly move. The count starts again after the first step,
+// The rise of the mechanical energy over what has been released, or over the error of its measure
+// if that is more. The count starts again after the first step,
 // which projects the starting velocity, and whenever the interface has let fluid through an open
 // face.
 static PetscReal EnergyGain(const Grid *grid, const Case *problem, PetscInt steps,
@@ -103,8 +100,7 @@ static PetscReal EnergyGain(const Grid *grid, const Case *problem, PetscInt step
       PetscMax(checks->released, now->kinetic_energy + PetscMax(checks->first_energy - energy, 0));
   const PetscReal gain = energy - checks->least_energy;
   if (IsDriven(problem) || checks->released == 0) return 0;
-  const PetscReal moving = now->kinetic_energy / KINETIC_ENERGY_ERROR;
-  return PetscMax(PetscMax(gain, checks->released), moving) > error ? gain / checks->released : 0;
+  return gain / PetscMax(checks->released, error);
 }
 
 // The periods that free waves have run while their Stokes layer, sqrt(2 nu / omega), was thinner

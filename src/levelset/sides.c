@@ -5,10 +5,6 @@
 // In cells: no step moves the interface further.
 #define LONGEST_MOVE 2.0
 
-// In cells. A cell whose |phi| is below this may change its side without a neighbour, as the tip of
-// a thin wedge on a slanted wall reaches it through no face.
-#define ON_INTERFACE 0.1
-
 // In cells. A change of side between two cells that are both this far from the solid is part of the
 // real interface. That takes in the first cells at a side of the box.
 #define CLEAR_HEIGHT 0.45
@@ -24,16 +20,20 @@ static inline PetscReal SignOf(PetscReal value) {
   return value < 0 ? -1 : 1;
 }
 
-// Whether the other fluid can have come to a cell, through an open face.
+// Whether the other fluid can have come to a cell, through an open face. From a cell whose centre
+// is solid it comes only as a film that the grid holds.
 static PetscBool IsReached(const LevelSet *level_set, const PetscReal *phi, PetscInt n) {
   const Grid *grid = level_set->grid;
+  const Walls *walls = level_set->walls;
   for (PetscInt side = 0; side < 2 * grid->dim; side++) {
     const PetscInt next = Neighbour(grid, n, side);
-    if (SideOf(phi[next]) != SideOf(phi[n]) &&
-        IsFluidNode(level_set->walls, side / 2, PetscMax(n, next)))
+    if (SideOf(phi[next]) == SideOf(phi[n]) || !IsFluidNode(walls, side / 2, PetscMax(n, next)))
+      continue;
+    if (IsFluidCell(walls, next) ||
+        HoldsFilm(grid, walls->solid->distance, level_set->least_film, phi, n, next))
       return PETSC_TRUE;
   }
-  return fabs(phi[n]) < ON_INTERFACE * grid->h_min && level_set->is_clipped[n] == 0;
+  return PETSC_FALSE;
 }
 
 // A cell is refused its new side if no neighbour has it, and the extended level set may have come
@@ -42,7 +42,8 @@ static void RefuseUnreachedCells(LevelSet *level_set) {
   const Solid *solid = level_set->walls->solid;
   const PetscReal *phi = level_set->phi, longest = LONGEST_MOVE * level_set->grid->h_max;
   FOR_EACH (const PetscInt, n, level_set->band) {
-    if (SideOf(level_set->extended[*n]) == SideOf(phi[*n]) || !IsFluidCell(level_set->walls, *n))
+    if (SideOf(level_set->extended[*n]) == SideOf(phi[*n]) ||
+        !IsFluidNode(level_set->walls, CENTRE, *n))
       continue;
     const PetscBool is_doubtful =
         (solid && solid->distance[*n] < level_set->cap) || fabs(phi[*n]) > longest;

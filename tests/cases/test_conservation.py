@@ -1,4 +1,5 @@
 """Volume and momentum stay where they are."""
+import boxes
 import conservation
 import meniscus
 import numpy as np
@@ -103,12 +104,20 @@ def test_the_front_of_a_dam_break_is_that_of_martin_and_moyce(solve):
     assert np.abs(conservation.dam_front_errors(solve(None, conservation.dam_break(8)))).max() < 0.1
 
 
-@pytest.mark.parametrize("cells", ["96,48", "130,66"])
+@pytest.mark.parametrize("cells", ["96,48", "70,30", "40,20"])
 def test_a_heavy_drop_keeps_its_velocity_on_another_grid(solve, cells):
     old = solve(None, conservation.DROP_IN_A_STREAM)
     new = solve(None, conservation.DROP_IN_A_STREAM, f"-cells {cells} -start_from {old.output}")
     assert new.history["velocity_x"][0] == pytest.approx(old.history["velocity_x"][-1], rel=5e-3)
     assert new.history["kinetic_energy"][0] < 1.001 * old.history["kinetic_energy"][-1]
+
+
+def test_merged_bubbles_round_off_without_gaining_energy(solve):
+    result = solve(None, water.fluids((1.2, 1.8e-5), (1260, 1.2)), water.DOWN, "-axisymmetric",
+                   "-define_L 0.0015 -domain 0,L,0,L -cells 46,46 -boundary_type slip",
+                   "-interface min(hypot(0.93*x/L,y/L-0.779)-0.11,hypot(x/L,y/L-0.681)-0.17)",
+                   "-surface_tension 0.063 -max_steps 60")
+    assert boxes.energy_gain(result.history) < 0.02
 
 
 def test_a_tilted_pool_does_not_stir_in_a_minute(solve):

@@ -70,6 +70,7 @@ def settling(seed, deep=False):
 
 
 def settling_3d(seed):
+    """The same in 3D, where blocks and plates are square."""
     return settling(seed, deep=True)
 
 

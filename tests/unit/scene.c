@@ -11,8 +11,7 @@ void SceneCreate(const char *options, Scene *scene) {
   assert_ok(GridWiden(&scene->grid, LevelSetPadding(scene->problem, &scene->grid), &scene->wide));
   assert_ok(WallsCreate(scene->problem, &scene->grid, &scene->wide, &scene->walls));
   assert_ok(LevelSetCreate(&scene->walls, &scene->wide, scene->problem->order == 2, level_set));
-  assert_ok(
-      LevelSetDistanceToFormula(level_set, scene->problem->interface, 0, level_set->phi, NULL));
+  assert_ok(LevelSetFromFormula(level_set, scene->problem->interface, 0, NULL));
   assert_ok(LevelSetUpdateBand(level_set, 0));
   assert_ok(LevelSetUpdateGeometry(level_set));
 }

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import ablation
 import bubbles
+import contact_geometry
 import energy
 import exact
 import faults
@@ -30,8 +31,8 @@ from open_misses import OPEN_MISSES
 from report import conclude
 
 STUDIES = {study.__name__: study
-           for group in (paper, exact, bubbles, setups, walls, open_water, energy, momentum,
-                         faults, shapes, manual, gallery, ablation)
+           for group in (paper, exact, bubbles, setups, walls, contact_geometry, open_water,
+                         energy, momentum, faults, shapes, manual, gallery, ablation)
            for study in group.STUDIES}
 
 

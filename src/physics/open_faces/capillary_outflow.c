@@ -9,35 +9,67 @@
 // zero.
 #define MIN_WEIGHT 1e-6
 
-// A cut's weight is its area. Under gravity the curvature is uniform only within the capillary
-// length l = sqrt(beta / (|[rho]| g)), so the weight also falls as exp(-distance / l).
-static OutflowCut WeighCut(const Bodies *bodies, const Jump *jump, const Cut *cut) {
-  const Grid *grid = jump->grid;
-  const PetscReal cells = CellsToOpenFace(grid, cut->s),
-                  blend = SmoothStepDown(cells, FULL_BLEND_DISTANCE, OPEN_FACE_REACH);
-  const PetscReal per_capillary_length =
-      CaseUses(jump->problem, OUTFLOW_CAPILLARY_LENGTH)
-          ? PetscSqrtReal(jump->tractions.buoyancy / jump->tractions.most_tension)
-          : 0;
-  const PetscReal area =
-      PetscAbsReal(cut->geometry.normal[cut->axis]) * grid->h_min / grid->h[cut->axis];
-  const PetscInt body = SmallerBody(bodies, cut->node, cut->node + grid->stride[cut->axis]);
-  if (body < 0) return (OutflowCut){0};
-  return (OutflowCut){
-      body, blend,
-      cut->row[ROW_FACE] < 0
-          ? 0
-          : (1 - blend) * area *
-                PetscExpReal(-cells *
-                             PetscMax(grid->h_min * per_capillary_length,
-                                      PetscMin(4 * grid->h_min * per_capillary_length, 0.33)))};
+// Under gravity the curvature changes by 1 / l over the capillary length l = sqrt(beta / (|[rho]|
+// g)). So the mean is taken over this share of l, but over no fewer cells than the blend is wide.
+#define MEAN_SHARE 0.25
+#define MEAN_CELLS (OPEN_FACE_REACH - FULL_BLEND_DISTANCE)
+
+// In cells: the distance to the nearest face that the body's interface crosses, or else to any.
+static PetscReal CellsToOutlet(const Grid *grid, const OutflowBody *body, const Cut *cut) {
+  PetscReal least = PETSC_MAX_REAL;
+  for (PetscInt side = 0; side < 2 * grid->dim; side++) {
+    const PetscInt d = side / 2, end = side % 2;
+    if (body->crossings[d][end] > 0)
+      least = PetscMin(least, end ? (PetscReal)grid->cells[d] - 0.5 - cut->s[d] : cut->s[d] + 0.5);
+  }
+  return least < PETSC_MAX_REAL ? least : CellsToOpenFace(grid, cut->s);
 }
 
-// Fills both lists, or leaves them empty if no cut on any rank is near an outflow face.
+// A cut's weight is its area. Under gravity it also falls exponentially with that distance.
+static PetscReal WeightOfCut(const Jump *jump, const OutflowBody *body, const Cut *cut) {
+  const Grid *grid = jump->grid;
+  const PetscReal per_cell =
+      grid->h_min * PetscSqrtReal(jump->tractions.buoyancy / jump->tractions.most_tension);
+  const PetscReal decay = CaseUses(jump->problem, OUTFLOW_CAPILLARY_LENGTH)
+                              ? PetscMax(per_cell, PetscMin(per_cell / MEAN_SHARE, 1 / MEAN_CELLS))
+                              : 0;
+  const PetscReal area =
+      PetscAbsReal(cut->geometry.normal[cut->axis]) * grid->h_min / grid->h[cut->axis];
+  return area * PetscExpReal(-decay * CellsToOutlet(grid, body, cut));
+}
+
+static PetscErrorCode SumOverRanks(const Grid *grid, CapillaryOutflow *outflow) {
+  return GridReduce(grid, MPI_SUM,
+                    outflow->bodies.count * (PetscInt)(sizeof(OutflowBody) / sizeof(PetscReal)),
+                    (PetscReal *)outflow->bodies.item);
+}
+
+// Sets each cut's body and blend, and finds the faces that each body crosses.
+static PetscErrorCode FindCrossings(const Bodies *bodies, const Jump *jump,
+                                    CapillaryOutflow *outflow) {
+  const Grid *grid = jump->grid;
+  for (PetscInt n = 0; n < outflow->cuts.count; n++) {
+    const Cut *cut = PressureCuts(&jump->cuts) + n;
+    const PetscInt b = SmallerBody(bodies, cut->node, cut->node + grid->stride[cut->axis]);
+    if (b < 0) continue;
+    const PetscReal blend =
+        SmoothStepDown(CellsToOpenFace(grid, cut->s), FULL_BLEND_DISTANCE, OPEN_FACE_REACH);
+    outflow->cuts.item[n] = (OutflowCut){b, blend, cut->row[ROW_FACE] < 0 ? 0 : 1 - blend};
+    outflow->bodies.item[b].blend += blend;
+    for (PetscInt side = 0; side < 2 * grid->dim && blend > 0; side++) {
+      const PetscInt d = side / 2, end = side % 2;
+      outflow->bodies.item[b].crossings[d][end] += grid->boundary[d][end] == BOUNDARY_OUTFLOW &&
+                                                   d != cut->axis &&
+                                                   cut->at[d] == end * (grid->cells[d] - 1);
+    }
+  }
+  return SumOverRanks(grid, outflow);
+}
+
+// Fills both lists, or leaves them empty if no cut on any rank is near an outflow face. The second
+// sum over the ranks multiplies the counts of the first, of which only the signs matter.
 static PetscErrorCode WeighBodies(const Bodies *bodies, const Jump *jump,
                                   CapillaryOutflow *outflow) {
-  const Grid *grid = jump->grid;
-  const Cut *cuts = PressureCuts(&jump->cuts);
   PetscReal blend = 0;
 
   PetscFunctionBeginUser;
@@ -45,22 +77,19 @@ static PetscErrorCode WeighBodies(const Bodies *bodies, const Jump *jump,
   outflow->bodies.count = bodies->list.count;
   PetscCall(PetscCalloc2(outflow->cuts.count, &outflow->cuts.item, outflow->bodies.count,
                          &outflow->bodies.item));
-  for (PetscInt n = 0; n < outflow->cuts.count; n++) {
-    const OutflowCut own = outflow->cuts.item[n] = WeighCut(bodies, jump, cuts + n);
-    OutflowBody *body = &outflow->bodies.item[own.body];
-    body->weight += own.weight;
-    body->blend += own.blend;
-    for (PetscInt side = 0; side < 2 * grid->dim && own.blend > 0; side++) {
-      const PetscInt d = side / 2, end = side % 2;
-      body->crossings[d][end] += grid->boundary[d][end] == BOUNDARY_OUTFLOW && d != cuts[n].axis &&
-                                 cuts[n].at[d] == end * (grid->cells[d] - 1);
-    }
-  }
-  PetscCall(GridReduce(grid, MPI_SUM,
-                       outflow->bodies.count * (PetscInt)(sizeof(OutflowBody) / sizeof(PetscReal)),
-                       (PetscReal *)outflow->bodies.item));
+  PetscCall(FindCrossings(bodies, jump, outflow));
   for (PetscInt b = 0; b < outflow->bodies.count; b++) blend += outflow->bodies.item[b].blend;
-  if (blend == 0) outflow->cuts.count = outflow->bodies.count = 0;
+  if (blend == 0) {
+    outflow->cuts.count = outflow->bodies.count = 0;
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  for (PetscInt n = 0; n < outflow->cuts.count; n++) {
+    OutflowCut *own = &outflow->cuts.item[n];
+    OutflowBody *body = &outflow->bodies.item[own->body];
+    own->weight *= WeightOfCut(jump, body, PressureCuts(&jump->cuts) + n);
+    body->weight += own->weight;
+  }
+  PetscCall(SumOverRanks(jump->grid, outflow));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -104,14 +104,6 @@ def pool_drawn_as_a_rectangle(solve):
                             "-interface max(abs(x-0.5)-0.5,abs(y-0.2)-0.2)"))
 
 
-@needs("solid_sign_fill", bound=1e-3)
-def pool_drawn_to_a_solid_floor(solve):
-    """error of the volume of a pool whose formula changes sign on the solid's surface"""
-    volume = solve(None, alike(1), "-domain 0,2,0,2 -cells 40,40 -solid y-0.28 -max_steps 1",
-                   "-interface max(y-1.5,0.28-y)").history["volume"]
-    return abs(volume[-1] / (2 * 1.22) - 1)
-
-
 @needs("inflow_ghost_clip", bound=4e-3)
 def drop_beside_an_inlet(solve):
     """disturbance of a uniform flow by a drop that starts a cell from the inlet"""

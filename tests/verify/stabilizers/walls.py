@@ -1,9 +1,11 @@
 """The studies of src/stabilizers/walls.h."""
 import boxes
+import edges
 import numpy as np
 import solids
+import wall_families
 import wetting
-from wetting import VISCOUS, WATERY, box
+from wetting import VISCOUS, box
 
 from . import needs
 
@@ -13,11 +15,15 @@ def capillary_number(speed):
     return 0.25 * speed
 
 
-@needs("contact_reinitialization", bound=1e-5)
-def meniscus_on_an_edge(solve):
-    """capillary number of the spurious currents around a pinned line"""
-    run = solve(None, wetting.on_edge(45, 0.2, 0.03), "-end_time 20")
-    return capillary_number(run.history["max_speed"][-1])
+@needs("contact_reinitialization", bound=0.1)
+def drop_settling_at_an_edge(solve):
+    """rise of the total energy, over the energy released"""
+    return wall_families.energy_gain(solve(None, wall_families.settling(9), "-max_steps 200"))
+
+
+def currents_on_a_rod(solve, seed):
+    options, _, speed = wall_families.pinned(seed)
+    return solve(None, options, "-max_steps 150").history["max_speed"][-25:].max() / speed
 
 
 @needs("young_stress_spreading", bound=0.02)
@@ -52,42 +58,19 @@ def cap_on_a_cylinder(solve):
                                   50, "2D", 10))
 
 
-@needs("extrapolation_limiter", bound=0.02)
-def drop_beading_on_a_slope(solve):
-    """rise of the total energy, over the energy released"""
-    return boxes.energy_gain(solve(None, wetting.on_slope(140, 10, 8), "-end_time 8").history)
-
-
-def thin_plate(tilt):
-    """A plate two cells thick across the box. Returns its options, in which S is the height over
-    its middle, and a mask of the cells below it."""
-    y, x = (np.mgrid[:20, :30] + 0.5) / 10
-    c, s = np.cos(tilt), np.sin(tilt)
-    return (f"{box((3, 2), 10)} -define_S {c}*(y-1.02)-{s}*(x-1.5) -solid abs(S)-0.1",
-            c * (y - 1.02) - s * (x - 1.5) < -0.1)
-
-
-@needs("sign_preservation", bound=0)
+@needs("wedge_closure", bound=0)
 def drop_on_a_thin_plate(solve):
     """cells under the plate that the drop's fluid has taken"""
-    plate, below = thin_plate(0)
+    plate, below = edges.plate(0)
     run = solve(None, VISCOUS, plate, "-interface max(hypot(x-1.5,S)-0.7,-S-0.1)",
                 "-solid_contact_angle 140 -end_time 4")
     return np.sum(run.checkpoint["level_set"][below] < 0)
 
 
-@needs("leak_prevention", bound=0.04)
-def splashes_on_thin_plates(solve):
-    """share of a drop that passes through the plate, as the mean over seven tilts"""
-    def leaked_area(tilt):
-        plate, below = thin_plate(tilt)
-        c, s = np.cos(tilt), np.sin(tilt)
-        run = solve(None, WATERY, plate, "-xmin_type pressure -xmax_type pressure -cfl 1",
-                    f"-interface hypot(x-1.5+{0.55 * s},y-1.02-{0.55 * c})-0.35",
-                    f"-inside_initial_u {s} -inside_initial_v {-c} -surface_tension 0.02",
-                    "-solid_contact_angle 170 -end_time 0.8")
-        return np.sum(run.checkpoint["level_set"][below] < 0) * 0.1**2
-    return np.mean([leaked_area(tilt) for tilt in np.arange(1, 8) / 10]) / (np.pi * 0.35**2)
+@needs("film_rupture", bound=0.1)
+def bubble_that_touches_a_ceiling(solve):
+    """rise of the total energy, over the energy released"""
+    return boxes.energy_gain(solve(None, edges.ceiling(32, 3.17e-3, 0), "-end_time 6e-3").history)
 
 
 @needs("spherical_ghosts", bound=1e-4)
@@ -97,11 +80,10 @@ def beaded_cap(solve):
     return capillary_number(run.history["max_speed"][-1])
 
 
-@needs("spurious_cut_averaging", bound=1e-3)
-def meniscus_between_grains(solve):
-    """capillary number of the spurious currents below the entry pressure"""
-    run = solve(None, wetting.posts(0.8, 140, 20), "-end_time 30")
-    return capillary_number(run.history["max_speed"][-1])
+@needs("spurious_cut_averaging", bound=1e-5)
+def pinned_cap(solve):
+    """last currents in a cap on a rod, over the capillary speed"""
+    return currents_on_a_rod(solve, 4)
 
 
 @needs("subgrid_tension_cutoff", bound=1e-4)
@@ -120,12 +102,10 @@ def meniscus_on_a_no_slip_wall(solve):
     return abs(no_slip / slip - 1)
 
 
-@needs("contact_line_friction", bound=0.5)
-def bouncing_drop_of_water(solve):
-    """amplitude of the bouncing at 150 degrees, over that 14 capillary times earlier"""
-    history = solve(None, wetting.sessile(150, "2D", 12, WATERY, 140), "-end_time 20").history
-    first, last = (np.ptp(history["centroid_y"][abs(history["t"] - t) < 3]) for t in (3, 17))
-    return last / first
+@needs("contact_line_viscosity", bound=1e-3)
+def pinned_cap_of_low_viscosity(solve):
+    """last currents in a cap on a rod, over the capillary speed"""
+    return currents_on_a_rod(solve, 13)
 
 
 @needs("contact_angle_averaging", bound=1e-4)
@@ -145,7 +125,7 @@ def thin_wedge_on_a_slope(solve):
 @needs("thin_wall_separation", bound=0)
 def drops_on_both_sides_of_a_plate(solve):
     """bodies lost of the two"""
-    run = solve(None, VISCOUS, thin_plate(0)[0], "-max_steps 5",
+    run = solve(None, VISCOUS, edges.plate(0)[0], "-max_steps 5",
                 "-interface S>0?hypot(x-1.2,S-0.1)-0.5:hypot(x-1.6,S+0.1)-0.5")
     return 2 - run.history["bodies"].min()
 
