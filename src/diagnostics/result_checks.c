@@ -182,53 +182,66 @@ void ResultChecksUpdate(const Grid *grid, const Case *problem, PetscInt steps, P
 Line ResultCheckText(const ResultChecks *checks, ResultCheck check) {
   const PetscReal size = checks->size[check], t = checks->time[check];
   Line line = {""};
-  if (check == CHECK_ENERGY)
+  switch (check) {
+  case CHECK_ENERGY:
     LineAppend(&line,
                "energy has appeared that no force or boundary supplied: %.0f%% of what the flow "
                "had released by t = %.3g; use more -cells or a smaller -max_dt",
                100 * size, t);
-  if (check == CHECK_THIN)
+    break;
+  case CHECK_THIN:
     LineAppend(
         &line,
         "a body or film is too thin for the grid to hold at t = %.3g, so the grid decides when it "
         "breaks, merges or vanishes; use more -cells, and trust what does not change",
         t);
-  if (check == CHECK_LOST)
+    break;
+  case CHECK_LOST:
     LineAppend(&line,
                "volume was lost: %.2g%% of a fluid by t = %.3g; use more -cells, and keep "
                "-conserve_volume on",
                100 * size, t);
-  if (check == CHECK_RESTORED)
+    break;
+  case CHECK_RESTORED:
     LineAppend(&line,
                "much volume was restored: %.0f%% of the inside fluid by t = %.3g, which the "
                "interface's motion had lost or gained; use more -cells",
                100 * size, t);
-  if (check == CHECK_DRAG)
+    break;
+  case CHECK_DRAG:
     LineAppend(&line,
                "the viscous layer that sets the drag on a drop or bubble is unresolved: %.2g cells "
                "thick at t = %.3g, so its speed may be off by a tenth or more; use more -cells, "
                "until the layer has three",
                1 / size, t);
-  if (check == CHECK_UNSTABLE)
+    break;
+  case CHECK_UNSTABLE:
     LineAppend(&line,
                "-dt is %.3g times the limit of explicit surface tension at t = %.3g, so the "
                "interface may be unstable; use a smaller -dt, or -order 2 with -implicit_tension",
                size, t);
-  if (check == CHECK_COARSE_STEP)
+    break;
+  case CHECK_COARSE_STEP:
     LineAppend(&line,
                "-dt is too long for the interface's motion: a step errs by about %.0f%% of its "
                "travel at t = %.3g; use a smaller -dt, or the automatic step",
                100 * size, t);
-  if (check == CHECK_MOMENTUM)
+    break;
+  case CHECK_MOMENTUM:
     LineAppend(&line,
                "momentum has changed along a periodic axis on which nothing acts: by %.2g%% at "
                "t = %.3g; use more -cells",
                100 * size, t);
-  if (check == CHECK_DAMPING)
+    break;
+  case CHECK_DAMPING:
     LineAppend(&line,
                "waves or eddies have run for %.0f periods by t = %.3g with their viscous layer "
                "unresolved, so their energy may be off by 5%% or more; use more -cells, and trust "
                "what does not change",
                size, t);
+    break;
+  case RESULT_CHECKS:
+    break;
+  }
   return line;
 }

@@ -2,8 +2,10 @@
 #include "surface/edge.h"
 #include "wall/angle_law.h"
 
-// In cells: the length of a step along the patch. The steps cover the range of a patch.
+// In cells: the length of a step along the patch, and how far along any axis the steps may lead.
+// That keeps them within the padding of the wide grid.
 #define STEP 0.5
+#define WALK_REACH 5.4
 enum { MOST_STEPS = 12 };
 
 // The closing angle is half of the patch's own angle to the wall, and at most this.
@@ -55,13 +57,19 @@ static void Advance(const Patch *patch, PetscReal length, ContactPoint *point) {
   Tangent(point->down, point->normal, point->down);
 }
 
+static PetscBool IsInReach(const Grid *grid, const ContactPoint *point, PetscReal step) {
+  for (PetscInt d = 0; d < grid->dim; d++)
+    if (fabs(point->x[d] + step * point->down[d]) > WALK_REACH * grid->h[d]) return PETSC_FALSE;
+  return PETSC_TRUE;
+}
+
 // Returns the height that is left. `rate` is that of the descent at the crossing. On the real
 // interface any descent will do, or a thin wedge could not advance.
 static PetscReal Descend(const Walls *walls, const Patch *patch, PetscReal rate,
                          ContactPoint *point) {
   const PetscReal step = STEP * patch->cell;
   PetscReal height = HeightAt(walls, patch, point->x);
-  for (PetscInt k = 0; k < MOST_STEPS && height > 0; k++) {
+  for (PetscInt k = 0; k < MOST_STEPS && height > 0 && IsInReach(walls->grid, point, step); k++) {
     const PetscReal last_height = height, last_rate = rate;
     Advance(patch, step, point);
     height = HeightAt(walls, patch, point->x);

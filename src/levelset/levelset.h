@@ -30,7 +30,7 @@ typedef struct {
 
   PetscReal *phi;             // negative inside
   PetscReal *extended;        // phi, smooth through the walls (sides.h); without them, phi itself
-  PetscReal *is_clipped;      // 1 in the cells in which the two differ
+  PetscReal *is_clipped;      // 1 in the cells in which the two differ; null without walls
   PetscReal least_film[2];    // as in a Surface
   PetscReal cap;              // |phi| beyond the band
   PetscReal courant_sum;      // the Courant numbers of the steps since the last reinitialisation
@@ -72,9 +72,9 @@ PetscErrorCode LevelSetApplyInflow(LevelSet *level_set, PetscReal *const u[3], P
 // A few pseudo-time steps of phi_s + sign(phi) (|grad phi| - 1) = 0, with subcell resolution.
 PetscErrorCode LevelSetReinitializeInPseudoTime(LevelSet *level_set, PetscReal t);
 
-// Replaces phi with the distance to the zero level of its own quintic interpolant. A pass that
-// `keeps_rough_cells` leaves phi as it is where the interpolant is not smooth, and so may be
-// repeated at every step. It does not reset the accumulated Courant number.
+// Replaces the extended level set with the distance to the zero level of its own quintic
+// interpolant. A pass that `keeps_rough_cells` leaves phi as it is where the interpolant is not
+// smooth, and so may be repeated at every step. It does not reset the accumulated Courant number.
 PetscErrorCode LevelSetReinitialize(LevelSet *level_set, PetscReal t, PetscBool keeps_rough_cells);
 
 // Writes the capped distance to the zero level of a formula on the rank's cells. `misses_body`, if

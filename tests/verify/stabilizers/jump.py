@@ -1,7 +1,5 @@
 """The studies of src/stabilizers/jump.h."""
-import boxes
 import conservation
-import numpy as np
 import stretching
 import theory
 import water
