@@ -183,24 +183,24 @@ static PetscErrorCode Project(Flow *flow, PetscBool *converged) {
 }
 
 // The faces beside the interface are not those of the old grid, and a fast gas gives them another
-// momentum. So the denser fluid gets back its mean velocity, and is projected once more. That is
-// the one measured on the old grid, if the checkpoint has it and the new box holds the same fluid.
+// momentum. So the denser fluid gets back the mean velocity that the checkpoint holds, and is
+// projected once more. That needs the new box to hold the same fluid.
 static PetscErrorCode ProjectKeepingMomentum(Flow *flow, PetscBool *converged) {
   const Side denser = flow->materials.denser;
   State *state = &flow->state;
-  Mean before, after;
+  const Mean *old = &state->denser;
+  Mean now;
 
   PetscFunctionBeginUser;
-  PetscCall(MeanVelocity(&flow->level_set, state, denser, &before));
-  if (fabs(state->denser.volume - before.volume) < SAME_VOLUME * before.volume)
-    before = state->denser;
   TakeOwnFluidsVelocity(&flow->jump, state);
   PetscCall(Project(flow, converged));
   if (!*converged) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(JumpExtendVelocity(&flow->jump, state->x, &state->ghost));
-  PetscCall(MeanVelocity(&flow->level_set, state, denser, &after));
+  PetscCall(MeanVelocity(&flow->level_set, state, denser, &now));
+  if (!(fabs(old->volume - now.volume) < SAME_VOLUME * now.volume))
+    PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt c = flow->grid->axisymmetric; c < flow->grid->dim; c++)
-    AddToFluidVelocity(&flow->jump, denser, c, before.velocity[c] - after.velocity[c], state->x[c]);
+    AddToFluidVelocity(&flow->jump, denser, c, old->velocity[c] - now.velocity[c], state->x[c]);
   PetscCall(Project(flow, converged));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
