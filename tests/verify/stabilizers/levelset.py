@@ -112,11 +112,16 @@ def drop_beside_an_inlet(solve):
                             "-end_time 0.6")) - 1
 
 
-@needs("film_retention", "film_recovery", "volume_shift_limit", "volume_redistribution",
-       bound=1e-4)
+@needs("film_retention", "film_recovery", "volume_redistribution", bound=1e-4)
 def film_thinner_than_a_cell(solve):
     """change of the volume of mercury that spreads on a slippery floor, worst of two grids"""
     return max(boxes.volume_loss(solve(None, water.MERCURY, f"-cells {n},{n}")) for n in (20, 33))
+
+
+@needs("volume_shift_limit", bound=1e-4)
+def film_of_a_few_cells(solve):
+    """the same on grids so coarse that its volume is far from linear in the shift"""
+    return max(boxes.volume_loss(solve(None, water.MERCURY, f"-cells {n},{n}")) for n in (15, 16))
 
 
 @needs("nested_volume_shifts", bound=2e-4)
