@@ -39,18 +39,6 @@ static PetscReal AddWholeCells(const Flow *flow, Sums *sums) {
   return most;
 }
 
-void FluidVelocityAt(const Flow *flow, Side side, const PetscInt at[3], const PetscReal offset[3],
-                     PetscReal u[3]) {
-  const Grid *grid = flow->grid;
-  for (PetscInt c = 0; c < grid->dim; c++) {
-    PetscReal s[3] = {0, 0, 0};
-    for (PetscInt d = 0; d < grid->dim; d++)
-      s[d] = (PetscReal)at[d] + offset[d] / grid->h[d] + (d == c ? 0.5 : 0);
-    u[c] = InterpolateLinear(grid, flow->state.x[c], s) +
-           InterpolateLinear(grid, flow->state.ghost.to_fluid[side][c], s);
-  }
-}
-
 // Replaces a cut cell's count with that of its two parts.
 static void CorrectCutCell(const Flow *flow, const CutCell *cell, Sums *sums) {
   const Grid *grid = flow->grid;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "flow/flow.h"
+#include "time/mean_velocity.h"
 
 enum { MOST_MODEL_COLUMNS = 16 };
 
@@ -30,7 +31,3 @@ struct Measures {
 };
 
 PetscErrorCode Measure(const Flow *flow, Measures *measures);
-
-// The velocity of one fluid at a point, given from the centre of a cell.
-void FluidVelocityAt(const Flow *flow, Side side, const PetscInt at[3], const PetscReal offset[3],
-                     PetscReal u[3]);

@@ -12,7 +12,7 @@ PetscErrorCode FlowMoveInterface(Flow *flow, const Step *step, PetscReal *const 
 // must come before RollbackEnd. The cuts are not rebuilt.
 PetscErrorCode FlowDisplaceInterface(Flow *flow, const Step *step, const PetscReal *change);
 
-// After phi has changed on the rank's cells, from `old_phi` if that is given. See BodiesUpdate.
+// After phi has changed on the rank's cells. See BodiesUpdate.
 PetscErrorCode FlowUpdateInterface(Flow *flow, PetscBool corrects_volumes, Instant now);
 
 // After the state has been read or rolled back: derives the band, the geometry and the cut cells.

@@ -62,8 +62,7 @@ PetscErrorCode RunWriteCheckpoint(Meniscus simulation, IoFault *fault) {
   TableSynchronize(&simulation->history, fault);
   for (Side side = INSIDE; side <= OUTSIDE; side++)
     TableSynchronize(&simulation->bodies[side], fault);
-  PetscCall(
-      MeanVelocity(&flow->level_set, &flow->state, flow->materials.denser, &flow->state.denser));
+  PetscCall(MeanVelocity(flow, flow->materials.denser, &flow->state.denser));
   PetscCall(FlowImposeSolidVelocity(simulation->flow, PETSC_TRUE));
   PetscCall(CheckpointWrite(&simulation->grid, simulation->problem->output, &checkpoint, fault));
   PetscCall(FlowImposeSolidVelocity(simulation->flow, PETSC_FALSE));

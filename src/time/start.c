@@ -196,7 +196,7 @@ static PetscErrorCode ProjectKeepingMomentum(Flow *flow, PetscBool *converged) {
   PetscCall(Project(flow, converged));
   if (!*converged) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(JumpExtendVelocity(&flow->jump, state->x, &state->ghost));
-  PetscCall(MeanVelocity(&flow->level_set, state, denser, &now));
+  PetscCall(MeanVelocity(flow, denser, &now));
   if (!(fabs(old->volume - now.volume) < SAME_VOLUME * now.volume))
     PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt c = flow->grid->axisymmetric; c < flow->grid->dim; c++)
