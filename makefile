@@ -55,11 +55,12 @@ INCLUDES := -Isrc -Iinclude $(patsubst -I%,-isystem %,$(call flags,--cflags-only
 LIBS := $(RPATH) $(call flags,--libs $(PACKAGES)) $(if $(HDF5),,-lhdf5) -lm
 HOST := $(if $(filter ppc%,$(shell uname -m)),-mcpu=native,-march=native)
 TUNING = $(if $(filter 1,$(NATIVE)),$(HOST)) -fno-math-errno -ffp-contract=fast
-LANGUAGE = -std=c11 -D_XOPEN_SOURCE=700 -fopenmp-simd -Wall -Wextra
+LANGUAGE = -std=c11 -D_XOPEN_SOURCE=700 -fopenmp-simd -Wall -Wextra -Wno-psabi
 COMPILE = $(CC) $(LANGUAGE) $(TUNING) -fPIC -fvisibility=hidden $(INCLUDES) $(CPPFLAGS) $(CFLAGS)
 LINK = $(CC) $(CFLAGS) $(LDFLAGS)
 
-OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(wildcard src/*/*.c src/*/*/*.c))
+OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(wildcard src/*/*.c src/*/*/*.c)) \
+  $(patsubst %.c,$(BUILD)/%-single.o,$(wildcard src/solver/kernels/*.c))
 COMMANDS = export plot scale study
 TOOLS = $(COMMANDS:%=$(BUILD)/meniscus-%)
 MODULES = $(patsubst src/tools/%,%,$(wildcard $(addprefix src/tools/meniscus/,py.typed *.py */*.py)))
@@ -91,6 +92,11 @@ $(BUILD)/%.o: %.c $(BUILD)/flags
 	@mkdir -p $(@D)
 	@$(if $(QUIET),,echo "  CC $<")
 	@$(COMPILE) -MMD -MP -c $< -o $@
+
+# The solver's kernels are compiled in both precisions.
+$(BUILD)/%-single.o: %.c $(BUILD)/flags
+	@mkdir -p $(@D)
+	@$(COMPILE) -DSINGLE_PRECISION -MMD -MP -c $< -o $@
 
 $(BUILD)/libmeniscus.a: $(OBJECTS)
 $(BUILD)/libunit.a: $(UNIT_SUPPORT)

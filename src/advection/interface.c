@@ -76,43 +76,65 @@ static void ConfinePoint(const LevelSet *level_set, const PetscInt at[3],
   }
 }
 
-typedef PetscReal Interpolator(const Grid *grid, const PetscReal *field, const PetscReal s[3]);
-
-static inline void VelocityAt(const LevelSet *level_set, PetscReal *const extension[3],
-                              Interpolator *interpolate, PetscReal s[3], PetscReal w[3]) {
-  for (PetscInt c = 0; c < level_set->grid->dim; c++) {
-    PetscReal staggered[3] = {s[0], s[1], s[2]};
-    staggered[c] += 0.5;
-    w[c] = interpolate(level_set->wide, extension[c], staggered);
+// Interpolates by cubics, or else linearly.
+SPECIALIZED void VelocityAt(const LevelSet *level_set, PetscReal *const extension[3],
+                            PetscBool is_cubic, const PetscReal s[3], PetscReal w[3]) {
+  const Grid *wide = level_set->wide;
+#pragma GCC unroll 3
+  for (PetscInt c = 0; c < 3; c++) {
+    const PetscReal staggered[3] = {c == 0 ? s[0] + 0.5 : s[0], c == 1 ? s[1] + 0.5 : s[1],
+                                    c == 2 ? s[2] + 0.5 : s[2]};
+    if (c == wide->dim) break;
+    w[c] = is_cubic ? InterpolateCubic(wide, extension[c], staggered)
+                    : InterpolateLinear(wide, extension[c], staggered);
   }
 }
 
 // Sets grad phi by central differences, and returns 1 / |grad phi|^2.
-static PetscReal InverseSlopeSquared(const Grid *grid, const PetscReal *f, PetscReal gradient[3]) {
+static inline PetscReal InverseSlopeSquared(const Grid *grid, const PetscReal *f, PetscReal gradient[3]) {
   for (PetscInt d = 0; d < 3; d++)
-    gradient[d] = d < grid->dim ? (f[grid->stride[d]] - f[-grid->stride[d]]) / (2 * grid->h[d]) : 0;
+    gradient[d] = d < grid->dim ? (f[grid->stride[d]] - f[-grid->stride[d]]) * 0.5 * grid->per_h[d] : 0;
   return 1 / PetscMax(Dot(gradient, gradient), LEAST_SLOPE_SQUARED);
 }
 
-// The velocity at the cell's closest point. A first pass interpolates it linearly. Near the
-// interface a second pass moves the point on by half a step with that velocity, and interpolates
-// with a cubic.
-static void ClosestPointVelocity(const LevelSet *level_set, PetscReal *const extension[3],
-                                 PetscInt node, const PetscInt at[3], PetscReal dt,
-                                 PetscReal w[3]) {
-  const Grid *grid = level_set->grid;
-  const PetscReal *f = level_set->extended + node;
-  PetscReal gradient[3], s[3] = {0, 0, 0};
-  const PetscReal per_slope_squared = InverseSlopeSquared(grid, f, gradient);
-  const PetscBool inner = PetscAbsReal(*f) < GEOMETRY_CELLS * grid->h_max;
-  for (PetscInt pass = 0; pass < (inner ? 2 : 1); pass++) {
-    const PetscReal distance = (*f - 0.5 * dt * Dot(w, gradient)) * per_slope_squared;
-    for (PetscInt d = 0; d < grid->dim; d++)
-      s[d] = (PetscReal)at[d] - distance * gradient[d] / grid->h[d];
-    ConfinePoint(level_set, at, gradient, s);
-    if (pass == 0) VelocityAt(level_set, extension, InterpolateLinear, s, w);
-    else VelocityAt(level_set, extension, InterpolateCubic, s, w);
+// The point that lies `distance` times the gradient from a cell's centre.
+static inline void PointFrom(const LevelSet *level_set, const PetscInt at[3],
+                             const PetscReal gradient[3], PetscReal distance, PetscReal s[3]) {
+  const Grid *wide = level_set->wide;
+  const PetscReal reach = (PetscReal)(wide->padding - HALO);
+  PetscBool is_free = !level_set->walls->solid;
+#pragma GCC unroll 3
+  for (PetscInt d = 0; d < 3; d++) {
+    const PetscReal cells = distance * gradient[d] * wide->per_h[d];
+    s[d] = (PetscReal)at[d] - cells;
+    is_free &= fabs(cells) <= reach &&
+               (GridIsPeriodic(wide, d) || (s[d] >= 0 && s[d] <= (PetscReal)(wide->cells[d] - 1)));
   }
+  if (!is_free) ConfinePoint(level_set, at, gradient, s);
+}
+
+// The velocity at each cell's closest point. A first pass interpolates it linearly. Near the
+// interface a second pass moves the point on by half a step with that velocity, and interpolates
+// with a cubic. Each loop has one stage of that, so that the processor overlaps the cells.
+static void ClosestPointVelocities(const LevelSet *level_set, PetscReal *const extension[3],
+                                   const Segment *segment, const PetscInt at[3], PetscReal dt,
+                                   PetscReal w[LANES][3]) {
+  const PetscReal *f = level_set->extended + segment->node;
+  const PetscReal inner = GEOMETRY_CELLS * level_set->grid->h_max;
+  PetscReal gradient[LANES][3], per_slope_squared[LANES], s[LANES][3];
+  for (PetscInt l = 0; l < segment->count; l++) {
+    per_slope_squared[l] = InverseSlopeSquared(level_set->grid, f + l, gradient[l]);
+    PointFrom(level_set, (PetscInt[3]){at[0] + l, at[1], at[2]}, gradient[l],
+              f[l] * per_slope_squared[l], s[l]);
+  }
+  for (PetscInt l = 0; l < segment->count; l++)
+    VelocityAt(level_set, extension, PETSC_FALSE, s[l], w[l]);
+  for (PetscInt l = 0; l < segment->count; l++)
+    if (fabs(f[l]) < inner)
+      PointFrom(level_set, (PetscInt[3]){at[0] + l, at[1], at[2]}, gradient[l],
+                (f[l] - 0.5 * dt * Dot(w[l], gradient[l])) * per_slope_squared[l], s[l]);
+  for (PetscInt l = 0; l < segment->count; l++)
+    if (fabs(f[l]) < inner) VelocityAt(level_set, extension, PETSC_TRUE, s[l], w[l]);
 }
 
 // On cells that are not square, a wave along a slanted interface aliases on the coarse axis when
@@ -130,51 +152,51 @@ void ExtensionPoint(const LevelSet *level_set, PetscInt node, PetscReal gradient
   GridIndices(grid, node, at);
   const PetscReal distance = (1 - LocalWeight(level_set)) * level_set->extended[node] *
                              InverseSlopeSquared(grid, level_set->extended + node, gradient);
-  for (PetscInt d = 0; d < 3; d++) s[d] = (PetscReal)at[d] - distance * gradient[d] / grid->h[d];
-  ConfinePoint(level_set, at, gradient, s);
+  PointFrom(level_set, at, gradient, distance, s);
 }
 
-static void BlendInLocalVelocity(const LevelSet *level_set, PetscReal *const extension[3],
-                                 const PetscInt at[3], PetscReal w[3]) {
-  const Grid *grid = level_set->grid;
-  const PetscReal weight = LocalWeight(level_set);
-  PetscReal local[3], s[3] = {(PetscReal)at[0], (PetscReal)at[1], (PetscReal)at[2]};
-  if (weight < PETSC_SMALL) return;
-  VelocityAt(level_set, extension, InterpolateCubic, s, local);
-  for (PetscInt c = 0; c < grid->dim; c++) w[c] += weight * (local[c] - w[c]);
-}
-
-// Sets the velocity w of one cell of the band.
-typedef void CellVelocity(const LevelSet *level_set, PetscReal *const extension[3], PetscInt node,
-                          const PetscInt at[3], PetscReal dt, PetscReal w[3]);
+// Sets the velocities w of a segment of the band, whose first cell is `at`.
+typedef void CellVelocity(const LevelSet *level_set, PetscReal *const extension[3],
+                          const Segment *segment, const PetscInt at[3], PetscReal dt,
+                          PetscReal w[LANES][3]);
 
 static void VelocityInPlace(const LevelSet *level_set, PetscReal *const extension[3],
-                            PetscInt node PETSC_UNUSED, const PetscInt at[3],
-                            PetscReal dt PETSC_UNUSED, PetscReal w[3]) {
-  PetscReal s[3] = {(PetscReal)at[0], (PetscReal)at[1], (PetscReal)at[2]};
-  VelocityAt(level_set, extension, InterpolateLinear, s, w);
+                            const Segment *segment, const PetscInt at[3], PetscReal dt PETSC_UNUSED,
+                            PetscReal w[LANES][3]) {
+  for (PetscInt l = 0; l < segment->count; l++)
+    VelocityAt(level_set, extension, PETSC_FALSE, (PetscReal[3]){at[0] + l, at[1], at[2]}, w[l]);
 }
 
 static void VelocityFromInterface(const LevelSet *level_set, PetscReal *const extension[3],
-                                  PetscInt node, const PetscInt at[3], PetscReal dt,
-                                  PetscReal w[3]) {
-  ClosestPointVelocity(level_set, extension, node, at, dt, w);
-  BlendInLocalVelocity(level_set, extension, at, w);
+                                  const Segment *segment, const PetscInt at[3], PetscReal dt,
+                                  PetscReal w[LANES][3]) {
+  const PetscReal weight = LocalWeight(level_set);
+  ClosestPointVelocities(level_set, extension, segment, at, dt, w);
+  for (PetscInt l = 0; l < segment->count && weight >= PETSC_SMALL; l++) {
+    PetscReal local[3] = {0, 0, 0};
+    VelocityAt(level_set, extension, PETSC_TRUE, (PetscReal[3]){at[0] + l, at[1], at[2]}, local);
+    for (PetscInt c = 0; c < 3; c++) w[l][c] += weight * (local[c] - w[l][c]);
+  }
 }
 
 static PetscErrorCode Advect(const State *state, const Step *step, const PetscReal *smoothing,
                              CellVelocity *velocity, LevelSet *level_set) {
   const Grid *grid = level_set->grid;
   PetscReal *extension[3] = {NULL, NULL, NULL}, *band_velocity;
+  const PetscInt count = level_set->band.count;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscCalloc1(3 * level_set->band.count, &band_velocity));
+  PetscCall(PetscCalloc1(grid->dim * count + LANES, &band_velocity));
   PetscCall(FieldsGet(level_set->wide, grid->dim, extension));
   PetscCall(SetWideVelocity(level_set, state, step, smoothing, extension));
-  for (PetscInt b = 0; b < level_set->band.count; b++) {
+  FOR_EACH (const Segment, segment, level_set->segments) {
     PetscInt at[3];
-    GridIndices(grid, level_set->band.item[b], at);
-    velocity(level_set, extension, level_set->band.item[b], at, step->dt, band_velocity + 3 * b);
+    PetscReal w[LANES][3] = {0};
+    GridIndices(grid, segment->node, at);
+    velocity(level_set, extension, segment, at, step->dt, w);
+    for (PetscInt d = 0; d < grid->dim; d++)
+      for (PetscInt l = 0; l < segment->count; l++)
+        band_velocity[d * count + segment->first + l] = w[l][d];
   }
   PetscCall(FieldsRestore(level_set->wide, grid->dim, extension));
   PetscCall(LevelSetAdvect(level_set, band_velocity, step->t, step->dt));

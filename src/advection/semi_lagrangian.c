@@ -7,6 +7,13 @@
 // fluid: a step moves up to two cells, and a cubic reads two more.
 #define NEAR_CELLS 4
 
+// The departure points of some faces in a row, in their component's index coordinates.
+enum { BATCH_POINTS = 64 };
+typedef struct {
+  PetscInt count;
+  PetscReal s[3][BATCH_POINTS];
+} PointBatch;
+
 // The data from which the characteristics of one step are traced.
 typedef struct {
   const LevelSet *level_set;
@@ -16,6 +23,7 @@ typedef struct {
   const PetscReal *old_phi;
   PetscReal *courant[3]; // x - x_d at each face, in cells of the uniform core
   Side denser;
+  PetscReal acceleration_weight[2]; // of a face of the other fluid, and of the same
 } Characteristics;
 
 // The displacement x - x_d is dt u^n for backward Euler, and dt u^(n+1) - dt^2 a / 2 for BDF2, with
@@ -50,8 +58,7 @@ static inline PetscReal InStretchedCells(const Grid *grid, PetscInt c, PetscInt 
   return s * (1 + 0.5 * s * (after - before) * per_width);
 }
 
-// The departure points of `count` faces of component c along a row, in that component's index
-// coordinates.
+// Of `count` faces of component c, from `at` on.
 static inline void DeparturePoints(const Characteristics *paths, PetscInt c, const PetscInt at[3],
                                    PetscInt count, PointBatch *batch) {
   const Grid *grid = paths->level_set->grid;
@@ -70,17 +77,19 @@ static inline void DeparturePoints(const Characteristics *paths, PetscInt c, con
 // Near the interface, a fluid is traced back with its own velocity: this adds its ghost correction
 // to the departure point s. The denser fluid's correction is extrapolated to the new time, at the
 // rate at which the extension velocity's changes. Without that, a coarse wave gains energy.
-static void CorrectDeparture(const Characteristics *paths, Side side, PetscInt c, PetscInt node,
-                             PetscReal s[3]) {
+SPECIALIZED void CorrectDeparture(const Characteristics *paths, Side side, PetscInt c,
+                                  PetscInt node, PetscReal s[3]) {
   const Grid *grid = paths->level_set->grid;
   const GhostVelocity *ghost = &paths->state->ghost;
   if (!CaseUses(paths->level_set->problem, ONE_SIDED_DEPARTURE)) return;
-  for (PetscInt d = 0; d < grid->dim; d++) {
+#pragma GCC unroll 3
+  for (PetscInt d = 0; d < 3; d++) {
+    if (d == grid->dim) break;
     PetscReal excess = AtFace(grid, ghost->to_fluid[side][d] + node, d, c);
     if (side == paths->denser)
       excess += paths->step->ratio * (AtFace(grid, ghost->to_extension[d] + node, d, c) -
                                       AtFace(grid, paths->state->old_to_extension[d] + node, d, c));
-    s[d] -= excess * paths->step->dt / grid->h[d];
+    s[d] -= excess * paths->step->dt * grid->per_h[d];
   }
 }
 
@@ -101,28 +110,23 @@ static PetscReal OldVelocityOf(const Characteristics *paths, Side side, PetscInt
 // The old acceleration at a departure point near the interface, by linear interpolation. Faces of
 // the other fluid are weighted by the ratio of the densities, since a gas's accelerations are far
 // greater than those of the liquid beside it.
-static PetscReal OldAccelerationNear(const Characteristics *paths, PetscInt c, PetscInt node,
+SPECIALIZED PetscReal OldAccelerationNear(const Characteristics *paths, PetscInt c, PetscInt node,
                                      const PetscReal s[3]) {
   const Grid *grid = paths->level_set->grid;
-  const PetscBool is_denser =
-      IsDenserFace(paths->denser, paths->level_set->phi + node, grid->stride[c]);
-  const PetscInt first[3] = {(PetscInt)floor(s[0]), (PetscInt)floor(s[1]), (PetscInt)floor(s[2])};
-  const Material *fluid = paths->materials->reference;
-  const PetscReal other_weight =
-      CaseUses(paths->level_set->problem, DENSITY_WEIGHTED_ACCELERATION)
-          ? fluid[OtherSide(paths->denser)].density / fluid[paths->denser].density
-          : 1;
+  const PetscInt back = grid->stride[c];
+  const PetscBool is_denser = IsDenserFace(paths->denser, paths->level_set->phi + node, back);
+  const StencilPlace place = PlaceStencil(grid, s, 2);
   PetscReal sum = 0, weights = 0;
-  for (PetscInt corner = 0; corner < 1 << grid->dim; corner++) {
-    PetscInt n = GridOffset(grid, first);
+#pragma GCC unroll 8
+  for (PetscInt corner = 0; corner < 8; corner++) {
+    PetscInt n = place.first;
     PetscReal weight = 1;
-    for (PetscInt d = 0; d < grid->dim; d++) {
-      const PetscReal t = s[d] - (PetscReal)first[d];
+    if (corner == 1 << grid->dim) break;
+    for (PetscInt d = 0; d < 3; d++) {
       n += (corner >> d & 1) * grid->stride[d];
-      weight *= corner >> d & 1 ? t : 1 - t;
+      weight *= corner >> d & 1 ? place.t[d] : 1 - place.t[d];
     }
-    if (IsDenserFace(paths->denser, paths->old_phi + n, grid->stride[c]) != is_denser)
-      weight *= other_weight;
+    weight *= paths->acceleration_weight[IsDenserFace(paths->denser, paths->old_phi + n, back) == is_denser];
     sum += weight * paths->state->acceleration[c][n];
     weights += weight;
   }
@@ -147,41 +151,43 @@ static void InterpolateByEno(const Characteristics *paths, PetscInt c, PetscInt 
   }
 }
 
-// Treats all faces as in the bulk, which vectorises, and then redoes those in a solid or near the
-// interface.
 static void InterpolateByFluid(const Characteristics *paths, PetscInt c, PetscInt first,
-                               const PointBatch *batch, PetscReal *departed,
-                               PetscReal *acceleration) {
+                               const PointBatch *batch, PetscReal *restrict departed,
+                               PetscReal *restrict acceleration) {
   const Grid *grid = paths->level_set->grid;
-  const State *state = paths->state;
+  const PetscReal *u = paths->state->x[c], *old_acceleration = paths->state->acceleration[c];
   const PetscReal *phi = paths->level_set->face[c], near = NEAR_CELLS * grid->h_max;
   const PetscBool is_bdf2 = paths->step->ratio > 0;
-  BatchCubic(grid, state->x[c], batch, departed + first);
-  if (is_bdf2) BatchLinear(grid, state->acceleration[c], batch, acceleration + first);
   for (PetscInt i = 0, n = first; i < batch->count; i++, n++) {
     PetscReal s[3] = {batch->s[0][i], batch->s[1][i], batch->s[2][i]};
-    if (!is_bdf2) acceleration[n] = 0;
     if (!IsFluidNode(paths->level_set->walls, c, n)) {
-      departed[n] = state->x[c][n];
+      departed[n] = u[n];
       acceleration[n] = 0;
     } else if (PetscAbsReal(phi[n]) < near) {
       CorrectDeparture(paths, SideOf(phi[n]), c, n, s);
       departed[n] = OldVelocityOf(paths, SideOf(phi[n]), c, n, s);
-      if (is_bdf2) acceleration[n] = OldAccelerationNear(paths, c, n, s);
+      acceleration[n] = is_bdf2 ? OldAccelerationNear(paths, c, n, s) : 0;
+    } else {
+      departed[n] = InterpolateCubic(grid, u, s);
+      acceleration[n] = is_bdf2 ? InterpolateLinear(grid, old_acceleration, s) : 0;
     }
   }
 }
 
-static void TraceComponent(const Characteristics *paths, BatchInterpolation *interpolate,
-                           PetscInt c, PetscReal *departed, PetscReal *acceleration) {
+// The components read the same fields, so they take turns row by row.
+static void TraceFaces(const Characteristics *paths, BatchInterpolation *interpolate,
+                       PetscReal *const departed[3], PetscReal *const acceleration[3]) {
   const Grid *grid = paths->level_set->grid;
-  const PetscInt end = grid->nodes[c].hi[0];
+  Box rows = grid->owned;
   PointBatch batch = {0};
-  FOR_EACH_ROW (row, grid->nodes[c])
-    for (PetscInt at[3] = {row[0], row[1], row[2]}; at[0] < end; at[0] += BATCH_POINTS) {
-      DeparturePoints(paths, c, at, PetscMin(BATCH_POINTS, end - at[0]), &batch);
-      interpolate(paths, c, GridOffset(grid, at), &batch, departed, acceleration);
-    }
+  for (PetscInt c = 0; c < grid->dim; c++) rows.hi[c] = grid->nodes[c].hi[c];
+  FOR_EACH_ROW (row, rows)
+    for (PetscInt c = 0; c < grid->dim; c++)
+      for (PetscInt at[3] = {row[0], row[1], row[2]}; BoxContains(&grid->nodes[c], at);
+           at[0] += BATCH_POINTS) {
+        DeparturePoints(paths, c, at, PetscMin(BATCH_POINTS, grid->nodes[c].hi[0] - at[0]), &batch);
+        interpolate(paths, c, GridOffset(grid, at), &batch, departed[c], acceleration[c]);
+      }
 }
 
 // The departure value of a mixed face is the mean of the two fluids' own, weighted by their masses
@@ -228,10 +234,13 @@ static PetscErrorCode BeginTransport(const MomentumTransport *transport,
   *paths =
       (Characteristics){jump->level_set, jump->materials,    transport->state,
                         transport->step, transport->old_phi, .denser = jump->materials->denser};
+  const Material *fluid = jump->materials->reference;
+  paths->acceleration_weight[0] = paths->acceleration_weight[1] = 1;
+  if (CaseUses(jump->problem, DENSITY_WEIGHTED_ACCELERATION))
+    paths->acceleration_weight[0] = fluid[OtherSide(paths->denser)].density / fluid[paths->denser].density;
   PetscCall(FieldsGet(grid, grid->dim, paths->courant));
   SetCourantNumbers(grid, transport->state, transport->step, transport->guess, paths->courant);
-  for (PetscInt c = 0; c < grid->dim; c++)
-    TraceComponent(paths, interpolate, c, transport->departed[c], transport->b[c]);
+  TraceFaces(paths, interpolate, transport->departed, transport->b);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

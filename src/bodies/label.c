@@ -4,39 +4,49 @@
 #include "grid/components.h"
 
 // The body across the interface, as known to the neighbour that lies furthest towards it; or -1.
-static PetscReal FacingByNeighbours(const LevelSet *level_set, const Labels *labels,
-                                    PetscInt node) {
-  const PetscReal *phi = level_set->phi, sign = phi[node] < 0 ? -1 : 1;
-  PetscReal least = PETSC_MAX_REAL, facing = -1;
+// For the cells from `node` on.
+static inline Lanes FacingByNeighbours(const LevelSet *level_set, const Labels *labels,
+                                       PetscInt node) {
+  const Mask is_inside = LoadLanes(level_set->phi + node) < 0;
+  Lanes least = Broadcast(PETSC_MAX_REAL), facing = Broadcast(-1);
   for (PetscInt side = 0; side < 2 * level_set->grid->dim; side++) {
     const PetscInt n = node + (side % 2 ? 1 : -1) * level_set->grid->stride[side / 2];
-    const PetscReal candidate =
-        SideOf(phi[n]) == SideOf(phi[node]) ? labels->facing[n] : labels->own[n];
-    if (candidate < 0 || labels->own[n] < 0 || sign * phi[n] >= least) continue;
-    least = sign * phi[n];
-    facing = candidate;
+    const Lanes phi = LoadLanes(level_set->phi + n), own = LoadLanes(labels->own + n);
+    const Lanes candidate = Select((phi < 0) ^ is_inside, own, LoadLanes(labels->facing + n));
+    const Lanes depth = Select(is_inside, -phi, phi);
+    const Mask is_better = (candidate >= 0) & (own >= 0) & (depth < least);
+    least = Select(is_better, depth, least);
+    facing = Select(is_better, candidate, facing);
   }
   return facing;
 }
 
-// Extends those labels through the band, layer by layer from the interface.
+// Extends those labels through the band, layer by layer from the interface. `open` lists the
+// segments that still have a cell without one.
 static PetscErrorCode SpreadFacing(const LevelSet *level_set, Labels *labels) {
-  const IntList *band = &level_set->band;
-  PetscReal *facing = labels->facing, *next;
+  PetscInt count = level_set->segments.count;
+  Segment *open;
+  Lanes *next;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc1(band->count, &next));
+  PetscCall(PetscMalloc2(count, &open, count, &next));
+  PetscCall(PetscArraycpy(open, level_set->segments.item, count));
   PetscCall(HaloExchange(level_set->grid->halo, labels->own));
   for (PetscInt layer = 0; layer < BAND_CELLS; layer++) {
-    PetscCall(HaloExchange(level_set->grid->halo, facing));
-    for (PetscInt b = 0; b < band->count; b++) {
-      const PetscInt n = band->item[b];
-      next[b] = facing[n] < 0 && labels->own[n] >= 0 ? FacingByNeighbours(level_set, labels, n)
-                                                     : facing[n];
+    const PetscInt before = count;
+    if (layer > 0) PetscCall(HaloExchange(level_set->grid->thin_halo, labels->facing));
+    for (PetscInt k = 0; k < before; k++) next[k] = FacingByNeighbours(level_set, labels, open[k].node);
+    count = 0;
+    for (PetscInt k = 0; k < before; k++) {
+      PetscReal *facing = labels->facing + open[k].node;
+      const Mask lacks = FirstLanes(open[k].count) & (LoadLanes(facing) < 0) &
+                         (LoadLanes(labels->own + open[k].node) >= 0);
+      StoreWhere(lacks, next[k], facing);
+      open[count] = open[k];
+      count += AnyLane(lacks & (next[k] < 0));
     }
-    for (PetscInt b = 0; b < band->count; b++) facing[band->item[b]] = next[b];
   }
-  PetscCall(PetscFree(next));
+  PetscCall(PetscFree2(open, next));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -39,8 +39,10 @@ static PetscErrorCode FindOverlaps(const Walls *walls, const Labels *labels, con
                                    const Bodies *bodies, RealList *overlaps) {
   const Grid *grid = walls->grid;
   RealList mine = {0};
+  PetscInt *listed; // for each new body: 1 + the old one of its last pair
 
   PetscFunctionBeginUser;
+  PetscCall(PetscCalloc1(bodies->list.count, &listed));
   FOR_EACH_ROW (at, grid->owned)
     for (PetscInt i = 0, n = GridOffset(grid, at); i < BoxExtent(&grid->owned, 0); i++, n++) {
       if (!IsFluidCell(walls, n)) continue;
@@ -49,9 +51,12 @@ static PetscErrorCode FindOverlaps(const Walls *walls, const Labels *labels, con
         continue;
       const PetscInt old = BodyAt(before, n), child = (PetscInt)labels->own[n];
       if (old < 0 || child < 0 || SideOfBody(before, old) != SideOfBody(bodies, child)) continue;
+      if (listed[child] == 1 + old) continue;
+      listed[child] = 1 + old;
       PetscCall(ListAppend(mine));
       ListLast(mine) = (PetscReal)old * (PetscReal)bodies->list.count + (PetscReal)child;
     }
+  PetscCall(PetscFree(listed));
   if (mine.count > 0) PetscCall(PetscSortRemoveDupsReal(&mine.count, mine.item));
   PetscCall(MergeOverlaps(grid, bodies->list.count, &mine, overlaps));
   PetscCall(PetscFree(mine.item));

@@ -8,34 +8,84 @@ typedef struct {
   PetscReal acceleration; // the integral of rho |Du/Dt|^2 / 2, over the denser fluid's whole cells
 } Sums;
 
-// Counts each cell as wholly of the fluid at its centre. Returns the greatest squared speed.
-static PetscReal AddWholeCells(const Flow *flow, Sums *sums) {
+// The same sums, over LANES cells of each row.
+typedef struct {
+  Lanes velocity[2][3], momentum[3], energy, acceleration;
+  Lanes most; // the greatest squared speed
+} PartialSums;
+
+// Of the cells from `node` on. Those past the end of the row have no volume.
+typedef struct {
+  PetscInt node;
+  Mask is_owned, is_inside;
+  Lanes fraction, volume, density;
+} Cells;
+
+static inline Cells CellsFrom(const Flow *flow, const PetscInt at[3]) {
   const Grid *grid = flow->grid;
-  const Walls *walls = &flow->walls;
+  const Material *fluid = flow->materials.reference;
+  const PetscInt n = GridOffset(grid, at), count = PetscMin(LANES, grid->owned.hi[0] - at[0]);
+  const PetscBool varies = grid->axisymmetric || grid->stretched || flow->materials.law;
+  Cells cells = {n, FirstLanes(count), LoadLanes(flow->level_set.phi + n) < 0,
+                 .volume = Broadcast(CellVolume(grid, at))};
+  cells.fraction = flow->walls.solid ? LoadLanes(flow->walls.solid->fraction + n) : Broadcast(1);
+  cells.density = Select(cells.is_inside, Broadcast(fluid[INSIDE].density), Broadcast(fluid[OUTSIDE].density));
+  for (PetscInt l = 0; l < count && varies; l++) {
+    const Side side = SideOf(flow->level_set.phi[n + l]);
+    cells.volume[l] = CellVolume(grid, (PetscInt[3]){at[0] + l, at[1], at[2]});
+    cells.density[l] = MaterialAtNode(&flow->materials, side, grid, CENTRE, n + l).density;
+  }
+  cells.volume = Select(cells.is_owned, cells.fraction * cells.volume, Broadcast(0));
+  return cells;
+}
+
+static inline Lanes MeanOfFaces(const PetscReal *field, PetscInt node, PetscInt stride) {
+  return 0.5 * (LoadLanes(field + node) + LoadLanes(field + node + stride));
+}
+
+// Counts each cell as wholly of the fluid at its centre.
+static inline void AddCells(const Flow *flow, const Cells *cells, PartialSums *sums) {
+  const State *state = &flow->state;
+  const Solid *solid = flow->walls.solid;
+  const Mask is_denser = flow->materials.denser == INSIDE ? cells->is_inside : ~cells->is_inside;
+  const Lanes zero = {0}, mass = cells->density * cells->volume;
+  Lanes squared = zero;
+  for (PetscInt c = 0; c < flow->grid->dim; c++) {
+    const PetscInt n = cells->node, s = flow->grid->stride[c];
+    const Lanes u = MeanOfFaces(state->x[c], n, s), a = MeanOfFaces(state->acceleration[c], n, s);
+    const Lanes own = u + Select(cells->is_inside, MeanOfFaces(state->ghost.to_fluid[INSIDE][c], n, s),
+                                 MeanOfFaces(state->ghost.to_fluid[OUTSIDE][c], n, s));
+    for (PetscInt face = n; face <= n + s; face += s) {
+      const Mask counts = solid ? cells->is_owned & (LoadLanes(solid->open[c] + face) > 0) : cells->is_owned;
+      sums->most = MaxLanes(sums->most, Select(counts, PetscSqr(LoadLanes(state->x[c] + face)), zero));
+    }
+    squared += u * u;
+    sums->velocity[INSIDE][c] += Select(cells->is_inside, cells->volume * own, zero);
+    sums->velocity[OUTSIDE][c] += Select(cells->is_inside, zero, cells->volume * own);
+    sums->momentum[c] += mass * own;
+    sums->acceleration += Select(is_denser, 0.5 * mass * a * a, zero);
+  }
+  sums->most = MaxLanes(sums->most, Select(cells->is_owned & (cells->fraction == 1), squared, zero));
+  sums->energy += 0.5 * mass * squared;
+}
+
+// Returns the greatest squared speed.
+static PetscReal SumWholeCells(const Flow *flow, Sums *sums) {
+  const Grid *grid = flow->grid;
+  PartialSums partial = {0};
   PetscReal most = 0;
   FOR_EACH_ROW (row, grid->owned)
-    for (PetscInt i = row[0], n = GridOffset(grid, row); i < grid->owned.hi[0]; i++, n++) {
-      const PetscReal volume =
-          FluidFraction(walls, n) * CellVolume(grid, (PetscInt[3]){i, row[1], row[2]});
-      const Side side = SideOf(flow->level_set.phi[n]);
-      const PetscReal density = MaterialAtNode(&flow->materials, side, grid, CENTRE, n).density;
-      PetscReal squared = 0;
-      for (PetscInt c = 0; c < grid->dim; c++) {
-        const PetscReal *u = flow->state.x[c] + n, *ghost = flow->state.ghost.to_fluid[side][c] + n;
-        const PetscReal *a = flow->state.acceleration[c] + n;
-        const PetscInt s = grid->stride[c];
-        const PetscReal own = 0.5 * (u[0] + u[s] + ghost[0] + ghost[s]);
-        squared += PetscSqr(0.5 * (u[0] + u[s]));
-        if (IsFluidNode(walls, c, n)) most = PetscMax(most, PetscSqr(u[0]));
-        if (IsFluidNode(walls, c, n + s)) most = PetscMax(most, PetscSqr(u[s]));
-        sums->velocity[side][c] += volume * own;
-        sums->momentum[c] += density * volume * own;
-        if (side == flow->materials.denser)
-          sums->acceleration += 0.5 * density * volume * PetscSqr(0.5 * (a[0] + a[s]));
-      }
-      if (FluidFraction(walls, n) == 1) most = PetscMax(most, squared);
-      sums->energy += 0.5 * density * squared * volume;
+    for (PetscInt i = row[0]; i < grid->owned.hi[0]; i += LANES) {
+      const Cells cells = CellsFrom(flow, (PetscInt[3]){i, row[1], row[2]});
+      AddCells(flow, &cells, &partial);
     }
+  *sums = (Sums){.energy = SumLanes(partial.energy), .acceleration = SumLanes(partial.acceleration)};
+  for (PetscInt c = 0; c < grid->dim; c++) {
+    sums->momentum[c] = SumLanes(partial.momentum[c]);
+    for (Side side = INSIDE; side <= OUTSIDE; side++)
+      sums->velocity[side][c] = SumLanes(partial.velocity[side][c]);
+  }
+  for (int l = 0; l < LANES; l++) most = PetscMax(most, partial.most[l]);
   return most;
 }
 
@@ -122,7 +172,7 @@ PetscErrorCode Measure(const Flow *flow, Measures *measures) {
   Sums sums = {0};
 
   PetscFunctionBeginUser;
-  PetscReal most = AddWholeCells(flow, &sums);
+  PetscReal most = SumWholeCells(flow, &sums);
   for (PetscInt n = 0; n < flow->bodies.cut_cells.count; n++)
     CorrectCutCell(flow, &flow->bodies.cut_cells.item[n], &sums);
   sums.thin_cells = CountThinCells(&flow->level_set);

@@ -126,7 +126,7 @@ static PetscReal LevelSetAt(const LevelSet *level_set, const PetscReal s[3]) {
     if (!GridIsPeriodic(grid, d))
       nodes.lo[d] = PetscClipInterval(nodes.lo[d], first, grid->cells[d] - 4);
     nodes.hi[d] = nodes.lo[d] + 4;
-    CubicWeights(s[d] - (PetscReal)nodes.lo[d] - 1, weight[d]);
+    *(Quad *)weight[d] = CubicWeights(s[d] - (PetscReal)nodes.lo[d] - 1);
   }
   FOR_EACH_NODE (at, nodes)
     sum += weight[0][at[0] - nodes.lo[0]] * weight[1][at[1] - nodes.lo[1]] *

@@ -124,7 +124,7 @@ static PetscErrorCode JoinPieces(const Grid *grid, const IntList *links, RunList
     PetscCall(GridReduce(grid, MPI_MAX, 1, &changed));
     if (changed == 0) break;
     FillRoots(runs, roots);
-    PetscCall(HaloExchange(grid->halo, roots));
+    PetscCall(HaloExchange(grid->thin_halo, roots));
     changed = 0;
     for (PetscInt n = 0; n < links->count; n += 2) {
       Run *piece = PieceOf(runs, links->item[n]);

@@ -22,7 +22,8 @@ static PetscErrorCode SetPadding(Grid *grid, PetscInt padding) {
   grid->stride[1] = BoxExtent(&grid->padded, 0);
   grid->stride[2] = grid->stride[1] * BoxExtent(&grid->padded, 1);
   grid->size = BoxSize(&grid->padded);
-  PetscCall(HaloCreateInPlace(&grid->partition, padding, &grid->halo));
+  PetscCall(HaloCreate(&grid->partition, padding, padding, &grid->halo));
+  PetscCall(HaloCreate(&grid->partition, padding, 1, &grid->thin_halo));
   PetscCall(StagCreateForPadding(grid, &grid->field_dm));
   PetscCall(PetscNew(&grid->vectors));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -38,6 +39,7 @@ PetscErrorCode GridCreate(MPI_Comm comm, const Case *problem, Grid *grid) {
     grid->axis[d] = problem->axis[d];
     grid->cells[d] = problem->axis[d].count;
     grid->h[d] = CaseSpacing(problem, d);
+    grid->per_h[d] = 1 / grid->h[d];
     grid->place->origin[d] = grid->place->start[d] =
         problem->core[d][0] - (PetscReal)problem->axis[d].first * grid->h[d];
   }
@@ -66,7 +68,8 @@ PetscErrorCode GridWiden(const Grid *grid, PetscInt padding, Grid *wide) {
 
 PetscErrorCode GridDestroyPadding(Grid *grid) {
   PetscFunctionBeginUser;
-  PetscCall(PetscSFDestroy(&grid->halo));
+  PetscCall(HaloDestroy(&grid->halo));
+  PetscCall(HaloDestroy(&grid->thin_halo));
   PetscCall(FieldsDestroy(grid));
   PetscCall(DMDestroy(&grid->field_dm));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -37,7 +37,7 @@ typedef struct {
   DM dm;
   DM field_dm; // whose local vectors have this padding: `dm`, or one from StagCreateForPadding
   Partition partition;
-  PetscSF halo;
+  Halo *halo, *thin_halo; // of all layers of the padding, and of the first alone
   PetscInt dim;
   PetscBool axisymmetric;
   BoundaryType boundary[3][2]; // a pressure face is an outflow face here
@@ -46,6 +46,7 @@ typedef struct {
   Axis axis[3];
   PetscBool stretched;
   PetscReal h[3], h_min, h_max; // of the core
+  PetscReal per_h[3];
   Placement *place;
   Box owned;               // this rank's cells
   Box padded;              // what a field holds

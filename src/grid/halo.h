@@ -1,5 +1,6 @@
 // Halo exchange. Every array that needs values from other ranks, be it a padded field or a vector
 // of the solver on any level of its multigrid, gets them through a PetscSF that is built here.
+// What a rank would send to itself, around a periodic axis, it copies.
 #pragma once
 
 #include "case/box.h"
@@ -26,18 +27,20 @@ typedef struct {
 // The sending arrays hold each rank's box, grown by `padding`. A node may lie on any rank, and not
 // only on a neighbour. One that is this rank's own, or lies past a side that is not periodic, is
 // left out; but with padding, the layer that holds the faces of an upper side is exchanged too.
-PetscErrorCode HaloCreate(const Partition *partition, PetscInt padding, PetscInt count,
-                          const HaloNode *nodes, PetscSF *halo);
+PetscErrorCode HaloCreateGraph(const Partition *partition, PetscInt padding, PetscInt count,
+                               const HaloNode *nodes, PetscSF *graph);
 
-// For padded arrays that receive into their own padding.
-PetscErrorCode HaloCreateInPlace(const Partition *partition, PetscInt padding, PetscSF *halo);
+// Whether an axis is periodic and not split, so that a rank is its own neighbour along it.
+static inline PetscBool PartitionWraps(const Partition *partition, PetscInt axis) {
+  return partition->periodic[axis] && partition->ranks[axis] == 1;
+}
 
-// A null `halo` exchanges nothing.
-PetscErrorCode HaloBegin(PetscSF halo, const PetscReal *owned, PetscReal *ghosts);
-PetscErrorCode HaloEnd(PetscSF halo, const PetscReal *owned, PetscReal *ghosts);
+// For padded arrays that receive into the first `depth` layers of their own padding.
+typedef struct Halo Halo;
+PetscErrorCode HaloCreate(const Partition *partition, PetscInt padding, PetscInt depth, Halo **halo);
+PetscErrorCode HaloDestroy(Halo **halo);
 
-// Both of those, in place.
-PetscErrorCode HaloExchange(PetscSF halo, PetscReal *values);
+PetscErrorCode HaloExchange(const Halo *halo, PetscReal *values);
 
-// Combines each halo entry with its owner's, then exchanges the results.
-PetscErrorCode HaloCombine(PetscSF halo, MPI_Op operation, PetscReal *values);
+// Combines each halo entry with its owner's, by MPIU_SUM or MPIU_MAX, then exchanges the results.
+PetscErrorCode HaloCombine(const Halo *halo, MPI_Op operation, PetscReal *values);

@@ -11,151 +11,70 @@ static const PetscReal QUINTIC[6][6] = {{0, 0, 120, 0, 0, 0},      {6, -60, -40,
                                         {-5, 80, -150, 80, -5, 0}, {-5, -5, 50, -70, 35, -5},
                                         {5, -20, 30, -20, 5, 0},   {-1, 5, -10, 10, -5, 1}};
 
-// The offset of the first node of a stencil of `points` nodes a side, kept within the padding, and
-// the point's distance t from the node just below it.
-static inline PetscInt Locate(const Grid *grid, const PetscReal s[3], PetscInt points,
-                              PetscReal t[3]) {
-  PetscInt first[3] = {0, 0, 0};
-  const PetscInt below = points / 2 - 1;
-  t[0] = t[1] = t[2] = 0;
-  for (PetscInt d = 0; d < grid->dim; d++) {
-    const PetscInt wanted = (PetscInt)PetscFloorReal(s[d]) - below;
-    first[d] = PetscClipInterval(wanted, grid->padded.lo[d], grid->padded.hi[d] - points);
-    t[d] = s[d] - (PetscReal)(first[d] + below);
-  }
-  return GridOffset(grid, first);
+static inline Quad Between(Quad a, Quad b, PetscReal t) {
+  return (1 - t) * a + t * b;
 }
 
-// The sum over a stencil of the values times the products of their weights along the axes.
-static inline PetscReal Contract(const Grid *grid, const PetscReal *first, PetscInt points,
-                                 PetscReal w[3][4]) {
-  PetscReal column[4] = {0, 0, 0, 0}, sum = 0;
-  for (PetscInt k = 0; k < (grid->dim == 3 ? points : 1); k++)
-    for (PetscInt j = 0; j < points; j++) {
-      const PetscReal *row = first + k * grid->stride[2] + j * grid->stride[1];
-      const PetscReal weight = w[1][j] * (grid->dim == 3 ? w[2][k] : 1);
-      for (PetscInt i = 0; i < points; i++) column[i] += weight * row[i];
+static inline Quad SecondDifference(const Quad *middle) {
+  return middle[-1] - 2 * middle[0] + middle[1];
+}
+
+// Along an axis the cubic is the line less t (1 - t) / 2 times a mean of the second differences at
+// the two nearest nodes. Returns what limiting that mean adds.
+static inline PetscReal LimiterCorrection(PetscReal lower, PetscReal upper, PetscReal t,
+                                          PetscReal smooth) {
+  if (fabs(lower) + fabs(upper) <= smooth) return 0;
+  const PetscReal mean = ((2 - t) * lower + (1 + t) * upper) * (1.0 / 3);
+  const PetscReal excess = mean - Minmod(mean, 2 * Minmod(lower, upper));
+  return 0.5 * t * (1 - t) * (excess - PetscClipInterval(excess, -smooth, smooth));
+}
+
+// For y or z, given the four rows along that axis. They are interpolated linearly along x.
+static inline PetscReal LimiterAcrossRows(const Quad rows[4], PetscReal t_x, PetscReal t,
+                                          PetscReal smooth) {
+  const Quad lower = SecondDifference(rows + 1), upper = SecondDifference(rows + 2);
+  return LimiterCorrection((1 - t_x) * lower[1] + t_x * lower[2],
+                           (1 - t_x) * upper[1] + t_x * upper[2], t, smooth);
+}
+
+// The second differences along each axis are interpolated linearly along the others.
+SPECIALIZED PetscReal LimitedCubic(PetscInt dim, const Grid *grid, const PetscReal *field,
+                                   const PetscReal *addend, StencilPlace place, PetscReal smooth) {
+  const PetscReal *t = place.t;
+  const Quad along_y = CubicWeights(t[1]), along_z = CubicWeights(t[2]), zero = {0};
+  const PetscReal linear_z[4] = {dim == 2, 1 - t[2], t[2], 0};
+  const PetscInt planes = dim == 3 ? 4 : 1;
+  Quad cubic = zero, y_rows[4] = {zero, zero, zero, zero}, z_rows[4];
+#pragma GCC unroll 4
+  for (PetscInt k = 0; k < planes; k++) {
+    Quad row[4];
+#pragma GCC unroll 4
+    for (PetscInt j = 0; j < 4; j++) {
+      const ptrdiff_t first = place.first + (ptrdiff_t)k * grid->stride[2] + (ptrdiff_t)j * grid->stride[1];
+      row[j] = LoadQuad(field + first) + LoadQuad(addend + first);
+      if (dim == 2 || k == 1 || k == 2) y_rows[j] += linear_z[k] * row[j];
     }
-  for (PetscInt i = 0; i < points; i++) sum += w[0][i] * column[i];
-  return sum;
-}
-
-PetscReal InterpolateLinear(const Grid *grid, const PetscReal *field, const PetscReal s[3]) {
-  PetscReal t[3];
-  const PetscReal *first = field + Locate(grid, s, 2, t);
-  PetscReal w[3][4] = {{1 - t[0], t[0]}, {1 - t[1], t[1]}, {1 - t[2], t[2]}};
-  return Contract(grid, first, 2, w);
-}
-
-PetscReal InterpolateCubic(const Grid *grid, const PetscReal *field, const PetscReal s[3]) {
-  PetscReal t[3], w[3][4];
-  const PetscReal *first = field + Locate(grid, s, 4, t);
-  for (PetscInt d = 0; d < 3; d++) CubicWeights(t[d], w[d]);
-  return Contract(grid, first, 4, w);
-}
-
-// Along one axis: adds its part to the offset of each stencil, and sets the weights.
-static inline void LocateBatch(const Grid *grid, const PointBatch *batch, PetscInt d,
-                               PetscInt points, PetscInt *restrict first,
-                               PetscReal w[restrict 4][BATCH_POINTS]) {
-  const PetscInt below = points / 2 - 1, stride = grid->stride[d], count = batch->count;
-  const PetscInt lo = grid->padded.lo[d], hi = grid->padded.hi[d] - points;
-  for (PetscInt n = 0; n < count; n++) {
-    const PetscReal s = batch->s[d][n];
-    const PetscInt whole = (PetscInt)s, wanted = whole - ((PetscReal)whole > s) - below;
-    const PetscInt node = PetscClipInterval(wanted, lo, hi);
-    const PetscReal t = s - (PetscReal)(node + below);
-    PetscReal weight[4] = {1 - t, t};
-    if (points == 4) CubicWeights(t, weight);
-    for (PetscInt i = 0; i < points; i++) w[i][n] = weight[i];
-    first[n] += (node - lo) * stride;
+    cubic += (dim == 3 ? along_z[k] : 1) * WeightedSum(along_y, row[0], row[1], row[2], row[3]);
+    z_rows[k] = Between(row[1], row[2], t[1]);
   }
-}
-
-static inline __attribute__((always_inline)) void
-InterpolateBatch(const Grid *grid, const PetscReal *field, const PointBatch *batch, PetscInt points,
-                 PetscReal *restrict out) {
-  PetscInt first[BATCH_POINTS] = {0};
-  PetscReal w[3][4][BATCH_POINTS];
-  const ptrdiff_t up = grid->stride[1];
-  for (PetscInt d = 0; d < grid->dim; d++) LocateBatch(grid, batch, d, points, first, w[d]);
-  for (PetscInt n = 0; n < batch->count; n++) out[n] = 0;
-  for (PetscInt k = 0; k < (grid->dim == 3 ? points : 1); k++)
-    for (PetscInt n = 0; n < batch->count; n++) {
-      const PetscReal *plane = field + first[n] + k * grid->stride[2];
-      PetscReal column[4] = {0, 0, 0, 0}, sum = 0;
-      for (PetscInt j = 0; j < points; j++)
-#pragma omp simd
-        for (PetscInt i = 0; i < points; i++) column[i] += w[1][j][n] * plane[j * up + i];
-      for (PetscInt i = 0; i < points; i++) sum += w[0][i][n] * column[i];
-      out[n] += sum * (grid->dim == 3 ? w[2][k][n] : 1);
-    }
-}
-
-void BatchLinear(const Grid *grid, const PetscReal *field, const PointBatch *batch,
-                 PetscReal *out) {
-  InterpolateBatch(grid, field, batch, 2, out);
-}
-
-void BatchCubic(const Grid *grid, const PetscReal *field, const PointBatch *batch, PetscReal *out) {
-  InterpolateBatch(grid, field, batch, 4, out);
-}
-
-CubicStencil CubicStencilAt(const Grid *grid, const PetscReal s[3], PetscReal factor) {
-  PetscReal t[3];
-  CubicStencil stencil = {.first = Locate(grid, s, 4, t)};
-  for (PetscInt d = 0; d < 3; d++) CubicWeights(t[d], stencil.weight[d]);
-  for (PetscInt i = 0; i < 4; i++) stencil.weight[0][i] *= factor;
-  return stencil;
-}
-
-PetscReal CubicApply(const Grid *grid, const CubicStencil *stencil, const PetscReal *field) {
-  return Contract(grid, field + stencil->first, 4, (PetscReal(*)[4])stencil->weight);
-}
-
-// Along an axis the cubic is the line less t (1 - t) / 2 times a mean of two second differences.
-// Returns what limiting that mean adds. `block` holds the stencil, with strides of 1, 4 and 16.
-static PetscReal LimiterCorrection(PetscInt dim, const PetscReal *block, PetscInt axis,
-                                   const PetscReal t[3], PetscReal smooth) {
-  const PetscInt s = 1 << 2 * axis;
-  PetscReal second[2] = {0, 0};
-  for (PetscInt corner = 0; corner < 1 << dim; corner++) {
-    const PetscReal *f = block;
-    PetscReal weight = 1;
-    for (PetscInt d = 0; d < dim; d++) {
-      f += (1 + (corner >> d & 1)) << 2 * d;
-      if (d != axis) weight *= corner >> d & 1 ? t[d] : 1 - t[d];
-    }
-    second[corner >> axis & 1] += weight * (f[-s] - 2 * f[0] + f[s]);
-  }
-  const PetscReal mean = ((2 - t[axis]) * second[0] + (1 + t[axis]) * second[1]) / 3;
-  const PetscReal excess = mean - Minmod(mean, 2 * Minmod(second[0], second[1]));
-  return 0.5 * t[axis] * (1 - t[axis]) * (excess - PetscClipInterval(excess, -smooth, smooth));
+  const Quad x = Between(y_rows[1], y_rows[2], t[1]);
+  return QuadSum(CubicWeights(t[0]) * cubic) +
+         LimiterCorrection(x[0] - 2 * x[1] + x[2], x[1] - 2 * x[2] + x[3], t[0], smooth) +
+         LimiterAcrossRows(y_rows, t[0], t[1], smooth) +
+         (dim == 3 ? LimiterAcrossRows(z_rows, t[0], t[2], smooth) : 0);
 }
 
 PetscReal InterpolateLimitedCubic(const Grid *grid, const PetscReal *field, const PetscReal *addend,
                                   const PetscReal s[3], PetscReal smooth) {
-  PetscReal t[3], w[3][4], block[64], column[4] = {0, 0, 0, 0}, value = 0;
-  const PetscInt first = Locate(grid, s, 4, t);
-  for (PetscInt d = 0; d < 3; d++) CubicWeights(t[d], w[d]);
-  for (PetscInt k = 0; k < (grid->dim == 3 ? 4 : 1); k++)
-    for (PetscInt j = 0; j < 4; j++) {
-      const PetscInt row = first + k * grid->stride[2] + j * grid->stride[1];
-      const PetscReal weight = w[1][j] * (grid->dim == 3 ? w[2][k] : 1);
-      for (PetscInt i = 0; i < 4; i++) {
-        block[16 * k + 4 * j + i] = field[row + i] + addend[row + i];
-        column[i] += weight * block[16 * k + 4 * j + i];
-      }
-    }
-  for (PetscInt i = 0; i < 4; i++) value += w[0][i] * column[i];
-  for (PetscInt d = 0; d < grid->dim; d++)
-    value += LimiterCorrection(grid->dim, block, d, t, smooth);
-  return value;
+  const StencilPlace place = PlaceStencil(grid, s, 4);
+  return grid->dim == 3 ? LimitedCubic(3, grid, field, addend, place, smooth)
+                        : LimitedCubic(2, grid, field, addend, place, smooth);
 }
 
 PetscReal InterpolateQuadraticEno(const Grid *grid, const PetscReal *field, const PetscReal s[3]) {
-  PetscReal t[3], value = InterpolateLinear(grid, field, s);
-  const PetscReal *first = field + Locate(grid, s, 2, t);
+  const StencilPlace place = PlaceStencil(grid, s, 2);
+  const PetscReal *first = field + place.first, *t = place.t;
+  PetscReal value = LinearAt(grid, field, place);
   for (PetscInt d = 0; d < grid->dim; d++) {
     PetscReal least = 0;
     for (PetscInt corner = 0; corner < 1 << grid->dim; corner++) {
@@ -169,26 +88,40 @@ PetscReal InterpolateQuadraticEno(const Grid *grid, const PetscReal *field, cons
   return value;
 }
 
-// w[m] holds the weights of the m-th derivative, per unit of length. Returns how many there are.
-static PetscInt QuinticWeights(PetscReal t, PetscReal h, PetscReal w[3][MOST_POINTS]) {
-  static const PetscReal central[MOST_POINTS] = {1, -8, 0, 8, -1, 0};
-  const PetscReal scale = 1.0 / 120, per_length = 1 / h;
-  for (PetscInt i = 0; i < MOST_POINTS; i++) {
-    PetscReal value = 0, first = 0, second = 0;
-    for (PetscInt k = 5; k >= 0; k--) {
-      second = second * t + 2 * first;
-      first = first * t + value;
-      value = value * t + QUINTIC[k][i];
-    }
-    w[0][i] = scale * value;
-    w[1][i] = per_length * scale * (t == 0 ? 10 * central[i] : first);
-    w[2][i] = per_length * per_length * scale * second;
-  }
-  return t == 0 ? 5 : 6;
+// Six numbers in a row, as the first four and the last four.
+typedef struct {
+  Quad lower, upper;
+} Six;
+
+static inline Six LoadSix(const PetscReal *first) {
+  return (Six){LoadQuad(first), LoadQuad(first + 2)};
 }
 
-static PetscReal Sum6(const PetscReal a[MOST_POINTS], const PetscReal b[MOST_POINTS]) {
-  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3] + a[4] * b[4] + a[5] * b[5];
+static inline void AddSix(PetscReal factor, Six values, Six *sum) {
+  sum->lower += factor * values.lower;
+  sum->upper += factor * values.upper;
+}
+
+// w[m] holds the weights of the m-th derivative, per unit of length.
+SPECIALIZED void QuinticWeights(PetscReal t, PetscReal per_length, PetscReal w[3][MOST_POINTS]) {
+  static const PetscReal central[MOST_POINTS] = {10, -80, 0, 80, -10, 0};
+#pragma GCC unroll 2
+  for (PetscInt i = 2; i >= 0; i -= 2) {
+    Quad value = LoadQuad(QUINTIC[5] + i), first = {0}, half_second = {0};
+#pragma GCC unroll 5
+    for (PetscInt k = 4; k >= 0; k--) {
+      half_second = half_second * t + first;
+      first = first * t + value;
+      value = value * t + LoadQuad(QUINTIC[k] + i);
+    }
+    *(Quad *)(w[0] + i) = value * (1.0 / 120);
+    *(Quad *)(w[1] + i) = (t == 0 ? LoadQuad(central + i) : first) * (per_length * (1.0 / 120));
+    *(Quad *)(w[2] + i) = half_second * (per_length * per_length * (1.0 / 60));
+  }
+}
+
+static inline PetscReal DotSix(const PetscReal w[MOST_POINTS], Six values) {
+  return QuadSum(LoadQuad(w) * values.lower + (Quad){0, 0, w[4], w[5]} * values.upper);
 }
 
 static inline PetscReal SnapToNode(PetscReal s) {
@@ -196,37 +129,56 @@ static inline PetscReal SnapToNode(PetscReal s) {
   return PetscAbsReal(s - node) < SNAP_DISTANCE ? node : s;
 }
 
+// plane[m] is the m-th y derivative, at the six nodes along x.
+SPECIALIZED void QuinticAlongY(PetscInt order, const PetscReal *first, ptrdiff_t stride,
+                               PetscReal square, PetscReal w[3][MOST_POINTS], Six plane[3]) {
+#pragma GCC unroll 6
+  for (PetscInt j = 0; j < MOST_POINTS; j++) {
+    Six f = LoadSix(first + j * stride);
+    if (square != 0) f = (Six){f.lower * (1 + square * f.lower), f.upper * (1 + square * f.upper)};
+#pragma GCC unroll 3
+    for (PetscInt m = 0; m <= order; m++) AddSix(w[m][j], f, &plane[m]);
+  }
+}
+
+SPECIALIZED void Quintic(PetscInt order, const Grid *grid, const PetscReal *field,
+                         StencilPlace place, PetscReal square, Derivatives *result) {
+  const Six zero = {{0}, {0}};
+  const PetscInt planes = grid->dim == 2 ? 1 : place.t[2] == 0 ? 5 : 6;
+  PetscReal w[3][3][MOST_POINTS];
+  QuinticWeights(place.t[0], grid->per_h[0], w[0]);
+  QuinticWeights(place.t[1], grid->per_h[1], w[1]);
+  if (grid->dim == 3) QuinticWeights(place.t[2], grid->per_h[2], w[2]);
+  else for (PetscInt m = 0; m < 3; m++) w[2][m][0] = m == 0;
+
+  // line[n][m]: the n-th z derivative of the m-th y derivative
+  Six line[3][3] = {{zero, zero, zero}, {zero, zero, zero}, {zero, zero, zero}};
+  for (PetscInt k = 0; k < planes; k++) {
+    Six plane[3] = {zero, zero, zero};
+    QuinticAlongY(order, field + place.first + k * grid->stride[2], grid->stride[1], square, w[1], plane);
+#pragma GCC unroll 9
+    for (PetscInt e = 0; e < 9; e++)
+      if (e / 3 + e % 3 <= order) AddSix(w[2][e / 3][k], plane[e % 3], &line[e / 3][e % 3]);
+  }
+  result->value = DotSix(w[0][0], line[0][0]);
+#pragma GCC unroll 3
+  for (PetscInt d = 0; d < 3; d++) {
+    result->gradient[d] = DotSix(w[0][d == 0], line[d == 2][d == 1]);
+#pragma GCC unroll 3
+    for (PetscInt e = 0; e <= d; e++)
+      result->hessian[d][e] = result->hessian[e][d] = order < 2 ? 0 :
+          DotSix(w[0][(d == 0) + (e == 0)], line[(d == 2) + (e == 2)][(d == 1) + (e == 1)]);
+  }
+}
+
 Derivatives InterpolateQuintic(const Grid *grid, const PetscReal *field, const PetscReal s[3],
                                PetscReal square, PetscInt order) {
-  PetscReal t[3], w[3][3][MOST_POINTS] = {[2] = {{1}}};
-  PetscInt points[3] = {1, 1, 1};
   const PetscReal snapped[3] = {SnapToNode(s[0]), SnapToNode(s[1]), SnapToNode(s[2])};
-  const PetscReal *first = field + Locate(grid, snapped, MOST_POINTS, t);
-  for (PetscInt d = 0; d < grid->dim; d++) points[d] = QuinticWeights(t[d], grid->h[d], w[d]);
-
-  // line[n][m]: the n-th z derivative of the m-th y derivative, at the six nodes along x
-  PetscReal line[3][3][MOST_POINTS] = {0};
-  for (PetscInt k = 0; k < points[2]; k++) {
-    PetscReal plane[3][MOST_POINTS] = {0};
-    for (PetscInt j = 0; j < points[1]; j++) {
-      const PetscReal *row = first + k * grid->stride[2] + j * grid->stride[1];
-      for (PetscInt i = 0; i < MOST_POINTS; i++) {
-        const PetscReal f = row[i] * (1 + square * row[i]);
-        for (PetscInt m = 0; m < 3; m++) plane[m][i] += w[1][m][j] * f;
-      }
-    }
-    for (PetscInt n = 0; n <= order; n++)
-      for (PetscInt m = 0; m + n <= order; m++)
-        for (PetscInt i = 0; i < MOST_POINTS; i++) line[n][m][i] += w[2][n][k] * plane[m][i];
-  }
-
-  Derivatives derivatives = {.value = Sum6(w[0][0], line[0][0])};
-  for (PetscInt d = 0; d < grid->dim; d++) {
-    derivatives.gradient[d] = Sum6(w[0][d == 0], line[d == 2][d == 1]);
-    for (PetscInt e = 0; e <= d && order == 2; e++)
-      derivatives.hessian[d][e] = derivatives.hessian[e][d] =
-          Sum6(w[0][(d == 0) + (e == 0)], line[(d == 2) + (e == 2)][(d == 1) + (e == 1)]);
-  }
+  const StencilPlace place = PlaceStencil(grid, snapped, MOST_POINTS);
+  Derivatives derivatives;
+  if (square != 0) Quintic(2, grid, field, place, square, &derivatives);
+  else if (order == 2) Quintic(2, grid, field, place, 0, &derivatives);
+  else Quintic(1, grid, field, place, 0, &derivatives);
   return derivatives;
 }
 

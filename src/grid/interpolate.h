@@ -4,6 +4,7 @@
 
 #include "grid/grid.h"
 #include "numerics/arithmetic.h"
+#include "numerics/simd.h"
 
 // A value with its derivatives, per unit of length.
 typedef struct {
@@ -17,26 +18,72 @@ static inline void IndexCoordinates(const Grid *grid, Location location, const P
                          : 0;
 }
 
-PetscReal InterpolateLinear(const Grid *grid, const PetscReal *field, const PetscReal s[3]);
-PetscReal InterpolateCubic(const Grid *grid, const PetscReal *field, const PetscReal s[3]);
-
-// The same at many points. Each is a long chain of dependent operations, so doing them side by side
-// is faster.
-enum { BATCH_POINTS = 64 };
-typedef struct {
-  PetscInt count;
-  PetscReal s[3][BATCH_POINTS];
-} PointBatch;
-void BatchLinear(const Grid *grid, const PetscReal *field, const PointBatch *batch, PetscReal *out);
-void BatchCubic(const Grid *grid, const PetscReal *field, const PointBatch *batch, PetscReal *out);
-
-// A cubic interpolation, times a factor, that is to be repeated on many fields.
+// The first node of a stencil, and the point's distance t from the node just below it.
 typedef struct {
   PetscInt first;
-  PetscReal weight[3][4];
-} CubicStencil;
-CubicStencil CubicStencilAt(const Grid *grid, const PetscReal s[3], PetscReal factor);
-PetscReal CubicApply(const Grid *grid, const CubicStencil *stencil, const PetscReal *field);
+  PetscReal t[3];
+} StencilPlace;
+
+// For a stencil of `points` nodes a side, which is kept within the padding.
+SPECIALIZED StencilPlace PlaceStencil(const Grid *grid, const PetscReal s[3], PetscInt points) {
+  const PetscInt below = points / 2 - 1;
+  StencilPlace place = {0, {0, 0, 0}};
+#pragma GCC unroll 3
+  for (PetscInt d = 0; d < 3; d++) {
+    if (d == 2 && grid->dim == 2) break;
+    const PetscInt wanted = (PetscInt)PetscFloorReal(s[d]) - below, lo = grid->padded.lo[d];
+    const PetscInt first = PetscClipInterval(wanted, lo, grid->padded.hi[d] - points);
+    place.t[d] = s[d] - (PetscReal)(first + below);
+    place.first += (first - lo) * grid->stride[d];
+  }
+  return place;
+}
+
+SPECIALIZED PetscReal LinearAt(const Grid *grid, const PetscReal *field, StencilPlace place) {
+  const PetscReal *f = field + place.first, *t = place.t;
+  const ptrdiff_t y = grid->stride[1], z = grid->dim == 3 ? grid->stride[2] : 0;
+  const Quad lower = {f[0], f[1], f[y], f[y + 1]}, upper = {f[z], f[z + 1], f[z + y], f[z + y + 1]};
+  const Quad plane = (1 - t[2]) * lower + t[2] * upper;
+  return (1 - t[0]) * ((1 - t[1]) * plane[0] + t[1] * plane[2]) +
+         t[0] * ((1 - t[1]) * plane[1] + t[1] * plane[3]);
+}
+
+SPECIALIZED PetscReal InterpolateLinear(const Grid *grid, const PetscReal *field,
+                                        const PetscReal s[3]) {
+  return LinearAt(grid, field, PlaceStencil(grid, s, 2));
+}
+
+// Of the nodes -1, 0, 1, 2 at t.
+static inline Quad CubicWeights(PetscReal t) {
+  const Quad cubic = {-1.0 / 6, 0.5, -0.5, 1.0 / 6}, quadratic = {0.5, -1, 0.5, 0};
+  const Quad linear = {-1.0 / 3, -0.5, 1, -1.0 / 6}, constant = {0, 1, 0, 0};
+  return ((cubic * t + quadratic) * t + linear) * t + constant;
+}
+
+static inline Quad WeightedSum(Quad w, Quad a, Quad b, Quad c, Quad d) {
+  return (w[0] * a + w[1] * b) + (w[2] * c + w[3] * d);
+}
+
+SPECIALIZED Quad WeightedRows(Quad w, const PetscReal *f, ptrdiff_t stride) {
+  return WeightedSum(w, LoadQuad(f), LoadQuad(f + stride), LoadQuad(f + 2 * stride),
+                     LoadQuad(f + 3 * stride));
+}
+
+SPECIALIZED PetscReal CubicAt(const Grid *grid, const PetscReal *field, StencilPlace place) {
+  const PetscReal *f = field + place.first;
+  const ptrdiff_t y = grid->stride[1], z = grid->stride[2];
+  const Quad along_y = CubicWeights(place.t[1]);
+  Quad row = WeightedRows(along_y, f, y);
+  if (grid->dim == 3)
+    row = WeightedSum(CubicWeights(place.t[2]), row, WeightedRows(along_y, f + z, y),
+                      WeightedRows(along_y, f + 2 * z, y), WeightedRows(along_y, f + 3 * z, y));
+  return QuadSum(CubicWeights(place.t[0]) * row);
+}
+
+SPECIALIZED PetscReal InterpolateCubic(const Grid *grid, const PetscReal *field,
+                                       const PetscReal s[3]) {
+  return CubicAt(grid, field, PlaceStencil(grid, s, 4));
+}
 
 // A limited cubic of field + addend. Along each axis its second difference is held to twice the
 // minmod of those at the two nearest nodes, plus `smooth`, so that it does not overshoot at a step.
@@ -59,12 +106,3 @@ PetscReal QuinticRoot(const PetscReal *line, PetscInt stride);
 
 // Second-order central differences at a node.
 Derivatives CentralDerivatives(const Grid *grid, const PetscReal *field, PetscInt node);
-
-// Cubic weights of the nodes -1, 0, 1, 2 at t.
-static inline void CubicWeights(PetscReal t, PetscReal w[4]) {
-  const PetscReal inner = 0.5 * (t + 1) * (t - 2), outer = t * (t - 1) * (1.0 / 6);
-  w[0] = -outer * (t - 2);
-  w[1] = inner * (t - 1);
-  w[2] = -inner * t;
-  w[3] = outer * (t + 1);
-}

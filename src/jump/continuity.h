@@ -13,5 +13,14 @@
 
 #include "jump/jump.h"
 
-// Collective. Changes the entries of C that belong to cells.
-PetscErrorCode RemoveVolumeSources(const Jump *jump, PetscReal *row_values);
+// The term of one cut that runs through a cell.
+typedef struct {
+  PetscInt row;    // its entry of C
+  PetscInt entry;  // of the sums: 1 + its body, or 0 if that is not known
+  PetscReal volume, share; // V, and w / (sum of V w)
+} CellTerm;
+typedef LIST(CellTerm) CellTerms;
+
+// Both are collective. The second changes the entries of C that belong to cells.
+PetscErrorCode ListCellTerms(const Jump *jump, CellTerms *terms);
+PetscErrorCode RemoveVolumeSources(const Jump *jump, const CellTerms *terms, PetscReal *row_values);

@@ -148,7 +148,7 @@ PetscErrorCode ExtensionSolve(const Jump *jump, PetscReal *const u[3], const Pet
 // Central differences at the two nodes of the edge, interpolated to the cut. They span one cell
 // where the component's nodes are staggered against the edge's, and else two.
 void ExtensionAt(const Grid *grid, const Extension *extension, const Cut *cut,
-                 PetscReal gradient[3][3], PetscReal *radial) {
+                 Quad gradient[3], PetscReal *radial) {
   for (PetscInt c = 0; c < grid->dim; c++) {
     PetscReal s[3] = {cut->s[0], cut->s[1], cut->s[2]};
     s[c] += 0.5;
@@ -160,7 +160,7 @@ void ExtensionAt(const Grid *grid, const Extension *extension, const Cut *cut,
       s[d] = centre - half;
       const PetscReal before = InterpolateLinear(grid, extension->velocity[c], s);
       s[d] = centre;
-      gradient[c][d] = (after - before) / (2 * half * grid->h[d]);
+      gradient[d][c] = (after - before) / (2 * half * grid->h[d]);
     }
   }
 }

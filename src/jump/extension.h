@@ -4,6 +4,7 @@
 #pragma once
 
 #include "jump/jump.h"
+#include "numerics/simd.h"
 
 // One upwind equation: the extension is a weighted mean of its values at up to one neighbour or cut
 // along each axis.
@@ -28,6 +29,6 @@ PetscErrorCode ExtensionBuild(const LevelSet *level_set, const CutList *cuts, Ex
 PetscErrorCode ExtensionSolve(const Jump *jump, PetscReal *const u[3], const PetscReal *jump_part,
                               PetscBool whole_band, Extension *extension);
 
-// The gradient of the extension at a cut, and its radial component there.
+// The derivatives of the extension along the axes at a cut, and its radial component there.
 void ExtensionAt(const Grid *grid, const Extension *extension, const Cut *cut,
-                 PetscReal gradient[3][3], PetscReal *radial);
+                 Quad gradient[3], PetscReal *radial);

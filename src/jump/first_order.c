@@ -38,7 +38,8 @@ static PetscErrorCode Apply(Jump *jump, const JumpInput *input, PetscReal *row_v
   PetscCall(ExtensionSolve(jump, input->u, input->extra, PETSC_FALSE, &self->extension));
   for (PetscInt n = 0; n < jump->cuts.count; n++) {
     const Cut *cut = &jump->cuts.item[n];
-    PetscReal gradient[3][3] = {{0}}, radial_velocity;
+    Quad gradient[3] = {{0}};
+    PetscReal radial_velocity;
     ExtensionAt(jump->grid, &self->extension, cut, gradient, &radial_velocity);
     const CutContext context = ContextOfCut(jump, input, n, gradient, radial_velocity);
     if (cut->location != CENTRE) extra_values[n] = CorrectViscousFlux(&context, 0, 0, row_values);

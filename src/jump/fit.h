@@ -7,29 +7,11 @@
 // and it is exact for rigid motion.
 #pragma once
 
+#include "jump/fit_stencil.h"
 #include "jump/jump.h"
+#include "numerics/simd.h"
 
-enum {
-  PADDED_TERMS = 12, // the most terms of Q, rounded up to whole SIMD vectors
-  CUBIC_TERMS = 4,   // of Q, in 2D
-  MOST_LINEAR = 4,   // terms of L
-  LEAST_TERMS = 9,   // of Q and L, in 2D without the cubic ones
-  MOST_TERMS = 14,   // of Q and L, in 3D
-  MOST_NODES = 224   // in a stencil
-};
-
-typedef struct {
-  // 1, then x_d in cells, then x_d x_e for e <= d, then x^k y^(3 - k).
-  PetscReal basis[PADDED_TERMS];
-  PetscReal weight;
-  PetscInt offset; // from the cell's node
-} StencilNode;
-
-// The nodes of one component within a radius of a cell's centre.
-typedef struct {
-  PetscInt count;
-  StencilNode node[MOST_NODES];
-} FitStencil;
+enum { MOST_TERMS = 14 }; // of Q and L together
 
 // The fit around one cell.
 typedef struct {
@@ -38,35 +20,23 @@ typedef struct {
 
   PetscReal resolution, layer_resolution; // see resolution.h
 
-  // The weight of a node, and the factor that turns its phi into cells. Entry 0 is for the more
-  // viscous fluid, where they are 1 and 0, and entry 1 for the less viscous.
-  PetscReal side_weight[2], side_scale[2];
-
-  PetscReal factor[3][MOST_TERMS * (MOST_TERMS + 1) / 2]; // Cholesky, of the normal equations
-  PetscReal coefficient[3][MOST_TERMS];                   // of each component: Q's, then L's
+  PetscReal less_viscous_weight; // of that fluid's nodes, beside 1 for the other's
+  PetscReal per_rise;            // turns phi into cells
 } Fit;
 
 typedef struct {
   Side more_viscous;
-  PetscBool cubic;
-  PetscInt q_terms, terms; // the number of terms of Q, and of Q and L together
+  FitBasis basis;
   PetscReal t;
   PetscReal frequency; // see WaveFrequency
   FitStencil stencil[3];
-  LIST(Fit) list;
+  LIST(Fit) list; // in the order of their nodes
   IntList of_cut; // two for each cut: the fits that describe the flow there, which may be the same
+
+  LIST(Lanes) factors;     // see normal_equations.c
+  LIST(Quad) coefficients; // for each fit and term, of the three components
 } Fits;
 
-// The fitted velocity at a cut, by [component] and [component][axis]. `second` holds the pure
-// second derivatives.
-typedef struct {
-  PetscReal value[3], gradient[3][3], second[3][3]; // in the more viscous fluid
-  PetscReal gradient_jump[3][3], second_jump[3][3]; // the less viscous fluid's, less those
-} LocalFlow;
-
-// For component c and a radius in cells. `terms` is the number of terms of Q.
-void FitStencilBuild(const Grid *grid, PetscInt c, PetscReal radius, PetscInt terms,
-                     FitStencil *stencil);
 void FitsCreate(const Jump *jump, Fits *fits);
 PetscErrorCode FitsDestroy(Fits *fits);
 
@@ -77,8 +47,15 @@ PetscErrorCode FitsBuild(const Jump *jump, PetscReal t, PetscReal *const u[3], F
 // The mean resolution of the fits of cut n.
 PetscReal FitsResolution(const Fits *fits, PetscInt n);
 
-// Sets the coefficients of every fit from a velocity.
-void FitsSolve(const LevelSet *level_set, PetscReal *const u[3], Fits *fits);
+// Those of Q, then those of L, once they have been solved for.
+static inline Quad *FitCoefficients(const Fits *fits, FitBasis basis, PetscInt fit) {
+  return fits->coefficients.item + (ptrdiff_t)fit * TermsOfFit(basis);
+}
 
-// Evaluates the solved fits at a cut.
-LocalFlow FitsAt(const Jump *jump, const Fits *fits, const Cut *cut);
+// Calls a SPECIALIZED function with the fits' basis as a constant first argument.
+#define CallWithBasis(fits, function, ...)                                                         \
+  do {                                                                                             \
+    if ((fits)->basis.dim == 3) function((FitBasis){3, 2}, __VA_ARGS__);                           \
+    else if ((fits)->basis.degree == 3) function((FitBasis){2, 3}, __VA_ARGS__);                   \
+    else function((FitBasis){2, 2}, __VA_ARGS__);                                                  \
+  } while (0)

@@ -14,56 +14,55 @@ typedef struct {
   const Jump *jump;
   const Grid *grid;
   const Cut *cut;
-  PetscReal h;      // the edge's length
-  PetscReal sign_b; // s_b: +1 if b is outside, else -1
-  StressJump stress;
+  PetscReal h, per_h; // of the edge's length
+  PetscReal sign_b;   // s_b: +1 if b is outside, else -1
+  PetscReal jump_there; // J = [mu du/dx] on a velocity edge, and [p] between cells
 } CutContext;
 
 // The hoop strain rate u_r / r, which tends to du_r/dr on the axis.
-static inline PetscReal HoopStrain(const Grid *grid, const Cut *cut, PetscReal gradient[3][3],
+static inline PetscReal HoopStrain(const Grid *grid, const Cut *cut, const Quad gradient[3],
                                    PetscReal radial_velocity) {
   const PetscReal r = cut->x[0];
   if (!grid->axisymmetric) return 0;
   return r > AXIS_DISTANCE * grid->h[0] ? radial_velocity / r : gradient[0][0];
 }
 
-// For cut n, given the velocity's gradient there.
-static inline CutContext ContextOfCut(const Jump *jump, const JumpInput *input, PetscInt n,
-                                      PetscReal gradient[3][3], PetscReal radial_velocity) {
+// For cut n, given the velocity's derivatives along the axes there.
+SPECIALIZED CutContext ContextOfCut(const Jump *jump, const JumpInput *input, PetscInt n,
+                                    const Quad gradient[3], PetscReal radial_velocity) {
   static const PetscReal none[3] = {0, 0, 0};
+  const Grid *grid = jump->grid;
   const Cut *cut = &jump->cuts.item[n];
   const PetscReal viscosity_jump = MaterialAt(jump->materials, OUTSIDE, cut->x).viscosity -
                                    MaterialAt(jump->materials, INSIDE, cut->x).viscosity;
-  CutContext context = {jump,
-                        jump->grid,
-                        cut,
-                        jump->grid->h[cut->axis],
-                        cut->side == INSIDE ? 1 : -1,
-                        JumpOfStress(viscosity_jump, cut->geometry.normal,
-                                     input->with_sources ? jump->tractions.item[n].vector : none,
-                                     gradient,
-                                     HoopStrain(jump->grid, cut, gradient, radial_velocity))};
+  const InterfaceStress stress =
+      StressAt(viscosity_jump, cut->geometry.normal,
+               input->with_sources ? jump->tractions.item[n].vector : none, gradient,
+               HoopStrain(grid, cut, gradient, radial_velocity));
+  PetscReal value = cut->location == CENTRE ? JumpOfPressure(&stress)
+                                            : JumpOfGradient(&stress, cut->location, cut->axis);
   if (cut->location == CENTRE && input->normal_traction)
-    context.stress.pressure -= input->normal_traction[n - jump->cuts.first[CENTRE]];
-  return context;
+    value -= input->normal_traction[n - jump->cuts.first[CENTRE]];
+  return (CutContext){
+      jump, grid, cut, grid->h[cut->axis], grid->per_h[cut->axis], cut->side == INSIDE ? 1 : -1, value};
 }
 
-// The radius at a fraction of the way along the edge if the flow is axisymmetric, else 1.
-static inline PetscReal MetricAt(const CutContext *context, PetscReal fraction) {
+// The ratio of the radii at two fractions of the way along the edge; 1 in Cartesian coordinates.
+static inline PetscReal MetricRatio(const CutContext *context, PetscReal upper, PetscReal lower) {
   const Cut *cut = context->cut;
+  if (!context->grid->axisymmetric || cut->axis != 0) return 1;
   const PetscReal start = GridCoordinate(context->grid, cut->location, 0, cut->at[0]);
-  return GridMetric(context->grid, start + (cut->axis == 0 ? fraction * context->h : 0));
+  return (start + upper * context->h) / (start + lower * context->h);
 }
 
 // A flux through the middle of the edge, as it enters the row of one end. A node on an outflow face
 // meets the flux twice, once as its mirror image.
-static inline PetscReal FluxInRow(const CutContext *context, PetscInt end, PetscReal flux) {
+SPECIALIZED PetscReal FluxInRow(const CutContext *context, PetscInt end, PetscReal flux) {
   const Cut *cut = context->cut;
   const PetscInt d = cut->axis;
   const PetscBool mirrored = cut->location == d && !GridIsPeriodic(context->grid, d) &&
                              cut->at[d] + end == end * context->grid->cells[d];
-  return (mirrored ? 2 : 1) * flux / context->h * MetricAt(context, 0.5) /
-         MetricAt(context, (PetscReal)end);
+  return (mirrored ? 2 : 1) * flux * context->per_h * MetricRatio(context, 0.5, (PetscReal)end);
 }
 
 // With J = [mu du/dx], H_a and H_b the second derivatives in the fluids of the two ends, and E = h
@@ -74,12 +73,12 @@ static inline PetscReal FluxInRow(const CutContext *context, PetscInt end, Petsc
 //
 // A holds the difference of u, and this writes the rest. Returns J's part of the velocity at the
 // cut.
-static inline PetscReal CorrectViscousFlux(const CutContext *context, PetscReal second_a,
+SPECIALIZED PetscReal CorrectViscousFlux(const CutContext *context, PetscReal second_a,
                                            PetscReal second_b, PetscReal *values) {
   const Cut *cut = context->cut;
   const EdgeViscosity mu = ViscosityOfCut(context->jump->materials, cut);
   const PetscReal theta = cut->theta, rest = 1 - theta, h = context->h;
-  const PetscReal jump = context->sign_b * context->stress.gradient[cut->location][cut->axis];
+  const PetscReal jump = context->sign_b * context->jump_there;
   const PetscReal taylor_term = 0.5 * h * (rest * rest * second_b - theta * theta * second_a);
   const PetscReal to_middle = 0.5 * (rest - theta) * h;
   const PetscReal flux_a =
@@ -93,5 +92,5 @@ static inline PetscReal CorrectViscousFlux(const CutContext *context, PetscReal 
 
 // dp/dx = (p_b - p_a - s_b [p]) / h, of which A holds the difference of p.
 static inline PetscReal CorrectPressureGradient(const CutContext *context) {
-  return context->sign_b * context->stress.pressure / context->h;
+  return context->sign_b * context->jump_there * context->per_h;
 }

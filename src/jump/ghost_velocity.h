@@ -11,8 +11,8 @@
 // momentum.
 #pragma once
 
-#include "jump/fit.h"
+#include "jump/fit_blend.h"
 
 // Collective. Solves the fits for `u`, and sets `ghost` and `jump->ghost_difference`.
-PetscErrorCode GhostVelocityFromFits(Jump *jump, Fits *fits, PetscReal *const u[3],
+PetscErrorCode GhostVelocityFromFits(Jump *jump, Fits *fits, const BlendStencil stencil[3], PetscReal *const u[3],
                                      GhostVelocity *ghost);

@@ -10,7 +10,7 @@
 // departure value all use the same delta.
 #pragma once
 
-#include "jump/fit.h"
+#include "jump/local_flow.h"
 
 // The mass fraction m.
 static inline PetscReal OtherMassFraction(const Jump *jump, const Cut *cut) {

@@ -7,9 +7,12 @@
 #include "jump/ghost_fluid.h"
 #include "jump/ghost_velocity.h"
 #include "jump/mixture.h"
+#include "jump/normal_equations.h"
 
 typedef struct {
   Fits fits;
+  BlendStencil blend[3];
+  CellTerms cell_terms;
   IntList smoothed_cells;
 } SecondOrder;
 
@@ -20,6 +23,8 @@ static PetscErrorCode Create(Jump *jump) {
   PetscCall(PetscNew(&self));
   FitsCreate(jump, &self->fits);
   jump->data = self;
+  for (PetscInt c = 0; c < jump->grid->dim; c++)
+ PetscCall(BlendStencilBuild(jump->grid, c, &self->blend[c]));
   jump->coefficients.smoothed_cells = &self->smoothed_cells;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -29,6 +34,8 @@ static PetscErrorCode Destroy(Jump *jump) {
 
   PetscFunctionBeginUser;
   PetscCall(FitsDestroy(&self->fits));
+  for (PetscInt c = 0; c < 3; c++) PetscCall(PetscFree(self->blend[c].item));
+  PetscCall(PetscFree(self->cell_terms.item));
   PetscCall(PetscFree(self->smoothed_cells.item));
   PetscCall(PetscFree(jump->data));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -42,6 +49,7 @@ static PetscErrorCode Assemble(Jump *jump, PetscReal t, PetscReal *const u[3]) {
   PetscCall(FitsBuild(jump, t, u, &self->fits));
   for (PetscInt n = 0; n < jump->cuts.count; n++)
     jump->resolution.item[n] = FitsResolution(&self->fits, n);
+  PetscCall(ListCellTerms(jump, &self->cell_terms));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -51,24 +59,24 @@ static PetscReal IfLessViscous(const CutContext *context, Side side) {
 }
 
 // The second derivative along the edge of the edge's own component, in one fluid.
-static PetscReal SecondDerivative(const CutContext *context, const LocalFlow *flow, Side side) {
+SPECIALIZED PetscReal SecondDerivative(const CutContext *context, const LocalFlow *flow, Side side) {
   const PetscInt c = context->cut->location, d = context->cut->axis;
   return ResolutionOf(context->jump, context->cut) *
-         (flow->second[c][d] + IfLessViscous(context, side) * flow->second_jump[c][d]);
+         (flow->second[d][c] + IfLessViscous(context, side) * flow->second_jump[d][c]);
 }
 
 // At a face in the other fluid, a cell's divergence uses the ghost velocity of the cell's own
 // fluid.
-static PetscReal CorrectDivergence(const CutContext *context, const LocalFlow *flow) {
+SPECIALIZED PetscReal CorrectDivergence(const CutContext *context, const LocalFlow *flow) {
   const Cut *cut = context->cut;
   const PetscInt end = SideOf(context->jump->level_set->phi[cut->node]) == cut->side;
   const PetscReal x = ((PetscReal)end - cut->theta) * context->h;
   const PetscReal b_less_a =
       (1 - 2 * IfLessViscous(context, cut->side)) * VelocityDifference(context->jump, cut, flow, x);
-  return -b_less_a / context->h * MetricAt(context, (PetscReal)end) / MetricAt(context, 0.5);
+  return -b_less_a * context->per_h * MetricRatio(context, (PetscReal)end, 0.5);
 }
 
-static void CorrectVelocityEdge(const CutContext *context, const LocalFlow *flow,
+SPECIALIZED void CorrectVelocityEdge(const CutContext *context, const LocalFlow *flow,
                                 PetscReal *values) {
   const Cut *cut = context->cut;
   CorrectViscousFlux(context, SecondDerivative(context, flow, cut->side),
@@ -77,14 +85,14 @@ static void CorrectVelocityEdge(const CutContext *context, const LocalFlow *flow
 }
 
 // The component of mu Laplacian(u) along the edge, in one fluid.
-static PetscReal ViscousForce(const CutContext *context, const LocalFlow *flow, Side side) {
+SPECIALIZED PetscReal ViscousForce(const CutContext *context, const LocalFlow *flow, Side side) {
   const PetscInt c = context->cut->axis;
   const PetscReal jumps = IfLessViscous(context, side), r = context->cut->x[0];
   PetscReal sum = 0;
-  for (PetscInt d = 0; d < context->grid->dim; d++)
-    sum += flow->second[c][d] + jumps * flow->second_jump[c][d];
+  for (PetscInt d = 0; d < 3; d++)
+    sum += flow->second[d][c] + jumps * flow->second_jump[d][c];
   if (context->grid->axisymmetric)
-    sum += (flow->gradient[c][0] + jumps * flow->gradient_jump[c][0] -
+    sum += (flow->gradient[0][c] + jumps * flow->gradient_jump[0][c] -
             (c == 0 ? flow->value[0] / r : 0)) /
            r;
   return MaterialAt(context->jump->materials, side, context->cut->x).viscosity * sum;
@@ -92,7 +100,7 @@ static PetscReal ViscousForce(const CutContext *context, const LocalFlow *flow, 
 
 // The pressure difference is the mean of dp/dx over the edge. So over the other fluid's share of
 // the edge, the face takes that fluid's viscous force and body force, as it takes its density.
-static PetscReal CorrectFace(const CutContext *context, const LocalFlow *flow,
+SPECIALIZED PetscReal CorrectFace(const CutContext *context, const LocalFlow *flow,
                              PetscReal body_force) {
   const PetscReal value = CorrectPressureGradient(context) + body_force,
                   resolution = ResolutionOf(context->jump, context->cut);
@@ -116,15 +124,12 @@ static void CorrectInertia(const Jump *jump, PetscReal *values) {
   }
 }
 
-static PetscErrorCode Apply(Jump *jump, const JumpInput *input, PetscReal *row_values,
-                            PetscReal *extra_values PETSC_UNUSED) {
-  Fits *fits = &((SecondOrder *)jump->data)->fits;
-
-  PetscFunctionBeginUser;
-  FitsSolve(jump->level_set, input->u, fits);
+SPECIALIZED void CorrectRows(FitBasis basis, Jump *jump, const Fits *fits, const JumpInput *input,
+                             PetscReal *restrict row_values) {
   for (PetscInt n = 0; n < jump->cuts.count; n++) {
     const Cut *cut = &jump->cuts.item[n];
-    LocalFlow flow = FitsAt(jump, fits, cut);
+    LocalFlow flow;
+    FitsAt(basis, jump, fits, cut, &flow);
     const CutContext context = ContextOfCut(jump, input, n, flow.gradient, flow.value[0]);
     if (cut->location != CENTRE) {
       CorrectVelocityEdge(&context, &flow, row_values);
@@ -135,14 +140,25 @@ static PetscErrorCode Apply(Jump *jump, const JumpInput *input, PetscReal *row_v
       row_values[cut->row[ROW_FACE]] = CorrectFace(
           &context, &flow, input->with_sources ? jump->tractions.item[n].body_force : 0);
   }
-  PetscCall(RemoveVolumeSources(jump, row_values));
+}
+
+static PetscErrorCode Apply(Jump *jump, const JumpInput *input, PetscReal *row_values,
+                            PetscReal *extra_values PETSC_UNUSED) {
+  SecondOrder *self = jump->data;
+  Fits *fits = &self->fits;
+
+  PetscFunctionBeginUser;
+  FitsSolve(jump->level_set, input->u, fits);
+  CallWithBasis(fits, CorrectRows, jump, fits, input, row_values);
+  PetscCall(RemoveVolumeSources(jump, &self->cell_terms, row_values));
   PetscCall(AveragePressureJumps(jump, input->with_sources, row_values));
   if (CaseUses(jump->problem, CONSISTENT_MOMENTUM)) CorrectInertia(jump, row_values);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode Extend(Jump *jump, PetscReal *const u[3], GhostVelocity *ghost) {
-  return GhostVelocityFromFits(jump, &((SecondOrder *)jump->data)->fits, u, ghost);
+  SecondOrder *self = jump->data;
+  return GhostVelocityFromFits(jump, &self->fits, self->blend, u, ghost);
 }
 
 const JumpMethod SecondOrderJumps = {.corrects_continuity = PETSC_TRUE,

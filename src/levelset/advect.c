@@ -11,33 +11,24 @@
 
 // The upwind slope from five successive differences, a being the furthest upwind. They are slopes
 // of a distance, so the floor under the smoothness indicators needs no units.
-static inline PetscReal Weno5(PetscReal a, PetscReal b, PetscReal c, PetscReal d, PetscReal e) {
+static inline Lanes Weno5(Lanes a, Lanes b, Lanes c, Lanes d, Lanes e) {
   const PetscReal floor = 1e-6, k = 13.0 / 12;
-  const PetscReal s0 = floor + k * PetscSqr(a - 2 * b + c) + 0.25 * PetscSqr(a - 4 * b + 3 * c);
-  const PetscReal s1 = floor + k * PetscSqr(b - 2 * c + d) + 0.25 * PetscSqr(b - d);
-  const PetscReal s2 = floor + k * PetscSqr(c - 2 * d + e) + 0.25 * PetscSqr(3 * c - 4 * d + e);
-  const PetscReal w0 = PetscSqr(s1 * s2), w1 = 6 * PetscSqr(s0 * s2), w2 = 3 * PetscSqr(s0 * s1);
+  const Lanes s0 = floor + k * PetscSqr(a - 2 * b + c) + 0.25 * PetscSqr(a - 4 * b + 3 * c);
+  const Lanes s1 = floor + k * PetscSqr(b - 2 * c + d) + 0.25 * PetscSqr(b - d);
+  const Lanes s2 = floor + k * PetscSqr(c - 2 * d + e) + 0.25 * PetscSqr(3 * c - 4 * d + e);
+  const Lanes w0 = PetscSqr(s1 * s2), w1 = 6 * PetscSqr(s0 * s2), w2 = 3 * PetscSqr(s0 * s1);
   return (w0 * (2 * a - 7 * b + 11 * c) + w1 * (5 * c - b + 2 * d) + w2 * (2 * c + 5 * d - e)) /
          (6 * (w0 + w1 + w2));
 }
 
-enum { BATCH = 64 }; // cells gathered at a time, so that the arithmetic vectorises
-
-// Subtracts w_axis d(phi)/d(axis) from the rates of `count` cells of the band.
-static void AddTransport(const LevelSet *level_set, PetscInt axis, PetscInt count,
-                         const PetscInt *cells, const PetscReal *w, PetscReal *rate) {
-  const PetscInt stride = level_set->grid->stride[axis];
-  const PetscReal per_length = 1 / level_set->grid->h[axis];
-  PetscReal slope[5][BATCH], speed[BATCH];
-  for (PetscInt n = 0; n < count; n++) {
-    const PetscInt downwind = w[3 * n + axis] > 0 ? stride : -stride;
-    const PetscReal *f = level_set->extended + cells[n];
-    speed[n] = PetscAbsReal(w[3 * n + axis]);
-    for (PetscInt m = 0; m < 5; m++)
-      slope[m][n] = (f[(m - 2) * downwind] - f[(m - 3) * downwind]) * per_length;
-  }
-  for (PetscInt n = 0; n < count; n++)
-    rate[n] -= speed[n] * Weno5(slope[0][n], slope[1][n], slope[2][n], slope[3][n], slope[4][n]);
+// w d(phi)/d(axis) in the cells from f on.
+static inline Lanes Transport(const Grid *grid, PetscInt axis, const PetscReal *f, Lanes w) {
+  const ptrdiff_t stride = grid->stride[axis];
+  Lanes slope[6], upwind[5];
+  for (PetscInt m = 0; m < 6; m++)
+    slope[m] = (LoadLanes(f + (m - 2) * stride) - LoadLanes(f + (m - 3) * stride)) * grid->per_h[axis];
+  for (PetscInt m = 0; m < 5; m++) upwind[m] = Select(w > 0, slope[m], slope[5 - m]);
+  return w * Weno5(upwind[0], upwind[1], upwind[2], upwind[3], upwind[4]);
 }
 
 // Each stage takes a forward Euler step and averages it with the start, whose weight is `kept`.
@@ -46,20 +37,21 @@ static PetscErrorCode RungeKuttaStep(LevelSet *level_set, const PetscReal *w, Pe
                                      PetscReal dt) {
   static const PetscReal kept[3] = {0, 0.75, 1.0 / 3}, reached[3] = {1, 0.5, 1};
   const PetscInt count = level_set->band.count, *cells = level_set->band.item;
-  PetscReal *phi = level_set->extended, *start = level_set->work.item, *rate = start + count;
+  const Lanes cap = Broadcast(level_set->cap);
+  PetscReal *phi = level_set->extended, *start = level_set->work.item, *next = start + count;
 
   PetscFunctionBeginUser;
   for (PetscInt n = 0; n < count; n++) start[n] = phi[cells[n]];
   for (PetscInt stage = 0; stage < 3; stage++) {
-    PetscCall(PetscArrayzero(rate, count));
-    for (PetscInt n = 0; n < count; n += BATCH)
+    FOR_EACH (const Segment, segment, level_set->segments) {
+      const Lanes first = LoadLanes(start + segment->first);
+      Lanes change = LoadLanes(phi + segment->node) - first;
       for (PetscInt d = 0; d < level_set->grid->dim; d++)
-        AddTransport(level_set, d, PetscMin(BATCH, count - n), cells + n, w + 3 * n, rate + n);
-    for (PetscInt n = 0; n < count; n++) {
-      const PetscReal change = phi[cells[n]] - start[n] + dt * rate[n];
-      const PetscReal value = start[n] + (1 - kept[stage]) * change;
-      phi[cells[n]] = PetscClipInterval(value, -level_set->cap, level_set->cap);
+        change -= dt * Transport(level_set->grid, d, phi + segment->node,
+                                 LoadLanes(w + d * count + segment->first));
+      *(Lanes *)(next + segment->first) = MinLanes(cap, MaxLanes(-cap, first + (1 - kept[stage]) * change));
     }
+    for (PetscInt n = 0; n < count; n++) phi[cells[n]] = next[n];
     PetscCall(FillLevelSet(level_set->grid, level_set->problem, t + reached[stage] * dt, phi));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -72,11 +64,11 @@ PetscErrorCode LevelSetAdvect(LevelSet *level_set, const PetscReal *w, PetscReal
   PetscFunctionBeginUser;
   for (PetscInt n = 0; n < level_set->band.count; n++) {
     PetscReal sum = 0;
-    for (PetscInt d = 0; d < grid->dim; d++) sum += PetscAbsReal(w[3 * n + d]) * dt / grid->h[d];
+    for (PetscInt d = 0; d < grid->dim; d++) sum += PetscAbsReal(w[d * level_set->band.count + n]) * dt * grid->per_h[d];
     courant = PetscMax(courant, sum);
   }
   PetscCall(GridReduce(grid, MPI_MAX, 1, &courant));
-  PetscCall(ListReserve(level_set->work, 2 * level_set->band.count));
+  PetscCall(ListReserve(level_set->work, 2 * level_set->band.count + LANES));
   const PetscInt steps = 1 + (PetscInt)(courant / STABLE_COURANT);
   const PetscReal step = dt / (PetscReal)steps;
   for (PetscInt s = 0; s < steps; s++)

@@ -74,6 +74,7 @@ PetscErrorCode LevelSetCreate(const Walls *walls, const Grid *wide, PetscBool is
 PetscErrorCode LevelSetDestroy(LevelSet *level_set) {
   PetscFunctionBeginUser;
   PetscCall(PetscFree(level_set->band.item));
+  PetscCall(PetscFree(level_set->segments.item));
   PetscCall(PetscFree(level_set->contact_cells.item));
   PetscCall(PetscFree(level_set->work.item));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -84,6 +85,20 @@ static PetscErrorCode MarkClippedCells(LevelSet *level_set, PetscReal t) {
   PetscCall(FillLevelSet(level_set->grid, level_set->problem, t, level_set->extended));
   for (PetscInt n = 0; n < level_set->grid->size; n++)
     level_set->is_clipped[n] = level_set->phi[n] != level_set->extended[n];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ListSegments(LevelSet *level_set) {
+  const IntList *band = &level_set->band;
+
+  PetscFunctionBeginUser;
+  level_set->segments.count = 0;
+  for (PetscInt first = 0, count; first < band->count; first += count) {
+    count = PetscMin(LANES, band->count - first);
+    while (band->item[first + count - 1] != band->item[first] + count - 1) count--;
+    PetscCall(ListAppend(level_set->segments));
+    ListLast(level_set->segments) = (Segment){band->item[first], count, first};
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -104,14 +119,21 @@ PetscErrorCode LevelSetUpdateBand(LevelSet *level_set, PetscReal t) {
   band->count = 0;
   FOR_EACH_ROW (at, grid->owned) {
     const PetscInt first = GridOffset(grid, at);
-    PetscCall(ListReserve(*band, band->count + length));
-    for (PetscInt n = first; n < first + length; n++) {
-      const PetscReal *f = level_set->extended + n;
-      if (PetscAbsReal(f[0] + f[-1] + f[1] + f[-y] + f[y] + f[-z] + f[z]) < all_capped &&
-          (!solid || solid->distance[n] > -solid->shape.cap))
-        band->item[band->count++] = n;
+    PetscCall(ListReserve(*band, band->count + length + 1));
+    for (PetscInt i = 0; i < length; i += LANES) {
+      const PetscReal *f = level_set->extended + first + i;
+      const Lanes sum = LoadLanes(f) + LoadLanes(f - 1) + LoadLanes(f + 1) + LoadLanes(f - y) +
+                        LoadLanes(f + y) + LoadLanes(f - z) + LoadLanes(f + z);
+      Mask belongs = FirstLanes(length - i) & (AbsLanes(sum) < all_capped);
+      if (solid) belongs &= LoadLanes(solid->distance + first + i) > -solid->shape.cap;
+      if (!AnyLane(belongs)) continue;
+      for (int l = 0; l < LANES; l++) {
+        band->item[band->count] = first + i + l;
+        band->count += belongs[l] != 0;
+      }
     }
   }
+  PetscCall(ListSegments(level_set));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

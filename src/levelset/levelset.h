@@ -21,6 +21,13 @@ typedef struct {
   Plane past, dry;
 } ContactCell;
 
+// Up to LANES cells of the band that follow each other in a row. A kernel loads a whole vector from
+// the first of them on, which the rows of padding allow.
+typedef struct {
+  PetscInt node, count;
+  PetscInt first; // its place in the band
+} Segment;
+
 typedef struct {
   const Grid *grid;
   const Case *problem;
@@ -36,6 +43,7 @@ typedef struct {
   PetscReal courant_sum;      // the Courant numbers of the steps since the last reinitialisation
   PetscReal has_contact_line; // 1 if the interface meets a wall or is clipped, else 0
   IntList band;               // the narrow band: this rank's cells whose value can change
+  LIST(Segment) segments;     // the same cells
   PetscReal *smoothness;      // 1 where high-order interpolation of phi can be trusted, 0 at a kink
   PetscReal *face[3];         // phi on the faces
   LIST(ContactCell) contact_cells; // of this rank, in the order of their nodes
@@ -62,7 +70,8 @@ PetscErrorCode LevelSetFollowExtended(LevelSet *level_set, PetscReal t);
 // Adds `change` to phi within the band.
 PetscErrorCode LevelSetDisplace(LevelSet *level_set, const PetscReal *change, PetscReal t);
 
-// phi_t + w . grad phi = 0 from t to t + dt. `w` holds three components for each cell of the band.
+// phi_t + w . grad phi = 0 from t to t + dt. `w` holds one component after another, each for
+// all cells of the band, and has room for LANES more numbers.
 PetscErrorCode LevelSetAdvect(LevelSet *level_set, const PetscReal *w, PetscReal t, PetscReal dt);
 
 // After advection to time t: brings in the fluid that the velocity u draws through open sides.

@@ -3,16 +3,16 @@
 
 #include "compat.h"
 
-enum { LANES = 8 };
+enum { PARTIAL_SUMS = 8 };
 
 // The sum of x_i y_i, or of x_i if y is null.
 static inline PetscReal SumOfProducts(PetscInt n, const PetscReal *x, const PetscReal *y) {
-  PetscReal lane[LANES] = {0}, sum = 0;
+  PetscReal lane[PARTIAL_SUMS] = {0}, sum = 0;
   ptrdiff_t i = 0;
-  for (; i + LANES <= n; i += LANES)
-    for (PetscInt j = 0; j < LANES; j++) lane[j] += y ? x[i + j] * y[i + j] : x[i + j];
+  for (; i + PARTIAL_SUMS <= n; i += PARTIAL_SUMS)
+    for (PetscInt j = 0; j < PARTIAL_SUMS; j++) lane[j] += y ? x[i + j] * y[i + j] : x[i + j];
   for (; i < n; i++) sum += y ? x[i] * y[i] : x[i];
-  for (PetscInt j = 0; j < LANES; j++) sum += lane[j];
+  for (PetscInt j = 0; j < PARTIAL_SUMS; j++) sum += lane[j];
   return sum;
 }
 

@@ -41,32 +41,44 @@ static PetscErrorCode AddTraction(void *model PETSC_UNUSED, Flow *flow, PetscRea
   for (PetscInt n = 0; n < jump->cuts.count; n++) {
     const Cut *cut = &jump->cuts.item[n];
     Traction *traction = &jump->tractions.item[n];
-    PetscReal x[3] = {cut->x[0], cut->x[1], cut->x[2]};
-    GridConfine(flow->grid, x);
-    for (PetscInt d = 0; d < flow->grid->dim; d++)
+    for (PetscInt d = 0; d < flow->grid->dim; d++) {
+      if (!flow->problem->interface_force[d]) continue;
+      PetscReal x[3] = {cut->x[0], cut->x[1], cut->x[2]};
+      GridConfine(flow->grid, x);
       traction->vector[d] +=
           FormulaEvaluate(flow->problem->interface_force[d], x, t, cut->geometry.normal);
+    }
     if (cut->location == CENTRE && jump->method->integrates_body_force)
       traction->body_force += BodyForceOnEdge(jump, cut, t);
   }
   return PETSC_SUCCESS;
 }
 
+// Adds one fluid's force to a row of faces. One that is uniform is evaluated once.
+static void AddToRow(const Flow *flow, Side side, PetscInt c, const PetscInt first[3], PetscReal t,
+                     PetscReal *restrict b) {
+  const Grid *grid = flow->grid;
+  const Formula *force = flow->problem->fluid[side].force[c];
+  const PetscInt start = GridOffset(grid, first), length = BoxExtent(&grid->unknowns[c], 0);
+  const PetscReal *phi = flow->level_set.face[c];
+  const PetscBool varies = FormulaVariesInSpace(force);
+  PetscReal value = NAN, x[3];
+  for (PetscInt i = 0, n = start; i < length && force; i++, n++) {
+    if (SideOf(phi[n]) != side || !IsFluidNode(&flow->walls, c, n)) continue;
+    if (varies || isnan(value)) {
+      GridPosition(grid, c, (PetscInt[3]){first[0] + i, first[1], first[2]}, x);
+      value = FormulaEvaluate(force, x, t, NULL);
+    }
+    b[n] += value;
+  }
+}
+
 // b += f
 static PetscErrorCode AddSources(void *model PETSC_UNUSED, Flow *flow, StepSystem *system) {
-  const Grid *grid = flow->grid;
-  const PetscReal t = system->step.t + system->step.dt;
-  for (PetscInt c = 0; c < grid->dim; c++) {
-    if (!HasBodyForce(flow->problem, c)) continue;
-    FOR_EACH_NODE (at, grid->unknowns[c]) {
-      const PetscInt n = GridOffset(grid, at);
-      const Fluid *fluid = &flow->problem->fluid[SideOf(flow->level_set.face[c][n])];
-      PetscReal x[3];
-      if (!IsFluidNode(&flow->walls, c, n)) continue;
-      GridPosition(grid, c, at, x);
-      system->b[c][n] += FormulaEvaluate(fluid->force[c], x, t, NULL);
-    }
-  }
+  for (PetscInt c = 0; c < flow->grid->dim; c++)
+    FOR_EACH_ROW (at, flow->grid->unknowns[c])
+      for (Side side = INSIDE; side <= OUTSIDE; side++)
+        AddToRow(flow, side, c, at, system->step.t + system->step.dt, system->b[c]);
   return PETSC_SUCCESS;
 }
 

@@ -1,9 +1,5 @@
 #include "solver/corrected.h"
-#include "grid/boundary.h"
 #include "numerics/sum.h"
-
-// Added to an inverse diagonal, so that a masked row gives 0 and not 0 / 0, without a branch.
-static const PetscReal tiny = 1e-300;
 
 PetscErrorCode CorrectedCreate(const Operator *op, Corrected *system) {
   const Grid *grid = op->grid;
@@ -22,7 +18,7 @@ PetscErrorCode CorrectedCreate(const Operator *op, Corrected *system) {
 
 PetscErrorCode CorrectedDestroy(Corrected *system) {
   PetscFunctionBeginUser;
-  PetscCall(PetscFree3(system->row, system->factor, system->value));
+  PetscCall(PetscFree5(system->row, system->factor, system->value, system->extra, system->extra_value));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -35,8 +31,8 @@ PetscErrorCode CorrectedSetCorrection(Corrected *system, const Correction *corre
   PetscFunctionBeginUser;
   system->correction = correction;
   system->length = length;
-  PetscCall(PetscFree3(system->row, system->factor, system->value));
-  PetscCall(PetscMalloc3(count, &system->row, count, &system->factor, count, &system->value));
+  PetscCall(PetscFree5(system->row, system->factor, system->value, system->extra, system->extra_value));
+  PetscCall(PetscMalloc5(count, &system->row, count, &system->factor, count, &system->value, correction->extras, &system->extra, correction->extras, &system->extra_value));
   for (PetscInt e = 0; e < count; e++) {
     const Location l = correction->location[e];
     PetscInt at[3];
@@ -52,120 +48,14 @@ PetscErrorCode CorrectedSetCorrection(Corrected *system, const Correction *corre
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// Stores the entries of C (u, extra) in `value`, and sets the rows of y that belong to the extras
-// to sign * (C (u, extra) - extra).
-static PetscErrorCode ApplyCorrection(const Corrected *system, PetscBool with_sources,
-                                      PetscReal *const u[3], const PetscReal *extra, PetscReal sign,
-                                      PetscReal *y) {
+PetscErrorCode CorrectedApply(const Corrected *system, PetscBool with_sources, PetscReal *const u[3],
+                              const PetscReal *extra) {
   const Correction *correction = system->correction;
-  PetscReal *tail = y + system->op->size;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscArrayzero(tail, system->length - system->op->size));
   PetscCall(PetscLogEventBegin(system->event, 0, 0, 0, 0));
-  PetscCall(correction->apply(correction->context, with_sources, u, extra, system->value, tail));
+  PetscCall(correction->apply(correction->context, with_sources, u, extra, system->value, system->extra_value));
   PetscCall(PetscLogEventEnd(system->event, 0, 0, 0, 0));
-  for (PetscInt e = 0; e < correction->extras; e++) tail[e] = sign * (tail[e] - extra[e]);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static void AddEntries(const Corrected *system, PetscReal sign, PetscReal *y) {
-  for (PetscInt e = 0; e < system->correction->rows; e++)
-    y[system->row[e]] += sign * system->factor[e] * system->value[e];
-}
-
-// Enforces the compatibility condition of a singular block, by subtracting the sum of its rows as a
-// uniform source: of volume in a closed box, or of force along an axis with no friction.
-static PetscErrorCode RemoveSource(const Corrected *system, Location l, PetscReal *restrict row) {
-  const Operator *op = system->op;
-  const PetscInt n = op->block[l].lattice.n[0];
-  PetscReal sum = Sum(op->block[l].lattice.size, row);
-
-  PetscFunctionBeginUser;
-  PetscCall(GridReduce(op->grid, MPI_SUM, 1, &sum));
-  FOR_EACH_ROW (at, op->grid->unknowns[l]) {
-    const RowWeights weights = OperatorWeights(op, l, at);
-    const PetscReal source = weights.factor * sum / system->volume[l];
-    for (PetscInt i = 0; i < n; i++) row[i] -= source * weights.along[i];
-    row += n;
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-// Turns rows of the symmetric operator into the equilibrated rows of this system.
-static PetscErrorCode ScaleRows(const Corrected *system, PetscReal *restrict y) {
-  const Operator *op = system->op;
-  const Lattice *cells = &op->block[CENTRE].lattice;
-
-  PetscFunctionBeginUser;
-  FOR_EACH_BLOCK (l, cells->dim)
-    if (op->block[l].singular)
-      PetscCall(l == CENTRE && op->pores
-                    ? OperatorRemovePoreMeans(op, MEAN_OF_SOURCES, y + op->start[l])
-                    : RemoveSource(system, l, y + op->start[l]));
-  for (PetscInt c = 0; c < cells->dim; y += op->block[c++].lattice.size)
-    for (PetscInt i = 0; i < op->block[c].lattice.size; i++)
-      y[i] *= op->block[c].inverse_diagonal[i];
-  if (!op->grid->axisymmetric && !op->grid->stretched) PetscFunctionReturn(PETSC_SUCCESS);
-  FOR_EACH_ROW (at, op->grid->owned) {
-    const RowWeights weights = OperatorWeights(op, CENTRE, at);
-    for (PetscInt i = 0; i < cells->n[0]; i++) y[i] /= weights.factor * weights.along[i];
-    y += cells->n[0];
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-void CorrectedUnscale(const Corrected *system, const PetscReal *restrict r, PetscReal *restrict b) {
-  const Operator *op = system->op;
-  const Lattice *cells = &op->block[CENTRE].lattice;
-  for (PetscInt c = 0; c < cells->dim; c++) {
-    const PetscInt size = op->block[c].lattice.size;
-    for (PetscInt i = 0; i < size; i++) b[i] = r[i] / (op->block[c].inverse_diagonal[i] + tiny);
-    r += size;
-    b += size;
-  }
-  FOR_EACH_ROW (at, op->grid->owned) {
-    const RowWeights weights = OperatorWeights(op, CENTRE, at);
-    for (PetscInt i = 0; i < cells->n[0]; i++)
-      b[i] = op->continuity_sign * weights.factor * weights.along[i] * r[i];
-    r += cells->n[0];
-    b += cells->n[0];
-  }
-}
-
-PetscErrorCode CorrectedAddExtrasColumns(const Corrected *system, const PetscReal *extra,
-                                         PetscReal *b) {
-  const Correction *correction = system->correction;
-
-  PetscFunctionBeginUser;
-  if (!correction->apply_to_extras) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(correction->apply_to_extras(correction->context, extra, system->value));
-  AddEntries(system, 1, b);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode CorrectedMultiply(const Corrected *system, const PetscReal *x, PetscReal *y) {
-  const Operator *op = system->op;
-  const Grid *grid = op->grid;
-  const Coefficients *coefficients = op->coefficients;
-  PetscReal *velocity[3] = {NULL, NULL, NULL};
-
-  PetscFunctionBeginUser;
-  PetscCall(FieldsGet(grid, grid->dim, velocity));
-  for (PetscInt c = 0; c < grid->dim; c++) {
-    const Box *box = &grid->unknowns[c];
-    FOR_EACH_ROW (at, *box)
-      PetscCall(PetscArraycpy(velocity[c] + GridOffset(grid, at),
-                              x + op->start[c] + BoxOffset(box, at), BoxExtent(box, 0)));
-    PetscCall(coefficients->fill_ghosts
-                  ? coefficients->fill_ghosts(coefficients->context, c, velocity[c])
-                  : FillVelocity(grid, NULL, 0, c, velocity[c]));
-  }
-  PetscCall(ApplyCorrection(system, PETSC_FALSE, velocity, x + op->size, -1, y));
-  PetscCall(FieldsRestore(grid, grid->dim, velocity));
-  PetscCall(OperatorMultiply(op, 1, x, y));
-  AddEntries(system, -1, y);
-  PetscCall(ScaleRows(system, y));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -290,9 +180,11 @@ PetscErrorCode CorrectedResidual(const Corrected *system, PetscReal *const b[3],
       for (PetscInt c = 0; c < grid->dim; c++) AddBoundaryStress(op, c, d, s, x[c], r);
       AddBoundaryFlux(op, d, s, x[d], r);
     }
-  PetscCall(ApplyCorrection(system, PETSC_TRUE, x, extra, 1, r));
-  AddEntries(system, 1, r);
-  PetscCall(ScaleRows(system, r));
+  PetscCall(CorrectedApply(system, PETSC_TRUE, x, extra));
+  for (PetscInt e = 0; e < system->length - op->size; e++)
+    r[op->size + e] = e < system->correction->extras ? system->extra_value[e] - extra[e] : 0;
+  CorrectedAddEntries(system, 1, r);
+  PetscCall(CorrectedScale(system, r));
   PetscCall(GridReduce(grid, MPI_SUM, 1, &squares));
   *terms = PetscSqrtReal(squares);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -16,6 +16,7 @@ typedef struct {
   // For each entry of the correction: its row in an array, that row's factor, and its value.
   PetscInt *row;
   PetscReal *factor, *value;
+  PetscReal *extra, *extra_value; // the extras and their rows of C, as the correction takes them
   PetscLogEvent event;
 } Corrected;
 
@@ -27,20 +28,29 @@ PetscErrorCode CorrectedSetCorrection(Corrected *system, const Correction *corre
                                       PetscInt length);
 
 // y = (A - C) x, projected onto the range of A: the mean of each singular block's rows is removed.
-PetscErrorCode CorrectedMultiply(const Corrected *system, const PetscReal *x, PetscReal *y);
+PetscErrorCode CorrectedMultiply(const Corrected *system, const Real *x, Real *y) KERNEL(CorrectedMultiply);
 
 // r = b - (A - C) x for the caller's fields, and the norm of the terms that cancel in it.
 PetscErrorCode CorrectedResidual(const Corrected *system, PetscReal *const b[3],
                                  PetscReal *const x[LOCATIONS], const PetscReal *extra,
                                  PetscReal *work, PetscReal *r, PetscReal *terms);
 
-// Undoes the equilibration, which gives a right-hand side for the inner solver.
-void CorrectedUnscale(const Corrected *system, const PetscReal *r, PetscReal *b);
+// Stores the entries of C (u, extra) in `value` and `extra_value`.
+PetscErrorCode CorrectedApply(const Corrected *system, PetscBool with_sources, PetscReal *const u[3],
+                              const PetscReal *extra);
 
-// Adds C (0, extra) to such a right-hand side, if the correction offers it. That makes the
+// y += sign times those entries, as rows of the symmetric operator.
+void CorrectedAddEntries(const Corrected *system, PetscReal sign, Real *y) KERNEL(CorrectedAddEntries);
+
+// Turns rows of the symmetric operator into the equilibrated rows of this system.
+PetscErrorCode CorrectedScale(const Corrected *system, Real *y) KERNEL(CorrectedScale);
+
+// Undoes that for one block of r, which gives its right-hand side b for the inner solver.
+void CorrectedUnscale(const Corrected *system, Location l, const Real *r, Real *b) KERNEL(CorrectedUnscale);
+
+// Adds C (0, extra) to the equilibrated momentum rows r, if the correction offers it. That makes the
 // preconditioner block-triangular in the extras.
-PetscErrorCode CorrectedAddExtrasColumns(const Corrected *system, const PetscReal *extra,
-                                         PetscReal *b);
+PetscErrorCode CorrectedAddExtrasColumns(const Corrected *system, const Real *extra, Real *r) KERNEL(CorrectedAddExtrasColumns);
 
 // Adds a change to the caller's fields.
 void CorrectedAddChange(const Corrected *system, const PetscReal *change,

@@ -247,7 +247,7 @@ static PetscErrorCode UpdateSplit(Inner *inner, Location l, KSP ksp) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SetUpSplits(Inner *inner, PC pc) {
+static PetscErrorCode SetUpSplits(Inner *inner, PetscBool blocks_only, PC pc) {
   PCCompositeType type;
   PetscInt count;
   KSP *splits;
@@ -259,14 +259,14 @@ static PetscErrorCode SetUpSplits(Inner *inner, PC pc) {
   PetscCall(PCFieldSplitGetSubKSP(pc, &count, &splits));
   for (PetscInt i = 0; i < count; i++) PetscCall(UpdateSplit(inner, SplitLocation(i), splits[i]));
   inner->options_read = PETSC_TRUE;
-  PetscCall(KSPSetUp(inner->ksp));
+  if (!blocks_only) PetscCall(KSPSetUp(inner->ksp));
   for (PetscInt i = 0; i < count; i++) PetscCall(BlockSolverSetUp(splits[i]));
   if (inner->uses_schur) PetscCall(SchurUpdate(&inner->schur, splits + 1));
   PetscCall(PetscFree(splits));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode InnerSetUp(Inner *inner) {
+PetscErrorCode InnerSetUp(Inner *inner, PetscBool blocks_only) {
   PetscBool is_split;
   PC pc;
 
@@ -276,7 +276,7 @@ PetscErrorCode InnerSetUp(Inner *inner) {
   PetscCall(KSPGetPC(inner->ksp, &pc));
   PetscCall(PCSetFailedReason(pc, PC_NOERROR));
   PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCFIELDSPLIT, &is_split));
-  if (is_split) PetscCall(SetUpSplits(inner, pc));
+  if (is_split) PetscCall(SetUpSplits(inner, blocks_only, pc));
   else PetscCall(KSPSetUp(inner->ksp));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

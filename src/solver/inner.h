@@ -31,8 +31,9 @@ struct Inner {
 PetscErrorCode InnerCreate(Operator *op, SolverPreset preset, const char *prefix, Inner *inner);
 PetscErrorCode InnerDestroy(Inner *inner);
 
-// Updates the preconditioner to the operator's coefficients.
-PetscErrorCode InnerSetUp(Inner *inner);
+// Updates the preconditioner to the operator's coefficients. `blocks_only` leaves out the field split
+// that joins its blocks, without which InnerSolve cannot run.
+PetscErrorCode InnerSetUp(Inner *inner, PetscBool blocks_only);
 
 // Solves A x = b inexactly, with the continuity rows of b times op->continuity_sign.
 PetscErrorCode InnerSolve(Inner *inner, const PetscReal *b, PetscReal *x, PetscInt *iterations);

@@ -24,25 +24,25 @@ static Box SideBox(const Lattice *lattice, PetscInt d, PetscInt s) {
 static PetscErrorCode CreateBorder(Lattice *lattice) {
   const Box box = LatticeBox(lattice), owned = PartitionBox(&lattice->partition);
   const PetscInt entries = lattice->side[6];
-  PetscInt k = 0;
-  PetscBool any_link = PETSC_FALSE;
+  const PetscInt *ranks = lattice->partition.ranks;
+  PetscInt k = 0, count = 0;
   HaloNode *ghosts;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscCalloc2(entries, &lattice->border, entries, &lattice->ghost));
+  PetscCall(PetscCalloc3(entries, &lattice->border, entries, &lattice->ghost, entries, &lattice->single.ghost));
   PetscCall(PetscMalloc1(entries, &ghosts));
   for (PetscInt side = 0; side < 2 * lattice->dim; side++) {
     const PetscInt d = side / 2, s = side % 2;
     const Box layer = SideBox(lattice, d, s);
-    any_link = any_link || lattice->linked[d][s];
     FOR_EACH_NODE (at, layer) {
-      ghosts[k].entry = k;
+      ghosts[count].entry = k;
       for (PetscInt e = 0; e < 3; e++)
-        ghosts[k].at[e] = owned.lo[e] + at[e] + (e == d ? 2 * s - 1 : 0);
+        ghosts[count].at[e] = owned.lo[e] + at[e] + (e == d ? 2 * s - 1 : 0);
+      count += !PartitionWraps(&lattice->partition, d);
       lattice->border[k++] = BoxOffset(&box, at);
     }
   }
-  if (any_link) PetscCall(HaloCreate(&lattice->partition, 0, k, ghosts, &lattice->halo));
+  if (ranks[0] * ranks[1] * ranks[2] > 1) PetscCall(HaloCreateGraph(&lattice->partition, 0, count, ghosts, &lattice->halo));
   PetscCall(PetscFree(ghosts));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -161,7 +161,7 @@ PetscErrorCode LatticeDestroy(Lattice *lattice) {
     PetscCall(PetscFree(lattice->partition.start[d]));
     PetscCall(PetscFree(lattice->width[d]));
   }
-  PetscCall(PetscFree2(lattice->border, lattice->ghost));
+  PetscCall(PetscFree3(lattice->border, lattice->ghost, lattice->single.ghost));
   PetscCall(PetscSFDestroy(&lattice->halo));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "grid/grid.h"
+#include "solver/precision.h"
 
 // The aggregation along one axis: the first `singles` nodes stay as they are, then `pairs` pairs
 // are formed, and the rest stay too.
@@ -39,7 +40,10 @@ typedef struct {
   PetscBool linked[3][2]; // false at a boundary of the domain, where the ghosts stay zero
   PetscInt *border;       // the node of each entry
   PetscReal *ghost;
-  PetscSF halo; // null if no rank has a linked side
+  struct {
+    float *ghost;
+  } single;
+  PetscSF halo; // null on one rank
 } Lattice;
 
 static inline Box LatticeBox(const Lattice *lattice) {
@@ -60,13 +64,20 @@ PetscBool LatticeCanCoarsen(const Lattice *fine);
 PetscErrorCode LatticeCoarsen(const Lattice *fine, Lattice *coarse);
 PetscErrorCode LatticeDestroy(Lattice *lattice);
 
-// These fill `ghost` from the vector x.
-static inline PetscErrorCode LatticeExchangeBegin(const Lattice *lattice, const PetscReal *x) {
-  return HaloBegin(lattice->halo, x, lattice->ghost);
-}
+// These fill `ghost` from the vector x, except along x on a rank that is its own neighbour there.
+PetscErrorCode LatticeExchangeBegin(const Lattice *lattice, const Real *x) KERNEL(LatticeExchangeBegin);
+PetscErrorCode LatticeExchangeEnd(const Lattice *lattice, const Real *x) KERNEL(LatticeExchangeEnd);
 
-static inline PetscErrorCode LatticeExchangeEnd(const Lattice *lattice, const PetscReal *x) {
-  return HaloEnd(lattice->halo, x, lattice->ghost);
+// The ghosts past one end of the rows: that of row r is first[r * stride].
+typedef struct {
+  const Real *first;
+  ptrdiff_t stride;
+} RowEnds;
+
+static inline RowEnds LatticeRowEnds(const Lattice *lattice, PetscInt s, const Real *x) {
+  if (!PartitionWraps(&lattice->partition, 0))
+    return (RowEnds){InPrecision(lattice)->ghost + lattice->side[s], 1};
+  return (RowEnds){s ? x : x + lattice->n[0] - 1, lattice->n[0]};
 }
 
 // From this rank's node i - 1 to its node i along axis d; past a boundary, to the boundary value.

@@ -146,6 +146,7 @@ static PetscErrorCode UpdateLevels(Multigrid *multigrid, Stencil *finest, PetscR
     KSP solver;
     PetscCall(PCMGGetSmoother(pc, multigrid->levels - 1 - l, &solver));
     PetscCall(StencilSetOperators(Level(multigrid, finest, l), solver));
+    multigrid->last_solver = solver;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -14,6 +14,7 @@ typedef struct {
   Smoother smoother[MAX_LEVELS];
   PetscInt levels, wanted_levels; // wanted by the options, or 0
   PetscInt last_iterations;       // of the smoother on the last level; 0 for an algebraic solve
+  KSP last_solver;                // that level's, which belongs to the PCMG
 } Multigrid;
 
 // KSPSetFromOptions, with a check of the number of levels.

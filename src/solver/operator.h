@@ -45,18 +45,18 @@ PetscErrorCode OperatorSetCoefficients(Operator *op, const Coefficients *coeffic
                                        PetscBool *finite);
 
 // y = A x, with homogeneous boundary values.
-PetscErrorCode OperatorMultiply(const Operator *op, PetscReal continuity_sign, const PetscReal *x,
-                                PetscReal *y);
+PetscErrorCode OperatorMultiply(const Operator *op, PetscReal continuity_sign, const Real *x,
+                                Real *y) KERNEL(OperatorMultiply);
 
 // One block of rows of A x; without `diagonal`, less the part from the block's own unknowns.
 PetscErrorCode OperatorMultiplyBlock(const Operator *op, Location l, PetscBool diagonal,
-                                     const PetscReal *x, PetscReal *y);
+                                     const Real *x, Real *y) KERNEL(OperatorMultiplyBlock);
 
 // The diagonal of G^T diag(K)^-1 G, where K is the velocity block and G the gradient.
-PetscErrorCode OperatorSchurDiagonal(const Operator *op, PetscReal *diagonal);
+PetscErrorCode OperatorSchurDiagonal(const Operator *op, Real *diagonal) KERNEL(OperatorSchurDiagonal);
 
 // Takes the plain mean out of each block whose constants are in the null space of A.
-PetscErrorCode OperatorRemoveNullSpace(const Operator *op, PetscReal *x);
+PetscErrorCode OperatorRemoveNullSpace(const Operator *op, Real *x) KERNEL(OperatorRemoveNullSpace);
 
 // Subtracts its mean from the pressure block in each closed pore.
 typedef enum {
@@ -64,7 +64,7 @@ typedef enum {
   MEAN_OF_VALUES, // weighted by the cells' volumes
   MEAN_OF_SOURCES // for rows that are so weighted: as a uniform source
 } Mean;
-PetscErrorCode OperatorRemovePoreMeans(const Operator *op, Mean mean, PetscReal *p);
+PetscErrorCode OperatorRemovePoreMeans(const Operator *op, Mean mean, Real *p) KERNEL(OperatorRemovePoreMeans);
 
 // Entries of the arrays along x, from the global index i on.
 static inline const PetscReal *OperatorAlongX(const Operator *op, const PetscReal *array,

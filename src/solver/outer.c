@@ -34,6 +34,34 @@ static PetscErrorCode Multiply(Mat matrix, Vec x, Vec y) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// Sets the inner solver's right-hand side b from the residual r, less the force of the pressure
+// pre-smoother.
+static PetscErrorCode SetInnerRightHandSide(Outer *outer, const PetscReal *r, PetscReal *work,
+                                            PetscReal *b) {
+  const Corrected *system = outer->system;
+  const Operator *op = system->op;
+  PetscReal *pressure = work + op->start[CENTRE];
+
+  PetscFunctionBeginUser;
+  CorrectedUnscale(system, CENTRE, r, b + op->start[CENTRE]);
+  if (system->correction->apply_to_extras) {
+    PetscCall(PetscArraycpy(work, r, op->start[CENTRE]));
+    PetscCall(CorrectedAddExtrasColumns(system, r + op->size, work));
+    r = work;
+  }
+  PetscCall(PressureSmootherFind(&outer->smoother, r, pressure));
+  PetscCall(PetscArrayzero(pressure, op->block[CENTRE].lattice.size));
+  PressureSmootherAdd(&outer->smoother, pressure);
+  for (PetscInt c = 0; c < op->grid->dim; c++) {
+    PetscReal *restrict force = b + op->start[c];
+    CorrectedUnscale(system, c, r, force);
+    if (!outer->smoother.op) continue;
+    PetscCall(OperatorMultiplyBlock(op, c, PETSC_FALSE, work, op->scratch));
+    for (PetscInt i = 0; i < op->block[c].lattice.size; i++) force[i] -= op->scratch[i];
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 // z = A^-1 r, where the extras' block of A is the identity.
 static PetscErrorCode Precondition(PC pc, Vec r, Vec z) {
   Outer *outer;
@@ -47,11 +75,9 @@ static PetscErrorCode Precondition(PC pc, Vec r, Vec z) {
   PetscCall(VecGetArrayRead(r, &in));
   PetscCall(VecGetArrayWrite(z, &out));
   PetscCall(VecGetArrayWrite(outer->work, &rhs));
-  CorrectedUnscale(outer->system, in, rhs);
-  PetscCall(CorrectedAddExtrasColumns(outer->system, in + size, rhs));
-  PetscCall(PressureSmootherApply(&outer->smoother, out, rhs));
+  PetscCall(SetInnerRightHandSide(outer, in, out, rhs));
   PetscCall(InnerSolve(outer->inner, rhs, out, &iterations));
-  PressureSmootherAdd(&outer->smoother, out);
+  PressureSmootherAdd(&outer->smoother, out + outer->system->op->start[CENTRE]);
   outer->inner_iterations += iterations;
   PetscCall(PetscArraycpy(out + size, in + size, outer->length - size));
   PetscCall(VecRestoreArrayWrite(outer->work, &rhs));
@@ -94,10 +120,9 @@ static PetscErrorCode TestConvergence(KSP ksp PETSC_UNUSED, PetscInt iteration, 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// The iterations that fit in this many bytes: each keeps two vectors.
-static PetscInt RestartWithin(const Grid *grid, PetscReal bytes, PetscInt fewest, PetscInt most) {
+PetscInt OuterIterationsWithin(const Grid *grid, PetscReal numbers, PetscInt fewest, PetscInt most) {
   const PetscReal unknowns = (grid->dim + 1.0) * grid->cells[0] * grid->cells[1] * grid->cells[2];
-  return (PetscInt)PetscClipInterval(bytes / (2 * sizeof(PetscReal) * unknowns), fewest, most);
+  return (PetscInt)PetscClipInterval(numbers / (2 * unknowns), fewest, most);
 }
 
 // A small problem can afford a long restart from the start. Restarted at every iteration, FGMRES is
@@ -106,9 +131,9 @@ static void ChooseRestart(const Grid *grid, SolverPreset preset, Outer *outer) {
   const PetscInt *ranks = grid->partition.ranks,
                  fewest = preset == SOLVER_FUSED ? MIN_FUSED_RESTART : 1;
   outer->restart =
-      preset == SOLVER_ICC ? 1 : RestartWithin(grid, first_basis_memory, fewest, MAX_FIRST_RESTART);
+      preset == SOLVER_ICC ? 1 : OuterIterationsWithin(grid, first_basis_memory / sizeof(PetscReal), fewest, MAX_FIRST_RESTART);
   outer->longest_restart =
-      RestartWithin(grid, longest_basis_memory * ranks[0] * ranks[1] * ranks[2],
+      OuterIterationsWithin(grid, longest_basis_memory / sizeof(PetscReal) * ranks[0] * ranks[1] * ranks[2],
                     MIN_LONGEST_RESTART, MAX_LONGEST_RESTART);
 }
 
@@ -191,7 +216,6 @@ PetscErrorCode OuterReserve(Outer *outer, PetscInt extras) {
 
 PetscErrorCode OuterPass(Outer *outer, PetscReal reduction, PetscInt budget, PetscInt *iterations,
                          PetscInt *inner_iterations) {
-  Mat matrix;
   PC pc;
 
   PetscFunctionBeginUser;
@@ -210,8 +234,16 @@ PetscErrorCode OuterPass(Outer *outer, PetscReal reduction, PetscInt budget, Pet
     outer->restart = PetscMin(2 * outer->restart, outer->longest_restart);
     PetscCall(KSPGMRESSetRestart(outer->ksp, outer->restart));
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode OuterUpdateResidual(Outer *outer, PetscReal *norm) {
+  Mat matrix;
+
+  PetscFunctionBeginUser;
   PetscCall(KSPGetOperators(outer->ksp, &matrix, NULL));
   PetscCall(MatMult(matrix, outer->change, outer->work));
   PetscCall(VecAXPY(outer->residual, -1, outer->work));
+  PetscCall(VecNorm(outer->residual, NORM_2, norm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -29,10 +29,16 @@ PetscErrorCode OuterCreate(const Corrected *system, Inner *inner, SolverPreset p
                            const char *prefix, Outer *outer);
 PetscErrorCode OuterDestroy(Outer *outer);
 
+// The iterations whose vectors fit in so many numbers: each keeps two.
+PetscInt OuterIterationsWithin(const Grid *grid, PetscReal numbers, PetscInt fewest, PetscInt most);
+
 // Collective. Makes room in the vectors for this many extras.
 PetscErrorCode OuterReserve(Outer *outer, PetscInt extras);
 
 // Finds `change` from `residual`, until that has fallen by the factor `reduction`, the iteration
-// stalls, or `budget` iterations are spent. `residual` returns recomputed.
+// stalls, or `budget` iterations are spent.
 PetscErrorCode OuterPass(Outer *outer, PetscReal reduction, PetscInt budget, PetscInt *iterations,
                          PetscInt *inner_iterations);
+
+// residual -= (A - C) change
+PetscErrorCode OuterUpdateResidual(Outer *outer, PetscReal *norm);

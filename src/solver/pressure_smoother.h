@@ -23,6 +23,7 @@ PetscErrorCode PressureSmootherSetUp(const Operator *op, PetscReal *work,
                                      PressureSmoother *smoother);
 PetscErrorCode PressureSmootherDestroy(PressureSmoother *smoother);
 
-// The first finds p and subtracts G p from b. The second adds p to the solution for that b.
-PetscErrorCode PressureSmootherApply(PressureSmoother *smoother, PetscReal *work, PetscReal *b);
-void PressureSmootherAdd(const PressureSmoother *smoother, PetscReal *x);
+// The first finds p from a vector whose momentum rows are D^-1 b, and uses a pressure block as its
+// work space. The second adds p to a pressure block.
+PetscErrorCode PressureSmootherFind(PressureSmoother *smoother, const Real *velocity, Real *work) KERNEL(PressureSmootherFind);
+void PressureSmootherAdd(const PressureSmoother *smoother, Real *p) KERNEL(PressureSmootherAdd);

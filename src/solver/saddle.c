@@ -1,7 +1,7 @@
 // One solve, by iterative refinement: passes of the outer Krylov iteration are repeated until the
 // recomputed residual meets the tolerance.
 #include "solver/saddle.h"
-#include "solver/outer.h"
+#include "solver/single/refinement.h"
 
 // A residual this small beside the terms that cancel in it is rounding error.
 static const PetscReal round_off = 2 * PETSC_MACHINE_EPSILON;
@@ -19,6 +19,7 @@ struct Saddle {
   Corrected system;
   Inner inner;
   Outer outer;
+  Refinement single;
   PetscReal own_rtol; // the last that we gave the outer KSP; any other is the user's
   PetscBool was_set_up;
   PetscLogEvent solve_event, set_up_event;
@@ -36,6 +37,7 @@ static PetscErrorCode Create(const Grid *grid, SolverPreset preset, const char *
   PetscCall(CorrectedCreate(&saddle->op, &saddle->system));
   PetscCall(InnerCreate(&saddle->op, preset, prefix, &saddle->inner));
   PetscCall(OuterCreate(&saddle->system, &saddle->inner, preset, prefix, &saddle->outer));
+  PetscCall(RefinementCreate(&saddle->outer, preset, prefix, &saddle->single));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -55,6 +57,7 @@ PetscErrorCode SaddleCreate(const Grid *grid, SolverPreset preset, PetscOptions 
 PetscErrorCode SaddleDestroy(Saddle **saddle) {
   PetscFunctionBeginUser;
   if (!*saddle) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SingleGmresDestroy(&(*saddle)->single.gmres));
   PetscCall(OuterDestroy(&(*saddle)->outer));
   PetscCall(InnerDestroy(&(*saddle)->inner));
   PetscCall(CorrectedDestroy(&(*saddle)->system));
@@ -65,6 +68,7 @@ PetscErrorCode SaddleDestroy(Saddle **saddle) {
 
 PetscErrorCode SaddleGetSolvers(Saddle *saddle, KSP *outer, KSP *inner) {
   PetscFunctionBeginUser;
+  saddle->single.is_allowed = PETSC_FALSE; // the caller may change or monitor them
   if (outer) *outer = saddle->outer.ksp;
   if (inner) *inner = saddle->inner.ksp;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -123,21 +127,34 @@ static PetscErrorCode GetTarget(Saddle *saddle, Tolerance wanted, PetscReal norm
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode SetUp(Saddle *saddle) {
+  PetscFunctionBeginUser;
+  PetscCall(PetscLogEventBegin(saddle->set_up_event, 0, 0, 0, 0));
+  PetscCallDeep(InnerSetUp(&saddle->inner, saddle->single.is_active));
+  if (saddle->single.is_active) PetscCall(TriangularSetUp(&saddle->single.gmres.preconditioner));
+  PetscCall(PetscLogEventEnd(saddle->set_up_event, 0, 0, 0, 0));
+  saddle->was_set_up = PETSC_TRUE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 // Runs the outer iteration once, and adds its result to the solution. Sets the reason in the report
 // if the target is missed and no further pass can help.
 static PetscErrorCode Pass(Saddle *saddle, const SolveArguments *given, PetscReal target,
                            PetscInt max_iterations, SolveReport *report) {
   Outer *outer = &saddle->outer;
   const PetscReal before = report->final_residual;
+  const PetscReal reduction = PetscMax(target / before, pass_reduction_limit);
+  const PetscInt budget = max_iterations - report->outer_iterations;
+  const PetscBool is_single = saddle->single.is_active;
   const PetscReal *change;
-  PetscInt iterations, inner_iterations;
+  PetscInt iterations, inner_iterations = 0;
 
   PetscFunctionBeginUser;
-  PetscCall(OuterPass(outer, PetscMax(target / before, pass_reduction_limit),
-                      max_iterations - report->outer_iterations, &iterations, &inner_iterations));
+  PetscCall(is_single ? RefinementPass(&saddle->single, before, reduction, budget, &iterations)
+                      : OuterPass(outer, reduction, budget, &iterations, &inner_iterations));
   report->outer_iterations += iterations;
-  report->inner_iterations += inner_iterations;
-  PetscCall(VecNorm(outer->residual, NORM_2, &report->final_residual));
+  report->inner_iterations += is_single ? iterations : inner_iterations;
+  PetscCall(OuterUpdateResidual(outer, &report->final_residual));
   if (PetscIsInfOrNanReal(report->final_residual)) {
     report->reason = "the iteration gave values that are not finite";
     PetscFunctionReturn(PETSC_SUCCESS);
@@ -148,8 +165,10 @@ static PetscErrorCode Pass(Saddle *saddle, const SolveArguments *given, PetscRea
   if (report->final_residual <= target) PetscFunctionReturn(PETSC_SUCCESS);
   if (report->outer_iterations >= max_iterations)
     report->reason = "the outer iteration reached its limit, -jump_ksp_max_it";
+  else if (is_single) RefinementJudge(&saddle->single, report->final_residual / before);
   else if (!iterations || (!outer->stalled && report->final_residual >= before))
     report->reason = "the outer iteration broke down";
+  if (is_single && !saddle->single.is_active) PetscCall(SetUp(saddle));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -165,13 +184,9 @@ static PetscErrorCode Solve(Saddle *saddle, const SolveArguments *given, SolveRe
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   PetscCall(GetTarget(saddle, given->tolerance, norm, terms, &target, &max_iterations));
+  RefinementReset(&saddle->single);
   // The first set-up reads the options, so it runs even if there is nothing to solve.
-  if (norm > target || !saddle->was_set_up) {
-    PetscCall(PetscLogEventBegin(saddle->set_up_event, 0, 0, 0, 0));
-    PetscCallDeep(InnerSetUp(&saddle->inner));
-    PetscCall(PetscLogEventEnd(saddle->set_up_event, 0, 0, 0, 0));
-    saddle->was_set_up = PETSC_TRUE;
-  }
+  if (norm > target || !saddle->was_set_up) PetscCall(SetUp(saddle));
   while (!report->reason && report->final_residual > target)
     PetscCall(Pass(saddle, given, target, max_iterations, report));
   report->converged = !report->reason;

@@ -59,7 +59,7 @@ static PetscErrorCode GetResistance(const Operator *op, PetscInt c, const PetscR
       row[i] = alone > 0 ? 1 / PetscMax(alone, mobility ? mobility[n] : 0) : 0;
     }
   }
-  PetscCall(HaloExchange(grid->halo, *field));
+  PetscCall(HaloExchange(grid->thin_halo, *field));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -81,10 +81,6 @@ PetscErrorCode SchurSetSparseModel(Operator *op) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscBool HasPoisson(const Operator *op) {
-  return op->coefficients->inertia > 0 || op->touches_solid;
-}
-
 static PetscErrorCode Apply(PC pc, Vec x, Vec y) {
   const Schur *schur;
   const PetscReal *in;
@@ -92,7 +88,7 @@ static PetscErrorCode Apply(PC pc, Vec x, Vec y) {
 
   PetscFunctionBeginUser;
   PetscCall(PCShellGetContext(pc, &schur));
-  if (!HasPoisson(schur->op)) PetscCall(VecZeroEntries(y));
+  if (!SchurHasPoisson(schur->op)) PetscCall(VecZeroEntries(y));
   else PetscCallDeep(KSPSolve(schur->solver, x, y));
   PetscCall(VecGetArrayRead(x, &in));
   PetscCall(VecGetArray(y, &out));
@@ -217,7 +213,7 @@ PetscErrorCode SchurUpdate(Schur *schur, const KSP *velocity) {
   PetscFunctionBeginUser;
   PetscCall(OperatorSchurDiagonal(op, mu));
   for (PetscInt i = 0; i < size; i++) mu[i] = mu[i] > 0 ? centring / mu[i] : 0;
-  if (!HasPoisson(op)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!SchurHasPoisson(op)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(UpdatePoisson(schur, velocity));
   for (PetscInt i = 0; i < size; i++)
     mu[i] = PetscMax(mu[i] - centring * schur->poisson.inverse_diagonal[i], 0);

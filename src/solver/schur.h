@@ -19,6 +19,11 @@ typedef struct {
 PetscErrorCode SchurCreate(Operator *op, PC pc, Schur *schur);
 PetscErrorCode SchurDestroy(Schur *schur);
 
+// The second term is there in unsteady flow, and with a solid.
+static inline PetscBool SchurHasPoisson(const Operator *op) {
+  return op->coefficients->inertia > 0 || op->touches_solid;
+}
+
 // Updates it to the operator's coefficients. The solvers of the velocity blocks must be set up.
 PetscErrorCode SchurUpdate(Schur *schur, const KSP *velocity);
 

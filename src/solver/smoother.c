@@ -1,6 +1,5 @@
 #include "solver/smoother.h"
 
-// Iteration i takes the reciprocals of two opposite roots of the Chebyshev polynomial.
 static PetscErrorCode Smooth(PC pc, Vec rhs, Vec solution, PetscInt iterations,
                              PetscBool from_zero) {
   const Smoother *smoother;
@@ -9,20 +8,11 @@ static PetscErrorCode Smooth(PC pc, Vec rhs, Vec solution, PetscInt iterations,
 
   PetscFunctionBeginUser;
   PetscCall(PCShellGetContext(pc, &smoother));
-  const PetscReal centre = (smoother->highest + smoother->lowest) / 2;
-  PetscCall(PetscLogEventBegin(smoother->event, pc, 0, 0, 0));
   PetscCall(VecGetArrayRead(rhs, &b));
   PetscCall(VecGetArray(solution, &x));
-  for (PetscInt i = 0; i < iterations; i++) {
-    const PetscReal angle = PETSC_PI * (2.0 * i + 1) / (4.0 * iterations);
-    const PetscReal offset = (smoother->highest - centre) * PetscCosReal(angle);
-    const PetscReal *start = from_zero && i == 0 ? NULL : x;
-    PetscCall(StencilRelax(smoother->stencil, 1 / (centre + offset), b, start, smoother->scratch));
-    PetscCall(StencilRelax(smoother->stencil, 1 / (centre - offset), b, smoother->scratch, x));
-  }
+  PetscCall(SmootherApply(smoother, iterations, from_zero, b, x));
   PetscCall(VecRestoreArray(solution, &x));
   PetscCall(VecRestoreArrayRead(rhs, &b));
-  PetscCall(PetscLogEventEnd(smoother->event, pc, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

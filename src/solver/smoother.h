@@ -8,9 +8,13 @@
 typedef struct {
   const Stencil *stencil;
   PetscReal lowest, highest; // the eigenvalues of K over its diagonal that are damped
-  PetscReal *scratch;
+  void *scratch; // room for a vector
   PetscLogEvent event;
 } Smoother;
 
-// Makes `ksp` this smoother; each of its iterations is two sweeps.
+// Each iteration is two sweeps.
+PetscErrorCode SmootherApply(const Smoother *smoother, PetscInt iterations, PetscBool from_zero,
+                             const Real *b, Real *x) KERNEL(SmootherApply);
+
+// Makes `ksp` this smoother.
 PetscErrorCode SmootherInstall(Smoother *smoother, KSP ksp, PetscInt iterations);

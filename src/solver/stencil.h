@@ -16,6 +16,9 @@ typedef struct {
   PetscReal *mass, *inverse_diagonal;
   PetscReal *conductance[3]; // of the edge from the node before, along each axis
   PetscReal *border_conductance;
+  struct {
+    float *mass, *inverse_diagonal, *conductance[3], *border_conductance;
+  } single;           // see StencilRound
   PetscBool singular; // its null space is the constants: with a mask, those of each closed part
 
   // With a mask, a node may have no mass and no edges. Its inverse diagonal is then 0, and so is
@@ -41,25 +44,28 @@ void StencilSetConductances(Stencil *stencil, PetscInt d, const PetscReal factor
 // To be called once masses and conductances are set.
 void StencilSetDiagonal(Stencil *stencil);
 
+// Updates the copy of the coefficients in single precision.
+PetscErrorCode StencilRound(Stencil *stencil);
+
 // The diagonal, with 1 at masked nodes.
 static inline PetscReal StencilDiagonal(const Stencil *stencil, PetscInt i) {
   return stencil->inverse_diagonal[i] > 0 ? 1 / stencil->inverse_diagonal[i] : 1;
 }
 
 // Sets x to zero at masked nodes.
-void StencilZeroMasked(const Stencil *stencil, PetscReal *x);
+void StencilZeroMasked(const Stencil *stencil, Real *x) KERNEL(StencilZeroMasked);
 
-// y = K x in two parts: the nodes first <= i < end without the border, then the border.
-void StencilMultiplyBulk(const Stencil *stencil, PetscInt first, PetscInt end, const PetscReal *x,
-                         PetscReal *y);
-void StencilAddBorder(const Stencil *stencil, PetscReal sign, const PetscReal *x, PetscReal *y);
+// y += K x in two parts: whole rows from `first` to before `end` without the edges that need an
+// exchange, and then those edges.
+void StencilAddRows(const Stencil *stencil, PetscInt first, PetscInt end, const Real *x, Real *y) KERNEL(StencilAddRows);
+void StencilAddBorder(const Stencil *stencil, const Real *x, Real *y) KERNEL(StencilAddBorder);
 
 // y = K x,  y = b - K x  and  y = x + omega (b - K x) / diagonal, where a null x stands for zero.
-PetscErrorCode StencilMultiply(const Stencil *stencil, const PetscReal *x, PetscReal *y);
-PetscErrorCode StencilResidual(const Stencil *stencil, const PetscReal *b, const PetscReal *x,
-                               PetscReal *y);
-PetscErrorCode StencilRelax(const Stencil *stencil, PetscReal omega, const PetscReal *b,
-                            const PetscReal *x, PetscReal *y);
+PetscErrorCode StencilMultiply(const Stencil *stencil, const Real *x, Real *y) KERNEL(StencilMultiply);
+PetscErrorCode StencilResidual(const Stencil *stencil, const Real *b, const Real *x,
+                               Real *y) KERNEL(StencilResidual);
+PetscErrorCode StencilRelax(const Stencil *stencil, Real omega, const Real *b,
+                            const Real *x, Real *y) KERNEL(StencilRelax);
 
 // The MatShell, whose context is the stencil.
 PetscErrorCode StencilGetShell(Stencil *stencil, Mat *shell);

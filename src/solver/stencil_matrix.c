@@ -59,6 +59,11 @@ static PetscErrorCode SetLocalNumbering(const Lattice *lattice, Mat matrix) {
   PetscCall(MatGetOwnershipRange(matrix, &first, NULL));
   PetscCall(PetscMalloc1(total, &global));
   for (PetscInt i = 0; i < total; i++) global[i] = i < n ? first + i : -1;
+  for (PetscInt side = 0; side < 2 * lattice->dim && n; side++) {
+    const PetscInt d = side / 2, across = (side % 2 ? -1 : 1) * (lattice->n[d] - 1) * lattice->stride[d];
+    if (!PartitionWraps(&lattice->partition, d)) continue;
+    FOR_EACH_ENTRY (k, lattice, d, side % 2) global[n + k] = first + lattice->border[k] + across;
+  }
   if (lattice->halo) {
     PetscCall(PetscSFBcastBegin(lattice->halo, MPIU_INT, global, global + n, MPI_REPLACE));
     PetscCall(PetscSFBcastEnd(lattice->halo, MPIU_INT, global, global + n, MPI_REPLACE));
@@ -107,7 +112,7 @@ static PetscErrorCode AddEntries(const Stencil *stencil, Mat matrix) {
       }
     PetscCall(MatSetValuesLocal(matrix, 1, &i, count, columns, values, ADD_VALUES));
   }
-  for (PetscInt k = 0; k < lattice->side[6] && lattice->halo && lattice->size; k++)
+  for (PetscInt k = 0; k < lattice->side[6] && lattice->size; k++)
     PetscCall(MatSetValueLocal(matrix, lattice->border[k], lattice->size + k,
                                -stencil->border_conductance[k], ADD_VALUES));
   PetscFunctionReturn(PETSC_SUCCESS);

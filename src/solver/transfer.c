@@ -1,44 +1,5 @@
 #include "solver/transfer.h"
 
-// Adds `factor` times a row of n values to the coarse row.
-static inline void AddToCoarse(Pairing pairing, PetscInt n, PetscReal factor,
-                               const PetscReal *restrict fine, PetscReal *restrict coarse) {
-  const ptrdiff_t first = pairing.singles, pairs = pairing.pairs;
-  for (ptrdiff_t i = 0; i < first; i++) coarse[i] += factor * fine[i];
-  for (ptrdiff_t i = 0; i < pairs; i++)
-    coarse[first + i] += factor * (fine[first + 2 * i] + fine[first + 2 * i + 1]);
-  for (ptrdiff_t i = first + 2 * pairs; i < n; i++) coarse[i - pairs] += factor * fine[i];
-}
-
-static inline void AddToFine(Pairing pairing, PetscInt n, const PetscReal *restrict coarse,
-                             PetscReal *restrict fine) {
-  const ptrdiff_t first = pairing.singles, pairs = pairing.pairs;
-  for (ptrdiff_t i = 0; i < first; i++) fine[i] += coarse[i];
-  for (ptrdiff_t i = 0; i < pairs; i++) {
-    fine[first + 2 * i] += coarse[first + i];
-    fine[first + 2 * i + 1] += coarse[first + i];
-  }
-  for (ptrdiff_t i = first + 2 * pairs; i < n; i++) fine[i] += coarse[i - pairs];
-}
-
-// Where the coarse row that holds the fine row (j, k) starts.
-static inline PetscInt CoarseRow(const Lattice *coarse, PetscInt j, PetscInt k) {
-  return CoarseIndex(coarse->pairing[1], j) * coarse->stride[1] +
-         CoarseIndex(coarse->pairing[2], k) * coarse->stride[2];
-}
-
-static PetscErrorCode SumPairs(const Transfer *transfer, const PetscReal *in, PetscReal *out) {
-  const Lattice *fine = &transfer->fine->lattice, *coarse = &transfer->coarse.lattice;
-
-  PetscFunctionBeginUser;
-  PetscCall(PetscArrayzero(out, coarse->size));
-  for (PetscInt k = 0; k < fine->n[2]; k++)
-    for (PetscInt j = 0; j < fine->n[1]; j++, in += fine->n[0])
-      AddToCoarse(coarse->pairing[0], fine->n[0], 1, in, out + CoarseRow(coarse, j, k));
-  PetscCall(PetscLogFlops(fine->size));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode Restrict(Mat interpolation, Vec fine, Vec coarse) {
   const Transfer *transfer;
   const PetscReal *in;
@@ -48,7 +9,7 @@ static PetscErrorCode Restrict(Mat interpolation, Vec fine, Vec coarse) {
   PetscCall(MatShellGetContext(interpolation, &transfer));
   PetscCall(VecGetArrayRead(fine, &in));
   PetscCall(VecGetArrayWrite(coarse, &out));
-  PetscCall(SumPairs(transfer, in, out));
+  PetscCall(TransferRestrict(transfer, in, out));
   PetscCall(VecRestoreArrayWrite(coarse, &out));
   PetscCall(VecRestoreArrayRead(fine, &in));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -61,17 +22,12 @@ static PetscErrorCode InterpolateAdd(Mat interpolation, Vec x, Vec addend, Vec y
 
   PetscFunctionBeginUser;
   PetscCall(MatShellGetContext(interpolation, &transfer));
-  const Lattice *fine = &transfer->fine->lattice, *coarse = &transfer->coarse.lattice;
   if (addend != y) PetscCall(VecCopy(addend, y));
   PetscCall(VecGetArrayRead(x, &in));
   PetscCall(VecGetArray(y, &out));
-  for (PetscInt k = 0, row = 0; k < fine->n[2]; k++)
-    for (PetscInt j = 0; j < fine->n[1]; j++, row += fine->n[0])
-      AddToFine(coarse->pairing[0], fine->n[0], in + CoarseRow(coarse, j, k), out + row);
-  StencilZeroMasked(transfer->fine, out);
+  PetscCall(TransferInterpolateAdd(transfer, in, out));
   PetscCall(VecRestoreArray(y, &out));
   PetscCall(VecRestoreArrayRead(x, &in));
-  PetscCall(PetscLogFlops(fine->size));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -152,7 +108,7 @@ PetscErrorCode TransferCoefficients(Transfer *transfer) {
   PetscFunctionBeginUser;
   coarse->singular = transfer->fine->singular;
   coarse->has_mask = transfer->fine->has_mask;
-  PetscCall(SumPairs(transfer, transfer->fine->mass, coarse->mass));
+  PetscCall(TransferRestrict(transfer, transfer->fine->mass, coarse->mass));
   PetscCall(PetscArrayzero(coarse->border_conductance, coarse->lattice.side[6]));
   for (PetscInt d = 0; d < coarse->lattice.dim; d++) {
     PetscCall(CoarsenBulk(transfer, d));

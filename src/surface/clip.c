@@ -3,6 +3,8 @@
 // vertices are biased to cancel the mean error of that, so volumes and areas are better than second
 // order.
 #include "surface/clip.h"
+#include "numerics/simd.h"
+#include "surface/tetrahedra.h"
 
 // From the centre of a cell to a corner, a linear field changes by half the sum of its differences
 // along the axes. The rest of this bound allows for curvature.
@@ -96,32 +98,39 @@ static void Clip(Clipper *clipper, Simplex *simplex, PetscInt l) {
   AddSimplex(clipper, simplex);
 }
 
-// Values on the 3 x 3 (x 3) lattice of the cell's corners, faces and centre: cubic interpolation,
-// less 1/48 of the second difference along each axis.
+// At the lower face, the centre and the upper face of the middle one of five cells: cubic
+// interpolation, less 1/48 of the second difference.
+static inline void SampleLine(const Quad v[5], Quad sample[3]) {
+  sample[0] = (55 * (v[1] + v[2]) - 7 * (v[0] + v[3])) * (1.0 / 96);
+  sample[1] = (50 * v[2] - (v[1] + v[3])) * (1.0 / 48);
+  sample[2] = (55 * (v[2] + v[3]) - 7 * (v[1] + v[4])) * (1.0 / 96);
+}
+
+// The same along x, where the five are in a row.
+static inline Quad SampleRow(const PetscReal *f) {
+  const Quad inner = {f[-1] + f[0], f[0], f[0] + f[1], 0};
+  const Quad outer = {f[-2] + f[1], f[-1] + f[1], f[-1] + f[2], 0};
+  return ((Quad){55, 100, 55, 0} * inner - (Quad){7, 2, 7, 0} * outer) * (1.0 / 96);
+}
+
+// Values on the 3 x 3 (x 3) lattice of the cell's corners, faces and centre.
 static void SampleCell(const Grid *grid, const PetscReal *f, PetscReal sign,
                        PetscReal lattice[27]) {
-  PetscReal values[125];
   const PetscInt layers = grid->dim == 3 ? 2 : 0;
-  PetscInt count = 0;
-  for (PetscInt k = -layers; k <= layers; k++)
+  Quad plane[5][3], line[5], sample[3];
+  for (PetscInt k = -layers; k <= layers; k++) {
     for (PetscInt j = -2; j <= 2; j++)
-      for (PetscInt i = -2; i <= 2; i++)
-        values[count++] = f[i + j * grid->stride[1] + k * grid->stride[2]];
-  for (PetscInt d = 0; d < grid->dim; d++) { // each pass reduces the fastest axis, and puts it last
-    PetscReal next[75];
-    const PetscInt lines = count / 5;
-    for (PetscInt l = 0; l < lines; l++) {
-      const PetscReal *v = values + 5 * l;
-      next[l] = (55 * (v[1] + v[2]) - 7 * (v[0] + v[3])) / 96;
-      next[l + lines] = (50 * v[2] - (v[1] + v[3])) / 48;
-      next[l + 2 * lines] = (55 * (v[2] + v[3]) - 7 * (v[1] + v[4])) / 96;
-    }
-    count = 3 * lines;
-    for (PetscInt n = 0; n < count; n++) values[n] = next[n];
+      line[j + 2] = SampleRow(f + j * grid->stride[1] + k * grid->stride[2]);
+    SampleLine(line, plane[k + 2]);
   }
-  // An exact zero counts as outside, as in SideOf.
-  for (PetscInt n = 0; n < count; n++)
-    lattice[n] = sign * (values[n] != 0 ? values[n] : LEAST_LEVEL * grid->h_min);
+  for (PetscInt j = 0; j < 3; j++) {
+    sample[0] = plane[2][j];
+    for (PetscInt k = 0; k < 5 && layers; k++) line[k] = plane[k][j];
+    if (layers) SampleLine(line, sample);
+    for (PetscInt k = 0; k <= layers; k++)
+      for (PetscInt i = 0; i < 3; i++) // an exact zero counts as outside, as in SideOf
+        lattice[9 * k + 3 * j + i] = sign * (sample[k][i] != 0 ? sample[k][i] : LEAST_LEVEL * grid->h_min);
+  }
 }
 
 // Kuhn's triangulation: the simplices of an orthant are the paths from the cell's centre to its
@@ -193,14 +202,15 @@ static void SampleField(const Grid *grid, const PetscReal *f, PetscReal sign,
 
 static CellPart ClipCell(const Grid *grid, PetscReal lattice[LEVELS][27], const PetscInt at[3]) {
   const PetscInt samples = grid->dim == 3 ? 27 : 9;
-  PetscInt all = 0;
+  PetscInt cutting = 0; // the levels that do, as bits
   for (PetscInt l = 0; l < LEVELS; l++) {
     PetscInt inside = 0;
     for (PetscInt n = 0; n < samples; n++) inside += lattice[l][n] < 0;
     if (inside == 0) return WholeCell(grid, at, OUTSIDE);
-    all += inside;
+    cutting |= (inside < samples) << l;
   }
-  if (all == LEVELS * samples) return WholeCell(grid, at, INSIDE);
+  if (!cutting) return WholeCell(grid, at, INSIDE);
+  if (cutting == 1 << INTERFACE && grid->dim == 3) return IntegrateTetrahedra(grid, lattice[INTERFACE]);
   const PetscReal *const centre[LEVELS] = {lattice[0] + samples / 2, lattice[1] + samples / 2,
                                            lattice[2] + samples / 2};
   Clipper clipper = {.grid = grid, .radius = GridCoordinate(grid, CENTRE, 0, at[0])};

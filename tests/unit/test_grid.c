@@ -85,36 +85,7 @@ static void InterpolationIsExactForPolynomials(void **state) {
   SceneDestroy(&scene);
 }
 
-// On a line from beyond one end of the padding to beyond the other, through negative coordinates.
-static void ABatchGivesWhatItsPointsGiveAlone(void **state) {
-  const char *const grids[] = {"-cells 9,4 -domain 0,2,0,1 -interface 1",
-                               "-cells 9,4,5 -domain 0,2,0,1,0,1 -interface 1"};
-  (void)state;
-  for (int g = 0; g < 2; g++) {
-    Scene scene;
-    PointBatch batch = {.count = BATCH_POINTS - 3};
-    PetscReal linear[BATCH_POINTS], cubic[BATCH_POINTS];
-    SceneCreate(grids[g], &scene);
-    const Grid *grid = &scene.grid;
-    PetscReal *f = Sampled(grid, 1, grid->padded, Cubic);
-    for (PetscInt n = 0; n < grid->size; n++) f[n] += (PetscReal)(n % 7); // no stencil is exact
-    for (PetscInt d = 0; d < grid->dim; d++)
-      for (PetscInt n = 0; n < batch.count; n++)
-        batch.s[d][n] = (PetscReal)grid->padded.lo[d] - 0.5 +
-                        (PetscReal)(n * BoxExtent(&grid->padded, d)) / (PetscReal)(batch.count - 1);
-    BatchLinear(grid, f, &batch, linear);
-    BatchCubic(grid, f, &batch, cubic);
-    for (PetscInt n = 0; n < batch.count; n++) {
-      const PetscReal s[3] = {batch.s[0][n], batch.s[1][n], batch.s[2][n]};
-      assert_close(linear[n], InterpolateLinear(grid, f, s), 1e-10);
-      assert_close(cubic[n], InterpolateCubic(grid, f, s), 1e-10);
-    }
-    SceneDestroy(&scene);
-  }
-}
-
 // ranks: 1 3
 UNIT_TESTS(cmocka_unit_test(PaddingContinuesAFieldWithTheSymmetryOfItsSides),
            cmocka_unit_test(GhostsPassThroughTheBoundaryVelocity),
-           cmocka_unit_test(InterpolationIsExactForPolynomials),
-           cmocka_unit_test(ABatchGivesWhatItsPointsGiveAlone))
+           cmocka_unit_test(InterpolationIsExactForPolynomials))

@@ -1,5 +1,6 @@
 #include "harness.h"
-#include "jump/fit.h"
+#include "jump/local_flow.h"
+#include "jump/normal_equations.h"
 #include "jump/stress.h"
 #include "scene.h"
 #include <stdlib.h>
@@ -50,9 +51,18 @@ static PlaneInterface RandomInterface(unsigned short seed[3]) {
   return plane;
 }
 
+typedef struct {
+  PetscReal gradient[3][3], pressure;
+} StressJump;
+
 static StressJump JumpFrom(PlaneInterface *plane, Side side) {
-  return JumpOfStress(plane->viscosity[OUTSIDE] - plane->viscosity[INSIDE], plane->normal,
-                      plane->traction, plane->gradient[side], 0);
+  Quad derivatives[3] = {0};
+  for (PetscInt n = 0; n < 9; n++) derivatives[n % 3][n / 3] = plane->gradient[side][n / 3][n % 3];
+  const InterfaceStress stress = StressAt(plane->viscosity[OUTSIDE] - plane->viscosity[INSIDE],
+                                          plane->normal, plane->traction, derivatives, 0);
+  StressJump jump = {.pressure = JumpOfPressure(&stress)};
+  for (PetscInt n = 0; n < 9; n++) jump.gradient[n / 3][n % 3] = JumpOfGradient(&stress, n / 3, n % 3);
+  return jump;
 }
 
 static void TheJumpsFollowFromTheTractionAndEitherSide(void **state) {
@@ -158,10 +168,11 @@ static void TheFitFindsTheJumpOfTheGradient(void **state) {
   FitsSolve(&scene.level_set, u, fits);
   for (PetscInt n = 0; n < jump.cuts.count; n++) {
     const PetscReal *at = jump.cuts.item[n].x;
-    const LocalFlow flow = FitsAt(&jump, fits, &jump.cuts.item[n]);
+    LocalFlow flow;
+    CallWithBasis(fits, FitsAt, &jump, fits, &jump.cuts.item[n], &flow);
     assert_close(flow.value[1], at[0] * at[1], 1e-4);
-    assert_close(flow.gradient[0][1], 2 * at[1], 1e-3);
-    assert_close(flow.gradient_jump[1][0], -2 * at[0] * at[0], 2e-3);
+    assert_close(flow.gradient[1][0], 2 * at[1], 1e-3);
+    assert_close(flow.gradient_jump[0][1], -2 * at[0] * at[0], 2e-3);
   }
   assert_ok(JumpDestroy(&jump) || FitsDestroy(fits) || PetscFree(fits));
   SceneDestroy(&scene);

@@ -67,8 +67,8 @@ static void AdvectionCarriesACircle(void **state) {
   (void)state;
   SceneCreate(SQUARE "-interface x^2+y^2-1", &scene);
   assert_ok(PetscCalloc1(3 * scene.grid.size, &w));
-  for (PetscInt n = 0; n < scene.grid.size; n++) w[3 * n] = 1;
   for (PetscInt step = 0; step < 4; step++) {
+    for (PetscInt n = 0; n < scene.grid.size; n++) w[n] = n < level_set->band.count;
     assert_ok(LevelSetAdvect(level_set, w, 0, 0.04));
     assert_ok(LevelSetUpdateBand(level_set, 0));
   }

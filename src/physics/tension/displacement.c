@@ -41,7 +41,7 @@ static PetscReal DisplacementAt(const Displacement *displacement, const Displace
   const Grid *wide = displacement->level_set->wide;
   PetscReal sum = 0;
   for (PetscInt c = 0; c < wide->dim; c++)
-    sum += CubicApply(wide, &cell->stencil[c], displacement->velocity[c]);
+    sum += cell->factor[c] * CubicAt(wide, displacement->velocity[c], cell->place[c]);
   return sum;
 }
 
@@ -53,7 +53,8 @@ static DisplacedCell MakeCell(const Displacement *displacement, PetscInt node, P
   for (PetscInt c = 0; c < level_set->grid->dim; c++) {
     PetscReal staggered[3] = {s[0], s[1], s[2]};
     staggered[c] += 0.5;
-    cell.stencil[c] = CubicStencilAt(level_set->wide, staggered, factor * gradient[c]);
+    cell.place[c] = PlaceStencil(level_set->wide, staggered, 4);
+    cell.factor[c] = factor * gradient[c];
   }
   cell.reference = DisplacementAt(displacement, &cell);
   return cell;

@@ -13,7 +13,8 @@
 typedef struct {
   PetscInt node;
   PetscReal reference;     // -gamma dt grad phi . u_ref
-  CubicStencil stencil[3]; // interpolates each u_c, times -gamma dt d(phi)/dx_c
+  PetscReal factor[3]; // -gamma dt d(phi)/dx_c
+  StencilPlace place[3]; // of the cubic that interpolates u_c
 } DisplacedCell;
 
 typedef struct {

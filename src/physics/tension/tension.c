@@ -38,7 +38,7 @@ static void AddCapillaryTraction(const Grid *grid, const Formula *formula, const
                                  PetscReal t, Traction *traction) {
   const PetscReal *n = cut->geometry.normal;
   PetscReal x[3] = {cut->x[0], cut->x[1], cut->x[2]}, gradient[3] = {0, 0, 0};
-  GridConfine(grid, x);
+  if (!FormulaIsConstant(formula)) GridConfine(grid, x);
   const PetscReal tension = traction->tension = FormulaEvaluate(formula, x, t, NULL);
   if (tension < 0 && -tension > NEGATIVE_ROUND_OFF * fabs(FormulaTry(formula, x, 0, NULL)))
     FormulaNoteError(formula, tension, x, t);

@@ -9,7 +9,7 @@ typedef struct {
 // Adds the rank's cells to the totals of their pores or, with `subtracts`, removes the means that
 // the totals give. It goes by runs of cells with one label.
 static void SumOrSubtract(const Operator *op, Mean mean, PetscBool subtracts, Total *totals,
-                          PetscReal *p) {
+                          Real *p) {
   const Grid *grid = op->grid;
   const PetscInt length = BoxExtent(&grid->owned, 0);
   FOR_EACH_ROW (at, grid->owned) {
@@ -24,7 +24,7 @@ static void SumOrSubtract(const Operator *op, Mean mean, PetscBool subtracts, To
         const PetscReal weight = mean == MEAN_PLAIN ? 1 : weights.factor * weights.along[k];
         run.sum += (mean == MEAN_OF_VALUES ? weight : 1) * p[k];
         run.weight += weight;
-        p[k] -= (mean == MEAN_OF_SOURCES ? weight : 1) * offset;
+        p[k] -= (Real)((mean == MEAN_OF_SOURCES ? weight : 1) * offset);
       }
       if (!subtracts) *total = (Total){total->sum + run.sum, total->weight + run.weight};
     }
@@ -32,7 +32,7 @@ static void SumOrSubtract(const Operator *op, Mean mean, PetscBool subtracts, To
   }
 }
 
-PetscErrorCode OperatorRemovePoreMeans(const Operator *op, Mean mean, PetscReal *p) {
+PetscErrorCode OperatorRemovePoreMeans(const Operator *op, Mean mean, Real *p) {
   Total *totals;
 
   PetscFunctionBeginUser;
