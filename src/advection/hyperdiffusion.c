@@ -15,15 +15,17 @@ static PetscErrorCode SetSixthDifferences(const LevelSet *level_set, PetscReal o
 
   PetscFunctionBeginUser;
   PetscCall(PetscArrayzero(rate, grid->size));
-  for (PetscInt b = 0; b < level_set->band.count; b++) {
-    const PetscInt n = level_set->band.item[b];
-    const PetscReal *f = level_set->extended + n, *smooth = level_set->smoothness + n;
-    for (PetscInt d = 0; d < grid->dim && PetscAbsReal(*f) < DAMPED_CELLS * grid->h_max; d++) {
+  FOR_EACH (const Segment, segment, level_set->segments) {
+    const PetscReal *f = level_set->extended + segment->node, *smooth = level_set->smoothness + segment->node;
+    const Mask is_damped = FirstLanes(segment->count) & (AbsLanes(LoadLanes(f)) < DAMPED_CELLS * grid->h_max);
+    Lanes sum = {0};
+    for (PetscInt d = 0; d < grid->dim; d++) {
       const PetscInt s = grid->stride[d];
-      const PetscReal sixth =
-          f[-3 * s] + f[3 * s] - 6 * (f[-2 * s] + f[2 * s]) + 15 * (f[-s] + f[s]) - 20 * f[0];
-      rate[n] += omega * smooth[-s] * smooth[0] * smooth[s] * sixth / 64;
+      const Lanes sixth = LoadLanes(f - 3 * s) + LoadLanes(f + 3 * s) - 6 * (LoadLanes(f - 2 * s) + LoadLanes(f + 2 * s)) +
+                          15 * (LoadLanes(f - s) + LoadLanes(f + s)) - 20 * LoadLanes(f);
+      sum += omega * LoadLanes(smooth - s) * LoadLanes(smooth) * LoadLanes(smooth + s) * sixth / 64;
     }
+    StoreWhere(is_damped, sum, rate + segment->node);
   }
   PetscCall(FillEven(grid, CENTRE, rate));
   PetscFunctionReturn(PETSC_SUCCESS);

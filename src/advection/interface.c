@@ -1,6 +1,7 @@
 // The velocity that moves each cell of the narrow band.
 #include "advection/interface.h"
 #include "grid/boundary.h"
+#include "grid/prefetch.h"
 
 // A floor on |grad phi|^2 in the closest point x - phi grad phi / |grad phi|^2. On the ridge of a
 // film grad phi vanishes, and the point then tends to x itself.
@@ -184,6 +185,7 @@ static PetscErrorCode Advect(const State *state, const Step *step, const PetscRe
   const Grid *grid = level_set->grid;
   PetscReal *extension[3] = {NULL, NULL, NULL}, *band_velocity;
   const PetscInt count = level_set->band.count;
+  Lookahead ahead = {0};
 
   PetscFunctionBeginUser;
   PetscCall(PetscCalloc1(grid->dim * count + LANES, &band_velocity));
@@ -193,6 +195,8 @@ static PetscErrorCode Advect(const State *state, const Step *step, const PetscRe
     PetscInt at[3];
     PetscReal w[LANES][3] = {0};
     GridIndices(grid, segment->node, at);
+    LookAhead(grid, segment->node, 1, &ahead);
+    PrefetchField(level_set->extended, ahead);
     velocity(level_set, extension, segment, at, step->dt, w);
     for (PetscInt d = 0; d < grid->dim; d++)
       for (PetscInt l = 0; l < segment->count; l++)

@@ -1,18 +1,12 @@
 #include "advection/semi_lagrangian.h"
 #include "advection/local_momentum.h"
-#include "jump/extrapolation.h"
+#include "grid/displaced.h"
+#include "grid/prefetch.h"
 #include "jump/mixture.h"
 
 // Within this many cells of the interface, the stencil at a departure point can reach the other
 // fluid: a step moves up to two cells, and a cubic reads two more.
 #define NEAR_CELLS 4
-
-// The departure points of some faces in a row, in their component's index coordinates.
-enum { BATCH_POINTS = 64 };
-typedef struct {
-  PetscInt count;
-  PetscReal s[3][BATCH_POINTS];
-} PointBatch;
 
 // The data from which the characteristics of one step are traced.
 typedef struct {
@@ -23,7 +17,6 @@ typedef struct {
   const PetscReal *old_phi;
   PetscReal *courant[3]; // x - x_d at each face, in cells of the uniform core
   Side denser;
-  PetscReal acceleration_weight[2]; // of a face of the other fluid, and of the same
 } Characteristics;
 
 // The displacement x - x_d is dt u^n for backward Euler, and dt u^(n+1) - dt^2 a / 2 for BDF2, with
@@ -41,10 +34,17 @@ static void SetCourantNumbers(const Grid *grid, const State *state, const Step *
   }
 }
 
-// Component d of a vector at a face of component c: its own node, or the mean of the four nearest.
-static inline PetscReal AtFace(const Grid *grid, const PetscReal *field, PetscInt d, PetscInt c) {
-  const PetscInt back = grid->stride[c], on = grid->stride[d];
-  return d == c ? field[0] : 0.25 * (field[0] + field[on] + field[-back] + field[on - back]);
+// Up to LANES faces of component c in a row.
+typedef struct {
+  PetscInt c, at[3], node, count;
+} Faces;
+
+// Component d of a vector at the faces: its own nodes, or the mean of the four nearest.
+static inline Lanes AtFaces(const Grid *grid, const PetscReal *field, PetscInt d, const Faces *faces) {
+  const PetscInt back = grid->stride[faces->c], on = grid->stride[d];
+  const PetscReal *f = field + faces->node;
+  if (d == faces->c) return LoadLanes(f);
+  return 0.25 * (LoadLanes(f) + LoadLanes(f + on) + LoadLanes(f - back) + LoadLanes(f + on - back));
 }
 
 // Converts a displacement from cells of the uniform core to the s stretched cells behind node i.
@@ -58,158 +58,198 @@ static inline PetscReal InStretchedCells(const Grid *grid, PetscInt c, PetscInt 
   return s * (1 + 0.5 * s * (after - before) * per_width);
 }
 
-// Of `count` faces of component c, from `at` on.
-static inline void DeparturePoints(const Characteristics *paths, PetscInt c, const PetscInt at[3],
-                                   PetscInt count, PointBatch *batch) {
+// From the faces to their departure points, in cells.
+static inline void SetDisplacements(const Characteristics *paths, const Faces *faces, Lanes moved[3]) {
   const Grid *grid = paths->level_set->grid;
-  batch->count = count;
   for (PetscInt d = 0; d < grid->dim; d++) {
-    const PetscReal *moved = paths->courant[d] + GridOffset(grid, at);
-    const PetscInt first = at[d], along = d == 0;
-    PetscReal *restrict s = batch->s[d];
-    for (PetscInt i = 0; i < count; i++) s[i] = AtFace(grid, moved + i, d, c);
-    for (PetscInt i = 0; i < count && grid->axis[d].face; i++)
-      s[i] = InStretchedCells(grid, c, d, first + along * i, s[i]);
-    for (PetscInt i = 0; i < count; i++) s[i] = (PetscReal)(first + along * i) - s[i];
+    moved[d] = -AtFaces(grid, paths->courant[d], d, faces);
+    for (PetscInt l = 0; grid->axis[d].face && l < faces->count; l++)
+      moved[d][l] = -InStretchedCells(grid, faces->c, d, faces->at[d] + (d == 0) * l, -moved[d][l]);
   }
 }
 
 // Near the interface, a fluid is traced back with its own velocity: this adds its ghost correction
-// to the departure point s. The denser fluid's correction is extrapolated to the new time, at the
+// to the displacement. The denser fluid's correction is extrapolated to the new time, at the
 // rate at which the extension velocity's changes. Without that, a coarse wave gains energy.
-SPECIALIZED void CorrectDeparture(const Characteristics *paths, Side side, PetscInt c,
-                                  PetscInt node, PetscReal s[3]) {
+static void CorrectDeparture(const Characteristics *paths, const Faces *faces, Mask is_near,
+                             Mask is_inside, Lanes moved[3]) {
   const Grid *grid = paths->level_set->grid;
   const GhostVelocity *ghost = &paths->state->ghost;
+  const Mask is_denser = paths->denser == INSIDE ? is_inside : ~is_inside;
   if (!CaseUses(paths->level_set->problem, ONE_SIDED_DEPARTURE)) return;
-#pragma GCC unroll 3
-  for (PetscInt d = 0; d < 3; d++) {
-    if (d == grid->dim) break;
-    PetscReal excess = AtFace(grid, ghost->to_fluid[side][d] + node, d, c);
-    if (side == paths->denser)
-      excess += paths->step->ratio * (AtFace(grid, ghost->to_extension[d] + node, d, c) -
-                                      AtFace(grid, paths->state->old_to_extension[d] + node, d, c));
-    s[d] -= excess * paths->step->dt * grid->per_h[d];
+  for (PetscInt d = 0; d < grid->dim; d++) {
+    const Lanes own = Select(is_inside, AtFaces(grid, ghost->to_fluid[INSIDE][d], d, faces),
+                             AtFaces(grid, ghost->to_fluid[OUTSIDE][d], d, faces));
+    const Lanes change = AtFaces(grid, ghost->to_extension[d], d, faces) -
+                         AtFaces(grid, paths->state->old_to_extension[d], d, faces);
+    const Lanes excess = Select(is_denser, own + paths->step->ratio * change, own);
+    moved[d] = Select(is_near, moved[d] - excess * (paths->step->dt * grid->per_h[d]), moved[d]);
   }
 }
 
-// The old velocity of one fluid at a departure point near the interface. A cubic overshoots at
+// nu / h, in the fluid that each face is traced in.
+static inline Lanes DiffusionSpeed(const Characteristics *paths, const Faces *faces, Mask is_inside) {
+  const Grid *grid = paths->level_set->grid;
+  const Material *fluid = paths->materials->reference;
+  Lanes nu = Select(is_inside, Broadcast(fluid[INSIDE].viscosity / fluid[INSIDE].density),
+                    Broadcast(fluid[OUTSIDE].viscosity / fluid[OUTSIDE].density));
+  for (PetscInt l = 0; paths->materials->law && l < faces->count; l++) {
+    const Material own = MaterialAtNode(paths->materials, is_inside[l] ? INSIDE : OUTSIDE, grid,
+                                        faces->c, faces->node + l);
+    nu[l] = own.viscosity / own.density;
+  }
+  return nu * (1 / grid->h_min);
+}
+
+// The old velocity of one fluid at departure points near the interface. A cubic overshoots at
 // grid-scale oscillations, and so gains energy; hence the limiter. Second differences below nu / h
 // are not limited, since viscosity damps them, and that keeps the order at smooth extrema.
-static PetscReal OldVelocityOf(const Characteristics *paths, Side side, PetscInt c, PetscInt node,
-                               const PetscReal s[3]) {
-  const Grid *grid = paths->level_set->grid;
-  const Material fluid = MaterialAtNode(paths->materials, side, grid, c, node);
-  const PetscReal threshold = CaseUses(paths->level_set->problem, CUBIC_LIMITER)
-                                  ? fluid.viscosity / (fluid.density * grid->h_min)
-                                  : PETSC_MAX_REAL;
-  return InterpolateLimitedCubic(grid, paths->state->x[c], paths->state->ghost.to_fluid[side][c], s,
-                                 threshold);
+static Lanes OldVelocityOf(const Characteristics *paths, const Faces *faces, Mask is_inside,
+                           const Window *window) {
+  const GhostVelocity *ghost = &paths->state->ghost;
+  const PetscReal *const addend[2] = {ghost->to_fluid[INSIDE][faces->c], ghost->to_fluid[OUTSIDE][faces->c]};
+  const Lanes threshold = CaseUses(paths->level_set->problem, CUBIC_LIMITER)
+                              ? DiffusionSpeed(paths, faces, is_inside)
+                              : Broadcast(PETSC_MAX_REAL);
+  return WindowLimitedCubic(window, paths->state->x[faces->c], addend, is_inside, threshold);
 }
 
-// The old acceleration at a departure point near the interface, by linear interpolation. Faces of
+// Whether the faces from phi on have a cell of the denser fluid.
+static inline Mask AreDenser(Side denser, const PetscReal *phi, PetscInt stride) {
+  const Mask before = LoadLanes(phi - stride) < 0, after = LoadLanes(phi) < 0;
+  return denser == INSIDE ? before | after : ~(before & after);
+}
+
+// The old acceleration at departure points near the interface, by linear interpolation. Faces of
 // the other fluid are weighted by the ratio of the densities, since a gas's accelerations are far
 // greater than those of the liquid beside it.
-SPECIALIZED PetscReal OldAccelerationNear(const Characteristics *paths, PetscInt c, PetscInt node,
-                                     const PetscReal s[3]) {
-  const Grid *grid = paths->level_set->grid;
-  const PetscInt back = grid->stride[c];
-  const PetscBool is_denser = IsDenserFace(paths->denser, paths->level_set->phi + node, back);
-  const StencilPlace place = PlaceStencil(grid, s, 2);
-  PetscReal sum = 0, weights = 0;
-#pragma GCC unroll 8
-  for (PetscInt corner = 0; corner < 8; corner++) {
-    PetscInt n = place.first;
-    PetscReal weight = 1;
-    if (corner == 1 << grid->dim) break;
-    for (PetscInt d = 0; d < 3; d++) {
-      n += (corner >> d & 1) * grid->stride[d];
-      weight *= corner >> d & 1 ? place.t[d] : 1 - place.t[d];
-    }
-    weight *= paths->acceleration_weight[IsDenserFace(paths->denser, paths->old_phi + n, back) == is_denser];
-    sum += weight * paths->state->acceleration[c][n];
+static Lanes OldAccelerationNear(const Characteristics *paths, const Faces *faces, const Window *window) {
+  const PetscInt back = window->grid->stride[faces->c];
+  const Mask is_denser = AreDenser(paths->denser, paths->level_set->phi + faces->node, back);
+  const Material *fluid = paths->materials->reference;
+  const PetscReal *acceleration = paths->state->acceleration[faces->c];
+  const PetscReal other_weight =
+      CaseUses(paths->level_set->problem, DENSITY_WEIGHTED_ACCELERATION)
+          ? fluid[OtherSide(paths->denser)].density / fluid[paths->denser].density
+          : 1;
+  Lanes sum = {0}, weights = {0};
+  FOR_LINEAR_NODES(window, node, linear, {
+    const Mask differs = AreDenser(paths->denser, paths->old_phi + node, back) ^ is_denser;
+    const Lanes weight = Select(differs, other_weight * linear, linear);
+    sum += weight * LoadLanes(acceleration + node);
     weights += weight;
-  }
+  });
   return sum / weights;
 }
 
-// Sets u_d and a_d at the faces of a batch, which are those from the node `first` on.
-typedef void BatchInterpolation(const Characteristics *paths, PetscInt c, PetscInt first,
-                                const PointBatch *batch, PetscReal *departed,
-                                PetscReal *acceleration);
+// u_d and a_d
+typedef struct {
+  Lanes velocity, acceleration;
+} Departed;
+typedef Departed FaceInterpolation(const Characteristics *paths, const Faces *faces, Lanes moved[3]);
 
-static void InterpolateByEno(const Characteristics *paths, PetscInt c, PetscInt first,
-                             const PointBatch *batch, PetscReal *departed,
-                             PetscReal *acceleration) {
-  const PetscReal *u = paths->state->x[c];
-  for (PetscInt i = 0, n = first; i < batch->count; i++, n++) {
-    const PetscReal s[3] = {batch->s[0][i], batch->s[1][i], batch->s[2][i]};
-    departed[n] = IsFluidNode(paths->level_set->walls, c, n)
-                      ? InterpolateQuadraticEno(paths->level_set->grid, u, s)
-                      : u[n];
-    acceleration[n] = 0;
+static Departed InterpolateByEno(const Characteristics *paths, const Faces *faces, Lanes moved[3]) {
+  Departed departed = {0};
+  for (PetscInt l = 0; l < faces->count; l++) {
+    PetscReal s[3];
+    for (PetscInt d = 0; d < 3; d++) s[d] = (PetscReal)(faces->at[d] + (d == 0) * l) + moved[d][l];
+    departed.velocity[l] = InterpolateQuadraticEno(paths->level_set->grid, paths->state->x[faces->c], s);
   }
+  return departed;
 }
 
-static void InterpolateByFluid(const Characteristics *paths, PetscInt c, PetscInt first,
-                               const PointBatch *batch, PetscReal *restrict departed,
-                               PetscReal *restrict acceleration) {
+static Departed InterpolateByFluid(const Characteristics *paths, const Faces *faces, Lanes moved[3]) {
   const Grid *grid = paths->level_set->grid;
-  const PetscReal *u = paths->state->x[c], *old_acceleration = paths->state->acceleration[c];
-  const PetscReal *phi = paths->level_set->face[c], near = NEAR_CELLS * grid->h_max;
-  const PetscBool is_bdf2 = paths->step->ratio > 0;
-  for (PetscInt i = 0, n = first; i < batch->count; i++, n++) {
-    PetscReal s[3] = {batch->s[0][i], batch->s[1][i], batch->s[2][i]};
-    if (!IsFluidNode(paths->level_set->walls, c, n)) {
-      departed[n] = u[n];
-      acceleration[n] = 0;
-    } else if (PetscAbsReal(phi[n]) < near) {
-      CorrectDeparture(paths, SideOf(phi[n]), c, n, s);
-      departed[n] = OldVelocityOf(paths, SideOf(phi[n]), c, n, s);
-      acceleration[n] = is_bdf2 ? OldAccelerationNear(paths, c, n, s) : 0;
-    } else {
-      departed[n] = InterpolateCubic(grid, u, s);
-      acceleration[n] = is_bdf2 ? InterpolateLinear(grid, old_acceleration, s) : 0;
+  const Lanes phi = LoadLanes(paths->level_set->face[faces->c] + faces->node);
+  const Mask is_near = AbsLanes(phi) < NEAR_CELLS * grid->h_max, is_used = FirstLanes(faces->count);
+  const PetscBool has_near = AnyLane(is_used & is_near), is_bdf2 = paths->step->ratio > 0;
+  Departed departed = {0};
+  Window window;
+  if (has_near) CorrectDeparture(paths, faces, is_near, phi < 0, moved);
+  WindowPlace(grid, faces->at, faces->count, moved, &window);
+  if (AnyLane(is_used & ~is_near)) {
+    departed.velocity = WindowCubic(&window, paths->state->x[faces->c]);
+    if (is_bdf2) departed.acceleration = WindowLinear(&window, paths->state->acceleration[faces->c]);
+  }
+  if (!has_near) return departed;
+  departed.velocity = Select(is_near, OldVelocityOf(paths, faces, phi < 0, &window), departed.velocity);
+  if (is_bdf2)
+    departed.acceleration = Select(is_near, OldAccelerationNear(paths, faces, &window), departed.acceleration);
+  return departed;
+}
+
+// A face in a solid keeps its velocity.
+static void TraceFaces(const Characteristics *paths, FaceInterpolation *interpolate, const Faces *faces,
+                       PetscReal *velocity, PetscReal *acceleration) {
+  const Solid *solid = paths->level_set->walls->solid;
+  Mask is_traced = FirstLanes(faces->count);
+  Departed departed = {0};
+  Lanes moved[3] = {0};
+  if (solid) is_traced &= LoadLanes(solid->open[faces->c] + faces->node) > 0;
+  SetDisplacements(paths, faces, moved);
+  if (AnyLane(is_traced)) departed = interpolate(paths, faces, moved);
+  *(Lanes *)(velocity + faces->node) =
+      Select(is_traced, departed.velocity, LoadLanes(paths->state->x[faces->c] + faces->node));
+  *(Lanes *)(acceleration + faces->node) = Select(is_traced, departed.acceleration, Broadcast(0));
+}
+
+static void PrefetchFields(const Characteristics *paths, PetscInt c, Lookahead ahead) {
+  const State *state = paths->state;
+  const PetscReal *const fields[] = {state->x[c], state->acceleration[c], paths->courant[c],
+                                     state->ghost.to_fluid[INSIDE][c], state->ghost.to_fluid[OUTSIDE][c],
+                                     state->ghost.to_extension[c], state->old_to_extension[c],
+                                     paths->level_set->face[c]};
+  for (size_t f = 0; f < PETSC_STATIC_ARRAY_LENGTH(fields); f++) PrefetchField(fields[f], ahead);
+}
+
+// The components read the same fields, so they take turns row by row.
+static void TraceAll(const Characteristics *paths, FaceInterpolation *interpolate,
+                     PetscReal *const departed[3], PetscReal *const acceleration[3]) {
+  const Grid *grid = paths->level_set->grid;
+  Box rows = grid->owned;
+  Lookahead ahead = {0};
+  for (PetscInt c = 0; c < grid->dim; c++) rows.hi[c] = grid->nodes[c].hi[c];
+  FOR_EACH_ROW (at, rows) {
+    LookAhead(grid, GridOffset(grid, at), 2, &ahead);
+    for (PetscInt c = 0; c < grid->dim; c++) {
+      const PetscInt end = BoxContains(&grid->nodes[c], at) ? grid->nodes[c].hi[0] : at[0];
+      PrefetchFields(paths, c, ahead);
+      for (PetscInt i = at[0], n = GridOffset(grid, at); i < end; i += LANES, n += LANES)
+        TraceFaces(paths, interpolate, &(Faces){c, {i, at[1], at[2]}, n, PetscMin(LANES, end - i)},
+                   departed[c], acceleration[c]);
     }
   }
 }
 
-// The components read the same fields, so they take turns row by row.
-static void TraceFaces(const Characteristics *paths, BatchInterpolation *interpolate,
-                       PetscReal *const departed[3], PetscReal *const acceleration[3]) {
-  const Grid *grid = paths->level_set->grid;
-  Box rows = grid->owned;
-  PointBatch batch = {0};
-  for (PetscInt c = 0; c < grid->dim; c++) rows.hi[c] = grid->nodes[c].hi[c];
-  FOR_EACH_ROW (row, rows)
-    for (PetscInt c = 0; c < grid->dim; c++)
-      for (PetscInt at[3] = {row[0], row[1], row[2]}; BoxContains(&grid->nodes[c], at);
-           at[0] += BATCH_POINTS) {
-        DeparturePoints(paths, c, at, PetscMin(BATCH_POINTS, grid->nodes[c].hi[0] - at[0]), &batch);
-        interpolate(paths, c, GridOffset(grid, at), &batch, departed[c], acceleration[c]);
-      }
+// The departure value of a mixed face is the mean of the two fluids' own, weighted by their masses
+// (jump/mixture.h). This takes the cuts from `cut` on whose faces lie in one vector, and returns the
+// next.
+static const Cut *MixFaces(const Jump *jump, const Characteristics *paths, const Cut *cut,
+                           PetscReal *const departed[3]) {
+  const Cut *first = cut, *end = jump->cuts.item + jump->cuts.count;
+  Faces faces = {cut->axis, {cut->at[0], cut->at[1], cut->at[2]}, FaceOfCut(jump->level_set, cut).node, 0};
+  Lanes moved[3] = {0}, share = {0};
+  Mask is_inside = {0};
+  Window window;
+  faces.at[faces.c]++;
+  for (; cut < end && cut->axis == faces.c && cut->node < first->node + LANES && cut->row[ROW_FACE] >= 0; cut++) {
+    faces.count = cut->node - first->node + 1;
+    share[faces.count - 1] = OtherMassFraction(jump, cut);
+    is_inside[faces.count - 1] = cut->middle_side == OUTSIDE ? -1 : 0;
+  }
+  if (faces.count == 0) return cut + 1;
+  SetDisplacements(paths, &faces, moved);
+  CorrectDeparture(paths, &faces, share > 0, is_inside, moved);
+  WindowPlace(jump->grid, faces.at, faces.count, moved, &window);
+  PetscReal *own = departed[faces.c] + faces.node;
+  StoreWhere(share > 0, LoadLanes(own) + share * (OldVelocityOf(paths, &faces, is_inside, &window) - LoadLanes(own)), own);
+  return cut;
 }
 
-// The departure value of a mixed face is the mean of the two fluids' own, weighted by their masses
-// (jump/mixture.h).
-static void MixMomentum(const Jump *jump, const Characteristics *paths,
-                        PetscReal *const departed[3]) {
-  const LevelSet *level_set = jump->level_set;
-  const CutList *cuts = &jump->cuts;
-  PointBatch batch = {0};
-  for (PetscInt n = cuts->first[CENTRE]; n < cuts->count; n++) {
-    const Cut *cut = &cuts->item[n];
-    if (cut->row[ROW_FACE] < 0) continue;
-    const CutFace face = FaceOfCut(level_set, cut);
-    const PetscInt c = cut->axis;
-    const Side other = OtherSide(face.side);
-    PetscInt at[3];
-    GridIndices(level_set->grid, face.node, at);
-    DeparturePoints(paths, c, at, 1, &batch);
-    PetscReal s[3] = {batch.s[0][0], batch.s[1][0], batch.s[2][0]}, *own = departed[c] + face.node;
-    CorrectDeparture(paths, other, c, face.node, s);
-    *own += OtherMassFraction(jump, cut) * (OldVelocityOf(paths, other, c, face.node, s) - *own);
-  }
+static void MixMomentum(const Jump *jump, const Characteristics *paths, PetscReal *const departed[3]) {
+  const Cut *cuts = PressureCuts(&jump->cuts);
+  for (const Cut *cut = cuts; cut < cuts + PressureCutCount(&jump->cuts);)
+    cut = MixFaces(jump, paths, cut, departed);
 }
 
 // b = rho ((1 + 2 w) / (1 + w) u_d / dt + w / (1 + w) a_d). On entry b holds a_d.
@@ -226,7 +266,7 @@ static void SetInertiaTerm(const Jump *jump, const Step *step, PetscInt c,
 
 // Leaves u_d in `departed`, and a_d in b.
 static PetscErrorCode BeginTransport(const MomentumTransport *transport,
-                                     BatchInterpolation *interpolate, Characteristics *paths) {
+                                     FaceInterpolation *interpolate, Characteristics *paths) {
   const Jump *jump = transport->jump;
   const Grid *grid = jump->grid;
 
@@ -234,13 +274,9 @@ static PetscErrorCode BeginTransport(const MomentumTransport *transport,
   *paths =
       (Characteristics){jump->level_set, jump->materials,    transport->state,
                         transport->step, transport->old_phi, .denser = jump->materials->denser};
-  const Material *fluid = jump->materials->reference;
-  paths->acceleration_weight[0] = paths->acceleration_weight[1] = 1;
-  if (CaseUses(jump->problem, DENSITY_WEIGHTED_ACCELERATION))
-    paths->acceleration_weight[0] = fluid[OtherSide(paths->denser)].density / fluid[paths->denser].density;
   PetscCall(FieldsGet(grid, grid->dim, paths->courant));
   SetCourantNumbers(grid, transport->state, transport->step, transport->guess, paths->courant);
-  TraceFaces(paths, interpolate, transport->departed, transport->b);
+  TraceAll(paths, interpolate, transport->departed, transport->b);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,4 +1,5 @@
 #include "bodies/fraction.h"
+#include "grid/prefetch.h"
 
 // In cells. Beside a solid, a cell that is further from the interface is not cut. The extended
 // level set jumps behind a wall, and MayBeCut would take that for an interface.
@@ -11,9 +12,8 @@ static PetscBool MeasureCell(const LevelSet *level_set, const ContactCell *conta
   const Grid *grid = level_set->grid;
   const Solid *solid = level_set->walls->solid;
   const PetscReal *f = level_set->extended + n;
-  const PetscReal reach = solid ? CUT_REACH * grid->h_max : 0.5 * level_set->cap;
   PetscInt at[3];
-  if (PetscAbsReal(*f) > reach || FluidFraction(level_set->walls, n) == 0) return PETSC_FALSE;
+  if (FluidFraction(level_set->walls, n) == 0) return PETSC_FALSE;
   if (!contact && (*f != level_set->phi[n] || !MayBeCut(grid, f))) return PETSC_FALSE;
   const PetscReal *depth =
       solid && (solid->fraction[n] < 1 || solid->area[n] > 0) ? solid->distance + n : NULL;
@@ -25,12 +25,17 @@ static PetscBool MeasureCell(const LevelSet *level_set, const ContactCell *conta
 
 PetscErrorCode ListCutCells(const LevelSet *level_set, CutCellList *cells) {
   const ContactCell *contacts = level_set->contact_cells.item;
+  const PetscReal reach = level_set->walls->solid ? CUT_REACH * level_set->grid->h_max : 0.5 * level_set->cap;
   PetscInt next = 0;
+  Lookahead ahead = {0};
 
   PetscFunctionBeginUser;
   cells->count = 0;
   FOR_EACH (const PetscInt, n, level_set->band) {
     CellPart part;
+    if (fabs(level_set->extended[*n]) > reach) continue;
+    LookAhead(level_set->grid, *n, 2, &ahead);
+    PrefetchField(level_set->extended, ahead);
     while (next < level_set->contact_cells.count && contacts[next].node < *n) next++;
     const PetscBool is_contact = next < level_set->contact_cells.count && contacts[next].node == *n;
     if (!MeasureCell(level_set, is_contact ? contacts + next : NULL, *n, &part)) continue;

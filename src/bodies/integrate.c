@@ -107,15 +107,17 @@ static void AddCell(const LevelSet *level_set, const Labels *labels, const Bodie
   AddPart(grid, at, &fluid, 0, &body[b], &sums[b]);
 }
 
-// Most cells lie far from the interface. Adds such a run of one fluid along x, and returns its
-// length.
-static PetscInt AddFarCells(const LevelSet *level_set, const PetscInt at[3], PetscInt node,
-                            const Body *body, Sums *sums) {
+// Most cells are whole. Adds a run of at most `most` such cells of one body along x, and returns
+// its length.
+static PetscInt AddWholeCells(const LevelSet *level_set, const Labels *labels, const PetscInt at[3],
+                              PetscInt most, const Body *body, Sums *sums) {
   const Grid *grid = level_set->grid;
-  const PetscInt most = grid->owned.hi[0] - at[0];
-  const PetscReal sign = copysign(1, level_set->phi[node]);
+  const PetscInt node = GridOffset(grid, at);
+  const PetscBool is_inside = labels->own[node] < (PetscReal)labels->count[INSIDE];
   PetscInt count = 0;
-  while (count < most && sign * level_set->phi[node + count] > 0.5 * level_set->cap) count++;
+  while (count < most && labels->own[node + count] == labels->own[node] &&
+         (level_set->phi[node + count] < 0) == is_inside)
+    count++;
   if (count == 0) return 0;
   const PetscReal from = GridCoordinate(grid, 0, 0, at[0]),
                   to = GridCoordinate(grid, 0, 0, at[0] + count), middle = 0.5 * (from + to);
@@ -125,8 +127,13 @@ static PetscInt AddFarCells(const LevelSet *level_set, const PetscInt at[3], Pet
   AddPart(grid, at, &run, 1, body, sums);
   sums->moment[0] +=
       run.volume * (middle + (grid->axisymmetric ? PetscSqr(to - from) / (12 * middle) : 0));
-  for (PetscInt i = at[0]; i < at[0] + count && GridIsPeriodic(grid, 0); i++)
-    AddWrapped(grid, 0, i, section * grid->h[0] * GridWidth(grid, CENTRE, 0, i), 0, body, sums);
+  if (!GridIsPeriodic(grid, 0)) return count;
+  const PetscReal length = GridLength(grid, 0), turns = rint((middle - body->centre[0]) / length);
+  if (fabs(middle - body->centre[0] - turns * length) + 0.5 * (to - from) < 0.5 * length - 0.02 * (to - from))
+    sums->wrapped[0] += run.volume * (middle - turns * length);
+  else // the run comes near the cell opposite the body's mean. Once it spans, only `spans` counts
+    for (PetscInt i = at[0]; i < at[0] + count && sums->spans[0] == 0; i++)
+      AddWrapped(grid, 0, i, section * grid->h[0] * GridWidth(grid, CENTRE, 0, i), 0, body, sums);
   return count;
 }
 
@@ -157,9 +164,10 @@ PetscErrorCode IntegrateBodies(const LevelSet *level_set, const Labels *labels, 
          i += done, n += done) {
       const PetscInt at[3] = {i, row[1], row[2]};
       const PetscInt b = (PetscInt)labels->own[n];
+      const PetscInt before_cut = next < cuts->count ? cuts->item[next].node - n : grid->size;
       done = level_set->walls->solid
                  ? 0
-                 : AddFarCells(level_set, at, n, &bodies->list.item[b], &sums[b]);
+                 : AddWholeCells(level_set, labels, at, PetscMin(before_cut, grid->owned.hi[0] - i), &bodies->list.item[b], &sums[b]);
       if (done > 0) continue;
       const PetscBool is_cut = next < cuts->count && cuts->item[next].node == n;
       AddCell(level_set, labels, bodies, at, n, is_cut ? &cuts->item[next++].part : NULL, sums);

@@ -69,40 +69,21 @@ static inline void AddCells(const Flow *flow, const Cells *cells, PartialSums *s
   sums->energy += 0.5 * mass * squared;
 }
 
-// Returns the greatest squared speed.
-static PetscReal SumWholeCells(const Flow *flow, Sums *sums) {
-  const Grid *grid = flow->grid;
-  PartialSums partial = {0};
-  PetscReal most = 0;
-  FOR_EACH_ROW (row, grid->owned)
-    for (PetscInt i = row[0]; i < grid->owned.hi[0]; i += LANES) {
-      const Cells cells = CellsFrom(flow, (PetscInt[3]){i, row[1], row[2]});
-      AddCells(flow, &cells, &partial);
-    }
-  *sums = (Sums){.energy = SumLanes(partial.energy), .acceleration = SumLanes(partial.acceleration)};
-  for (PetscInt c = 0; c < grid->dim; c++) {
-    sums->momentum[c] = SumLanes(partial.momentum[c]);
-    for (Side side = INSIDE; side <= OUTSIDE; side++)
-      sums->velocity[side][c] = SumLanes(partial.velocity[side][c]);
-  }
-  for (int l = 0; l < LANES; l++) most = PetscMax(most, partial.most[l]);
-  return most;
-}
-
 // Replaces a cut cell's count with that of its two parts.
 static void CorrectCutCell(const Flow *flow, const CutCell *cell, Sums *sums) {
   const Grid *grid = flow->grid;
   const Side own = SideOf(flow->level_set.phi[cell->node]);
-  const PetscReal centre[3] = {0, 0, 0};
   PetscReal whole[3] = {0}, plain[3] = {0};
   PetscInt at[3];
   GridIndices(grid, cell->node, at);
   const CellPart fluid = FluidPart(&flow->walls, at);
   const CellPart part[2] = {cell->part, RestOfCell(grid, &fluid, &cell->part)};
-  FluidVelocityAt(flow, own, at, centre, whole);
-  for (PetscInt c = 0; c < grid->dim; c++)
-    plain[c] =
-        0.5 * (flow->state.x[c][cell->node] + flow->state.x[c][cell->node + grid->stride[c]]);
+  for (PetscInt c = 0; c < grid->dim; c++) {
+    const PetscReal *u = flow->state.x[c] + cell->node;
+    const PetscReal *ghost = flow->state.ghost.to_fluid[own][c] + cell->node;
+    plain[c] = 0.5 * (u[0] + u[grid->stride[c]]);
+    whole[c] = plain[c] + 0.5 * (ghost[0] + ghost[grid->stride[c]]);
+  }
   for (Side side = INSIDE; side <= OUTSIDE; side++) {
     const PetscReal density =
         MaterialAtNode(&flow->materials, side, grid, CENTRE, cell->node).density;
@@ -116,6 +97,31 @@ static void CorrectCutCell(const Flow *flow, const CutCell *cell, Sums *sums) {
     }
     sums->energy += 0.5 * density * (part[side].volume * Dot(u, u) - counted * Dot(plain, plain));
   }
+}
+
+// Each cut cell is corrected while the rows around it are in the cache. Returns the greatest squared speed.
+static PetscReal SumCells(const Flow *flow, Sums *sums) {
+  const Grid *grid = flow->grid;
+  PartialSums partial = {0};
+  const CutCellList *cuts = &flow->bodies.cut_cells;
+  PetscInt next = 0;
+  FOR_EACH_ROW (row, grid->owned) {
+    const PetscInt passed = GridOffset(grid, row) - 2 * grid->stride[grid->dim - 1];
+    for (PetscInt i = row[0]; i < grid->owned.hi[0]; i += LANES) {
+      const Cells cells = CellsFrom(flow, (PetscInt[3]){i, row[1], row[2]});
+      AddCells(flow, &cells, &partial);
+    }
+    while (next < cuts->count && cuts->item[next].node < passed) CorrectCutCell(flow, &cuts->item[next++], sums);
+  }
+  while (next < cuts->count) CorrectCutCell(flow, &cuts->item[next++], sums);
+  sums->energy += SumLanes(partial.energy);
+  sums->acceleration += SumLanes(partial.acceleration);
+  for (PetscInt c = 0; c < grid->dim; c++) {
+    sums->momentum[c] += SumLanes(partial.momentum[c]);
+    for (Side side = INSIDE; side <= OUTSIDE; side++)
+      sums->velocity[side][c] += SumLanes(partial.velocity[side][c]);
+  }
+  return LargestLane(partial.most);
 }
 
 // Across a ridge of a distance function the second difference of phi is between h and 2 h.
@@ -172,9 +178,7 @@ PetscErrorCode Measure(const Flow *flow, Measures *measures) {
   Sums sums = {0};
 
   PetscFunctionBeginUser;
-  PetscReal most = SumWholeCells(flow, &sums);
-  for (PetscInt n = 0; n < flow->bodies.cut_cells.count; n++)
-    CorrectCutCell(flow, &flow->bodies.cut_cells.item[n], &sums);
+  PetscReal most = SumCells(flow, &sums);
   sums.thin_cells = CountThinCells(&flow->level_set);
   PetscCall(GridReduce(grid, MPI_SUM, sizeof sums / sizeof(PetscReal), (PetscReal *)&sums));
   PetscCall(GridReduce(grid, MPI_MAX, 1, &most));

@@ -163,7 +163,7 @@ PetscErrorCode HaloExchange(const Halo *halo, PetscReal *values) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode HaloCombine(const Halo *halo, MPI_Op operation, PetscReal *values) {
+PetscErrorCode HaloReduce(const Halo *halo, MPI_Op operation, PetscReal *values) {
   PetscFunctionBeginUser;
   for (PetscInt d = 2; d >= 0; d--)
     if (halo->wraps[d]) Wrap(halo, operation == MPIU_SUM ? FOLD_SUM : FOLD_MAX, d, values);
@@ -171,6 +171,5 @@ PetscErrorCode HaloCombine(const Halo *halo, MPI_Op operation, PetscReal *values
     PetscCall(PetscSFReduceBegin(halo->graph, MPIU_REAL, values, values, operation));
     PetscCall(PetscSFReduceEnd(halo->graph, MPIU_REAL, values, values, operation));
   }
-  PetscCall(HaloExchange(halo, values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -42,5 +42,5 @@ PetscErrorCode HaloDestroy(Halo **halo);
 
 PetscErrorCode HaloExchange(const Halo *halo, PetscReal *values);
 
-// Combines each halo entry with its owner's, by MPIU_SUM or MPIU_MAX, then exchanges the results.
-PetscErrorCode HaloCombine(const Halo *halo, MPI_Op operation, PetscReal *values);
+// Combines each halo entry into its owner's, by MPIU_SUM or MPIU_MAX. The halo is then undefined.
+PetscErrorCode HaloReduce(const Halo *halo, MPI_Op operation, PetscReal *values);

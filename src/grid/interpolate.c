@@ -11,66 +11,6 @@ static const PetscReal QUINTIC[6][6] = {{0, 0, 120, 0, 0, 0},      {6, -60, -40,
                                         {-5, 80, -150, 80, -5, 0}, {-5, -5, 50, -70, 35, -5},
                                         {5, -20, 30, -20, 5, 0},   {-1, 5, -10, 10, -5, 1}};
 
-static inline Quad Between(Quad a, Quad b, PetscReal t) {
-  return (1 - t) * a + t * b;
-}
-
-static inline Quad SecondDifference(const Quad *middle) {
-  return middle[-1] - 2 * middle[0] + middle[1];
-}
-
-// Along an axis the cubic is the line less t (1 - t) / 2 times a mean of the second differences at
-// the two nearest nodes. Returns what limiting that mean adds.
-static inline PetscReal LimiterCorrection(PetscReal lower, PetscReal upper, PetscReal t,
-                                          PetscReal smooth) {
-  if (fabs(lower) + fabs(upper) <= smooth) return 0;
-  const PetscReal mean = ((2 - t) * lower + (1 + t) * upper) * (1.0 / 3);
-  const PetscReal excess = mean - Minmod(mean, 2 * Minmod(lower, upper));
-  return 0.5 * t * (1 - t) * (excess - PetscClipInterval(excess, -smooth, smooth));
-}
-
-// For y or z, given the four rows along that axis. They are interpolated linearly along x.
-static inline PetscReal LimiterAcrossRows(const Quad rows[4], PetscReal t_x, PetscReal t,
-                                          PetscReal smooth) {
-  const Quad lower = SecondDifference(rows + 1), upper = SecondDifference(rows + 2);
-  return LimiterCorrection((1 - t_x) * lower[1] + t_x * lower[2],
-                           (1 - t_x) * upper[1] + t_x * upper[2], t, smooth);
-}
-
-// The second differences along each axis are interpolated linearly along the others.
-SPECIALIZED PetscReal LimitedCubic(PetscInt dim, const Grid *grid, const PetscReal *field,
-                                   const PetscReal *addend, StencilPlace place, PetscReal smooth) {
-  const PetscReal *t = place.t;
-  const Quad along_y = CubicWeights(t[1]), along_z = CubicWeights(t[2]), zero = {0};
-  const PetscReal linear_z[4] = {dim == 2, 1 - t[2], t[2], 0};
-  const PetscInt planes = dim == 3 ? 4 : 1;
-  Quad cubic = zero, y_rows[4] = {zero, zero, zero, zero}, z_rows[4];
-#pragma GCC unroll 4
-  for (PetscInt k = 0; k < planes; k++) {
-    Quad row[4];
-#pragma GCC unroll 4
-    for (PetscInt j = 0; j < 4; j++) {
-      const ptrdiff_t first = place.first + (ptrdiff_t)k * grid->stride[2] + (ptrdiff_t)j * grid->stride[1];
-      row[j] = LoadQuad(field + first) + LoadQuad(addend + first);
-      if (dim == 2 || k == 1 || k == 2) y_rows[j] += linear_z[k] * row[j];
-    }
-    cubic += (dim == 3 ? along_z[k] : 1) * WeightedSum(along_y, row[0], row[1], row[2], row[3]);
-    z_rows[k] = Between(row[1], row[2], t[1]);
-  }
-  const Quad x = Between(y_rows[1], y_rows[2], t[1]);
-  return QuadSum(CubicWeights(t[0]) * cubic) +
-         LimiterCorrection(x[0] - 2 * x[1] + x[2], x[1] - 2 * x[2] + x[3], t[0], smooth) +
-         LimiterAcrossRows(y_rows, t[0], t[1], smooth) +
-         (dim == 3 ? LimiterAcrossRows(z_rows, t[0], t[2], smooth) : 0);
-}
-
-PetscReal InterpolateLimitedCubic(const Grid *grid, const PetscReal *field, const PetscReal *addend,
-                                  const PetscReal s[3], PetscReal smooth) {
-  const StencilPlace place = PlaceStencil(grid, s, 4);
-  return grid->dim == 3 ? LimitedCubic(3, grid, field, addend, place, smooth)
-                        : LimitedCubic(2, grid, field, addend, place, smooth);
-}
-
 PetscReal InterpolateQuadraticEno(const Grid *grid, const PetscReal *field, const PetscReal s[3]) {
   const StencilPlace place = PlaceStencil(grid, s, 2);
   const PetscReal *first = field + place.first, *t = place.t;

@@ -85,11 +85,6 @@ SPECIALIZED PetscReal InterpolateCubic(const Grid *grid, const PetscReal *field,
   return CubicAt(grid, field, PlaceStencil(grid, s, 4));
 }
 
-// A limited cubic of field + addend. Along each axis its second difference is held to twice the
-// minmod of those at the two nearest nodes, plus `smooth`, so that it does not overshoot at a step.
-PetscReal InterpolateLimitedCubic(const Grid *grid, const PetscReal *field, const PetscReal *addend,
-                                  const PetscReal s[3], PetscReal smooth);
-
 // Quadratic ENO: multilinear, with the minmod of the corners' second differences along each axis
 // (Min and Gibou 2007).
 PetscReal InterpolateQuadraticEno(const Grid *grid, const PetscReal *field, const PetscReal s[3]);

@@ -83,7 +83,8 @@ PetscErrorCode AveragePressureJumps(const Jump *jump, PetscBool with_sources,
   for (PetscInt n = cuts->first[CENTRE]; n < cuts->count; n++)
     if (GhostPressureOfCut(jump, &cuts->item[n], with_sources, row_values, &ghost))
       sums[ghost.node] += ghost.excess;
-  PetscCall(HaloCombine(grid->thin_halo, MPIU_SUM, sums));
+  PetscCall(HaloReduce(grid->thin_halo, MPIU_SUM, sums));
+  PetscCall(HaloExchange(grid->thin_halo, sums));
   for (PetscInt n = cuts->first[CENTRE]; n < cuts->count; n++) {
     const Cut *cut = &cuts->item[n];
     if (!GhostPressureOfCut(jump, cut, with_sources, row_values, &ghost)) continue;

@@ -2,7 +2,7 @@
 
 static CellTerm TermOfCut(const Jump *jump, const Cut *cut) {
   const Grid *grid = jump->grid;
-  const Side side = SideOf(jump->level_set->phi[cut->node]);
+  const Side side = cut->middle_side;
   const PetscInt across = cut->node + (side == cut->side ? 1 : -1) * grid->stride[cut->axis];
   return (CellTerm){cut->row[ROW_CELL], 1 + SmallerBody(jump->bodies, cut->node, across),
                     GridMetric(grid, GridCoordinate(grid, CENTRE, 0, cut->at[0])),

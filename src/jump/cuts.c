@@ -14,6 +14,7 @@ static void Locate(const LevelSet *level_set, const PetscReal *phi, Cut *cut) {
   const PetscReal smoothness = EdgeSmoothness(level_set, cut);
   cut->side = SideOf(phi[cut->node]);
   const PetscInt along = grid->stride[cut->axis];
+  cut->middle_side = SideOf(cut->location == CENTRE ? level_set->face[cut->axis][cut->node + along] : level_set->phi[cut->node]);
   if (cut->location != CENTRE) cut->theta = EdgeRoot(phi + cut->node, along, smoothness);
   else if (HasSignsOfExtended(level_set, cut->node, cut->node + along))
     cut->theta = EdgeRoot(level_set->extended + cut->node, along, smoothness);
@@ -55,13 +56,17 @@ static PetscErrorCode AddCuts(const LevelSet *level_set, Location location, Pets
 
   PetscFunctionBeginUser;
   FOR_EACH_ROW (at, starts)
-    for (PetscInt i = at[0], n = GridOffset(grid, at); i < starts.hi[0]; i++, n++) {
-      if ((phi[n] < 0) == (phi[n + along] < 0) || !IsFluidEdge(level_set, location, axis, n))
-        continue;
-      PetscCall(ListAppend(*cuts));
-      Cut *cut = &ListLast(*cuts);
-      *cut = (Cut){.location = location, .axis = axis, .at = {i, at[1], at[2]}, .node = n};
-      Locate(level_set, phi, cut);
+    for (PetscInt i = at[0], n = GridOffset(grid, at); i < starts.hi[0]; i += LANES, n += LANES) {
+      const Mask is_cut = FirstLanes(starts.hi[0] - i) &
+                          ((LoadLanes(phi + n) < 0) ^ (LoadLanes(phi + n + along) < 0));
+      if (!AnyLane(is_cut)) continue;
+      for (int l = 0; l < LANES; l++) {
+        if (!is_cut[l] || !IsFluidEdge(level_set, location, axis, n + l)) continue;
+        PetscCall(ListAppend(*cuts));
+        Cut *cut = &ListLast(*cuts);
+        *cut = (Cut){.location = location, .axis = axis, .at = {i + l, at[1], at[2]}, .node = n + l};
+        Locate(level_set, phi, cut);
+      }
     }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

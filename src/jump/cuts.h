@@ -12,6 +12,7 @@ typedef struct {
   PetscInt axis;
   PetscInt at[3], node; // of a
   Side side;            // of a
+  Side middle_side;     // of the face or cell in the middle of the edge, if there is one
   PetscReal theta;      // the cut's distance from a, over the length of the edge
   PetscReal x[3];
   PetscReal s[3]; // x in index coordinates of the cells
@@ -58,7 +59,7 @@ typedef struct {
 
 static inline CutFace FaceOfCut(const LevelSet *level_set, const Cut *cut) {
   const PetscInt node = cut->node + level_set->grid->stride[cut->axis];
-  const Side side = SideOf(level_set->face[cut->axis][node]);
+  const Side side = cut->middle_side;
   return (CutFace){node, side, side == cut->side ? 1 - cut->theta : cut->theta};
 }
 

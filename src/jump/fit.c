@@ -1,4 +1,5 @@
 #include "jump/fit.h"
+#include "grid/prefetch.h"
 #include "jump/normal_equations.h"
 #include "jump/resolution.h"
 
@@ -34,6 +35,7 @@ PetscErrorCode FitsDestroy(Fits *fits) {
   PetscFunctionBeginUser;
   PetscCall(PetscFree(fits->list.item));
   PetscCall(PetscFree(fits->of_cut.item));
+  PetscCall(PetscFree(fits->cuts_in_order.item));
   PetscCall(PetscFree(fits->factors.item));
   PetscCall(PetscFree(fits->coefficients.item));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -98,10 +100,26 @@ static PetscInt CellOfCut(const Grid *grid, const Fits *fits, const Cut *cut, Pe
   return node + (index - cut->at[c]) * grid->stride[c];
 }
 
+// A counting sort. In this order each fit is read from memory once.
+static PetscErrorCode SortCuts(PetscInt count, Fits *fits) {
+  const PetscInt *of_cut = fits->of_cut.item;
+  PetscInt *next;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscCalloc1(fits->list.count + 1, &next));
+  PetscCall(ListReserve(fits->cuts_in_order, count));
+  for (PetscInt n = 0; n < count; n++) next[of_cut[2 * n] + 1]++;
+  for (PetscInt f = 0; f < fits->list.count; f++) next[f + 1] += next[f];
+  for (PetscInt n = 0; n < count; n++) fits->cuts_in_order.item[next[of_cut[2 * n]]++] = n;
+  PetscCall(PetscFree(next));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 // `of_cut` first holds the cuts' cells, and then the fits of those.
 PetscErrorCode FitsBuild(const Jump *jump, PetscReal t, PetscReal *const u[3], Fits *fits) {
   const Grid *grid = jump->grid;
   const CutList *cuts = &jump->cuts;
+  Lookahead ahead = {0};
   PetscInt *fit_at; // for each cell: 1 + the index of its fit, or 0
 
   PetscFunctionBeginUser;
@@ -117,6 +135,10 @@ PetscErrorCode FitsBuild(const Jump *jump, PetscReal t, PetscReal *const u[3], F
   }
   for (PetscInt node = 0; node < grid->size; node++) {
     if (!fit_at[node]) continue;
+    LookAhead(grid, node, 1, &ahead);
+    for (PetscInt c = 0; c < grid->dim; c++) PrefetchField(u[c], ahead);
+    PrefetchField(jump->level_set->phi, ahead);
+    PrefetchField(jump->level_set->smoothness, ahead);
     PetscCall(AddFit(jump, u, node, fits));
     fit_at[node] = fits->list.count;
   }
@@ -126,6 +148,7 @@ PetscErrorCode FitsBuild(const Jump *jump, PetscReal t, PetscReal *const u[3], F
     if (k / 2 >= cuts->first[CENTRE]) fit->has_pressure_cut = BoxContains(&grid->owned, fit->at);
   }
   PetscCall(PetscFree(fit_at));
+  PetscCall(SortCuts(cuts->count, fits));
   PetscCall(FitsFactor(jump->level_set, fits));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -32,6 +32,7 @@ typedef struct {
   FitStencil stencil[3];
   LIST(Fit) list; // in the order of their nodes
   IntList of_cut; // two for each cut: the fits that describe the flow there, which may be the same
+  IntList cuts_in_order; // of their first fits
 
   LIST(Lanes) factors;     // see normal_equations.c
   LIST(Quad) coefficients; // for each fit and term, of the three components

@@ -1,4 +1,5 @@
 #include "jump/fit_blend.h"
+#include "grid/prefetch.h"
 
 // How far a fit is evaluated, in cells. It covers every node that cubic interpolation near a cut
 // reads.
@@ -87,19 +88,33 @@ SPECIALIZED void AddFit(FitBasis basis, const Jump *jump, const Fits *fits, Pets
   }
 }
 
+static void DivideByWeight(const Grid *grid, PetscInt c, const PetscReal *weight, PetscReal *sum) {
+  FOR_EACH_ROW (at, grid->nodes[c])
+    for (PetscInt n = GridOffset(grid, at), end = n + BoxExtent(&grid->nodes[c], 0); n < end; n += LANES)
+      *(Lanes *)(sum + n) /= LoadLanes(weight + n) + TINY_WEIGHT;
+}
+
 PetscErrorCode BlendFits(const Jump *jump, const Fits *fits, const BlendStencil *stencil,
                          PetscInt c, const PetscReal *u, const Blend *blend) {
   const Grid *grid = jump->grid;
   PetscReal *const sums[3] = {blend->weight, blend->difference, blend->unresolved};
+  Lookahead ahead = {0};
 
   PetscFunctionBeginUser;
   for (PetscInt s = 0; s < 3 && sums[s]; s++) PetscCall(PetscArrayzero(sums[s], grid->size));
-  for (PetscInt f = 0; f < fits->list.count; f++)
-    if (fits->list.item[f].has_pressure_cut)
-      CallWithBasis(fits, AddFit, jump, fits, f, *stencil, c, u, *blend);
+  for (PetscInt f = 0; f < fits->list.count; f++) {
+    if (!fits->list.item[f].has_pressure_cut) continue;
+    LookAhead(grid, fits->list.item[f].node, HALO - 1, &ahead);
+    __builtin_prefetch(jump->level_set->extended + fits->list.item[f].node + 2 * grid->stride[grid->dim - 1]);
+    for (PetscInt s = 0; s < 3 && sums[s]; s++) PrefetchField(sums[s], ahead);
+    PrefetchField(jump->level_set->face[c], ahead);
+    PrefetchField(u, ahead);
+    PrefetchBytes(FitCoefficients(fits, fits->basis, f + 1), 2 * MOST_TERMS * sizeof(Quad));
+    CallWithBasis(fits, AddFit, jump, fits, f, *stencil, c, u, *blend);
+  }
   for (PetscInt s = 0; s < 3 && sums[s]; s++) {
-    PetscCall(HaloCombine(grid->halo, MPIU_SUM, sums[s]));
-    for (PetscInt n = 0; n < grid->size && s > 0; n++) sums[s][n] /= sums[0][n] + TINY_WEIGHT;
+    PetscCall(HaloReduce(grid->halo, MPIU_SUM, sums[s]));
+    if (s > 0) DivideByWeight(grid, c, blend->weight, sums[s]);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -14,7 +14,7 @@ typedef LIST(BlendSegment) BlendStencil;
 
 PetscErrorCode BlendStencilBuild(const Grid *grid, PetscInt c, BlendStencil *stencil);
 
-// Fields of weighted means over the fits near each face.
+// Fields of weighted means over the fits near each of the rank's faces.
 typedef struct {
   PetscReal *difference; // of D times the resolution
   PetscReal *unresolved; // of 1 less the layer's resolution; may be null

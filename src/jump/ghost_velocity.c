@@ -47,12 +47,15 @@ static void SetFromDifference(const Jump *jump, PetscInt c, const PetscReal *res
   PetscReal *restrict to_more = ghost->to_fluid[more_viscous][c];
   PetscReal *restrict to_extension = ghost->to_extension[c];
   PetscReal *restrict to_less = ghost->to_fluid[OtherSide(more_viscous)][c];
-  for (PetscInt n = 0; n < jump->grid->size; n++) {
-    const PetscReal is_less = phi[n] < 0 ? inside_is_less : 1 - inside_is_less;
-    to_more[n] = -is_less * difference[n];
-    to_less[n] = (1 - is_less) * difference[n];
-    to_extension[n] = (less_viscous_share - is_less) * difference[n];
-  }
+  const Box *nodes = &jump->grid->nodes[c];
+  FOR_EACH_ROW (at, *nodes)
+    for (PetscInt n = GridOffset(jump->grid, at), end = n + BoxExtent(nodes, 0); n < end; n += LANES) {
+      const Lanes is_less = Select(LoadLanes(phi + n) < 0, Broadcast(inside_is_less), Broadcast(1 - inside_is_less));
+      const Lanes d = LoadLanes(difference + n);
+      *(Lanes *)(to_more + n) = -is_less * d;
+      *(Lanes *)(to_less + n) = (1 - is_less) * d;
+      *(Lanes *)(to_extension + n) = (less_viscous_share - is_less) * d;
+    }
 }
 
 // The share of a mixed face's own delta that enters the extension velocity. It is the other fluid's

@@ -2,6 +2,7 @@
 // keeps a Cholesky factor for each component: its lower triangle by rows, with the diagonal
 // inverted.
 #include "jump/normal_equations.h"
+#include "grid/prefetch.h"
 
 // The Tikhonov terms, relative to the weights of the nodes, at full resolution and what is added at
 // none. The first is too small to bias a resolved fit, and the second makes the fit nearly linear.
@@ -145,11 +146,14 @@ SPECIALIZED void FactorAll(FitBasis basis, const LevelSet *level_set, Fits *fits
   enum { MOST_ENTRIES = MOST_TERMS * (MOST_TERMS + 1) / 2 };
   PetscInt moment[MOST_ENTRIES];
   Lanes matrix[MOST_ENTRIES];
+  Lookahead ahead = {0};
   PlaceEntries(basis, moment);
   for (PetscInt first = 0; first < fits->list.count; first += LANES) {
     Batch batch = BatchFrom(fits, first);
+    LookAhead(level_set->grid, (PetscInt)batch.node[LANES - 1], HALO - 1, &ahead);
     if (!CaseUses(level_set->problem, FIT_REGULARIZATION)) batch.resolution = Broadcast(1);
     for (PetscInt c = 0; c < basis.dim; c++) {
+      PrefetchField(level_set->face[c], ahead);
       SumMatrix(basis, &fits->stencil[c], &batch, level_set->face[c], moment, matrix);
       AddRidge(basis, batch.resolution, batch.weight[OtherSide(fits->more_viscous)], matrix);
       FactorLanes(TermsOfFit(basis), matrix, FactorOf(fits, basis, first, c));
@@ -179,7 +183,7 @@ SPECIALIZED void SolveBatch(FitBasis basis, const FitStencil *stencil, const Bat
     const Sample sample = SampleAt(batch, phi + stencil->offset[n]);
     const Lanes value =
         sample.weight * (GatherLanes(u + stencil->offset[n], batch->node) - nearest);
-    __builtin_prefetch(factor + n);
+    PrefetchBytes(factor + PetscMin(2 * n, Packed(TermsOfFit(basis), 0)), 2 * sizeof *factor);
 #pragma GCC unroll 14
     for (PetscInt k = 0; k < TermsOfFit(basis); k++)
       x[k] += stencil->weighted[n][k % q_terms] * (k < q_terms ? value : value * sample.psi);
@@ -193,11 +197,16 @@ SPECIALIZED void SolveBatch(FitBasis basis, const FitStencil *stencil, const Bat
 SPECIALIZED void SolveAll(FitBasis basis, const LevelSet *level_set, PetscReal *const u[3],
                           Fits *fits) {
   Lanes x[3][MOST_TERMS] = {0};
+  Lookahead ahead = {0};
   for (PetscInt first = 0; first < fits->list.count; first += LANES) {
     const Batch batch = BatchFrom(fits, first);
-    for (PetscInt c = 0; c < basis.dim; c++)
+    LookAhead(level_set->grid, (PetscInt)batch.node[LANES - 1], HALO - 1, &ahead);
+    for (PetscInt c = 0; c < basis.dim; c++) {
+      PrefetchField(level_set->face[c], ahead);
+      PrefetchField(u[c], ahead);
       SolveBatch(basis, &fits->stencil[c], &batch, level_set->face[c], u[c],
                  FactorOf(fits, basis, first, c), x[c]);
+    }
     for (int l = 0; l < LANES; l++)
       for (PetscInt k = 0; k < TermsOfFit(basis); k++)
         FitCoefficients(fits, basis, first + l)[k] = (Quad){x[0][k][l], x[1][k][l], x[2][k][l], 0};

@@ -1,6 +1,7 @@
 // The jump conditions at second order. A least-squares fit (fit.h) gives the velocity's first and
 // second derivatives on each side of a cut. The terms with second derivatives, or with the fitted
 // jump of the gradient, are multiplied by the cut's resolution.
+#include "grid/prefetch.h"
 #include "jump/averaging.h"
 #include "jump/coefficients.h"
 #include "jump/continuity.h"
@@ -69,7 +70,7 @@ SPECIALIZED PetscReal SecondDerivative(const CutContext *context, const LocalFlo
 // fluid.
 SPECIALIZED PetscReal CorrectDivergence(const CutContext *context, const LocalFlow *flow) {
   const Cut *cut = context->cut;
-  const PetscInt end = SideOf(context->jump->level_set->phi[cut->node]) == cut->side;
+  const PetscInt end = cut->middle_side == cut->side;
   const PetscReal x = ((PetscReal)end - cut->theta) * context->h;
   const PetscReal b_less_a =
       (1 - 2 * IfLessViscous(context, cut->side)) * VelocityDifference(context->jump, cut, flow, x);
@@ -124,11 +125,22 @@ static void CorrectInertia(const Jump *jump, PetscReal *values) {
   }
 }
 
+static inline void PrefetchCut(const Jump *jump, const Fits *fits, PetscInt n, PetscBool with_sources) {
+  PrefetchBytes(&jump->cuts.item[n], sizeof(Cut) + LINE_BYTES - 1);
+  __builtin_prefetch(&fits->of_cut.item[2 * n]);
+  __builtin_prefetch(&jump->resolution.item[n]);
+  if (with_sources) __builtin_prefetch(&jump->tractions.item[n]);
+}
+
 SPECIALIZED void CorrectRows(FitBasis basis, Jump *jump, const Fits *fits, const JumpInput *input,
                              PetscReal *restrict row_values) {
-  for (PetscInt n = 0; n < jump->cuts.count; n++) {
+  enum { AHEAD = 12 }; // cuts, which take about as long as a load from memory
+  for (PetscInt k = 0; k < jump->cuts.count; k++) {
+    const PetscInt n = fits->cuts_in_order.item[k];
+    const PetscInt later = fits->cuts_in_order.item[PetscMin(k + AHEAD, jump->cuts.count - 1)];
     const Cut *cut = &jump->cuts.item[n];
     LocalFlow flow;
+    PrefetchCut(jump, fits, later, input->with_sources);
     FitsAt(basis, jump, fits, cut, &flow);
     const CutContext context = ContextOfCut(jump, input, n, flow.gradient, flow.value[0]);
     if (cut->location != CENTRE) {

@@ -17,10 +17,10 @@ static PetscErrorCode UpdateSmoothness(LevelSet *level_set) {
   PetscFunctionBeginUser;
   PetscCall(PetscArrayzero(level_set->smoothness, grid->size));
   if (!level_set->is_high_order) PetscFunctionReturn(PETSC_SUCCESS);
-  for (PetscInt b = 0; b < level_set->band.count; b++) {
-    const PetscInt n = level_set->band.item[b];
-    if (PetscAbsReal(level_set->extended[n]) < GEOMETRY_CELLS * grid->h_max)
-      level_set->smoothness[n] = blends ? Smoothness(grid, level_set->extended + n) : 1;
+  FOR_EACH (const Segment, segment, level_set->segments) {
+    const PetscReal *f = level_set->extended + segment->node;
+    const Mask is_near = FirstLanes(segment->count) & (AbsLanes(LoadLanes(f)) < GEOMETRY_CELLS * grid->h_max);
+    StoreWhere(is_near, blends ? SmoothnessInRow(grid, f) : Broadcast(1), level_set->smoothness + segment->node);
   }
   PetscCall(FillEven(grid, CENTRE, level_set->smoothness));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -29,36 +29,41 @@ static PetscErrorCode UpdateSmoothness(LevelSet *level_set) {
 // The value between the cells f[-s] and f[0]: their mean, blended with the quintic. If it
 // `keeps_sign`, it has the sign that both share, so that each cut of a velocity edge has a cut
 // between cells beside it.
-static PetscReal FaceValue(const PetscReal *f, PetscInt s, PetscReal smoothness,
+static inline Lanes FaceValue(const PetscReal *f, PetscInt s, Lanes smoothness,
                            PetscBool keeps_sign) {
-  const PetscReal mean = 0.5 * (f[-s] + f[0]);
-  const PetscReal excess =
-      (-22 * (f[-s] + f[0]) + 25 * (f[-2 * s] + f[s]) - 3 * (f[-3 * s] + f[2 * s]));
-  const PetscReal value = mean - smoothness * excess / 256;
-  const PetscBool flips = SideOf(f[-s]) == SideOf(f[0]) && SideOf(value) != SideOf(mean);
-  return keeps_sign && flips ? SIGN_KEEPING_FACTOR * mean : value;
+  const Lanes before = LoadLanes(f - s), after = LoadLanes(f), mean = 0.5 * (before + after);
+  const Lanes excess = -22 * (before + after) + 25 * (LoadLanes(f - 2 * s) + LoadLanes(f + s)) -
+                       3 * (LoadLanes(f - 3 * s) + LoadLanes(f + 2 * s));
+  const Lanes value = mean - smoothness * excess / 256;
+  const Mask flips = ~((before < 0) ^ (after < 0)) & ((value < 0) ^ (mean < 0));
+  return keeps_sign ? Select(flips, SIGN_KEEPING_FACTOR * mean, value) : value;
+}
+
+// A face keeps the mean unless both of its cells are smooth and not clipped.
+static void SetFaceValues(LevelSet *level_set, PetscInt c) {
+  const Grid *grid = level_set->grid;
+  const PetscBool keeps_sign = CaseUses(level_set->problem, FACE_SIGN_LIMITER);
+  const PetscInt s = grid->stride[c], length = BoxExtent(&grid->nodes[c], 0);
+  FOR_EACH_ROW (at, grid->nodes[c])
+    for (PetscInt n = GridOffset(grid, at), end = n + length; n < end; n += LANES) {
+      const PetscReal *extended = level_set->extended + n, *smooth = level_set->smoothness + n;
+      const Lanes before = LoadLanes(level_set->phi + n - s), after = LoadLanes(level_set->phi + n);
+      const Lanes smoothness = LoadLanes(smooth - s) * LoadLanes(smooth);
+      const Mask is_smooth = (smoothness > 0) & (before == LoadLanes(extended - s)) & (after == LoadLanes(extended));
+      Lanes value = 0.5 * (before + after);
+      if (AnyLane(is_smooth)) value = Select(is_smooth, FaceValue(extended, s, smoothness, keeps_sign), value);
+      *(Lanes *)(level_set->face[c] + n) = value;
+    }
 }
 
 PetscErrorCode LevelSetUpdateGeometry(LevelSet *level_set) {
   const Grid *grid = level_set->grid;
-  const PetscReal *phi = level_set->phi, *extended = level_set->extended;
-  const PetscReal *smoothness = level_set->smoothness;
-  const PetscBool keeps_sign = CaseUses(level_set->problem, FACE_SIGN_LIMITER);
 
   PetscFunctionBeginUser;
   PetscCall(UpdateSmoothness(level_set));
   for (PetscInt c = 0; c < grid->dim; c++) {
-    const PetscInt s = grid->stride[c];
-    PetscReal *face = level_set->face[c];
-    for (PetscInt n = s; n < grid->size; n++) face[n] = 0.5 * (phi[n - s] + phi[n]);
-    for (PetscInt b = 0; b < level_set->band.count; b++) {
-      const PetscInt n = level_set->band.item[b];
-      if (!(smoothness[n] > 0)) continue;
-      for (PetscInt m = n; m <= n + s; m += s)
-        if (phi[m - s] == extended[m - s] && phi[m] == extended[m])
-          face[m] = FaceValue(extended + m, s, smoothness[m - s] * smoothness[m], keeps_sign);
-    }
-    PetscCall(FillEven(grid, c, face));
+    SetFaceValues(level_set, c);
+    PetscCall(FillEven(grid, c, level_set->face[c]));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -4,6 +4,9 @@
 
 #include "compat.h"
 #include <stdint.h>
+#if defined(__AVX__)
+#include <immintrin.h>
+#endif
 
 // For a kernel whose arguments include sizes that are constants at each call. Its loops then unroll.
 #define SPECIALIZED static inline __attribute__((always_inline))
@@ -69,6 +72,12 @@ static inline PetscReal SumLanes(Lanes x) {
   return sum;
 }
 
+static inline PetscReal LargestLane(Lanes x) {
+  PetscReal largest = x[0];
+  for (int l = 1; l < LANES; l++) largest = PetscMax(largest, x[l]);
+  return largest;
+}
+
 // Holds in the first `count` lanes.
 static inline Mask FirstLanes(PetscInt count) {
   static const PetscReal place[8] = {0, 1, 2, 3, 4, 5, 6, 7};
@@ -76,9 +85,13 @@ static inline Mask FirstLanes(PetscInt count) {
 }
 
 static inline PetscBool AnyLane(Mask mask) {
-  int64_t any = 0;
-  for (int l = 0; l < LANES; l++) any |= mask[l];
-  return any != 0;
+#if defined(__AVX512F__)
+  return _mm512_test_epi64_mask((__m512i)mask, (__m512i)mask) != 0;
+#elif defined(__AVX__)
+  return !_mm256_testz_si256((__m256i)mask, (__m256i)mask);
+#else
+  return (mask[0] | mask[1]) != 0;
+#endif
 }
 
 // Leaves the numbers of the other lanes as they are.
@@ -88,10 +101,14 @@ static inline void StoreWhere(Mask mask, Lanes values, PetscReal *first) {
 
 // field[index[l]] in each lane l.
 static inline Lanes GatherLanes(const PetscReal *field, const ptrdiff_t index[LANES]) {
-  Lanes values = {0};
-#pragma GCC unroll 8
-  for (int l = 0; l < LANES; l++) values[l] = field[index[l]];
-  return values;
+#if defined(__AVX512F__)
+  return (Lanes){field[index[0]], field[index[1]], field[index[2]], field[index[3]],
+                 field[index[4]], field[index[5]], field[index[6]], field[index[7]]};
+#elif defined(__AVX__)
+  return (Lanes){field[index[0]], field[index[1]], field[index[2]], field[index[3]]};
+#else
+  return (Lanes){field[index[0]], field[index[1]]};
+#endif
 }
 
 static inline Lanes SqrtLanes(Lanes x) {

@@ -48,6 +48,11 @@ PetscErrorCode CorrectedScale(const Corrected *system, Real *y) KERNEL(Corrected
 // Undoes that for one block of r, which gives its right-hand side b for the inner solver.
 void CorrectedUnscale(const Corrected *system, Location l, const Real *r, Real *b) KERNEL(CorrectedUnscale);
 
+// Subtracts the continuity rows of a velocity from their right-hand side b. For the velocity
+// D^-1 b_u, that is the lower factor of a block LU factorisation of A, of which a triangular split
+// is the upper. `work` has room for a block.
+PetscErrorCode CorrectedEliminateVelocity(const Corrected *system, const Real *velocity, Real *work, Real *b) KERNEL(CorrectedEliminateVelocity);
+
 // Adds C (0, extra) to the equilibrated momentum rows r, if the correction offers it. That makes the
 // preconditioner block-triangular in the extras.
 PetscErrorCode CorrectedAddExtrasColumns(const Corrected *system, const Real *extra, Real *r) KERNEL(CorrectedAddExtrasColumns);

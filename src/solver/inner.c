@@ -254,6 +254,7 @@ static PetscErrorCode SetUpSplits(Inner *inner, PetscBool blocks_only, PC pc) {
 
   PetscFunctionBeginUser;
   PetscCall(PCFieldSplitGetType(pc, &type));
+  PetscCall(PetscObjectTypeCompare((PetscObject)inner->ksp, KSPPREONLY, &inner->is_applied_once));
   inner->triangular = type == PC_COMPOSITE_MULTIPLICATIVE;
   inner->op->continuity_sign = type == PC_COMPOSITE_ADDITIVE ? 1 : -1;
   PetscCall(PCFieldSplitGetSubKSP(pc, &count, &splits));

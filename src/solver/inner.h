@@ -23,6 +23,7 @@ struct Inner {
   Multigrid multigrid[LOCATIONS];
   Schur schur;
   PetscBool triangular; // the split visits each block once, while its unknowns are still zero
+  PetscBool is_applied_once; // with no Krylov method around it
   PetscBool options_read, uses_schur;
   Vec rhs, solution; // always given the caller's arrays
 };

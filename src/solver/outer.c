@@ -40,25 +40,12 @@ static PetscErrorCode SetInnerRightHandSide(Outer *outer, const PetscReal *r, Pe
                                             PetscReal *b) {
   const Corrected *system = outer->system;
   const Operator *op = system->op;
-  PetscReal *pressure = work + op->start[CENTRE];
 
   PetscFunctionBeginUser;
-  CorrectedUnscale(system, CENTRE, r, b + op->start[CENTRE]);
-  if (system->correction->apply_to_extras) {
-    PetscCall(PetscArraycpy(work, r, op->start[CENTRE]));
-    PetscCall(CorrectedAddExtrasColumns(system, r + op->size, work));
-    r = work;
-  }
-  PetscCall(PressureSmootherFind(&outer->smoother, r, pressure));
-  PetscCall(PetscArrayzero(pressure, op->block[CENTRE].lattice.size));
-  PressureSmootherAdd(&outer->smoother, pressure);
-  for (PetscInt c = 0; c < op->grid->dim; c++) {
-    PetscReal *restrict force = b + op->start[c];
-    CorrectedUnscale(system, c, r, force);
-    if (!outer->smoother.op) continue;
-    PetscCall(OperatorMultiplyBlock(op, c, PETSC_FALSE, work, op->scratch));
-    for (PetscInt i = 0; i < op->block[c].lattice.size; i++) force[i] -= op->scratch[i];
-  }
+  PetscCall(PressureSmootherApply(&outer->smoother, system, r, work, op->scratch));
+  FOR_EACH_BLOCK (l, op->grid->dim) CorrectedUnscale(system, l, l == CENTRE ? r : work, b + op->start[l]);
+  if (outer->inner->triangular && outer->inner->is_applied_once)
+    PetscCall(CorrectedEliminateVelocity(system, work, op->scratch, b + op->start[CENTRE]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -5,7 +5,7 @@ PetscErrorCode PressureSmootherSetUp(const Operator *op, PetscReal *work,
   const IntList *smoothed_cells = op->coefficients->smoothed_cells;
 
   PetscFunctionBeginUser;
-  smoother->op = smoothed_cells ? op : NULL;
+  smoother->op = op;
   smoother->cells.count = smoothed_cells ? smoothed_cells->count : 0;
   if (!smoothed_cells) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(ListReserve(smoother->cells, smoothed_cells->count));

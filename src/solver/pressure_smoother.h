@@ -9,7 +9,7 @@
 // with G the gradient and D the diagonal of the velocity blocks. The inner solver gets b - G p.
 #pragma once
 
-#include "solver/operator.h"
+#include "solver/corrected.h"
 
 typedef struct {
   const Operator *op;
@@ -23,7 +23,10 @@ PetscErrorCode PressureSmootherSetUp(const Operator *op, PetscReal *work,
                                      PressureSmoother *smoother);
 PetscErrorCode PressureSmootherDestroy(PressureSmoother *smoother);
 
-// The first finds p from a vector whose momentum rows are D^-1 b, and uses a pressure block as its
-// work space. The second adds p to a pressure block.
-PetscErrorCode PressureSmootherFind(PressureSmoother *smoother, const Real *velocity, Real *work) KERNEL(PressureSmootherFind);
+// Finds p for an equilibrated residual r, whose momentum rows are D^-1 b. It adds the columns of
+// the extras to b first. Sets the momentum rows of `rest` to D^-1 (b - G p); its pressure block
+// and `work`, a block, are work space.
+PetscErrorCode PressureSmootherApply(PressureSmoother *smoother, const Corrected *system, const Real *r, Real *rest, Real *work) KERNEL(PressureSmootherApply);
+
+// Adds p to a pressure block.
 void PressureSmootherAdd(const PressureSmoother *smoother, Real *p) KERNEL(PressureSmootherAdd);

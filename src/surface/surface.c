@@ -44,14 +44,25 @@ enum {
   SEED_REACH = 2   // cells from its seed, within which that search must stay
 };
 
+static inline PetscReal Roughness(const Grid *grid, const PetscReal *f, PetscInt axis) {
+  const ptrdiff_t s = grid->stride[axis];
+  return fabs(f[-2 * s] - 4 * f[-s] + 6 * f[0] - 4 * f[s] + f[2 * s]) * grid->per_h[axis];
+}
+
 PetscReal Smoothness(const Grid *grid, const PetscReal *f) {
   PetscReal roughest = 0;
-  for (PetscInt d = 0; d < grid->dim; d++) {
-    const PetscInt s = grid->stride[d];
-    const PetscReal fourth = f[-2 * s] - 4 * f[-s] + 6 * f[0] - 4 * f[s] + f[2 * s];
-    roughest = PetscMax(roughest, PetscAbsReal(fourth) / grid->h[d]);
-  }
+  for (PetscInt d = 0; d < grid->dim; d++) roughest = PetscMax(roughest, Roughness(grid, f, d));
   return SmoothStepDown(roughest, SMOOTH_BELOW, KINKED_ABOVE);
+}
+
+Lanes SmoothnessInRow(const Grid *grid, const PetscReal *f) {
+  PetscReal roughest[LANES] = {0};
+  for (PetscInt d = 0; d < grid->dim; d++)
+#pragma omp simd
+    for (int l = 0; l < LANES; l++) roughest[l] = PetscMax(roughest[l], Roughness(grid, f + l, d));
+#pragma omp simd
+  for (int l = 0; l < LANES; l++) roughest[l] = SmoothStepDown(roughest[l], SMOOTH_BELOW, KINKED_ABOVE);
+  return LoadLanes(roughest);
 }
 
 PetscReal EdgeRoot(const PetscReal *f, PetscInt stride, PetscReal smoothness) {

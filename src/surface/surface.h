@@ -48,6 +48,9 @@ static inline PetscBool IsClear(const Grid *grid, const PetscReal *solid, PetscI
 // high-order interpolation can be trusted, and 0 at a kink.
 PetscReal Smoothness(const Grid *grid, const PetscReal *f);
 
+// The same for LANES cells from that one on.
+Lanes SmoothnessInRow(const Grid *grid, const PetscReal *f);
+
 // The fraction of the way from f[0] to f[stride] at which the interpolant vanishes. `smoothness`
 // blends the quintic's root (1) with the linear one (0).
 PetscReal EdgeRoot(const PetscReal *f, PetscInt stride, PetscReal smoothness);

@@ -20,42 +20,31 @@
 // That keeps it from changing back and forth.
 #define IMPLICIT_HYSTERESIS 2
 
-// The largest speed relative to the grid in one row of faces. If the face coordinates `faces` are
-// given, each speed is divided by its relative width. The speeds are also added to `sum`, because a
-// vectorised maximum would drop a NaN.
-static inline PetscReal MaxSpeedInRow(PetscInt length, const PetscReal *u, PetscReal frame,
-                                      const PetscReal *open, const PetscReal *faces,
-                                      PetscReal *sum) {
-  PetscReal largest = 0, total = 0;
-#pragma omp simd reduction(max : largest) reduction(+ : total)
-  for (PetscInt i = 0; i < length; i++) {
-    const PetscReal speed =
-        fabs(u[i] - frame) * (open ? open[i] : 1) * (faces ? 2 / (faces[i + 1] - faces[i - 1]) : 1);
-    largest = speed > largest ? speed : largest;
-    total += speed;
+// Raises `largest` to the speeds relative to the grid in one row of faces, each over its face's
+// width. They are also added to `sum`, because the maximum would drop a NaN.
+static inline void AddRates(const Walls *walls, PetscInt c, const PetscInt at[3], const PetscReal *u,
+                            Lanes *largest, Lanes *sum) {
+  const Grid *grid = walls->grid;
+  const PetscInt end = grid->nodes[c].hi[0];
+  const PetscReal per_width = c == 0 ? grid->per_h[c] : grid->per_h[c] / GridWidth(grid, c, c, at[c]);
+  const PetscReal *faces = c == 0 ? grid->axis[0].face : NULL;
+  for (PetscInt i = at[0], n = GridOffset(grid, at); i < end; i += LANES, n += LANES) {
+    Lanes rate = AbsLanes(LoadLanes(u + n) - grid->place->velocity[c]) * per_width;
+    if (walls->solid) rate *= LoadLanes(walls->solid->open[c] + n);
+    if (faces) rate *= 2 / (LoadLanes(faces + i + 1) - LoadLanes(faces + i - 1));
+    rate = Select(FirstLanes(end - i), rate, Broadcast(0));
+    *largest = MaxLanes(*largest, rate);
+    *sum += rate;
   }
-  *sum += total;
-  return largest;
 }
 
 PetscErrorCode CrossingRate(const Walls *walls, PetscReal *const u[3], PetscReal *rate) {
   const Grid *grid = walls->grid;
-  PetscReal sum = 0;
-
-  PetscFunctionBeginUser;
-  *rate = 0;
+  Lanes largest = {0}, sum = {0};
   for (PetscInt c = 0; c < grid->dim; c++)
-    FOR_EACH_ROW (at, grid->nodes[c]) {
-      const PetscInt first = GridOffset(grid, at);
-      const PetscReal speed =
-          MaxSpeedInRow(BoxExtent(&grid->nodes[c], 0), u[c] + first, grid->place->velocity[c],
-                        walls->solid ? walls->solid->open[c] + first : NULL,
-                        c == 0 && grid->axis[0].face ? grid->axis[0].face + at[0] : NULL, &sum);
-      *rate = PetscMax(*rate, speed / (grid->h[c] * (c == 0 ? 1 : GridWidth(grid, c, c, at[c]))));
-    }
-  if (PetscIsInfOrNanReal(sum)) *rate = PETSC_MAX_REAL;
-  PetscCall(GridReduce(grid, MPI_MAX, 1, rate));
-  PetscFunctionReturn(PETSC_SUCCESS);
+    FOR_EACH_ROW (at, grid->nodes[c]) AddRates(walls, c, at, u[c], &largest, &sum);
+  *rate = PetscIsInfOrNanReal(SumLanes(sum)) ? PETSC_MAX_REAL : LargestLane(largest);
+  return GridReduce(grid, MPI_MAX, 1, rate);
 }
 
 static PetscReal MaxCells(const Grid *grid) {

@@ -8,7 +8,7 @@ void FluidVelocityAt(const Flow *flow, Side side, const PetscInt at[3], const Pe
   for (PetscInt c = 0; c < grid->dim; c++) {
     PetscReal s[3] = {0, 0, 0};
     for (PetscInt d = 0; d < grid->dim; d++)
-      s[d] = (PetscReal)at[d] + offset[d] / grid->h[d] + (d == c ? 0.5 : 0);
+      s[d] = (PetscReal)at[d] + offset[d] * grid->per_h[d] + (d == c ? 0.5 : 0);
     u[c] = InterpolateLinear(grid, flow->state.x[c], s) +
            InterpolateLinear(grid, flow->state.ghost.to_fluid[side][c], s);
   }

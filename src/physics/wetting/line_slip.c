@@ -36,7 +36,8 @@ PetscErrorCode MarkContactLines(const Jump *jump, const Contact *contacts, Petsc
   for (PetscInt n = 0; n < PressureCutCount(&jump->cuts); n++)
     if (contacts[n].weight > 0 && cuts[n].row[ROW_FACE] >= 0)
       RaiseSlipWeight(wide, cuts + n, contacts[n], wide_weight);
-  PetscCall(HaloCombine(wide->halo, MPIU_MAX, wide_weight));
+  PetscCall(HaloReduce(wide->halo, MPIU_MAX, wide_weight));
+  PetscCall(HaloExchange(wide->halo, wide_weight));
   FieldCopyBox(grid->owned, wide, wide_weight, grid, slip_weight);
   PetscCall(FieldsRestore(wide, 1, &wide_weight));
   PetscCall(FillEven(grid, CENTRE, slip_weight));

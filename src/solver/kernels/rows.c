@@ -70,6 +70,15 @@ void CorrectedUnscale(const Corrected *system, Location l, const Real *restrict 
   }
 }
 
+PetscErrorCode CorrectedEliminateVelocity(const Corrected *system, const Real *velocity, Real *work, Real *b) {
+  const PetscInt size = system->op->block[CENTRE].lattice.size;
+
+  PetscFunctionBeginUser;
+  PetscCall(OperatorMultiplyBlock(system->op, CENTRE, PETSC_FALSE, velocity, work));
+  for (PetscInt i = 0; i < size; i++) b[i] -= work[i];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static void StoreExtras(const Corrected *system, const Real *extra) {
   for (PetscInt e = 0; e < system->correction->extras; e++) system->extra[e] = extra[e];
 }

@@ -5,7 +5,7 @@
 #include "solver/single/gmres.h"
 #include <float.h>
 
-enum { BLOCK = 2048 }; // entries that stay in the nearest cache while the basis passes by
+enum { BLOCK = 32768 }; // entries that stay in the cache while the basis passes by
 
 // The basis is not quite of unit length, and the matrices are those of the normalised vectors.
 typedef struct {

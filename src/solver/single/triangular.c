@@ -121,27 +121,22 @@ PetscErrorCode TriangularApply(Triangular *triangular, const float *r, float *z)
   Outer *outer = triangular->outer;
   const Corrected *system = outer->system;
   const Operator *op = system->op;
-  const float *momentum = r;
   float *p = z + op->start[CENTRE], *b = triangular->rhs;
 
   PetscFunctionBeginUser;
   PetscCall(PetscArraycpy(z + op->size, r + op->size, system->length - op->size));
-  if (system->correction->apply_to_extras) {
-    PetscCall(PetscArraycpy(z, r, op->start[CENTRE]));
-    PetscCall(CorrectedAddExtrasColumns(system, r + op->size, z));
-    momentum = z;
-  }
-  PetscCall(PressureSmootherFind(&outer->smoother, momentum, p));
+  PetscCall(PressureSmootherApply(&outer->smoother, system, r, z, b));
   CorrectedUnscale(system, CENTRE, r, b);
+  PetscCall(CorrectedEliminateVelocity(system, z, p, b));
   PetscCall(SolvePressure(triangular, p));
-  PressureSmootherAdd(&outer->smoother, p);
   for (PetscInt c = 0; c < op->grid->dim; c++) {
     float *u = z + op->start[c];
-    CorrectedUnscale(system, c, momentum, b);
+    CorrectedUnscale(system, c, z, b);
     PetscCall(OperatorMultiplyBlock(op, c, PETSC_FALSE, z, u));
     for (PetscInt i = 0; i < op->block[c].lattice.size; i++) b[i] -= u[i];
     PetscCall(SolveBlock(triangular, c, u));
   }
+  PressureSmootherAdd(&outer->smoother, p);
   PetscCall(OperatorRemoveNullSpace(op, z));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
