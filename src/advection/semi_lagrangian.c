@@ -2,6 +2,7 @@
 #include "advection/local_momentum.h"
 #include "grid/displaced.h"
 #include "grid/prefetch.h"
+#include "jump/extrapolation.h"
 #include "jump/mixture.h"
 
 // Within this many cells of the interface, the stencil at a departure point can reach the other
@@ -114,18 +115,12 @@ static Lanes OldVelocityOf(const Characteristics *paths, const Faces *faces, Mas
   return WindowLimitedCubic(window, paths->state->x[faces->c], addend, is_inside, threshold);
 }
 
-// Whether the faces from phi on have a cell of the denser fluid.
-static inline Mask AreDenser(Side denser, const PetscReal *phi, PetscInt stride) {
-  const Mask before = LoadLanes(phi - stride) < 0, after = LoadLanes(phi) < 0;
-  return denser == INSIDE ? before | after : ~(before & after);
-}
-
 // The old acceleration at departure points near the interface, by linear interpolation. Faces of
 // the other fluid are weighted by the ratio of the densities, since a gas's accelerations are far
 // greater than those of the liquid beside it.
 static Lanes OldAccelerationNear(const Characteristics *paths, const Faces *faces, const Window *window) {
   const PetscInt back = window->grid->stride[faces->c];
-  const Mask is_denser = AreDenser(paths->denser, paths->level_set->phi + faces->node, back);
+  const Mask is_denser = AreDenserFaces(paths->denser, paths->level_set->phi + faces->node, back);
   const Material *fluid = paths->materials->reference;
   const PetscReal *acceleration = paths->state->acceleration[faces->c];
   const PetscReal other_weight =
@@ -134,7 +129,7 @@ static Lanes OldAccelerationNear(const Characteristics *paths, const Faces *face
           : 1;
   Lanes sum = {0}, weights = {0};
   FOR_LINEAR_NODES(window, node, linear, {
-    const Mask differs = AreDenser(paths->denser, paths->old_phi + node, back) ^ is_denser;
+    const Mask differs = AreDenserFaces(paths->denser, paths->old_phi + node, back) ^ is_denser;
     const Lanes weight = Select(differs, other_weight * linear, linear);
     sum += weight * LoadLanes(acceleration + node);
     weights += weight;

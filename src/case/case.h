@@ -80,7 +80,6 @@ typedef struct {
 // The greatest values that the formulas take on the grid at t = 0.
 typedef struct {
   PetscReal has_interface; // 1 or 0
-  PetscReal crossings;     // of the interface, by the rows of cells along x
   PetscReal curvature, tension;
   PetscReal speed,
       rate; // of a given velocity's components, and the cells that they cross in a unit of time
@@ -114,6 +113,9 @@ typedef struct {
   Formula *interface_force[3];
   Formula *gravity[3];        // of time alone
   GravityRange gravity_range; // over CaseDuration
+  // In each layer of cells across an axis: how often the rows along x cross the interface at t = 0,
+  // and the surface of the solid.
+  PetscReal *interface_crossings[3], *solid_crossings[3];
   Scales scales;
 
   PetscBool steady;

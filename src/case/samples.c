@@ -114,8 +114,11 @@ static void CheckCuts(Reader *reader, const PetscReal centre[3], PetscBool insid
 static void NoteCurvature(Case *problem, PetscBool starts_inside, const PetscReal x[3]) {
   PetscReal cut[3] = {x[0] - CaseSpacing(problem, 0), x[1], x[2]};
   InitialCrossing(problem, 0, starts_inside, cut);
-  problem->scales.crossings++;
   Raise(&problem->scales.curvature, InitialCurvature(problem, cut));
+}
+
+static void CountCrossing(const SampleNodes *centres, PetscInt64 index, PetscReal *const counts[3]) {
+  for (PetscInt d = 0; d < 3; index /= centres->count[d++]) counts[d][index % centres->count[d]]++;
 }
 
 // Whether the interface is to come in through a face.
@@ -166,6 +169,7 @@ static void CheckRoom(Reader *reader, int seen) {
 static PetscErrorCode CheckCentres(Reader *reader) {
   Case *problem = reader->problem;
   PetscReal last = 0;
+  PetscBool is_solid = PETSC_FALSE;
   SampleNodes centres = Nodes(problem, AT_CENTRES);
   PetscBool interface_data_vary = !FormulaIsConstant(problem->surface_tension);
   int seen = 0;
@@ -173,25 +177,33 @@ static PetscErrorCode CheckCentres(Reader *reader) {
   for (PetscInt c = 0; c < 3; c++)
     if (!FormulaIsConstant(problem->interface_force[c])) interface_data_vary = PETSC_TRUE;
   PetscCall(Share(reader, &centres));
+  for (PetscInt d = 0; d < 3; d++)
+    PetscCall(PetscCalloc2(centres.count[d], &problem->interface_crossings[d], centres.count[d], &problem->solid_crossings[d]));
   for (PetscInt64 i = centres.begin; i < centres.end && !Refused(reader); i++) {
+    const PetscBool follows_last = i > centres.begin && i % centres.count[0] > 0, was_solid = is_solid;
     PetscReal x[3];
     Position(&centres, i, x);
     const PetscReal level = Sample(reader, problem->interface, x, NULL), before = last;
     last = level;
-    if (problem->solid && Sample(reader, problem->solid, x, NULL) <= 0) {
+    is_solid = problem->solid && Sample(reader, problem->solid, x, NULL) <= 0;
+    if (follows_last && is_solid != was_solid) CountCrossing(&centres, i, problem->solid_crossings);
+    if (is_solid) {
       seen |= SEEN_SOLID;
       continue;
     }
     Sample(reader, problem->exact_interface, x, NULL);
     Sample(reader, problem->fluid[level < 0 ? INSIDE : OUTSIDE].exact_pressure, x, NULL);
     if (interface_data_vary) CheckCuts(reader, x, level < 0);
-    if (i > centres.begin && i % centres.count[0] > 0 && (before < 0) != (level < 0))
+    if (follows_last && (before < 0) != (level < 0)) {
       NoteCurvature(problem, before < 0, x);
+      CountCrossing(&centres, i, problem->interface_crossings);
+    }
     seen |= level < 0 ? SEEN_INSIDE : SEEN_OUTSIDE;
     if (level != 0 && level != 1) seen |= SEEN_NO_TRUTH_VALUE;
   }
-  PetscCallMPI(
-      MPI_Allreduce(MPI_IN_PLACE, &problem->scales.crossings, 1, MPIU_REAL, MPI_SUM, reader->comm));
+  for (PetscInt k = 0; k < 6; k++)
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, (k < 3 ? problem->interface_crossings : problem->solid_crossings)[k % 3],
+                               (PetscMPIInt)centres.count[k % 3], MPIU_REAL, MPI_SUM, reader->comm));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &seen, 1, MPI_INT, MPI_BOR, reader->comm));
   if (problem->solid) CheckRoom(reader, seen);
   if (!*problem->start_from) WarnOfOneFluid(reader, seen);

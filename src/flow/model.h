@@ -40,8 +40,9 @@ typedef struct {
 // Upper bounds on dt. Each model lowers those that it has a part in.
 typedef struct {
   StepLimit stable;   // with every term explicit
-  PetscReal stiff;    // the explicit limit of those terms that can be made implicit
+  PetscReal stiff;    // the step past which terms are made implicit; it may exceed `stable`
   PetscReal implicit; // the limit that remains when those terms are implicit
+  PetscReal growth;   // the iterations of an implicit step grow as this power of its length
 } StepLimits;
 
 // A step that passes the stiff limit by less than this factor stays explicit.

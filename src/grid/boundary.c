@@ -18,48 +18,76 @@ static PetscReal BoundaryValue(const Grid *grid, const Reflection *reflection, L
   return FormulaEvaluate(reflection->value, x, reflection->t, NULL);
 }
 
-// Sets the layer at index `ghost` from its mirror image. An odd field with the slip length L
+// A layer of ghosts, or of the faces on a side.
+typedef struct {
+  const Reflection *reflection;
+  PetscInt end;
+  ptrdiff_t ghost, image; // offsets from the padding's first layer
+  PetscReal sign;
+} Layer;
+
+// Appends the layer at index `ghost`, if the field holds it. An odd field with the slip length L
 // vanishes at L past the side, which gives a ghost at the depth d the factor (L - d) / (L + d). A
 // face on the boundary is its own image.
-static void ReflectLayer(const Grid *grid, const Reflection *reflection, Location location,
-                         PetscInt axis, PetscInt end, PetscInt ghost, PetscReal *field) {
-  if (ghost < grid->padded.lo[axis] || ghost >= grid->padded.hi[axis]) return;
-  const PetscInt image = 2 * end * grid->cells[axis] - ghost - (location != axis);
-  const PetscInt shift = (image - ghost) * grid->stride[axis];
-  if (shift == 0 && !reflection->odd) return;
+static void AddLayer(const Grid *grid, const Reflection *reflection, Location location, PetscInt axis,
+                     PetscInt end, PetscInt ghost, Layer *layers, PetscInt *count) {
+  const PetscInt image = 2 * end * grid->cells[axis] - ghost - (location != axis), lo = grid->padded.lo[axis];
+  if (ghost < lo || ghost >= grid->padded.hi[axis] || (image == ghost && !reflection->odd)) return;
   const PetscReal depth = 0.5 * fabs((PetscReal)(image - ghost));
   const PetscReal sign = !reflection->odd ? 1
-                         : shift          ? (reflection->slip - depth) / (reflection->slip + depth)
+                         : depth > 0      ? (reflection->slip - depth) / (reflection->slip + depth)
                                           : 0;
-  Box layer = grid->padded;
-  layer.lo[axis] = ghost;
-  layer.hi[axis] = ghost + 1;
-  FOR_EACH_ROW (at, layer) {
-    PetscReal *row = field + GridOffset(grid, at);
-    for (PetscInt i = 0; i < BoxExtent(&layer, 0); i++) row[i] = shift ? sign * row[i + shift] : 0;
+  layers[(*count)++] = (Layer){reflection, end, (ptrdiff_t)(ghost - lo) * grid->stride[axis],
+                               (ptrdiff_t)(image - lo) * grid->stride[axis], sign};
+}
+
+// Sets each layer in turn from its mirror image, along one row of the padding's first layer.
+static inline void ReflectRow(const Grid *grid, Location location, PetscInt axis, const PetscInt at[3],
+                              PetscInt length, const Layer *layers, PetscInt count, PetscReal *field) {
+  PetscReal *row = field + GridOffset(grid, at);
+  for (const Layer *layer = layers; layer < layers + count; layer++) {
+    PetscReal *ghost = row + layer->ghost;
+    const PetscReal *image = row + layer->image, sign = layer->sign;
+#pragma omp simd
+    for (PetscInt i = 0; i < length; i++) ghost[i] = sign != 0 ? sign * image[i] : 0;
+    if (!layer->reflection->value) continue;
+    for (PetscInt i = 0; i < length; i++)
+      ghost[i] += (1 - sign) * BoundaryValue(grid, layer->reflection, location, axis, layer->end,
+                                             (PetscInt[3]){at[0] + i, at[1], at[2]});
   }
-  if (!reflection->value) return;
-  FOR_EACH_NODE (at, layer)
-    field[GridOffset(grid, at)] +=
-        (1 - sign) * BoundaryValue(grid, reflection, location, axis, end, at);
 }
 
 // Layers go outwards from both ends in turn, so a box thinner than its padding reflects repeatedly.
+static void ReflectAxis(const Grid *grid, Location location, PetscInt axis, const Reflection reflection[2],
+                        PetscReal *field) {
+  const PetscInt depth = location == CENTRE ? grid->padding : HALO; // all that stencils read
+  const PetscInt on_side = location == axis;
+  Layer layers[2 * AXIS_PADDING];
+  PetscInt count = 0;
+  Box heads = grid->padded;
+  for (PetscInt layer = -on_side; layer < depth; layer++) {
+    AddLayer(grid, &reflection[0], location, axis, 0, -1 - layer, layers, &count);
+    AddLayer(grid, &reflection[1], location, axis, 1, grid->cells[axis] + layer + on_side, layers, &count);
+  }
+  for (PetscInt d = 0; d < grid->dim; d++) { // the layers of the other axes that will be read
+    if (d == axis || GridIsPeriodic(grid, d)) continue;
+    heads.lo[d] = PetscMax(heads.lo[d], -depth);
+    heads.hi[d] = PetscMin(heads.hi[d], grid->cells[d] + depth + 1);
+  }
+  heads.hi[axis] = heads.lo[axis] + 1;
+  FOR_EACH_ROW (at, heads)
+    if (axis == 0) ReflectRow(grid, location, 0, at, 1, layers, count, field);
+    else ReflectRow(grid, location, axis, at, BoxExtent(&heads, 0), layers, count, field);
+}
+
 // A component's own axis comes first, so that the others reflect its boundary faces.
 static PetscErrorCode Fill(const Grid *grid, Location location, Reflection reflection[3][2],
                            PetscReal *field) {
-  const PetscInt layers = location == CENTRE ? grid->padding : HALO; // all that stencils read
-
   PetscFunctionBeginUser;
   PetscCall(HaloExchange(grid->halo, field));
   for (PetscInt turn = 0; turn < grid->dim; turn++) {
-    const PetscInt axis = (location % CENTRE + turn) % grid->dim, on_side = location == axis;
-    if (GridIsPeriodic(grid, axis)) continue;
-    for (PetscInt layer = -on_side; layer < layers; layer++) {
-      ReflectLayer(grid, &reflection[axis][0], location, axis, 0, -1 - layer, field);
-      ReflectLayer(grid, &reflection[axis][1], location, axis, 1,
-                   grid->cells[axis] + layer + on_side, field);
-    }
+    const PetscInt axis = (location % CENTRE + turn) % grid->dim;
+    if (!GridIsPeriodic(grid, axis)) ReflectAxis(grid, location, axis, reflection[axis], field);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,13 +1,16 @@
 #include "grid/filter.h"
 
+static inline PetscReal Filtered(const PetscReal *f, ptrdiff_t stride) {
+  PetscReal sum = f[0];
+  for (PetscInt k = 1; k <= HALO; k++)
+    sum += (1 - (PetscReal)k / (PetscReal)(HALO + 1)) * (f[-k * stride] + f[k * stride]);
+  return sum;
+}
+
 static inline void FilterRow(PetscInt length, PetscInt stride, const PetscReal *restrict from,
                              PetscReal *restrict to) {
-  for (PetscInt i = 0; i < length; i++) to[i] = from[i];
-  for (PetscInt k = 1; k <= HALO; k++) {
-    const PetscReal weight = 1 - (PetscReal)k / (PetscReal)(HALO + 1);
-    const PetscReal *before = from - k * stride, *after = from + k * stride;
-    for (PetscInt i = 0; i < length; i++) to[i] += weight * (before[i] + after[i]);
-  }
+#pragma omp simd
+  for (PetscInt i = 0; i < length; i++) to[i] = Filtered(from + i, stride);
 }
 
 // Each pass also covers the padding that the later ones read, so one halo serves them all.

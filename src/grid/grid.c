@@ -101,12 +101,15 @@ PetscReal GridLocate(const Grid *grid, Location location, PetscInt axis, PetscRe
   return (PetscReal)below + (x - first) / (GridCoordinate(grid, location, axis, above) - first);
 }
 
+PetscReal GridConfineAlong(const Grid *grid, PetscInt axis, PetscReal x) {
+  const PetscReal lower = GridEnd(grid, axis, 0), length = GridLength(grid, axis);
+  if (x >= lower && x < lower + length) return x;
+  if (GridIsPeriodic(grid, axis)) return x - length * PetscFloorReal((x - lower) / length);
+  return PetscClipInterval(x, lower, lower + length);
+}
+
 void GridConfine(const Grid *grid, PetscReal x[3]) {
-  for (PetscInt d = 0; d < grid->dim; d++) {
-    const PetscReal lower = GridEnd(grid, d, 0), length = GridLength(grid, d);
-    if (GridIsPeriodic(grid, d)) x[d] -= length * PetscFloorReal((x[d] - lower) / length);
-    else x[d] = PetscClipInterval(x[d], lower, lower + length);
-  }
+  for (PetscInt d = 0; d < grid->dim; d++) x[d] = GridConfineAlong(grid, d, x[d]);
 }
 
 PetscErrorCode GridReduce(const Grid *grid, MPI_Op operation, PetscInt count, PetscReal *values) {

@@ -176,6 +176,7 @@ PetscReal GridLocate(const Grid *grid, Location location, PetscInt axis, PetscRe
 
 // Brings a point into the box: around a periodic axis, and to the nearest side along any other.
 void GridConfine(const Grid *grid, PetscReal x[3]);
+PetscReal GridConfineAlong(const Grid *grid, PetscInt axis, PetscReal x);
 
 // Reduces `count` numbers over all ranks, in place.
 PetscErrorCode GridReduce(const Grid *grid, MPI_Op operation, PetscInt count, PetscReal *values);

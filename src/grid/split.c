@@ -1,5 +1,6 @@
 #include "grid/split.h"
 #include "numerics/arithmetic.h"
+#include "numerics/sum.h"
 #include "text/line.h"
 
 // Cell faces that ranks share, or infinity if the split leaves too few cells or is not the one
@@ -61,25 +62,55 @@ PetscErrorCode ChooseRanks(MPI_Comm comm, const Case *problem, PetscInt ranks[3]
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// A point at which the interface crosses a row of cells costs about as much as this many cells.
-#define CROSSING_COST 25
+// A point at which the interface crosses a line of cell centres costs about as much as the first
+// number of cells, and one at which the surface of the solid does as the second.
+#define INTERFACE_COST 40
+#define SOLID_COST 4
 
-// The interface lies in the core, so a layer of cells there weighs more than one outside it.
-void ShareCells(const Case *problem, PetscInt axis, PetscInt ranks, PetscInt *counts) {
+// Even shares suit multigrid best. They are kept unless the busiest rank would then have this many
+// times the mean work.
+#define TOLERATED_IMBALANCE 1.1
+
+// Whether the interface is likely to leave the layers across an axis in which it starts.
+static PetscBool Travels(const Case *problem, PetscInt axis) {
+  PetscBool travels = problem->gravity_range.peak[axis] != 0 || *problem->start_from;
+  for (Side side = INSIDE; side <= OUTSIDE; side++)
+    travels = travels || problem->fluid[side].force[axis] || problem->fluid[side].initial_velocity[axis];
+  for (PetscInt f = 0; f < 2 * problem->dim; f++)
+    travels = travels || problem->boundary[f / 2][f % 2].velocity[axis] ||
+              (f / 2 == axis && IsOpen(&problem->boundary[axis][f % 2]));
+  return travels && !problem->steady && !problem->frozen_interface && !problem->follows[axis];
+}
+
+// The work in layer i across an axis, in that of its cells alone. An interface that travels is
+// spread evenly over the core, for which `mean_crossings` is given; otherwise that is negative.
+static PetscReal LayerWork(const Case *problem, PetscInt axis, PetscReal mean_crossings, PetscInt i) {
   const Axis *cells = &problem->axis[axis];
-  const PetscReal layer = CaseCells(problem) / (PetscReal)cells->count;
-  const PetscReal extra =
-      CROSSING_COST * (PetscReal)problem->dim * problem->scales.crossings / layer;
-  PetscReal left = (PetscReal)cells->count + extra;
+  PetscReal crossings = problem->interface_crossings[axis][i];
+  if (mean_crossings >= 0) crossings = i >= cells->first && i < cells->end ? mean_crossings : 0;
+  return 1 + (PetscReal)(problem->dim * cells->count) / CaseCells(problem) *
+                 (INTERFACE_COST * crossings + SOLID_COST * problem->solid_crossings[axis][i]);
+}
+
+void ShareCells(const Case *problem, PetscInt axis, PetscInt ranks, PetscInt *counts) {
+  const PetscInt layers = problem->axis[axis].count;
+  const PetscReal mean = Travels(problem, axis) ? Sum(layers, problem->interface_crossings[axis]) / (PetscReal)problem->cells[axis] : -1;
+  PetscReal left = 0, busiest = 0;
+  for (PetscInt r = 0, i = 0; r < ranks; r++) {
+    const PetscReal before = left;
+    counts[r] = layers / ranks + (r < layers % ranks);
+    for (const PetscInt end = i + counts[r]; i < end; i++) left += LayerWork(problem, axis, mean, i);
+    busiest = PetscMax(busiest, (left - before) * (PetscReal)layers / (PetscReal)counts[r]);
+  }
+  if (busiest <= TOLERATED_IMBALANCE * left) return;
   for (PetscInt r = 0, i = 0; r < ranks; r++) {
     const PetscReal fair = left / (PetscReal)(ranks - r);
-    const PetscInt start = i, last = cells->count - (ranks - 1 - r) * MIN_CELLS_PER_RANK;
+    const PetscInt start = i, last = layers - (ranks - 1 - r) * MIN_CELLS_PER_RANK;
     for (PetscReal taken = 0; i < last; i++) {
-      const PetscReal weight =
-          1 + (i >= cells->first && i < cells->end ? extra / (PetscReal)problem->cells[axis] : 0);
-      if (r < ranks - 1 && i - start >= MIN_CELLS_PER_RANK && taken + 0.5 * weight > fair) break;
-      taken += weight;
-      left -= weight;
+      const PetscReal work = LayerWork(problem, axis, mean, i);
+      if (r < ranks - 1 && i - start >= MIN_CELLS_PER_RANK && taken + 0.5 * work > fair) break;
+      taken += work;
+      left -= work;
     }
     counts[r] = i - start;
   }

@@ -1,9 +1,9 @@
 #include "grid/stag.h"
 #include "grid/split.h"
+#include <petscdmshell.h>
 
 typedef struct {
   MPI_Comm comm;
-  const char *prefix; // only the grid's own DMStag answers to plain options such as -dm_view
   PetscInt dim, elements[3], ranks[3], stencil_width;
   PetscInt *counts[3]; // of each rank's elements along an axis; null for an even split
   DMBoundaryType boundary[3];
@@ -25,7 +25,6 @@ static PetscErrorCode Create(StagLayout *layout, DM *dm) {
     PetscCall(DMStagCreate3d(layout->comm, type[0], type[1], type[2], n[0], n[1], n[2], ranks[0],
                              ranks[1], ranks[2], !mac, 0, mac, mac, DMSTAG_STENCIL_BOX,
                              layout->stencil_width, counts[0], counts[1], counts[2], dm));
-  PetscCall(DMSetOptionsPrefix(*dm, layout->prefix));
   PetscCall(DMSetUp(*dm));
   for (PetscInt d = 0; d < 3; d++) PetscCall(PetscFree(counts[d]));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -75,7 +74,6 @@ PetscErrorCode StagCreate(const Case *problem, Grid *grid) {
   PetscCall(ChooseRanks(grid->comm, problem, grid->partition.ranks));
   StagLayout layout = LayoutOf(grid, DM_BOUNDARY_GHOSTED, HALO);
   for (PetscInt d = 0; d < grid->dim; d++) {
-    if (!grid->axis[d].face) continue;
     PetscCall(PetscMalloc1(layout.ranks[d], &layout.counts[d]));
     ShareCells(problem, d, layout.ranks[d], layout.counts[d]);
   }
@@ -95,23 +93,9 @@ static PetscErrorCode CopyCounts(const Partition *partition, StagLayout *layout)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// Its vertices are the nodes of the padded box.
-static PetscErrorCode MakeSerial(const Box *padded, StagLayout *layout) {
-  PetscFunctionBeginUser;
-  layout->comm = PETSC_COMM_SELF;
-  layout->stencil_width = 1;
-  for (PetscInt d = 0; d < layout->dim; d++) {
-    layout->elements[d] = BoxExtent(padded, d) - 1;
-    layout->ranks[d] = 1;
-    layout->boundary[d] = DM_BOUNDARY_NONE;
-    PetscCall(PetscFree(layout->counts[d]));
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 PetscErrorCode StagCreateForPadding(const Grid *grid, DM *dm) {
-  StagLayout layout = LayoutOf(grid, DM_BOUNDARY_GHOSTED, grid->padding);
   PetscInt width;
+  Vec model;
 
   PetscFunctionBeginUser;
   PetscCall(DMStagGetStencilWidth(grid->dm, &width));
@@ -120,10 +104,10 @@ PetscErrorCode StagCreateForPadding(const Grid *grid, DM *dm) {
     *dm = grid->dm;
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  layout.prefix = "padded_";
-  PetscCall(CopyCounts(&grid->partition, &layout));
-  if (Thinnest(&layout) < grid->padding) PetscCall(MakeSerial(&grid->padded, &layout));
-  PetscCall(Create(&layout, dm));
+  PetscCall(DMShellCreate(grid->comm, dm));
+  PetscCall(VecCreateSeqWithArray(PETSC_COMM_SELF, 1, grid->size, NULL, &model));
+  PetscCall(DMShellSetLocalVector(*dm, model));
+  PetscCall(VecDestroy(&model));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,5 +1,4 @@
-// The DMStags of a grid. All that are parallel have the same ownership ranges, and so are
-// compatible.
+// The DMStags of a grid. They have the same ownership ranges, and so are compatible.
 #pragma once
 
 #include "grid/grid.h"
@@ -7,9 +6,9 @@
 // Sets the grid's `dm`, and its partition from that.
 PetscErrorCode StagCreate(const Case *problem, Grid *grid);
 
-// A DMStag whose local vectors span the grid's padded box. It is `dm` or a compatible one, if every
-// rank is as thick as the padding. A DMStag's stencil cannot reach past the next rank, so otherwise
-// it is a serial one on that box.
+// A DM whose local vectors span the grid's padded box: `dm` itself if its stencil is that wide.
+// Otherwise it is a DMShell. A DMStag's stencil cannot reach past the next rank, and its index maps
+// would take as much memory as several fields.
 PetscErrorCode StagCreateForPadding(const Grid *grid, DM *dm);
 
 // For the library's users: a velocity component on each face, and the pressure in each cell.

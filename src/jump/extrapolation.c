@@ -35,16 +35,23 @@ static PetscBool Extrapolate(const Grid *grid, const PetscReal *layer, PetscReal
   return weights > 0;
 }
 
-// Whether the extrapolation starts from a face. Where a neck of the lighter fluid closes, a mixed
-// face may hold almost none of the denser fluid, and have the velocity of the lighter one's jet.
-static PetscBool IsSource(const LevelSet *level_set, Side denser, PetscInt c, PetscInt node) {
-  const PetscInt s = level_set->grid->stride[c];
-  const PetscReal *f = level_set->phi + node, *smoothness = level_set->smoothness + node;
-  if (!IsDenserFace(denser, f, s) || !IsFluidNode(level_set->walls, c, node)) return PETSC_FALSE;
-  const PetscReal depth = denser == INSIDE ? -PetscMin(f[0], f[-s]) : PetscMax(f[0], f[-s]);
-  return depth > LEAST_DEPTH * level_set->grid->h[c] ||
-         PetscMin(smoothness[0], smoothness[-s]) >= LEAST_SMOOTHNESS ||
-         !CaseUses(level_set->problem, EXTRAPOLATION_GUARD);
+// Sets the layer of the faces from which the extrapolation starts to 0. Where a neck of the lighter
+// fluid closes, a mixed face may hold almost none of the denser fluid, and have the velocity of the
+// lighter one's jet.
+static void MarkSources(const LevelSet *level_set, Side denser, PetscInt c, PetscReal *layer) {
+  const Grid *grid = level_set->grid;
+  const Solid *solid = level_set->walls->solid;
+  const PetscInt s = grid->stride[c];
+  const PetscReal least_depth = CaseUses(level_set->problem, EXTRAPOLATION_GUARD) ? LEAST_DEPTH * grid->h[c] : -1;
+  FOR_EACH_ROW (at, grid->nodes[c])
+    for (PetscInt n = GridOffset(grid, at), end = n + BoxExtent(&grid->nodes[c], 0); n < end; n += LANES) {
+      const Lanes before = LoadLanes(level_set->phi + n - s), after = LoadLanes(level_set->phi + n);
+      const Lanes depth = denser == INSIDE ? -MinLanes(before, after) : MaxLanes(before, after);
+      const Lanes smoothness = MinLanes(LoadLanes(level_set->smoothness + n - s), LoadLanes(level_set->smoothness + n));
+      Mask is_source = AreDenserFaces(denser, level_set->phi + n, s) & ((depth > least_depth) | (smoothness >= LEAST_SMOOTHNESS));
+      if (solid) is_source &= LoadLanes(solid->open[c] + n) > 0;
+      *(Lanes *)(layer + n) = Select(is_source, Broadcast(0), Broadcast(LAYERS + 1));
+    }
 }
 
 // Constant extrapolation damps waves, but a slope across a neck would amplify its jet.
@@ -59,15 +66,13 @@ PetscErrorCode ExtrapolateDenser(const LevelSet *level_set, PetscInt c, PetscRea
                                  IntList *faces) {
   const Grid *grid = level_set->grid;
   const Side denser = DenserSide(level_set->problem);
-  const PetscInt s = grid->stride[c];
   PetscReal *layer; // of each face: 0 at a source, and LAYERS + 1 until it has a value
 
   PetscFunctionBeginUser;
   PetscCall(FieldsGet(grid, 1, &layer));
   PetscCall(ListReserve(*faces, level_set->band.count));
   faces->count = 0;
-  for (PetscInt n = s; n < grid->size; n++)
-    layer[n] = IsSource(level_set, denser, c, n) ? 0 : LAYERS + 1;
+  MarkSources(level_set, denser, c, layer);
   for (PetscInt l = 1; l <= LAYERS; l++) {
     PetscCall(FillEven(grid, c, layer));
     PetscCall(FillMirrored(grid, c, extended));

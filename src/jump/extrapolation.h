@@ -9,8 +9,9 @@
 
 // A mixed face takes its density from both fluids, and so counts as the denser one's. `phi` points
 // at the cell above the face.
-static inline PetscBool IsDenserFace(Side denser, const PetscReal *phi, PetscInt stride) {
-  return SideOf(phi[0]) == denser || SideOf(phi[-stride]) == denser;
+static inline Mask AreDenserFaces(Side denser, const PetscReal *phi, PetscInt stride) {
+  const Mask before = LoadLanes(phi - stride) < 0, after = LoadLanes(phi) < 0;
+  return denser == INSIDE ? before | after : ~(before & after);
 }
 
 // Collective. `extended` holds component c of the denser fluid's velocity. This replaces it on the

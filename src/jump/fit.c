@@ -1,6 +1,5 @@
 #include "jump/fit.h"
 #include "grid/prefetch.h"
-#include "jump/normal_equations.h"
 #include "jump/resolution.h"
 
 // The greatest ratio of the viscosities at which Q is cubic.
@@ -149,7 +148,7 @@ PetscErrorCode FitsBuild(const Jump *jump, PetscReal t, PetscReal *const u[3], F
   }
   PetscCall(PetscFree(fit_at));
   PetscCall(SortCuts(cuts->count, fits));
-  PetscCall(FitsFactor(jump->level_set, fits));
+  fits->is_factored = PETSC_FALSE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -34,6 +34,7 @@ typedef struct {
   IntList of_cut; // two for each cut: the fits that describe the flow there, which may be the same
   IntList cuts_in_order; // of their first fits
 
+  PetscBool is_factored;
   LIST(Lanes) factors;     // see normal_equations.c
   LIST(Quad) coefficients; // for each fit and term, of the three components
 } Fits;
@@ -41,7 +42,7 @@ typedef struct {
 void FitsCreate(const Jump *jump, Fits *fits);
 PetscErrorCode FitsDestroy(Fits *fits);
 
-// Gives each cut its fits, and factors their normal equations. Their resolution is judged from the
+// Gives each cut its fits. Their resolution is judged from the
 // velocity `u` at the time t.
 PetscErrorCode FitsBuild(const Jump *jump, PetscReal t, PetscReal *const u[3], Fits *fits);
 

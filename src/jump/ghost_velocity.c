@@ -110,7 +110,7 @@ PetscErrorCode GhostVelocityFromFits(Jump *jump, Fits *fits, const BlendStencil 
 
   PetscFunctionBeginUser;
   PetscCall(FieldsGet(level_set->grid, SUMS, sum));
-  FitsSolve(level_set, u, fits);
+  PetscCall(FitsSolve(level_set, u, fits));
   for (PetscInt f = 0; f < fits->list.count; f++)
     least = PetscMin(least, fits->list.item[f].layer_resolution);
   PetscCall(GridReduce(level_set->grid, MPI_MIN, 1, &least));

@@ -26,6 +26,7 @@ PetscErrorCode JumpDestroy(Jump *jump) {
   PetscCall(PetscFree(jump->tractions.item));
   PetscCall(PetscFree(jump->resolution.item));
   PetscCall(PetscFree(jump->ghost_difference.item));
+  PetscCall(PetscFree(jump->link_factors.item));
   PetscCall(PetscFree(jump->coefficients.drag.item));
   PetscCall(PetscFree(jump->coefficients.side_factor.item));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -42,6 +42,11 @@ typedef struct {
 
 extern const JumpMethod FirstOrderJumps, SecondOrderJumps;
 
+// What the entry of C of a wall link is, for each unit of its parabola and of its wall's velocity.
+typedef struct {
+  PetscReal of_parabola, of_velocity;
+} LinkFactors;
+
 struct Jump {
   const Case *problem;
   const Grid *grid;
@@ -59,6 +64,7 @@ struct Jump {
   // For each cut: the delta of mixture.h. JumpApply and JumpExtendVelocity both overwrite it, so it
   // belongs to the velocity that either was last given.
   RealList ghost_difference;
+  LIST(LinkFactors) link_factors;
 
   // A model may add an artificial viscosity: this value times a field of weights in the cells.
   PetscReal added_viscosity;

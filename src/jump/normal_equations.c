@@ -161,13 +161,14 @@ SPECIALIZED void FactorAll(FitBasis basis, const LevelSet *level_set, Fits *fits
   }
 }
 
-PetscErrorCode FitsFactor(const LevelSet *level_set, Fits *fits) {
+static PetscErrorCode Factor(const LevelSet *level_set, Fits *fits) {
   const PetscInt terms = TermsOfFit(fits->basis), batches = (fits->list.count + LANES - 1) / LANES;
 
   PetscFunctionBeginUser;
   PetscCall(ListReserve(fits->factors, batches * fits->basis.dim * Packed(terms, 0)));
   PetscCall(ListReserve(fits->coefficients, batches * LANES * terms));
   CallWithBasis(fits, FactorAll, level_set, fits);
+  fits->is_factored = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -213,6 +214,9 @@ SPECIALIZED void SolveAll(FitBasis basis, const LevelSet *level_set, PetscReal *
   }
 }
 
-void FitsSolve(const LevelSet *level_set, PetscReal *const u[3], Fits *fits) {
+PetscErrorCode FitsSolve(const LevelSet *level_set, PetscReal *const u[3], Fits *fits) {
+  PetscFunctionBeginUser;
+  if (!fits->is_factored) PetscCall(Factor(level_set, fits));
   CallWithBasis(fits, SolveAll, level_set, u, fits);
+  PetscFunctionReturn(PETSC_SUCCESS);
 }

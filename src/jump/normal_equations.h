@@ -3,8 +3,5 @@
 
 #include "jump/fit.h"
 
-// Builds and factors those of every fit in the list.
-PetscErrorCode FitsFactor(const LevelSet *level_set, Fits *fits);
-
-// Sets the coefficients of every fit from a velocity.
-void FitsSolve(const LevelSet *level_set, PetscReal *const u[3], Fits *fits);
+// Sets the coefficients of every fit from a velocity. The first call after FitsBuild factors them.
+PetscErrorCode FitsSolve(const LevelSet *level_set, PetscReal *const u[3], Fits *fits);

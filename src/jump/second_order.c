@@ -160,7 +160,7 @@ static PetscErrorCode Apply(Jump *jump, const JumpInput *input, PetscReal *row_v
   Fits *fits = &self->fits;
 
   PetscFunctionBeginUser;
-  FitsSolve(jump->level_set, input->u, fits);
+  PetscCall(FitsSolve(jump->level_set, input->u, fits));
   CallWithBasis(fits, CorrectRows, jump, fits, input, row_values);
   PetscCall(RemoveVolumeSources(jump, &self->cell_terms, row_values));
   PetscCall(AveragePressureJumps(jump, input->with_sources, row_values));

@@ -18,15 +18,18 @@ void WallRowsList(const Walls *walls, Location *location, PetscInt *node) {
   }
 }
 
-PetscReal WallParabola(const Jump *jump, const WallLink *link, PetscReal velocity,
-                       const PetscReal *u) {
+static PetscReal ParabolaWeight(const Jump *jump, const WallLink *link) {
   const PetscReal cells =
       fabs(jump->level_set->face[link->component][link->node]) / jump->grid->h[link->axis];
   if (!jump->method->corrects_wall_stress) return 0;
   const PetscReal weight = CaseUses(jump->problem, WALL_PARABOLA_FADE)
                                ? 1 - SmoothStepDown(cells, PARABOLA_NONE, PARABOLA_FULL)
                                : 1;
-  return weight * link->m / (link->m + link->added_slip) * LinkParabola(link, velocity, u);
+  return weight * link->m / (link->m + link->added_slip);
+}
+
+PetscReal WallParabola(const Jump *jump, const WallLink *link, PetscReal velocity, const PetscReal *u) {
+  return ParabolaWeight(jump, link) * LinkParabola(link, velocity, u);
 }
 
 PetscReal WallVelocity(const Jump *jump, const WallLink *link, PetscBool with_sources,
@@ -53,9 +56,8 @@ void WallRowsApply(const Jump *jump, PetscBool with_sources, PetscReal *const u[
   for (PetscInt n = 0; n < links->count; n++) {
     const WallLink *link = &links->item[n];
     const PetscReal velocity = WallVelocity(jump, link, with_sources, u);
-    values[n] = LinkViscosity(jump, link) * link->weight *
-                (WallParabola(jump, link, velocity, u[link->component]) +
-                 (n < links->solids ? velocity / (link->m + link->added_slip) : 0));
+    const LinkFactors *factors = &jump->link_factors.item[n];
+    values[n] = factors->of_parabola * LinkParabola(link, velocity, u[link->component]) + factors->of_velocity * velocity;
   }
   for (PetscInt r = 0; r < apertures->rows.count; r++)
     values[links->count + r] = RowValue(apertures, r, with_sources, u);
@@ -69,16 +71,20 @@ PetscErrorCode WallsSetCoefficients(Jump *jump) {
   const WallLinks *links = &jump->walls->links;
 
   PetscFunctionBeginUser;
+  PetscCall(ListReserve(jump->link_factors, links->count));
   coefficients->open = solid ? solid->open : NULL;
   coefficients->pores = solid ? &solid->pores : NULL;
   coefficients->drag.count = coefficients->side_factor.count = 0;
   for (const WallLink *link = links->item; link < links->item + links->count; link++) {
     const PetscBool on_solid = link - links->item < links->solids;
     EdgeValues *list = on_solid ? &coefficients->drag : &coefficients->side_factor;
+    const PetscReal stress = LinkViscosity(jump, link) * link->weight;
+    jump->link_factors.item[link - links->item] =
+        (LinkFactors){stress * ParabolaWeight(jump, link), on_solid ? stress / (link->m + link->added_slip) : 0};
     if (!on_solid && link->added_slip == 0) continue;
     PetscCall(ListAppend(*list));
     ListLast(*list) = (EdgeValue){link->component, link->node, link->axis, link->outward > 0,
-                                  (on_solid ? LinkViscosity(jump, link) * link->weight : link->m) /
+                                  (on_solid ? stress : link->m) /
                                       (link->m + link->added_slip)};
   }
   PetscFunctionReturn(PETSC_SUCCESS);

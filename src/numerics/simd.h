@@ -78,10 +78,15 @@ static inline PetscReal LargestLane(Lanes x) {
   return largest;
 }
 
+// 0, 1, 2, ...
+static inline Lanes LanePlaces(void) {
+  static const PetscReal place[8] = {0, 1, 2, 3, 4, 5, 6, 7};
+  return LoadLanes(place);
+}
+
 // Holds in the first `count` lanes.
 static inline Mask FirstLanes(PetscInt count) {
-  static const PetscReal place[8] = {0, 1, 2, 3, 4, 5, 6, 7};
-  return LoadLanes(place) < (PetscReal)count;
+  return LanePlaces() < (PetscReal)count;
 }
 
 static inline PetscBool AnyLane(Mask mask) {

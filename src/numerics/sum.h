@@ -3,7 +3,7 @@
 
 #include "compat.h"
 
-enum { PARTIAL_SUMS = 8 };
+enum { PARTIAL_SUMS = 16 };
 
 // The sum of x_i y_i, or of x_i if y is null.
 static inline PetscReal SumOfProducts(PetscInt n, const PetscReal *x, const PetscReal *y) {

@@ -27,8 +27,11 @@ typedef struct {
   // Optional. Corrects the acceleration of a step that has been accepted.
   void (*correct_acceleration)(const Jump *jump, const Step *step, State *state);
 
-  // The longest stable step for an explicit surface tension that is positive.
+  // A step that is always stable for an explicit surface tension that is positive.
   PetscReal (*capillary_limit)(const Grid *grid, const Materials *materials, PetscReal tension);
+
+  // It stays stable for this share of CapillaryWaveLimit more, away from contact lines.
+  PetscReal capillary_reserve;
 } Scheme;
 
 extern const Scheme FirstOrderScheme, SecondOrderScheme;

@@ -84,6 +84,10 @@ static PetscReal CapillaryLimit(const Grid *grid, const Materials *materials, Pe
   return CapillaryWaveLimit(grid, materials, tension) + safety * sum / (tension * k);
 }
 
+// Over densities, viscosities and offsets, a drop turns unstable between 1.4 and 2 times the wave
+// limit in 3D, and from 2 times in 2D. The study `explicit_stability` checks this margin.
+#define CAPILLARY_RESERVE 0.3
+
 // Its first step is backward Euler, and so is kept short.
 const Scheme SecondOrderScheme = {.jumps = &SecondOrderJumps,
                                   .has_high_order_geometry = PETSC_TRUE,
@@ -92,4 +96,5 @@ const Scheme SecondOrderScheme = {.jumps = &SecondOrderJumps,
                                   .move_interface = MoveInterface,
                                   .transport_momentum = TransportMomentumByFluid,
                                   .correct_acceleration = AccelerateMixedFaces,
-                                  .capillary_limit = CapillaryLimit};
+                                  .capillary_limit = CapillaryLimit,
+ .capillary_reserve = CAPILLARY_RESERVE};

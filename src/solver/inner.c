@@ -3,7 +3,7 @@
 
 // A leaves out the correction, so an outer iteration gains about one digit however well A is
 // solved. The line search has no Krylov basis to make up for an inexact direction, and needs more.
-static const PetscReal inner_rtol = 0.1, line_search_rtol = 1e-2;
+static const PetscReal inner_rtol = 0.2, line_search_rtol = 1e-2;
 
 static PetscErrorCode Multiply(Mat matrix, Vec x, Vec y) {
   const Inner *inner;
@@ -201,6 +201,8 @@ PetscErrorCode InnerCreate(Operator *op, SolverPreset preset, const char *prefix
   PetscCall(LayoutSetOperators(inner->ksp, op->grid->dm, inner->matrix, inner->splittable));
   PetscCall(KSPSetType(inner->ksp, preset == SOLVER_FUSED ? KSPPREONLY : KSPMINRES));
   PetscCall(KSPSetTolerances(inner->ksp, rtol, PETSC_CURRENT, PETSC_CURRENT, PETSC_CURRENT));
+  inner->wants_guess = preset == SOLVER_MULTIGRID;
+  if (inner->wants_guess) PetscCall(KSPConvergedDefaultSetUIRNorm(inner->ksp));
   PetscCall(KSPGetPC(inner->ksp, &pc));
   PetscCall(CreateSplits(inner, preset, pc));
   PetscCall(KSPSetFromOptions(inner->ksp));
@@ -254,7 +256,6 @@ static PetscErrorCode SetUpSplits(Inner *inner, PetscBool blocks_only, PC pc) {
 
   PetscFunctionBeginUser;
   PetscCall(PCFieldSplitGetType(pc, &type));
-  PetscCall(PetscObjectTypeCompare((PetscObject)inner->ksp, KSPPREONLY, &inner->is_applied_once));
   inner->triangular = type == PC_COMPOSITE_MULTIPLICATIVE;
   inner->op->continuity_sign = type == PC_COMPOSITE_ADDITIVE ? 1 : -1;
   PetscCall(PCFieldSplitGetSubKSP(pc, &count, &splits));
@@ -277,6 +278,7 @@ PetscErrorCode InnerSetUp(Inner *inner, PetscBool blocks_only) {
   PetscCall(KSPGetPC(inner->ksp, &pc));
   PetscCall(PCSetFailedReason(pc, PC_NOERROR));
   PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCFIELDSPLIT, &is_split));
+  PetscCall(PetscObjectTypeCompare((PetscObject)inner->ksp, KSPPREONLY, &inner->is_applied_once));
   if (is_split) PetscCall(SetUpSplits(inner, blocks_only, pc));
   else PetscCall(KSPSetUp(inner->ksp));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -286,7 +288,7 @@ PetscErrorCode InnerSolve(Inner *inner, const PetscReal *b, PetscReal *x, PetscI
   PetscFunctionBeginUser;
   PetscCall(VecPlaceArray(inner->rhs, b));
   PetscCall(VecPlaceArray(inner->solution, x));
-  PetscCall(KSPSetInitialGuessNonzero(inner->ksp, PETSC_FALSE));
+  PetscCall(KSPSetInitialGuessNonzero(inner->ksp, inner->wants_guess && !inner->is_applied_once));
   PetscCallDeep(KSPSolve(inner->ksp, inner->rhs, inner->solution));
   PetscCall(VecResetArray(inner->solution));
   PetscCall(VecResetArray(inner->rhs));

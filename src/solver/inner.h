@@ -24,6 +24,7 @@ struct Inner {
   Schur schur;
   PetscBool triangular; // the split visits each block once, while its unknowns are still zero
   PetscBool is_applied_once; // with no Krylov method around it
+  PetscBool wants_guess;
   PetscBool options_read, uses_schur;
   Vec rhs, solution; // always given the caller's arrays
 };
@@ -36,5 +37,7 @@ PetscErrorCode InnerDestroy(Inner *inner);
 // that joins its blocks, without which InnerSolve cannot run.
 PetscErrorCode InnerSetUp(Inner *inner, PetscBool blocks_only);
 
-// Solves A x = b inexactly, with the continuity rows of b times op->continuity_sign.
+// Solves A x = b inexactly, with the continuity rows of b times op->continuity_sign. On entry x
+// holds the guess (D^-1 b_u, 0), with D the diagonal of the velocity blocks. That leaves little of
+// the residual in the momentum rows, and so saves MINRES the iterations that would find them.
 PetscErrorCode InnerSolve(Inner *inner, const PetscReal *b, PetscReal *x, PetscInt *iterations);

@@ -1,4 +1,5 @@
 #include "solver/layout.h"
+#include "solver/vector_kernels.h"
 #include <petscdmshell.h>
 
 static PetscErrorCode CreateUntouched(MPI_Comm comm, PetscInt size, PetscInt global_size, Vec *vec);
@@ -34,6 +35,7 @@ static PetscErrorCode CreateUntouched(MPI_Comm comm, PetscInt size, PetscInt glo
   PetscCall(PetscObjectCompose((PetscObject)*vec, "array", (PetscObject)owner));
   PetscCall(PetscContainerDestroy(&owner));
   PetscCall(VecSetOperation(*vec, VECOP_DUPLICATE, SHELL_OPERATION(Duplicate)));
+  VecInstallKernels(*vec);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

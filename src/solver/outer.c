@@ -46,6 +46,7 @@ static PetscErrorCode SetInnerRightHandSide(Outer *outer, const PetscReal *r, Pe
   FOR_EACH_BLOCK (l, op->grid->dim) CorrectedUnscale(system, l, l == CENTRE ? r : work, b + op->start[l]);
   if (outer->inner->triangular && outer->inner->is_applied_once)
     PetscCall(CorrectedEliminateVelocity(system, work, op->scratch, b + op->start[CENTRE]));
+  PetscCall(PetscArrayzero(work + op->start[CENTRE], op->block[CENTRE].lattice.size));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -49,7 +49,7 @@ static Box SeedBox(const Surface *surface, PetscInt past_walls) {
 // rank's cells to which it is nearer than their `squared` distance so far.
 static void UpdateNearestSeeds(const Surface *surface, const Grid *grid, const SeedList *seeds,
                                const PetscInt origin[3], PetscInt axis, PetscReal *restrict squared,
-                               PetscInt *restrict nearest) {
+                               PetscReal *restrict nearest) {
   const PetscInt newest = seeds->count - 1;
   const PetscReal *x = ListLast(*seeds).x, furthest = PetscSqr(surface->cap + grid->h_max);
   Box box = {{0, 0, 0}, {1, 1, 1}};
@@ -62,12 +62,14 @@ static void UpdateNearestSeeds(const Surface *surface, const Grid *grid, const S
     PetscReal y[3];
     CorePosition(grid, at, y);
     const PetscReal across = PetscSqr(y[1] - x[1]) + PetscSqr(y[2] - x[2]);
-    const PetscInt first = GridOffset(grid, at),
-                   length = across < furthest ? BoxExtent(&box, 0) : 0;
-    for (PetscInt i = 0; i < length; i++) {
-      const PetscReal trial = across + PetscSqr(y[0] - x[0] + (PetscReal)i * grid->h[0]);
-      nearest[first + i] = trial < squared[first + i] ? newest : nearest[first + i];
-      squared[first + i] = PetscMin(trial, squared[first + i]);
+    const PetscInt first = GridOffset(grid, at), length = BoxExtent(&box, 0);
+    if (across >= furthest) continue;
+    for (PetscInt i = 0; i < length; i += LANES) {
+      const Lanes trial = across + PetscSqr(y[0] - x[0] + (LanePlaces() + (PetscReal)i) * grid->h[0]);
+      const Mask is_nearer = FirstLanes(length - i) & (trial < LoadLanes(squared + first + i));
+      if (!AnyLane(is_nearer)) continue;
+      StoreWhere(is_nearer, trial, squared + first + i);
+      StoreWhere(is_nearer, Broadcast((PetscReal)newest), nearest + first + i);
     }
   }
 }
@@ -82,7 +84,7 @@ static PetscBool LiesOnSide(const Grid *grid, const Seed *seed, PetscInt d) {
 }
 
 static PetscErrorCode PlaceSeeds(const Surface *surface, const Grid *grid, SeedList *seeds,
-                                 PetscReal *squared, PetscInt *nearest) {
+                                 PetscReal *squared, PetscReal *nearest) {
   const Grid *wide = surface->grid;
 
   PetscFunctionBeginUser;
@@ -122,7 +124,7 @@ static Side SideOfCell(const Surface *surface, const PetscInt at[3], const Seed 
 PetscErrorCode SurfaceDistances(const Surface *surface, const Grid *grid, PetscReal *distance) {
   const PetscReal cap = surface->cap, furthest = PetscSqr(cap + CAP_MARGIN * grid->h_max);
   SeedList seeds = {0};
-  PetscInt *nearest;
+  PetscReal *nearest;
 
   PetscFunctionBeginUser;
   PetscCall(PetscCalloc1(grid->size, &nearest));
@@ -131,9 +133,9 @@ PetscErrorCode SurfaceDistances(const Surface *surface, const Grid *grid, PetscR
   FOR_EACH_NODE (at, grid->owned) {
     const PetscInt n = GridOffset(grid, at);
     const PetscBool seeded = seeds.item && distance[n] < furthest;
-    const PetscReal d = seeded ? SurfaceDistance(surface, at, &seeds.item[nearest[n]]) : cap;
+    const PetscReal d = seeded ? SurfaceDistance(surface, at, &seeds.item[(PetscInt)nearest[n]]) : cap;
     distance[n] = PetscClipInterval(d, 1e-30 * grid->h_min, cap); // a zero would have no sign
-    if (SideOfCell(surface, at, seeded ? &seeds.item[nearest[n]] : NULL) == INSIDE)
+    if (SideOfCell(surface, at, seeded ? &seeds.item[(PetscInt)nearest[n]] : NULL) == INSIDE)
       distance[n] *= -1;
   }
   PetscCall(PetscFree(nearest));

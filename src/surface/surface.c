@@ -18,6 +18,10 @@
 #define FAR_TOLERANCE 3e-2
 #define NEAR_CELLS 4.5
 
+// Cells: how well a formula must give its own distance, for that to be taken. A direction from
+// one-sided differences errs by DIFFERENCE_STEP, and the distance by the square of that.
+#define OWN_TOLERANCE 1e-8
+
 // The interpolant's gradient jumps at the nodes, and Newton's steps may cycle around one. The last
 // step is therefore accepted within this multiple of the tolerance.
 #define LAST_STEP_SLACK 30
@@ -77,10 +81,9 @@ void UnitNormal(const PetscReal gradient[3], PetscInt axis, PetscReal sign, Pets
 }
 
 PetscReal SurfaceValue(const Surface *surface, const PetscReal x[3]) {
-  PetscReal confined[3] = {x[0], x[1], x[2]}, wrapped[3];
-  GridConfine(surface->grid, confined);
-  for (PetscInt d = 0; d < 3; d++)
-    wrapped[d] = GridIsPeriodic(surface->grid, d) ? confined[d] : x[d];
+  PetscReal wrapped[3] = {x[0], x[1], x[2]};
+  for (PetscInt d = 0; d < surface->grid->dim; d++)
+    if (GridIsPeriodic(surface->grid, d)) wrapped[d] = GridConfineAlong(surface->grid, d, x[d]);
   for (PetscInt d = 0; d < surface->grid->dim && surface->extruded; d++) {
     const Grid *grid = surface->grid;
     const PetscReal margin = GridIsPeriodic(grid, d) ? 0 : ON_SURFACE * grid->h[d];
@@ -88,8 +91,10 @@ PetscReal SurfaceValue(const Surface *surface, const PetscReal x[3]) {
         PetscClipInterval(wrapped[d], GridEnd(grid, d, 0) + margin, GridEnd(grid, d, 1) - margin);
   }
   const PetscReal value = FormulaTry(surface->formula, wrapped, surface->t, NULL);
-  return PetscIsInfOrNanReal(value) ? FormulaEvaluate(surface->formula, confined, surface->t, NULL)
-                                    : value;
+  if (isfinite(value)) return value;
+  PetscReal confined[3] = {x[0], x[1], x[2]};
+  GridConfine(surface->grid, confined);
+  return FormulaEvaluate(surface->formula, confined, surface->t, NULL);
 }
 
 Derivatives SurfaceDerivatives(const Surface *surface, const PetscReal x[3]) {
@@ -198,6 +203,23 @@ static PetscReal NewtonDistance(const Surface *surface, const PetscReal x[3], co
   return -1;
 }
 
+// Many formulas are distances themselves. That is so at x if the slope there is 1, and the point
+// that lies |f| down that slope is on the surface, near the seed. Returns |f| then, and else -1.
+static PetscReal OwnDistance(const Surface *surface, const PetscReal x[3], const Seed *seed) {
+  const Grid *grid = surface->grid;
+  const PetscReal value = SurfaceValue(surface, x), step = DIFFERENCE_STEP * grid->h_min;
+  PetscReal gradient[3] = {0, 0, 0}, y[3];
+  for (PetscInt d = 0; d < grid->dim; d++) {
+    PetscReal after[3] = {x[0], x[1], x[2]};
+    after[d] += step;
+    gradient[d] = (SurfaceValue(surface, after) - value) / (after[d] - x[d]);
+  }
+  const PetscReal slope = sqrt(Dot(gradient, gradient));
+  if (!(fabs(slope - 1) < DIFFERENCE_STEP)) return -1;
+  for (PetscInt d = 0; d < 3; d++) y[d] = x[d] - value * gradient[d] / slope;
+  return IsNearSeed(grid, y, seed) && fabs(SurfaceValue(surface, y)) < OWN_TOLERANCE * grid->h_min ? fabs(value) : -1;
+}
+
 // Moves y to the point nearest to x that lies behind two planes: that through y normal to x - y,
 // and that through y - step normal to `step` (Haugazeau 1968). Returns false if there is none.
 static PetscBool ProjectOnHalfSpaces(const PetscReal x[3], const PetscReal step[3],
@@ -270,7 +292,8 @@ PetscReal SurfaceDistance(const Surface *surface, const PetscInt at[3], const Se
   const PetscReal tolerance =
       (surface->formula && !surface->extruded ? FORMULA_TOLERANCE : of_field) * grid->h_min;
   const PetscBool is_sought = seed->smoothness > 0 && to_seed < surface->exact;
-  PetscReal newton = is_sought ? NewtonDistance(surface, x, seed, tolerance) : -1;
+  PetscReal newton = is_sought && surface->formula ? OwnDistance(surface, x, seed) : -1;
+  if (is_sought && newton < 0) newton = NewtonDistance(surface, x, seed, tolerance);
   if (is_sought && newton < 0 && surface->formula)
     newton = EdgeDistance(surface, x, seed, NEAR_TOLERANCE * grid->h_min);
   const PetscReal weight =

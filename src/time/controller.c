@@ -13,8 +13,11 @@
 // looks back, and so cannot foresee a pulse.
 #define MIN_FORCED_STEPS 500
 
-// The cost of an implicit step, in explicit steps.
-#define IMPLICIT_COST 2
+// The work of a step of n iterations, in iterations: n + 6 if it is explicit, which takes about 5,
+// and 1.4 n + 10 if it is implicit.
+#define EXPLICIT_ITERATIONS 5
+#define EXPLICIT_WORK (EXPLICIT_ITERATIONS + 6.0)
+#define IMPLICIT_WORK(n) (1.4 * (n) + 10)
 
 // To change to implicit steps, the run must gain this factor more than it needs to stay with them.
 // That keeps it from changing back and forth.
@@ -81,7 +84,7 @@ PetscErrorCode GatherLimits(const Models *models, const StepConditions *now, Ste
   const PetscReal rate = now->scales.crossing_rate;
 
   PetscFunctionBeginUser;
-  *limits = (StepLimits){{PETSC_MAX_REAL, "nothing"}, PETSC_MAX_REAL, PETSC_MAX_REAL};
+  *limits = (StepLimits){{PETSC_MAX_REAL, "nothing"}, PETSC_MAX_REAL, PETSC_MAX_REAL, 0};
   if (rate > 0) TightenLimit(&limits->stable, now->problem->cfl / rate, "advection (-cfl)");
   limits->implicit = limits->stable.dt;
   CallModels(*models, limit, now, limits);
@@ -124,13 +127,17 @@ static PetscReal ImplicitLimit(const Flow *flow, const StepLimits *limits) {
   return limit;
 }
 
-// The explicit limit or the implicit one, whichever advances the time for less work.
+// An explicit step or an implicit one, whichever advances the time for less work. The iterations are
+// predicted and not counted, so that the steps do not depend on the solver or the ranks.
 static PetscReal CheaperLimit(const Flow *flow, const StepLimits *limits) {
   if (limits->stiff == PETSC_MAX_REAL) return limits->stable.dt;
   const PetscReal implicit = ImplicitLimit(flow, limits);
+  if (implicit == PETSC_MAX_REAL) return implicit;
+  const PetscReal explicit = PetscMax(limits->stable.dt, PetscMin(implicit, limits->stiff));
+  const PetscReal iterations = EXPLICIT_ITERATIONS * pow(implicit / explicit, limits->growth);
   const PetscBool was_implicit = flow->next_dt > STIFF_SLACK * limits->stiff;
-  const PetscReal cost = IMPLICIT_COST * (was_implicit ? 1 : IMPLICIT_HYSTERESIS);
-  return implicit / cost > limits->stable.dt ? implicit : limits->stable.dt;
+  const PetscReal cost = IMPLICIT_WORK(iterations) / EXPLICIT_WORK * (was_implicit ? 1 : IMPLICIT_HYSTERESIS);
+  return implicit / cost > explicit ? implicit : explicit;
 }
 
 // Any step but the first. If nothing else limits it, it is the viscous time of the box.

@@ -6,11 +6,17 @@ void FluidVelocityAt(const Flow *flow, Side side, const PetscInt at[3], const Pe
                      PetscReal u[3]) {
   const Grid *grid = flow->grid;
   for (PetscInt c = 0; c < grid->dim; c++) {
+    const PetscReal *own = flow->state.x[c], *ghost = flow->state.ghost.to_fluid[side][c];
     PetscReal s[3] = {0, 0, 0};
+    if (Dot(offset, offset) == 0) { // most cells are whole
+      const PetscInt lower = GridOffset(grid, at), upper = lower + grid->stride[c];
+      u[c] = 0.5 * (own[lower] + own[upper]) + 0.5 * (ghost[lower] + ghost[upper]);
+      continue;
+    }
     for (PetscInt d = 0; d < grid->dim; d++)
       s[d] = (PetscReal)at[d] + offset[d] * grid->per_h[d] + (d == c ? 0.5 : 0);
-    u[c] = InterpolateLinear(grid, flow->state.x[c], s) +
-           InterpolateLinear(grid, flow->state.ghost.to_fluid[side][c], s);
+    const StencilPlace place = PlaceStencil(grid, s, 2);
+    u[c] = LinearAt(grid, own, place) + LinearAt(grid, ghost, place);
   }
 }
 

@@ -77,14 +77,28 @@ static PetscErrorCode StartModels(Flow *flow) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// Once the velocity is final.
+// Whether the velocity is zero on all ranks, ghost values included.
+static PetscErrorCode IsAtRest(const Grid *grid, PetscReal *const u[3], PetscBool *is_at_rest) {
+  PetscReal moves = 0;
+
+  PetscFunctionBeginUser;
+  for (PetscInt c = 0; c < grid->dim; c++)
+    for (PetscInt n = 0; n < grid->size && moves == 0; n++) moves = u[c][n] != 0;
+  PetscCall(GridReduce(grid, MPI_MAX, 1, &moves));
+  *is_at_rest = moves == 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// Once the velocity is final. The ghost velocities of fluids at rest are the zeros that they start as.
 static PetscErrorCode Finish(Flow *flow, PetscBool *has_subgrid_body) {
   State *state = &flow->state;
+  PetscBool is_at_rest = PETSC_FALSE;
 
   PetscFunctionBeginUser;
   *has_subgrid_body = *has_subgrid_body || HasSubgridBody(flow->grid, &flow->bodies);
   PetscCall(FillSolution(&flow->walls, state->t, state->x));
-  PetscCall(JumpExtendVelocity(&flow->jump, state->x, &state->ghost));
+  if (!*flow->problem->start_from && !flow->jump.extra) PetscCall(IsAtRest(flow->grid, state->x, &is_at_rest));
+  if (!is_at_rest) PetscCall(JumpExtendVelocity(&flow->jump, state->x, &state->ghost));
   if (!flow->problem->steady) PetscCall(PlanNextStep(flow));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -165,7 +165,7 @@ static void TheFitFindsTheJumpOfTheGradient(void **state) {
   assert_ok(PetscNew(&fits));
   FitsCreate(&jump, fits);
   assert_ok(FitsBuild(&jump, 0, u, fits));
-  FitsSolve(&scene.level_set, u, fits);
+  assert_ok(FitsSolve(&scene.level_set, u, fits));
   for (PetscInt n = 0; n < jump.cuts.count; n++) {
     const PetscReal *at = jump.cuts.item[n].x;
     LocalFlow flow;

@@ -16,6 +16,11 @@
 // if the CFL limit is this many times the explicit step.
 #define MARANGONI_STEP_RATIO 100
 
+// The iterations of an implicit step grow as a power of its length: about the first in creeping
+// flow, and the second where the shortest capillary waves are not damped.
+#define VISCOUS_GROWTH 0.3
+#define INERTIAL_GROWTH 0.8
+
 // By central differences, one-sided at a side of the box.
 static void TensionGradient(const Grid *grid, const Formula *tension, const PetscReal x[3],
                             PetscReal t, PetscReal gradient[3]) {
@@ -62,9 +67,18 @@ static PetscReal CapillaryLimit(const Flow *flow, PetscReal tension) {
                      : PETSC_MAX_REAL;
 }
 
+// The automatic step may use the scheme's reserve of stability, since its error is controlled.
+static PetscReal ExplicitLimit(const Case *problem, const Scheme *scheme, const Grid *grid,
+                               const Materials *materials, PetscReal tension) {
+  const PetscBool has_reserve = problem->dt == 0 && !CaseHasContactAngles(problem);
+  return scheme->capillary_limit(grid, materials, tension) +
+         (has_reserve ? scheme->capillary_reserve * CapillaryWaveLimit(grid, materials, tension) : 0);
+}
+
 static PetscErrorCode MakeImplicit(void *model, Flow *flow, StepSystem *system) {
-  const PetscBool is_stiff =
-      system->step.dt / STIFF_SLACK > CapillaryLimit(flow, flow->jump.tractions.most_tension);
+  const PetscReal tension = flow->jump.tractions.most_tension;
+  const PetscBool is_stiff = tension > 0 && system->step.dt / STIFF_SLACK >
+                     ExplicitLimit(flow->problem, flow->scheme, flow->grid, &flow->materials, tension);
   return flow->problem->implicit_tension && is_stiff ? ImplicitTensionBegin(model, flow, system)
                                                      : PETSC_SUCCESS;
 }
@@ -95,7 +109,11 @@ static PetscErrorCode Limit(const void *model PETSC_UNUSED, const StepConditions
   const PetscReal capillary =
       now->scheme->capillary_limit(now->grid, now->materials, now->scales.tension);
   TightenLimit(&limits->stable, capillary, "surface tension");
-  if (problem->implicit_tension) limits->stiff = PetscMin(limits->stiff, capillary);
+  if (problem->implicit_tension) {
+    const PetscReal inertial_share = CapillaryWaveLimit(now->grid, now->materials, now->scales.tension) / capillary;
+    limits->stiff = PetscMin(limits->stiff, ExplicitLimit(problem, now->scheme, now->grid, now->materials, now->scales.tension));
+    limits->growth = VISCOUS_GROWTH + (INERTIAL_GROWTH - VISCOUS_GROWTH) * inertial_share;
+  }
   if (CaseUses(problem, STIFFNESS_STEP_LIMIT) && problem->solid)
     limits->implicit =
         PetscMin(limits->implicit, StiffestStep(now->grid, now->materials, now->scales.tension));
