@@ -16,12 +16,15 @@ static PetscErrorCode SetSixthDifferences(const LevelSet *level_set, PetscReal o
   PetscFunctionBeginUser;
   PetscCall(PetscArrayzero(rate, grid->size));
   FOR_EACH (const Segment, segment, level_set->segments) {
-    const PetscReal *f = level_set->extended + segment->node, *smooth = level_set->smoothness + segment->node;
-    const Mask is_damped = FirstLanes(segment->count) & (AbsLanes(LoadLanes(f)) < DAMPED_CELLS * grid->h_max);
+    const PetscReal *f = level_set->extended + segment->node,
+                    *smooth = level_set->smoothness + segment->node;
+    const Mask is_damped =
+        FirstLanes(segment->count) & (AbsLanes(LoadLanes(f)) < DAMPED_CELLS * grid->h_max);
     Lanes sum = {0};
     for (PetscInt d = 0; d < grid->dim; d++) {
       const PetscInt s = grid->stride[d];
-      const Lanes sixth = LoadLanes(f - 3 * s) + LoadLanes(f + 3 * s) - 6 * (LoadLanes(f - 2 * s) + LoadLanes(f + 2 * s)) +
+      const Lanes sixth = LoadLanes(f - 3 * s) + LoadLanes(f + 3 * s) -
+                          6 * (LoadLanes(f - 2 * s) + LoadLanes(f + 2 * s)) +
                           15 * (LoadLanes(f - s) + LoadLanes(f + s)) - 20 * LoadLanes(f);
       sum += omega * LoadLanes(smooth - s) * LoadLanes(smooth) * LoadLanes(smooth + s) * sixth / 64;
     }

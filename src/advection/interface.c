@@ -92,9 +92,11 @@ SPECIALIZED void VelocityAt(const LevelSet *level_set, PetscReal *const extensio
 }
 
 // Sets grad phi by central differences, and returns 1 / |grad phi|^2.
-static inline PetscReal InverseSlopeSquared(const Grid *grid, const PetscReal *f, PetscReal gradient[3]) {
+static inline PetscReal InverseSlopeSquared(const Grid *grid, const PetscReal *f,
+                                            PetscReal gradient[3]) {
   for (PetscInt d = 0; d < 3; d++)
-    gradient[d] = d < grid->dim ? (f[grid->stride[d]] - f[-grid->stride[d]]) * 0.5 * grid->per_h[d] : 0;
+    gradient[d] =
+        d < grid->dim ? (f[grid->stride[d]] - f[-grid->stride[d]]) * 0.5 * grid->per_h[d] : 0;
   return 1 / PetscMax(Dot(gradient, gradient), LEAST_SLOPE_SQUARED);
 }
 

@@ -41,7 +41,8 @@ typedef struct {
 } Faces;
 
 // Component d of a vector at the faces: its own nodes, or the mean of the four nearest.
-static inline Lanes AtFaces(const Grid *grid, const PetscReal *field, PetscInt d, const Faces *faces) {
+static inline Lanes AtFaces(const Grid *grid, const PetscReal *field, PetscInt d,
+                            const Faces *faces) {
   const PetscInt back = grid->stride[faces->c], on = grid->stride[d];
   const PetscReal *f = field + faces->node;
   if (d == faces->c) return LoadLanes(f);
@@ -60,7 +61,8 @@ static inline PetscReal InStretchedCells(const Grid *grid, PetscInt c, PetscInt 
 }
 
 // From the faces to their departure points, in cells.
-static inline void SetDisplacements(const Characteristics *paths, const Faces *faces, Lanes moved[3]) {
+static inline void SetDisplacements(const Characteristics *paths, const Faces *faces,
+                                    Lanes moved[3]) {
   const Grid *grid = paths->level_set->grid;
   for (PetscInt d = 0; d < grid->dim; d++) {
     moved[d] = -AtFaces(grid, paths->courant[d], d, faces);
@@ -89,7 +91,8 @@ static void CorrectDeparture(const Characteristics *paths, const Faces *faces, M
 }
 
 // nu / h, in the fluid that each face is traced in.
-static inline Lanes DiffusionSpeed(const Characteristics *paths, const Faces *faces, Mask is_inside) {
+static inline Lanes DiffusionSpeed(const Characteristics *paths, const Faces *faces,
+                                   Mask is_inside) {
   const Grid *grid = paths->level_set->grid;
   const Material *fluid = paths->materials->reference;
   Lanes nu = Select(is_inside, Broadcast(fluid[INSIDE].viscosity / fluid[INSIDE].density),
@@ -108,7 +111,8 @@ static inline Lanes DiffusionSpeed(const Characteristics *paths, const Faces *fa
 static Lanes OldVelocityOf(const Characteristics *paths, const Faces *faces, Mask is_inside,
                            const Window *window) {
   const GhostVelocity *ghost = &paths->state->ghost;
-  const PetscReal *const addend[2] = {ghost->to_fluid[INSIDE][faces->c], ghost->to_fluid[OUTSIDE][faces->c]};
+  const PetscReal *const addend[2] = {ghost->to_fluid[INSIDE][faces->c],
+                                      ghost->to_fluid[OUTSIDE][faces->c]};
   const Lanes threshold = CaseUses(paths->level_set->problem, CUBIC_LIMITER)
                               ? DiffusionSpeed(paths, faces, is_inside)
                               : Broadcast(PETSC_MAX_REAL);
@@ -118,7 +122,8 @@ static Lanes OldVelocityOf(const Characteristics *paths, const Faces *faces, Mas
 // The old acceleration at departure points near the interface, by linear interpolation. Faces of
 // the other fluid are weighted by the ratio of the densities, since a gas's accelerations are far
 // greater than those of the liquid beside it.
-static Lanes OldAccelerationNear(const Characteristics *paths, const Faces *faces, const Window *window) {
+static Lanes OldAccelerationNear(const Characteristics *paths, const Faces *faces,
+                                 const Window *window) {
   const PetscInt back = window->grid->stride[faces->c];
   const Mask is_denser = AreDenserFaces(paths->denser, paths->level_set->phi + faces->node, back);
   const Material *fluid = paths->materials->reference;
@@ -141,19 +146,22 @@ static Lanes OldAccelerationNear(const Characteristics *paths, const Faces *face
 typedef struct {
   Lanes velocity, acceleration;
 } Departed;
-typedef Departed FaceInterpolation(const Characteristics *paths, const Faces *faces, Lanes moved[3]);
+typedef Departed FaceInterpolation(const Characteristics *paths, const Faces *faces,
+                                   Lanes moved[3]);
 
 static Departed InterpolateByEno(const Characteristics *paths, const Faces *faces, Lanes moved[3]) {
   Departed departed = {0};
   for (PetscInt l = 0; l < faces->count; l++) {
     PetscReal s[3];
     for (PetscInt d = 0; d < 3; d++) s[d] = (PetscReal)(faces->at[d] + (d == 0) * l) + moved[d][l];
-    departed.velocity[l] = InterpolateQuadraticEno(paths->level_set->grid, paths->state->x[faces->c], s);
+    departed.velocity[l] =
+        InterpolateQuadraticEno(paths->level_set->grid, paths->state->x[faces->c], s);
   }
   return departed;
 }
 
-static Departed InterpolateByFluid(const Characteristics *paths, const Faces *faces, Lanes moved[3]) {
+static Departed InterpolateByFluid(const Characteristics *paths, const Faces *faces,
+                                   Lanes moved[3]) {
   const Grid *grid = paths->level_set->grid;
   const Lanes phi = LoadLanes(paths->level_set->face[faces->c] + faces->node);
   const Mask is_near = AbsLanes(phi) < NEAR_CELLS * grid->h_max, is_used = FirstLanes(faces->count);
@@ -164,18 +172,21 @@ static Departed InterpolateByFluid(const Characteristics *paths, const Faces *fa
   WindowPlace(grid, faces->at, faces->count, moved, &window);
   if (AnyLane(is_used & ~is_near)) {
     departed.velocity = WindowCubic(&window, paths->state->x[faces->c]);
-    if (is_bdf2) departed.acceleration = WindowLinear(&window, paths->state->acceleration[faces->c]);
+    if (is_bdf2)
+      departed.acceleration = WindowLinear(&window, paths->state->acceleration[faces->c]);
   }
   if (!has_near) return departed;
-  departed.velocity = Select(is_near, OldVelocityOf(paths, faces, phi < 0, &window), departed.velocity);
+  departed.velocity =
+      Select(is_near, OldVelocityOf(paths, faces, phi < 0, &window), departed.velocity);
   if (is_bdf2)
-    departed.acceleration = Select(is_near, OldAccelerationNear(paths, faces, &window), departed.acceleration);
+    departed.acceleration =
+        Select(is_near, OldAccelerationNear(paths, faces, &window), departed.acceleration);
   return departed;
 }
 
 // A face in a solid keeps its velocity.
-static void TraceFaces(const Characteristics *paths, FaceInterpolation *interpolate, const Faces *faces,
-                       PetscReal *velocity, PetscReal *acceleration) {
+static void TraceFaces(const Characteristics *paths, FaceInterpolation *interpolate,
+                       const Faces *faces, PetscReal *velocity, PetscReal *acceleration) {
   const Solid *solid = paths->level_set->walls->solid;
   Mask is_traced = FirstLanes(faces->count);
   Departed departed = {0};
@@ -190,9 +201,13 @@ static void TraceFaces(const Characteristics *paths, FaceInterpolation *interpol
 
 static void PrefetchFields(const Characteristics *paths, PetscInt c, Lookahead ahead) {
   const State *state = paths->state;
-  const PetscReal *const fields[] = {state->x[c], state->acceleration[c], paths->courant[c],
-                                     state->ghost.to_fluid[INSIDE][c], state->ghost.to_fluid[OUTSIDE][c],
-                                     state->ghost.to_extension[c], state->old_to_extension[c],
+  const PetscReal *const fields[] = {state->x[c],
+                                     state->acceleration[c],
+                                     paths->courant[c],
+                                     state->ghost.to_fluid[INSIDE][c],
+                                     state->ghost.to_fluid[OUTSIDE][c],
+                                     state->ghost.to_extension[c],
+                                     state->old_to_extension[c],
                                      paths->level_set->face[c]};
   for (size_t f = 0; f < PETSC_STATIC_ARRAY_LENGTH(fields); f++) PrefetchField(fields[f], ahead);
 }
@@ -217,17 +232,20 @@ static void TraceAll(const Characteristics *paths, FaceInterpolation *interpolat
 }
 
 // The departure value of a mixed face is the mean of the two fluids' own, weighted by their masses
-// (jump/mixture.h). This takes the cuts from `cut` on whose faces lie in one vector, and returns the
-// next.
+// (jump/mixture.h). This takes the cuts from `cut` on whose faces lie in one vector, and returns
+// the next.
 static const Cut *MixFaces(const Jump *jump, const Characteristics *paths, const Cut *cut,
                            PetscReal *const departed[3]) {
   const Cut *first = cut, *end = jump->cuts.item + jump->cuts.count;
-  Faces faces = {cut->axis, {cut->at[0], cut->at[1], cut->at[2]}, FaceOfCut(jump->level_set, cut).node, 0};
+  Faces faces = {
+      cut->axis, {cut->at[0], cut->at[1], cut->at[2]}, FaceOfCut(jump->level_set, cut).node, 0};
   Lanes moved[3] = {0}, share = {0};
   Mask is_inside = {0};
   Window window;
   faces.at[faces.c]++;
-  for (; cut < end && cut->axis == faces.c && cut->node < first->node + LANES && cut->row[ROW_FACE] >= 0; cut++) {
+  for (; cut < end && cut->axis == faces.c && cut->node < first->node + LANES &&
+         cut->row[ROW_FACE] >= 0;
+       cut++) {
     faces.count = cut->node - first->node + 1;
     share[faces.count - 1] = OtherMassFraction(jump, cut);
     is_inside[faces.count - 1] = cut->middle_side == OUTSIDE ? -1 : 0;
@@ -237,11 +255,15 @@ static const Cut *MixFaces(const Jump *jump, const Characteristics *paths, const
   CorrectDeparture(paths, &faces, share > 0, is_inside, moved);
   WindowPlace(jump->grid, faces.at, faces.count, moved, &window);
   PetscReal *own = departed[faces.c] + faces.node;
-  StoreWhere(share > 0, LoadLanes(own) + share * (OldVelocityOf(paths, &faces, is_inside, &window) - LoadLanes(own)), own);
+  StoreWhere(share > 0,
+             LoadLanes(own) +
+                 share * (OldVelocityOf(paths, &faces, is_inside, &window) - LoadLanes(own)),
+             own);
   return cut;
 }
 
-static void MixMomentum(const Jump *jump, const Characteristics *paths, PetscReal *const departed[3]) {
+static void MixMomentum(const Jump *jump, const Characteristics *paths,
+                        PetscReal *const departed[3]) {
   const Cut *cuts = PressureCuts(&jump->cuts);
   for (const Cut *cut = cuts; cut < cuts + PressureCutCount(&jump->cuts);)
     cut = MixFaces(jump, paths, cut, departed);

@@ -25,7 +25,8 @@ static PetscBool MeasureCell(const LevelSet *level_set, const ContactCell *conta
 
 PetscErrorCode ListCutCells(const LevelSet *level_set, CutCellList *cells) {
   const ContactCell *contacts = level_set->contact_cells.item;
-  const PetscReal reach = level_set->walls->solid ? CUT_REACH * level_set->grid->h_max : 0.5 * level_set->cap;
+  const PetscReal reach =
+      level_set->walls->solid ? CUT_REACH * level_set->grid->h_max : 0.5 * level_set->cap;
   PetscInt next = 0;
   Lookahead ahead = {0};
 

@@ -129,7 +129,8 @@ static PetscInt AddWholeCells(const LevelSet *level_set, const Labels *labels, c
       run.volume * (middle + (grid->axisymmetric ? PetscSqr(to - from) / (12 * middle) : 0));
   if (!GridIsPeriodic(grid, 0)) return count;
   const PetscReal length = GridLength(grid, 0), turns = rint((middle - body->centre[0]) / length);
-  if (fabs(middle - body->centre[0] - turns * length) + 0.5 * (to - from) < 0.5 * length - 0.02 * (to - from))
+  if (fabs(middle - body->centre[0] - turns * length) + 0.5 * (to - from) <
+      0.5 * length - 0.02 * (to - from))
     sums->wrapped[0] += run.volume * (middle - turns * length);
   else // the run comes near the cell opposite the body's mean. Once it spans, only `spans` counts
     for (PetscInt i = at[0]; i < at[0] + count && sums->spans[0] == 0; i++)
@@ -167,7 +168,8 @@ PetscErrorCode IntegrateBodies(const LevelSet *level_set, const Labels *labels, 
       const PetscInt before_cut = next < cuts->count ? cuts->item[next].node - n : grid->size;
       done = level_set->walls->solid
                  ? 0
-                 : AddWholeCells(level_set, labels, at, PetscMin(before_cut, grid->owned.hi[0] - i), &bodies->list.item[b], &sums[b]);
+                 : AddWholeCells(level_set, labels, at, PetscMin(before_cut, grid->owned.hi[0] - i),
+                                 &bodies->list.item[b], &sums[b]);
       if (done > 0) continue;
       const PetscBool is_cut = next < cuts->count && cuts->item[next].node == n;
       AddCell(level_set, labels, bodies, at, n, is_cut ? &cuts->item[next++].part : NULL, sums);

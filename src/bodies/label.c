@@ -35,7 +35,8 @@ static PetscErrorCode SpreadFacing(const LevelSet *level_set, Labels *labels) {
   for (PetscInt layer = 0; layer < BAND_CELLS; layer++) {
     const PetscInt before = count;
     if (layer > 0) PetscCall(HaloExchange(level_set->grid->thin_halo, labels->facing));
-    for (PetscInt k = 0; k < before; k++) next[k] = FacingByNeighbours(level_set, labels, open[k].node);
+    for (PetscInt k = 0; k < before; k++)
+      next[k] = FacingByNeighbours(level_set, labels, open[k].node);
     count = 0;
     for (PetscInt k = 0; k < before; k++) {
       PetscReal *facing = labels->facing + open[k].node;

@@ -248,7 +248,8 @@ PetscErrorCode CaseDestroy(Case **problem) {
   PetscCall(PetscFree(c->formulas));
   PetscCall(DestroyShapes(c));
   for (PetscInt d = 0; d < 3; d++) PetscCall(AxisDestroy(&c->axis[d]));
-  for (PetscInt d = 0; d < 3; d++) PetscCall(PetscFree2(c->interface_crossings[d], c->solid_crossings[d]));
+  for (PetscInt d = 0; d < 3; d++)
+    PetscCall(PetscFree2(c->interface_crossings[d], c->solid_crossings[d]));
   PetscCall(PetscFree(c->probes));
   for (PetscInt i = 0; i < c->setting_count; i++) {
     PetscCall(PetscFree(c->settings[i].name));

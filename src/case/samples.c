@@ -117,7 +117,8 @@ static void NoteCurvature(Case *problem, PetscBool starts_inside, const PetscRea
   Raise(&problem->scales.curvature, InitialCurvature(problem, cut));
 }
 
-static void CountCrossing(const SampleNodes *centres, PetscInt64 index, PetscReal *const counts[3]) {
+static void CountCrossing(const SampleNodes *centres, PetscInt64 index,
+                          PetscReal *const counts[3]) {
   for (PetscInt d = 0; d < 3; index /= centres->count[d++]) counts[d][index % centres->count[d]]++;
 }
 
@@ -178,9 +179,11 @@ static PetscErrorCode CheckCentres(Reader *reader) {
     if (!FormulaIsConstant(problem->interface_force[c])) interface_data_vary = PETSC_TRUE;
   PetscCall(Share(reader, &centres));
   for (PetscInt d = 0; d < 3; d++)
-    PetscCall(PetscCalloc2(centres.count[d], &problem->interface_crossings[d], centres.count[d], &problem->solid_crossings[d]));
+    PetscCall(PetscCalloc2(centres.count[d], &problem->interface_crossings[d], centres.count[d],
+                           &problem->solid_crossings[d]));
   for (PetscInt64 i = centres.begin; i < centres.end && !Refused(reader); i++) {
-    const PetscBool follows_last = i > centres.begin && i % centres.count[0] > 0, was_solid = is_solid;
+    const PetscBool follows_last = i > centres.begin && i % centres.count[0] > 0,
+                    was_solid = is_solid;
     PetscReal x[3];
     Position(&centres, i, x);
     const PetscReal level = Sample(reader, problem->interface, x, NULL), before = last;
@@ -202,8 +205,9 @@ static PetscErrorCode CheckCentres(Reader *reader) {
     if (level != 0 && level != 1) seen |= SEEN_NO_TRUTH_VALUE;
   }
   for (PetscInt k = 0; k < 6; k++)
-    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, (k < 3 ? problem->interface_crossings : problem->solid_crossings)[k % 3],
-                               (PetscMPIInt)centres.count[k % 3], MPIU_REAL, MPI_SUM, reader->comm));
+    PetscCallMPI(MPI_Allreduce(
+        MPI_IN_PLACE, (k < 3 ? problem->interface_crossings : problem->solid_crossings)[k % 3],
+        (PetscMPIInt)centres.count[k % 3], MPIU_REAL, MPI_SUM, reader->comm));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &seen, 1, MPI_INT, MPI_BOR, reader->comm));
   if (problem->solid) CheckRoom(reader, seen);
   if (!*problem->start_from) WarnOfOneFluid(reader, seen);

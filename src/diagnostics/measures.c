@@ -29,7 +29,8 @@ static inline Cells CellsFrom(const Flow *flow, const PetscInt at[3]) {
   Cells cells = {n, FirstLanes(count), LoadLanes(flow->level_set.phi + n) < 0,
                  .volume = Broadcast(CellVolume(grid, at))};
   cells.fraction = flow->walls.solid ? LoadLanes(flow->walls.solid->fraction + n) : Broadcast(1);
-  cells.density = Select(cells.is_inside, Broadcast(fluid[INSIDE].density), Broadcast(fluid[OUTSIDE].density));
+  cells.density =
+      Select(cells.is_inside, Broadcast(fluid[INSIDE].density), Broadcast(fluid[OUTSIDE].density));
   for (PetscInt l = 0; l < count && varies; l++) {
     const Side side = SideOf(flow->level_set.phi[n + l]);
     cells.volume[l] = CellVolume(grid, (PetscInt[3]){at[0] + l, at[1], at[2]});
@@ -53,11 +54,14 @@ static inline void AddCells(const Flow *flow, const Cells *cells, PartialSums *s
   for (PetscInt c = 0; c < flow->grid->dim; c++) {
     const PetscInt n = cells->node, s = flow->grid->stride[c];
     const Lanes u = MeanOfFaces(state->x[c], n, s), a = MeanOfFaces(state->acceleration[c], n, s);
-    const Lanes own = u + Select(cells->is_inside, MeanOfFaces(state->ghost.to_fluid[INSIDE][c], n, s),
-                                 MeanOfFaces(state->ghost.to_fluid[OUTSIDE][c], n, s));
+    const Lanes own =
+        u + Select(cells->is_inside, MeanOfFaces(state->ghost.to_fluid[INSIDE][c], n, s),
+                   MeanOfFaces(state->ghost.to_fluid[OUTSIDE][c], n, s));
     for (PetscInt face = n; face <= n + s; face += s) {
-      const Mask counts = solid ? cells->is_owned & (LoadLanes(solid->open[c] + face) > 0) : cells->is_owned;
-      sums->most = MaxLanes(sums->most, Select(counts, PetscSqr(LoadLanes(state->x[c] + face)), zero));
+      const Mask counts =
+          solid ? cells->is_owned & (LoadLanes(solid->open[c] + face) > 0) : cells->is_owned;
+      sums->most =
+          MaxLanes(sums->most, Select(counts, PetscSqr(LoadLanes(state->x[c] + face)), zero));
     }
     squared += u * u;
     sums->velocity[INSIDE][c] += Select(cells->is_inside, cells->volume * own, zero);
@@ -65,7 +69,8 @@ static inline void AddCells(const Flow *flow, const Cells *cells, PartialSums *s
     sums->momentum[c] += mass * own;
     sums->acceleration += Select(is_denser, 0.5 * mass * a * a, zero);
   }
-  sums->most = MaxLanes(sums->most, Select(cells->is_owned & (cells->fraction == 1), squared, zero));
+  sums->most =
+      MaxLanes(sums->most, Select(cells->is_owned & (cells->fraction == 1), squared, zero));
   sums->energy += 0.5 * mass * squared;
 }
 
@@ -99,7 +104,8 @@ static void CorrectCutCell(const Flow *flow, const CutCell *cell, Sums *sums) {
   }
 }
 
-// Each cut cell is corrected while the rows around it are in the cache. Returns the greatest squared speed.
+// Each cut cell is corrected while the rows around it are in the cache. Returns the greatest
+// squared speed.
 static PetscReal SumCells(const Flow *flow, Sums *sums) {
   const Grid *grid = flow->grid;
   PartialSums partial = {0};
@@ -111,7 +117,8 @@ static PetscReal SumCells(const Flow *flow, Sums *sums) {
       const Cells cells = CellsFrom(flow, (PetscInt[3]){i, row[1], row[2]});
       AddCells(flow, &cells, &partial);
     }
-    while (next < cuts->count && cuts->item[next].node < passed) CorrectCutCell(flow, &cuts->item[next++], sums);
+    while (next < cuts->count && cuts->item[next].node < passed)
+      CorrectCutCell(flow, &cuts->item[next++], sums);
   }
   while (next < cuts->count) CorrectCutCell(flow, &cuts->item[next++], sums);
   sums->energy += SumLanes(partial.energy);

@@ -40,7 +40,7 @@ typedef struct {
 // Upper bounds on dt. Each model lowers those that it has a part in.
 typedef struct {
   StepLimit stable;   // with every term explicit
-  PetscReal stiff;    // the step past which terms are made implicit; it may exceed `stable`
+  PetscReal stiff;    // the explicit limit of those terms that can be made implicit
   PetscReal implicit; // the limit that remains when those terms are implicit
   PetscReal growth;   // the iterations of an implicit step grow as this power of its length
 } StepLimits;

@@ -29,9 +29,10 @@ typedef struct {
 // Appends the layer at index `ghost`, if the field holds it. An odd field with the slip length L
 // vanishes at L past the side, which gives a ghost at the depth d the factor (L - d) / (L + d). A
 // face on the boundary is its own image.
-static void AddLayer(const Grid *grid, const Reflection *reflection, Location location, PetscInt axis,
-                     PetscInt end, PetscInt ghost, Layer *layers, PetscInt *count) {
-  const PetscInt image = 2 * end * grid->cells[axis] - ghost - (location != axis), lo = grid->padded.lo[axis];
+static void AddLayer(const Grid *grid, const Reflection *reflection, Location location,
+                     PetscInt axis, PetscInt end, PetscInt ghost, Layer *layers, PetscInt *count) {
+  const PetscInt image = 2 * end * grid->cells[axis] - ghost - (location != axis),
+                 lo = grid->padded.lo[axis];
   if (ghost < lo || ghost >= grid->padded.hi[axis] || (image == ghost && !reflection->odd)) return;
   const PetscReal depth = 0.5 * fabs((PetscReal)(image - ghost));
   const PetscReal sign = !reflection->odd ? 1
@@ -42,8 +43,9 @@ static void AddLayer(const Grid *grid, const Reflection *reflection, Location lo
 }
 
 // Sets each layer in turn from its mirror image, along one row of the padding's first layer.
-static inline void ReflectRow(const Grid *grid, Location location, PetscInt axis, const PetscInt at[3],
-                              PetscInt length, const Layer *layers, PetscInt count, PetscReal *field) {
+static inline void ReflectRow(const Grid *grid, Location location, PetscInt axis,
+                              const PetscInt at[3], PetscInt length, const Layer *layers,
+                              PetscInt count, PetscReal *field) {
   PetscReal *row = field + GridOffset(grid, at);
   for (const Layer *layer = layers; layer < layers + count; layer++) {
     PetscReal *ghost = row + layer->ghost;
@@ -58,8 +60,8 @@ static inline void ReflectRow(const Grid *grid, Location location, PetscInt axis
 }
 
 // Layers go outwards from both ends in turn, so a box thinner than its padding reflects repeatedly.
-static void ReflectAxis(const Grid *grid, Location location, PetscInt axis, const Reflection reflection[2],
-                        PetscReal *field) {
+static void ReflectAxis(const Grid *grid, Location location, PetscInt axis,
+                        const Reflection reflection[2], PetscReal *field) {
   const PetscInt depth = location == CENTRE ? grid->padding : HALO; // all that stencils read
   const PetscInt on_side = location == axis;
   Layer layers[2 * AXIS_PADDING];
@@ -67,7 +69,8 @@ static void ReflectAxis(const Grid *grid, Location location, PetscInt axis, cons
   Box heads = grid->padded;
   for (PetscInt layer = -on_side; layer < depth; layer++) {
     AddLayer(grid, &reflection[0], location, axis, 0, -1 - layer, layers, &count);
-    AddLayer(grid, &reflection[1], location, axis, 1, grid->cells[axis] + layer + on_side, layers, &count);
+    AddLayer(grid, &reflection[1], location, axis, 1, grid->cells[axis] + layer + on_side, layers,
+             &count);
   }
   for (PetscInt d = 0; d < grid->dim; d++) { // the layers of the other axes that will be read
     if (d == axis || GridIsPeriodic(grid, d)) continue;

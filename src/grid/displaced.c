@@ -11,7 +11,8 @@ static inline PetscInt PlaceAxis(Lanes moved, Mask is_used, PetscInt highest, Wi
   PetscInt lowest = -1;
   moved = Select(is_used, moved, Broadcast(moved[0]));
   if (AnyLane(moved < -1)) lowest = LOWEST;
-  else while (lowest < highest && !AnyLane(moved < (PetscReal)(lowest + 1))) lowest++;
+  else
+    while (lowest < highest && !AnyLane(moved < (PetscReal)(lowest + 1))) lowest++;
   Lanes below = Broadcast((PetscReal)lowest);
   for (axis->shifts = 1; lowest + axis->shifts <= highest; axis->shifts++) {
     const PetscReal next = (PetscReal)(lowest + axis->shifts);
@@ -34,14 +35,16 @@ static inline PetscInt PlaceAxis(Lanes moved, Mask is_used, PetscInt highest, Wi
   return lowest - 1;
 }
 
-void WindowPlace(const Grid *grid, const PetscInt at[3], PetscInt count, const Lanes moved[3], Window *window) {
+void WindowPlace(const Grid *grid, const PetscInt at[3], PetscInt count, const Lanes moved[3],
+                 Window *window) {
   window->grid = grid;
   window->first = GridOffset(grid, at);
   window->axis[2].shifts = 0;
   window->axis[2].linear[0] = window->axis[2].cubic[0] = Broadcast(1);
   for (PetscInt d = 0; d < grid->dim; d++) {
     const PetscInt highest = d > 0 && at[d] == grid->owned.hi[d] ? HIGHEST - 1 : HIGHEST;
-    window->first += grid->stride[d] * PlaceAxis(moved[d], FirstLanes(count), highest, &window->axis[d]);
+    window->first +=
+        grid->stride[d] * PlaceAxis(moved[d], FirstLanes(count), highest, &window->axis[d]);
   }
 }
 
@@ -58,10 +61,14 @@ static inline PetscInt Width(const WindowAxis *axis) {
 // Returns a SPECIALIZED function's value, with the window's width along x as its first argument.
 #define ReturnWithWidth(window, function, ...)                                                     \
   switch (Width((window)->axis)) {                                                                 \
-  case 4: return function(4, window, __VA_ARGS__);                                                 \
-  case 5: return function(5, window, __VA_ARGS__);                                                 \
-  case 6: return function(6, window, __VA_ARGS__);                                                 \
-  default: return function(MOST_WINDOW, window, __VA_ARGS__);                                      \
+  case 4:                                                                                          \
+    return function(4, window, __VA_ARGS__);                                                       \
+  case 5:                                                                                          \
+    return function(5, window, __VA_ARGS__);                                                       \
+  case 6:                                                                                          \
+    return function(6, window, __VA_ARGS__);                                                       \
+  default:                                                                                         \
+    return function(MOST_WINDOW, window, __VA_ARGS__);                                             \
   }
 
 SPECIALIZED Lanes Cubic(PetscInt width, const Window *window, const PetscReal *field) {
@@ -118,7 +125,8 @@ SPECIALIZED Lanes LimitedCubic(PetscInt width, const Window *window, const Petsc
       Lanes row = {0};
 #pragma GCC unroll 7
       for (ptrdiff_t i = 0, n = first; i < width; i++, n++) {
-        const Lanes value = LoadLanes(field + n) + Select(is_first, LoadLanes(addend[0] + n), LoadLanes(addend[1] + n));
+        const Lanes value = LoadLanes(field + n) +
+                            Select(is_first, LoadLanes(addend[0] + n), LoadLanes(addend[1] + n));
         column[i] += cubic * value;
         x_line[i] += linear * value;
         if (i > 0 && i < width - 1) row += x->linear[i] * value;
@@ -138,7 +146,7 @@ SPECIALIZED Lanes LimitedCubic(PetscInt width, const Window *window, const Petsc
   return z->shifts > 0 ? sum + LimiterCorrection(z, z_line, smooth) : sum;
 }
 
-Lanes WindowLimitedCubic(const Window *window, const PetscReal *field, const PetscReal *const addend[2],
-                         Mask is_first, Lanes smooth) {
+Lanes WindowLimitedCubic(const Window *window, const PetscReal *field,
+                         const PetscReal *const addend[2], Mask is_first, Lanes smooth) {
   ReturnWithWidth(window, LimitedCubic, field, addend, is_first, smooth);
 }

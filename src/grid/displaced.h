@@ -23,16 +23,17 @@ typedef struct {
 } Window;
 
 // For the `count` nodes from `at` on, and their displacements in cells.
-void WindowPlace(const Grid *grid, const PetscInt at[3], PetscInt count, const Lanes moved[3], Window *window);
+void WindowPlace(const Grid *grid, const PetscInt at[3], PetscInt count, const Lanes moved[3],
+                 Window *window);
 
 Lanes WindowLinear(const Window *window, const PetscReal *field);
 Lanes WindowCubic(const Window *window, const PetscReal *field);
 
-// A limited cubic of the field plus addend[0] where `is_first` holds, and else addend[1]. Along each
-// axis its second difference is held to twice the minmod of those at the two nearest nodes, plus
-// `smooth`, so that it does not overshoot at a step.
-Lanes WindowLimitedCubic(const Window *window, const PetscReal *field, const PetscReal *const addend[2],
-                         Mask is_first, Lanes smooth);
+// A limited cubic of the field plus addend[0] where `is_first` holds, and else addend[1]. Along
+// each axis its second difference is held to twice the minmod of those at the two nearest nodes,
+// plus `smooth`, so that it does not overshoot at a step.
+Lanes WindowLimitedCubic(const Window *window, const PetscReal *field,
+                         const PetscReal *const addend[2], Mask is_first, Lanes smooth);
 
 // Declares `PetscInt node` and `Lanes weight`, and runs a statement for each node of the linear
 // interpolation.

@@ -44,7 +44,7 @@ static PetscBool FindSource(const Partition *partition, PetscInt padding, const 
 }
 
 PetscErrorCode HaloCreateGraph(const Partition *partition, PetscInt padding, PetscInt count,
- const HaloNode *nodes, PetscSF *graph) {
+                               const HaloNode *nodes, PetscSF *graph) {
   const Box padded = BoxGrow(PartitionBox(partition), partition->dim, padding);
   PetscInt leaves = 0, *entries;
   PetscSFNode *sources;

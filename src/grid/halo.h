@@ -37,7 +37,8 @@ static inline PetscBool PartitionWraps(const Partition *partition, PetscInt axis
 
 // For padded arrays that receive into the first `depth` layers of their own padding.
 typedef struct Halo Halo;
-PetscErrorCode HaloCreate(const Partition *partition, PetscInt padding, PetscInt depth, Halo **halo);
+PetscErrorCode HaloCreate(const Partition *partition, PetscInt padding, PetscInt depth,
+                          Halo **halo);
 PetscErrorCode HaloDestroy(Halo **halo);
 
 PetscErrorCode HaloExchange(const Halo *halo, PetscReal *values);

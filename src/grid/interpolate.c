@@ -89,13 +89,15 @@ SPECIALIZED void Quintic(PetscInt order, const Grid *grid, const PetscReal *fiel
   QuinticWeights(place.t[0], grid->per_h[0], w[0]);
   QuinticWeights(place.t[1], grid->per_h[1], w[1]);
   if (grid->dim == 3) QuinticWeights(place.t[2], grid->per_h[2], w[2]);
-  else for (PetscInt m = 0; m < 3; m++) w[2][m][0] = m == 0;
+  else
+    for (PetscInt m = 0; m < 3; m++) w[2][m][0] = m == 0;
 
   // line[n][m]: the n-th z derivative of the m-th y derivative
   Six line[3][3] = {{zero, zero, zero}, {zero, zero, zero}, {zero, zero, zero}};
   for (PetscInt k = 0; k < planes; k++) {
     Six plane[3] = {zero, zero, zero};
-    QuinticAlongY(order, field + place.first + k * grid->stride[2], grid->stride[1], square, w[1], plane);
+    QuinticAlongY(order, field + place.first + k * grid->stride[2], grid->stride[1], square, w[1],
+                  plane);
 #pragma GCC unroll 9
     for (PetscInt e = 0; e < 9; e++)
       if (e / 3 + e % 3 <= order) AddSix(w[2][e / 3][k], plane[e % 3], &line[e / 3][e % 3]);
@@ -106,8 +108,10 @@ SPECIALIZED void Quintic(PetscInt order, const Grid *grid, const PetscReal *fiel
     result->gradient[d] = DotSix(w[0][d == 0], line[d == 2][d == 1]);
 #pragma GCC unroll 3
     for (PetscInt e = 0; e <= d; e++)
-      result->hessian[d][e] = result->hessian[e][d] = order < 2 ? 0 :
-          DotSix(w[0][(d == 0) + (e == 0)], line[(d == 2) + (e == 2)][(d == 1) + (e == 1)]);
+      result->hessian[d][e] = result->hessian[e][d] =
+          order < 2
+              ? 0
+              : DotSix(w[0][(d == 0) + (e == 0)], line[(d == 2) + (e == 2)][(d == 1) + (e == 1)]);
   }
 }
 

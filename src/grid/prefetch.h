@@ -1,5 +1,6 @@
 // Software prefetching. A kernel that runs over a list of nodes in their order reads each field in
-// short pieces, which the processor cannot foresee. So it asks for the rows that it will soon reach.
+// short pieces, which the processor cannot foresee. So it asks for the rows that it will soon
+// reach.
 #pragma once
 
 #include "grid/grid.h"
@@ -7,7 +8,8 @@
 enum { LINE_BYTES = 64 }; // of the cache
 
 static inline void PrefetchBytes(const void *first, size_t bytes) {
-  for (size_t byte = 0; byte < bytes; byte += LINE_BYTES) __builtin_prefetch((const char *)first + byte);
+  for (size_t byte = 0; byte < bytes; byte += LINE_BYTES)
+    __builtin_prefetch((const char *)first + byte);
 }
 
 // The nodes first <= n < end. It starts as zeros.

@@ -75,7 +75,8 @@ PetscErrorCode ChooseRanks(MPI_Comm comm, const Case *problem, PetscInt ranks[3]
 static PetscBool Travels(const Case *problem, PetscInt axis) {
   PetscBool travels = problem->gravity_range.peak[axis] != 0 || *problem->start_from;
   for (Side side = INSIDE; side <= OUTSIDE; side++)
-    travels = travels || problem->fluid[side].force[axis] || problem->fluid[side].initial_velocity[axis];
+    travels =
+        travels || problem->fluid[side].force[axis] || problem->fluid[side].initial_velocity[axis];
   for (PetscInt f = 0; f < 2 * problem->dim; f++)
     travels = travels || problem->boundary[f / 2][f % 2].velocity[axis] ||
               (f / 2 == axis && IsOpen(&problem->boundary[axis][f % 2]));
@@ -84,7 +85,8 @@ static PetscBool Travels(const Case *problem, PetscInt axis) {
 
 // The work in layer i across an axis, in that of its cells alone. An interface that travels is
 // spread evenly over the core, for which `mean_crossings` is given; otherwise that is negative.
-static PetscReal LayerWork(const Case *problem, PetscInt axis, PetscReal mean_crossings, PetscInt i) {
+static PetscReal LayerWork(const Case *problem, PetscInt axis, PetscReal mean_crossings,
+                           PetscInt i) {
   const Axis *cells = &problem->axis[axis];
   PetscReal crossings = problem->interface_crossings[axis][i];
   if (mean_crossings >= 0) crossings = i >= cells->first && i < cells->end ? mean_crossings : 0;
@@ -94,12 +96,15 @@ static PetscReal LayerWork(const Case *problem, PetscInt axis, PetscReal mean_cr
 
 void ShareCells(const Case *problem, PetscInt axis, PetscInt ranks, PetscInt *counts) {
   const PetscInt layers = problem->axis[axis].count;
-  const PetscReal mean = Travels(problem, axis) ? Sum(layers, problem->interface_crossings[axis]) / (PetscReal)problem->cells[axis] : -1;
+  const PetscReal mean = Travels(problem, axis) ? Sum(layers, problem->interface_crossings[axis]) /
+                                                      (PetscReal)problem->cells[axis]
+                                                : -1;
   PetscReal left = 0, busiest = 0;
   for (PetscInt r = 0, i = 0; r < ranks; r++) {
     const PetscReal before = left;
     counts[r] = layers / ranks + (r < layers % ranks);
-    for (const PetscInt end = i + counts[r]; i < end; i++) left += LayerWork(problem, axis, mean, i);
+    for (const PetscInt end = i + counts[r]; i < end; i++)
+      left += LayerWork(problem, axis, mean, i);
     busiest = PetscMax(busiest, (left - before) * (PetscReal)layers / (PetscReal)counts[r]);
   }
   if (busiest <= TOLERATED_IMBALANCE * left) return;

@@ -15,8 +15,8 @@
 
 // The term of one cut that runs through a cell.
 typedef struct {
-  PetscInt row;    // its entry of C
-  PetscInt entry;  // of the sums: 1 + its body, or 0 if that is not known
+  PetscInt row;            // its entry of C
+  PetscInt entry;          // of the sums: 1 + its body, or 0 if that is not known
   PetscReal volume, share; // V, and w / (sum of V w)
 } CellTerm;
 typedef LIST(CellTerm) CellTerms;

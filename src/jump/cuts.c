@@ -14,7 +14,8 @@ static void Locate(const LevelSet *level_set, const PetscReal *phi, Cut *cut) {
   const PetscReal smoothness = EdgeSmoothness(level_set, cut);
   cut->side = SideOf(phi[cut->node]);
   const PetscInt along = grid->stride[cut->axis];
-  cut->middle_side = SideOf(cut->location == CENTRE ? level_set->face[cut->axis][cut->node + along] : level_set->phi[cut->node]);
+  cut->middle_side = SideOf(cut->location == CENTRE ? level_set->face[cut->axis][cut->node + along]
+                                                    : level_set->phi[cut->node]);
   if (cut->location != CENTRE) cut->theta = EdgeRoot(phi + cut->node, along, smoothness);
   else if (HasSignsOfExtended(level_set, cut->node, cut->node + along))
     cut->theta = EdgeRoot(level_set->extended + cut->node, along, smoothness);
@@ -64,7 +65,8 @@ static PetscErrorCode AddCuts(const LevelSet *level_set, Location location, Pets
         if (!is_cut[l] || !IsFluidEdge(level_set, location, axis, n + l)) continue;
         PetscCall(ListAppend(*cuts));
         Cut *cut = &ListLast(*cuts);
-        *cut = (Cut){.location = location, .axis = axis, .at = {i + l, at[1], at[2]}, .node = n + l};
+        *cut =
+            (Cut){.location = location, .axis = axis, .at = {i + l, at[1], at[2]}, .node = n + l};
         Locate(level_set, phi, cut);
       }
     }

@@ -147,8 +147,8 @@ PetscErrorCode ExtensionSolve(const Jump *jump, PetscReal *const u[3], const Pet
 
 // Central differences at the two nodes of the edge, interpolated to the cut. They span one cell
 // where the component's nodes are staggered against the edge's, and else two.
-void ExtensionAt(const Grid *grid, const Extension *extension, const Cut *cut,
-                 Quad gradient[3], PetscReal *radial) {
+void ExtensionAt(const Grid *grid, const Extension *extension, const Cut *cut, Quad gradient[3],
+                 PetscReal *radial) {
   for (PetscInt c = 0; c < grid->dim; c++) {
     PetscReal s[3] = {cut->s[0], cut->s[1], cut->s[2]};
     s[c] += 0.5;

@@ -30,5 +30,5 @@ PetscErrorCode ExtensionSolve(const Jump *jump, PetscReal *const u[3], const Pet
                               PetscBool whole_band, Extension *extension);
 
 // The derivatives of the extension along the axes at a cut, and its radial component there.
-void ExtensionAt(const Grid *grid, const Extension *extension, const Cut *cut,
-                 Quad gradient[3], PetscReal *radial);
+void ExtensionAt(const Grid *grid, const Extension *extension, const Cut *cut, Quad gradient[3],
+                 PetscReal *radial);

@@ -42,13 +42,17 @@ static void MarkSources(const LevelSet *level_set, Side denser, PetscInt c, Pets
   const Grid *grid = level_set->grid;
   const Solid *solid = level_set->walls->solid;
   const PetscInt s = grid->stride[c];
-  const PetscReal least_depth = CaseUses(level_set->problem, EXTRAPOLATION_GUARD) ? LEAST_DEPTH * grid->h[c] : -1;
+  const PetscReal least_depth =
+      CaseUses(level_set->problem, EXTRAPOLATION_GUARD) ? LEAST_DEPTH * grid->h[c] : -1;
   FOR_EACH_ROW (at, grid->nodes[c])
-    for (PetscInt n = GridOffset(grid, at), end = n + BoxExtent(&grid->nodes[c], 0); n < end; n += LANES) {
+    for (PetscInt n = GridOffset(grid, at), end = n + BoxExtent(&grid->nodes[c], 0); n < end;
+         n += LANES) {
       const Lanes before = LoadLanes(level_set->phi + n - s), after = LoadLanes(level_set->phi + n);
       const Lanes depth = denser == INSIDE ? -MinLanes(before, after) : MaxLanes(before, after);
-      const Lanes smoothness = MinLanes(LoadLanes(level_set->smoothness + n - s), LoadLanes(level_set->smoothness + n));
-      Mask is_source = AreDenserFaces(denser, level_set->phi + n, s) & ((depth > least_depth) | (smoothness >= LEAST_SMOOTHNESS));
+      const Lanes smoothness =
+          MinLanes(LoadLanes(level_set->smoothness + n - s), LoadLanes(level_set->smoothness + n));
+      Mask is_source = AreDenserFaces(denser, level_set->phi + n, s) &
+                       ((depth > least_depth) | (smoothness >= LEAST_SMOOTHNESS));
       if (solid) is_source &= LoadLanes(solid->open[c] + n) > 0;
       *(Lanes *)(layer + n) = Select(is_source, Broadcast(0), Broadcast(LAYERS + 1));
     }

@@ -23,8 +23,8 @@ void FitsCreate(const Jump *jump, Fits *fits) {
   const Materials *materials = jump->materials;
   const Material *in = &materials->reference[INSIDE], *out = &materials->reference[OUTSIDE];
   const PetscBool is_cubic = CaseUses(jump->problem, CUBIC_FIT) && grid->dim == 2 &&
-                CUBIC_VISCOSITY_RATIO * PetscMin(in->viscosity, out->viscosity) >=
-                    PetscMax(in->viscosity, out->viscosity);
+                             CUBIC_VISCOSITY_RATIO * PetscMin(in->viscosity, out->viscosity) >=
+                                 PetscMax(in->viscosity, out->viscosity);
   fits->more_viscous = materials->more_viscous;
   fits->basis = (FitBasis){grid->dim, is_cubic ? 3 : 2};
   for (PetscInt c = 0; c < grid->dim; c++) FitStencilBuild(grid, fits->basis, c, &fits->stencil[c]);

@@ -81,7 +81,8 @@ SPECIALIZED void AddFit(FitBasis basis, const Jump *jump, const Fits *fits, Pets
     for (PetscInt k = 0; k <= basis.dim; k++) fitted += l[k] * x[k];
     for (PetscInt k = 0; k < TermsOfQ(basis); k++) residual -= q[k] * x[k];
     fitted *= level;
-    fitted += Select(level < 0, residual_share[INSIDE], residual_share[OUTSIDE]) * (residual - fitted);
+    fitted +=
+        Select(level < 0, residual_share[INSIDE], residual_share[OUTSIDE]) * (residual - fitted);
     *(Lanes *)(blend.weight + n) += share;
     *(Lanes *)(blend.difference + n) += share * fit.resolution * fitted;
     if (blend.unresolved) *(Lanes *)(blend.unresolved + n) += share * (1 - fit.layer_resolution);
@@ -90,7 +91,8 @@ SPECIALIZED void AddFit(FitBasis basis, const Jump *jump, const Fits *fits, Pets
 
 static void DivideByWeight(const Grid *grid, PetscInt c, const PetscReal *weight, PetscReal *sum) {
   FOR_EACH_ROW (at, grid->nodes[c])
-    for (PetscInt n = GridOffset(grid, at), end = n + BoxExtent(&grid->nodes[c], 0); n < end; n += LANES)
+    for (PetscInt n = GridOffset(grid, at), end = n + BoxExtent(&grid->nodes[c], 0); n < end;
+         n += LANES)
       *(Lanes *)(sum + n) /= LoadLanes(weight + n) + TINY_WEIGHT;
 }
 
@@ -105,7 +107,8 @@ PetscErrorCode BlendFits(const Jump *jump, const Fits *fits, const BlendStencil 
   for (PetscInt f = 0; f < fits->list.count; f++) {
     if (!fits->list.item[f].has_pressure_cut) continue;
     LookAhead(grid, fits->list.item[f].node, HALO - 1, &ahead);
-    __builtin_prefetch(jump->level_set->extended + fits->list.item[f].node + 2 * grid->stride[grid->dim - 1]);
+    __builtin_prefetch(jump->level_set->extended + fits->list.item[f].node +
+                       2 * grid->stride[grid->dim - 1]);
     for (PetscInt s = 0; s < 3 && sums[s]; s++) PrefetchField(sums[s], ahead);
     PrefetchField(jump->level_set->face[c], ahead);
     PrefetchField(u, ahead);

@@ -14,8 +14,8 @@ typedef struct {
   const Jump *jump;
   const Grid *grid;
   const Cut *cut;
-  PetscReal h, per_h; // of the edge's length
-  PetscReal sign_b;   // s_b: +1 if b is outside, else -1
+  PetscReal h, per_h;   // of the edge's length
+  PetscReal sign_b;     // s_b: +1 if b is outside, else -1
   PetscReal jump_there; // J = [mu du/dx] on a velocity edge, and [p] between cells
 } CutContext;
 
@@ -44,7 +44,8 @@ SPECIALIZED CutContext ContextOfCut(const Jump *jump, const JumpInput *input, Pe
   if (cut->location == CENTRE && input->normal_traction)
     value -= input->normal_traction[n - jump->cuts.first[CENTRE]];
   return (CutContext){
-      jump, grid, cut, grid->h[cut->axis], grid->per_h[cut->axis], cut->side == INSIDE ? 1 : -1, value};
+      jump, grid, cut, grid->h[cut->axis], grid->per_h[cut->axis], cut->side == INSIDE ? 1 : -1,
+      value};
 }
 
 // The ratio of the radii at two fractions of the way along the edge; 1 in Cartesian coordinates.
@@ -74,7 +75,7 @@ SPECIALIZED PetscReal FluxInRow(const CutContext *context, PetscInt end, PetscRe
 // A holds the difference of u, and this writes the rest. Returns J's part of the velocity at the
 // cut.
 SPECIALIZED PetscReal CorrectViscousFlux(const CutContext *context, PetscReal second_a,
-                                           PetscReal second_b, PetscReal *values) {
+                                         PetscReal second_b, PetscReal *values) {
   const Cut *cut = context->cut;
   const EdgeViscosity mu = ViscosityOfCut(context->jump->materials, cut);
   const PetscReal theta = cut->theta, rest = 1 - theta, h = context->h;

@@ -49,8 +49,10 @@ static void SetFromDifference(const Jump *jump, PetscInt c, const PetscReal *res
   PetscReal *restrict to_less = ghost->to_fluid[OtherSide(more_viscous)][c];
   const Box *nodes = &jump->grid->nodes[c];
   FOR_EACH_ROW (at, *nodes)
-    for (PetscInt n = GridOffset(jump->grid, at), end = n + BoxExtent(nodes, 0); n < end; n += LANES) {
-      const Lanes is_less = Select(LoadLanes(phi + n) < 0, Broadcast(inside_is_less), Broadcast(1 - inside_is_less));
+    for (PetscInt n = GridOffset(jump->grid, at), end = n + BoxExtent(nodes, 0); n < end;
+         n += LANES) {
+      const Lanes is_less =
+          Select(LoadLanes(phi + n) < 0, Broadcast(inside_is_less), Broadcast(1 - inside_is_less));
       const Lanes d = LoadLanes(difference + n);
       *(Lanes *)(to_more + n) = -is_less * d;
       *(Lanes *)(to_less + n) = (1 - is_less) * d;
@@ -101,8 +103,8 @@ static void CorrectMixedFaces(Jump *jump, const Fits *fits, PetscInt c, GhostVel
   }
 }
 
-PetscErrorCode GhostVelocityFromFits(Jump *jump, Fits *fits, const BlendStencil stencil[3], PetscReal *const u[3],
-                                     GhostVelocity *ghost) {
+PetscErrorCode GhostVelocityFromFits(Jump *jump, Fits *fits, const BlendStencil stencil[3],
+                                     PetscReal *const u[3], GhostVelocity *ghost) {
   const LevelSet *level_set = jump->level_set;
   const Material *fluid = jump->materials->reference;
   enum { DIFFERENCE, UNRESOLVED, WEIGHT, SUMS };

@@ -14,5 +14,5 @@
 #include "jump/fit_blend.h"
 
 // Collective. Solves the fits for `u`, and sets `ghost` and `jump->ghost_difference`.
-PetscErrorCode GhostVelocityFromFits(Jump *jump, Fits *fits, const BlendStencil stencil[3], PetscReal *const u[3],
-                                     GhostVelocity *ghost);
+PetscErrorCode GhostVelocityFromFits(Jump *jump, Fits *fits, const BlendStencil stencil[3],
+                                     PetscReal *const u[3], GhostVelocity *ghost);

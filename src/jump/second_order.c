@@ -25,7 +25,7 @@ static PetscErrorCode Create(Jump *jump) {
   FitsCreate(jump, &self->fits);
   jump->data = self;
   for (PetscInt c = 0; c < jump->grid->dim; c++)
- PetscCall(BlendStencilBuild(jump->grid, c, &self->blend[c]));
+    PetscCall(BlendStencilBuild(jump->grid, c, &self->blend[c]));
   jump->coefficients.smoothed_cells = &self->smoothed_cells;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -60,7 +60,8 @@ static PetscReal IfLessViscous(const CutContext *context, Side side) {
 }
 
 // The second derivative along the edge of the edge's own component, in one fluid.
-SPECIALIZED PetscReal SecondDerivative(const CutContext *context, const LocalFlow *flow, Side side) {
+SPECIALIZED PetscReal SecondDerivative(const CutContext *context, const LocalFlow *flow,
+                                       Side side) {
   const PetscInt c = context->cut->location, d = context->cut->axis;
   return ResolutionOf(context->jump, context->cut) *
          (flow->second[d][c] + IfLessViscous(context, side) * flow->second_jump[d][c]);
@@ -78,7 +79,7 @@ SPECIALIZED PetscReal CorrectDivergence(const CutContext *context, const LocalFl
 }
 
 SPECIALIZED void CorrectVelocityEdge(const CutContext *context, const LocalFlow *flow,
-                                PetscReal *values) {
+                                     PetscReal *values) {
   const Cut *cut = context->cut;
   CorrectViscousFlux(context, SecondDerivative(context, flow, cut->side),
                      SecondDerivative(context, flow, OtherSide(cut->side)), values);
@@ -90,8 +91,7 @@ SPECIALIZED PetscReal ViscousForce(const CutContext *context, const LocalFlow *f
   const PetscInt c = context->cut->axis;
   const PetscReal jumps = IfLessViscous(context, side), r = context->cut->x[0];
   PetscReal sum = 0;
-  for (PetscInt d = 0; d < 3; d++)
-    sum += flow->second[d][c] + jumps * flow->second_jump[d][c];
+  for (PetscInt d = 0; d < 3; d++) sum += flow->second[d][c] + jumps * flow->second_jump[d][c];
   if (context->grid->axisymmetric)
     sum += (flow->gradient[0][c] + jumps * flow->gradient_jump[0][c] -
             (c == 0 ? flow->value[0] / r : 0)) /
@@ -102,7 +102,7 @@ SPECIALIZED PetscReal ViscousForce(const CutContext *context, const LocalFlow *f
 // The pressure difference is the mean of dp/dx over the edge. So over the other fluid's share of
 // the edge, the face takes that fluid's viscous force and body force, as it takes its density.
 SPECIALIZED PetscReal CorrectFace(const CutContext *context, const LocalFlow *flow,
-                             PetscReal body_force) {
+                                  PetscReal body_force) {
   const PetscReal value = CorrectPressureGradient(context) + body_force,
                   resolution = ResolutionOf(context->jump, context->cut);
   if (resolution == 0) return value;
@@ -125,7 +125,8 @@ static void CorrectInertia(const Jump *jump, PetscReal *values) {
   }
 }
 
-static inline void PrefetchCut(const Jump *jump, const Fits *fits, PetscInt n, PetscBool with_sources) {
+static inline void PrefetchCut(const Jump *jump, const Fits *fits, PetscInt n,
+                               PetscBool with_sources) {
   PrefetchBytes(&jump->cuts.item[n], sizeof(Cut) + LINE_BYTES - 1);
   __builtin_prefetch(&fits->of_cut.item[2 * n]);
   __builtin_prefetch(&jump->resolution.item[n]);

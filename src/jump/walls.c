@@ -28,7 +28,8 @@ static PetscReal ParabolaWeight(const Jump *jump, const WallLink *link) {
   return weight * link->m / (link->m + link->added_slip);
 }
 
-PetscReal WallParabola(const Jump *jump, const WallLink *link, PetscReal velocity, const PetscReal *u) {
+PetscReal WallParabola(const Jump *jump, const WallLink *link, PetscReal velocity,
+                       const PetscReal *u) {
   return ParabolaWeight(jump, link) * LinkParabola(link, velocity, u);
 }
 
@@ -57,7 +58,8 @@ void WallRowsApply(const Jump *jump, PetscBool with_sources, PetscReal *const u[
     const WallLink *link = &links->item[n];
     const PetscReal velocity = WallVelocity(jump, link, with_sources, u);
     const LinkFactors *factors = &jump->link_factors.item[n];
-    values[n] = factors->of_parabola * LinkParabola(link, velocity, u[link->component]) + factors->of_velocity * velocity;
+    values[n] = factors->of_parabola * LinkParabola(link, velocity, u[link->component]) +
+                factors->of_velocity * velocity;
   }
   for (PetscInt r = 0; r < apertures->rows.count; r++)
     values[links->count + r] = RowValue(apertures, r, with_sources, u);
@@ -79,13 +81,12 @@ PetscErrorCode WallsSetCoefficients(Jump *jump) {
     const PetscBool on_solid = link - links->item < links->solids;
     EdgeValues *list = on_solid ? &coefficients->drag : &coefficients->side_factor;
     const PetscReal stress = LinkViscosity(jump, link) * link->weight;
-    jump->link_factors.item[link - links->item] =
-        (LinkFactors){stress * ParabolaWeight(jump, link), on_solid ? stress / (link->m + link->added_slip) : 0};
+    jump->link_factors.item[link - links->item] = (LinkFactors){
+        stress * ParabolaWeight(jump, link), on_solid ? stress / (link->m + link->added_slip) : 0};
     if (!on_solid && link->added_slip == 0) continue;
     PetscCall(ListAppend(*list));
     ListLast(*list) = (EdgeValue){link->component, link->node, link->axis, link->outward > 0,
-                                  (on_solid ? stress : link->m) /
-                                      (link->m + link->added_slip)};
+                                  (on_solid ? stress : link->m) / (link->m + link->added_slip)};
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -26,7 +26,8 @@ static inline Lanes Transport(const Grid *grid, PetscInt axis, const PetscReal *
   const ptrdiff_t stride = grid->stride[axis];
   Lanes slope[6], upwind[5];
   for (PetscInt m = 0; m < 6; m++)
-    slope[m] = (LoadLanes(f + (m - 2) * stride) - LoadLanes(f + (m - 3) * stride)) * grid->per_h[axis];
+    slope[m] =
+        (LoadLanes(f + (m - 2) * stride) - LoadLanes(f + (m - 3) * stride)) * grid->per_h[axis];
   for (PetscInt m = 0; m < 5; m++) upwind[m] = Select(w > 0, slope[m], slope[5 - m]);
   return w * Weno5(upwind[0], upwind[1], upwind[2], upwind[3], upwind[4]);
 }
@@ -49,7 +50,8 @@ static PetscErrorCode RungeKuttaStep(LevelSet *level_set, const PetscReal *w, Pe
       for (PetscInt d = 0; d < level_set->grid->dim; d++)
         change -= dt * Transport(level_set->grid, d, phi + segment->node,
                                  LoadLanes(w + d * count + segment->first));
-      *(Lanes *)(next + segment->first) = MinLanes(cap, MaxLanes(-cap, first + (1 - kept[stage]) * change));
+      *(Lanes *)(next + segment->first) =
+          MinLanes(cap, MaxLanes(-cap, first + (1 - kept[stage]) * change));
     }
     for (PetscInt n = 0; n < count; n++) phi[cells[n]] = next[n];
     PetscCall(FillLevelSet(level_set->grid, level_set->problem, t + reached[stage] * dt, phi));
@@ -64,7 +66,8 @@ PetscErrorCode LevelSetAdvect(LevelSet *level_set, const PetscReal *w, PetscReal
   PetscFunctionBeginUser;
   for (PetscInt n = 0; n < level_set->band.count; n++) {
     PetscReal sum = 0;
-    for (PetscInt d = 0; d < grid->dim; d++) sum += PetscAbsReal(w[d * level_set->band.count + n]) * dt * grid->per_h[d];
+    for (PetscInt d = 0; d < grid->dim; d++)
+      sum += PetscAbsReal(w[d * level_set->band.count + n]) * dt * grid->per_h[d];
     courant = PetscMax(courant, sum);
   }
   PetscCall(GridReduce(grid, MPI_MAX, 1, &courant));

@@ -19,8 +19,10 @@ static PetscErrorCode UpdateSmoothness(LevelSet *level_set) {
   if (!level_set->is_high_order) PetscFunctionReturn(PETSC_SUCCESS);
   FOR_EACH (const Segment, segment, level_set->segments) {
     const PetscReal *f = level_set->extended + segment->node;
-    const Mask is_near = FirstLanes(segment->count) & (AbsLanes(LoadLanes(f)) < GEOMETRY_CELLS * grid->h_max);
-    StoreWhere(is_near, blends ? SmoothnessInRow(grid, f) : Broadcast(1), level_set->smoothness + segment->node);
+    const Mask is_near =
+        FirstLanes(segment->count) & (AbsLanes(LoadLanes(f)) < GEOMETRY_CELLS * grid->h_max);
+    StoreWhere(is_near, blends ? SmoothnessInRow(grid, f) : Broadcast(1),
+               level_set->smoothness + segment->node);
   }
   PetscCall(FillEven(grid, CENTRE, level_set->smoothness));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -30,7 +32,7 @@ static PetscErrorCode UpdateSmoothness(LevelSet *level_set) {
 // `keeps_sign`, it has the sign that both share, so that each cut of a velocity edge has a cut
 // between cells beside it.
 static inline Lanes FaceValue(const PetscReal *f, PetscInt s, Lanes smoothness,
-                           PetscBool keeps_sign) {
+                              PetscBool keeps_sign) {
   const Lanes before = LoadLanes(f - s), after = LoadLanes(f), mean = 0.5 * (before + after);
   const Lanes excess = -22 * (before + after) + 25 * (LoadLanes(f - 2 * s) + LoadLanes(f + s)) -
                        3 * (LoadLanes(f - 3 * s) + LoadLanes(f + 2 * s));
@@ -49,9 +51,11 @@ static void SetFaceValues(LevelSet *level_set, PetscInt c) {
       const PetscReal *extended = level_set->extended + n, *smooth = level_set->smoothness + n;
       const Lanes before = LoadLanes(level_set->phi + n - s), after = LoadLanes(level_set->phi + n);
       const Lanes smoothness = LoadLanes(smooth - s) * LoadLanes(smooth);
-      const Mask is_smooth = (smoothness > 0) & (before == LoadLanes(extended - s)) & (after == LoadLanes(extended));
+      const Mask is_smooth =
+          (smoothness > 0) & (before == LoadLanes(extended - s)) & (after == LoadLanes(extended));
       Lanes value = 0.5 * (before + after);
-      if (AnyLane(is_smooth)) value = Select(is_smooth, FaceValue(extended, s, smoothness, keeps_sign), value);
+      if (AnyLane(is_smooth))
+        value = Select(is_smooth, FaceValue(extended, s, smoothness, keeps_sign), value);
       *(Lanes *)(level_set->face[c] + n) = value;
     }
 }

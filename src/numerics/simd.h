@@ -8,7 +8,8 @@
 #include <immintrin.h>
 #endif
 
-// For a kernel whose arguments include sizes that are constants at each call. Its loops then unroll.
+// For a kernel whose arguments include sizes that are constants at each call. Its loops then
+// unroll.
 #define SPECIALIZED static inline __attribute__((always_inline))
 
 // How many numbers fill one of the processor's vector registers.
@@ -22,7 +23,7 @@ enum { LANES = 2 };
 
 // Both may lie anywhere in an array of numbers. Lanes holds one number for each of several points,
 // and a Quad the components of a vector or four nodes in a row.
-#define VECTOR_OF(count) __attribute__((vector_size((count) * 8), aligned(8)))
+#define VECTOR_OF(count) __attribute__((vector_size((count)*8), aligned(8)))
 typedef PetscReal Lanes VECTOR_OF(LANES);
 typedef PetscReal Quad VECTOR_OF(4);
 

@@ -85,7 +85,7 @@ static PetscReal CapillaryLimit(const Grid *grid, const Materials *materials, Pe
 }
 
 // Over densities, viscosities and offsets, a drop turns unstable between 1.4 and 2 times the wave
-// limit in 3D, and from 2 times in 2D. The study `explicit_stability` checks this margin.
+// limit in 3D. The study `explicit_stability` checks this margin.
 #define CAPILLARY_RESERVE 0.3
 
 // Its first step is backward Euler, and so is kept short.
@@ -97,4 +97,4 @@ const Scheme SecondOrderScheme = {.jumps = &SecondOrderJumps,
                                   .transport_momentum = TransportMomentumByFluid,
                                   .correct_acceleration = AccelerateMixedFaces,
                                   .capillary_limit = CapillaryLimit,
- .capillary_reserve = CAPILLARY_RESERVE};
+                                  .capillary_reserve = CAPILLARY_RESERVE};

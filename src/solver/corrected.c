@@ -18,7 +18,8 @@ PetscErrorCode CorrectedCreate(const Operator *op, Corrected *system) {
 
 PetscErrorCode CorrectedDestroy(Corrected *system) {
   PetscFunctionBeginUser;
-  PetscCall(PetscFree5(system->row, system->factor, system->value, system->extra, system->extra_value));
+  PetscCall(
+      PetscFree5(system->row, system->factor, system->value, system->extra, system->extra_value));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -31,8 +32,11 @@ PetscErrorCode CorrectedSetCorrection(Corrected *system, const Correction *corre
   PetscFunctionBeginUser;
   system->correction = correction;
   system->length = length;
-  PetscCall(PetscFree5(system->row, system->factor, system->value, system->extra, system->extra_value));
-  PetscCall(PetscMalloc5(count, &system->row, count, &system->factor, count, &system->value, correction->extras, &system->extra, correction->extras, &system->extra_value));
+  PetscCall(
+      PetscFree5(system->row, system->factor, system->value, system->extra, system->extra_value));
+  PetscCall(PetscMalloc5(count, &system->row, count, &system->factor, count, &system->value,
+                         correction->extras, &system->extra, correction->extras,
+                         &system->extra_value));
   for (PetscInt e = 0; e < count; e++) {
     const Location l = correction->location[e];
     PetscInt at[3];
@@ -48,13 +52,14 @@ PetscErrorCode CorrectedSetCorrection(Corrected *system, const Correction *corre
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode CorrectedApply(const Corrected *system, PetscBool with_sources, PetscReal *const u[3],
-                              const PetscReal *extra) {
+PetscErrorCode CorrectedApply(const Corrected *system, PetscBool with_sources,
+                              PetscReal *const u[3], const PetscReal *extra) {
   const Correction *correction = system->correction;
 
   PetscFunctionBeginUser;
   PetscCall(PetscLogEventBegin(system->event, 0, 0, 0, 0));
-  PetscCall(correction->apply(correction->context, with_sources, u, extra, system->value, system->extra_value));
+  PetscCall(correction->apply(correction->context, with_sources, u, extra, system->value,
+                              system->extra_value));
   PetscCall(PetscLogEventEnd(system->event, 0, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

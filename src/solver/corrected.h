@@ -28,7 +28,8 @@ PetscErrorCode CorrectedSetCorrection(Corrected *system, const Correction *corre
                                       PetscInt length);
 
 // y = (A - C) x, projected onto the range of A: the mean of each singular block's rows is removed.
-PetscErrorCode CorrectedMultiply(const Corrected *system, const Real *x, Real *y) KERNEL(CorrectedMultiply);
+PetscErrorCode CorrectedMultiply(const Corrected *system, const Real *x, Real *y)
+    KERNEL(CorrectedMultiply);
 
 // r = b - (A - C) x for the caller's fields, and the norm of the terms that cancel in it.
 PetscErrorCode CorrectedResidual(const Corrected *system, PetscReal *const b[3],
@@ -36,26 +37,30 @@ PetscErrorCode CorrectedResidual(const Corrected *system, PetscReal *const b[3],
                                  PetscReal *work, PetscReal *r, PetscReal *terms);
 
 // Stores the entries of C (u, extra) in `value` and `extra_value`.
-PetscErrorCode CorrectedApply(const Corrected *system, PetscBool with_sources, PetscReal *const u[3],
-                              const PetscReal *extra);
+PetscErrorCode CorrectedApply(const Corrected *system, PetscBool with_sources,
+                              PetscReal *const u[3], const PetscReal *extra);
 
 // y += sign times those entries, as rows of the symmetric operator.
-void CorrectedAddEntries(const Corrected *system, PetscReal sign, Real *y) KERNEL(CorrectedAddEntries);
+void CorrectedAddEntries(const Corrected *system, PetscReal sign, Real *y)
+    KERNEL(CorrectedAddEntries);
 
 // Turns rows of the symmetric operator into the equilibrated rows of this system.
 PetscErrorCode CorrectedScale(const Corrected *system, Real *y) KERNEL(CorrectedScale);
 
 // Undoes that for one block of r, which gives its right-hand side b for the inner solver.
-void CorrectedUnscale(const Corrected *system, Location l, const Real *r, Real *b) KERNEL(CorrectedUnscale);
+void CorrectedUnscale(const Corrected *system, Location l, const Real *r, Real *b)
+    KERNEL(CorrectedUnscale);
 
 // Subtracts the continuity rows of a velocity from their right-hand side b. For the velocity
 // D^-1 b_u, that is the lower factor of a block LU factorisation of A, of which a triangular split
 // is the upper. `work` has room for a block.
-PetscErrorCode CorrectedEliminateVelocity(const Corrected *system, const Real *velocity, Real *work, Real *b) KERNEL(CorrectedEliminateVelocity);
+PetscErrorCode CorrectedEliminateVelocity(const Corrected *system, const Real *velocity, Real *work,
+                                          Real *b) KERNEL(CorrectedEliminateVelocity);
 
-// Adds C (0, extra) to the equilibrated momentum rows r, if the correction offers it. That makes the
-// preconditioner block-triangular in the extras.
-PetscErrorCode CorrectedAddExtrasColumns(const Corrected *system, const Real *extra, Real *r) KERNEL(CorrectedAddExtrasColumns);
+// Adds C (0, extra) to the equilibrated momentum rows r, if the correction offers it. That makes
+// the preconditioner block-triangular in the extras.
+PetscErrorCode CorrectedAddExtrasColumns(const Corrected *system, const Real *extra, Real *r)
+    KERNEL(CorrectedAddExtrasColumns);
 
 // Adds a change to the caller's fields.
 void CorrectedAddChange(const Corrected *system, const PetscReal *change,

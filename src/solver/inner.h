@@ -22,7 +22,7 @@ struct Inner {
   BlockRows rows[LOCATIONS];
   Multigrid multigrid[LOCATIONS];
   Schur schur;
-  PetscBool triangular; // the split visits each block once, while its unknowns are still zero
+  PetscBool triangular;      // the split visits each block once, while its unknowns are still zero
   PetscBool is_applied_once; // with no Krylov method around it
   PetscBool wants_guess;
   PetscBool options_read, uses_schur;
@@ -33,8 +33,8 @@ struct Inner {
 PetscErrorCode InnerCreate(Operator *op, SolverPreset preset, const char *prefix, Inner *inner);
 PetscErrorCode InnerDestroy(Inner *inner);
 
-// Updates the preconditioner to the operator's coefficients. `blocks_only` leaves out the field split
-// that joins its blocks, without which InnerSolve cannot run.
+// Updates the preconditioner to the operator's coefficients. `blocks_only` leaves out the field
+// split that joins its blocks, without which InnerSolve cannot run.
 PetscErrorCode InnerSetUp(Inner *inner, PetscBool blocks_only);
 
 // Solves A x = b inexactly, with the continuity rows of b times op->continuity_sign. On entry x

@@ -29,7 +29,8 @@ static PetscErrorCode CreateBorder(Lattice *lattice) {
   HaloNode *ghosts;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscCalloc3(entries, &lattice->border, entries, &lattice->ghost, entries, &lattice->single.ghost));
+  PetscCall(PetscCalloc3(entries, &lattice->border, entries, &lattice->ghost, entries,
+                         &lattice->single.ghost));
   PetscCall(PetscMalloc1(entries, &ghosts));
   for (PetscInt side = 0; side < 2 * lattice->dim; side++) {
     const PetscInt d = side / 2, s = side % 2;
@@ -42,7 +43,8 @@ static PetscErrorCode CreateBorder(Lattice *lattice) {
       lattice->border[k++] = BoxOffset(&box, at);
     }
   }
-  if (ranks[0] * ranks[1] * ranks[2] > 1) PetscCall(HaloCreateGraph(&lattice->partition, 0, count, ghosts, &lattice->halo));
+  if (ranks[0] * ranks[1] * ranks[2] > 1)
+    PetscCall(HaloCreateGraph(&lattice->partition, 0, count, ghosts, &lattice->halo));
   PetscCall(PetscFree(ghosts));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

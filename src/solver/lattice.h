@@ -65,7 +65,8 @@ PetscErrorCode LatticeCoarsen(const Lattice *fine, Lattice *coarse);
 PetscErrorCode LatticeDestroy(Lattice *lattice);
 
 // These fill `ghost` from the vector x, except along x on a rank that is its own neighbour there.
-PetscErrorCode LatticeExchangeBegin(const Lattice *lattice, const Real *x) KERNEL(LatticeExchangeBegin);
+PetscErrorCode LatticeExchangeBegin(const Lattice *lattice, const Real *x)
+    KERNEL(LatticeExchangeBegin);
 PetscErrorCode LatticeExchangeEnd(const Lattice *lattice, const Real *x) KERNEL(LatticeExchangeEnd);
 
 // The ghosts past one end of the rows: that of row r is first[r * stride].

@@ -53,7 +53,8 @@ PetscErrorCode OperatorMultiplyBlock(const Operator *op, Location l, PetscBool d
                                      const Real *x, Real *y) KERNEL(OperatorMultiplyBlock);
 
 // The diagonal of G^T diag(K)^-1 G, where K is the velocity block and G the gradient.
-PetscErrorCode OperatorSchurDiagonal(const Operator *op, Real *diagonal) KERNEL(OperatorSchurDiagonal);
+PetscErrorCode OperatorSchurDiagonal(const Operator *op, Real *diagonal)
+    KERNEL(OperatorSchurDiagonal);
 
 // Takes the plain mean out of each block whose constants are in the null space of A.
 PetscErrorCode OperatorRemoveNullSpace(const Operator *op, Real *x) KERNEL(OperatorRemoveNullSpace);
@@ -64,7 +65,8 @@ typedef enum {
   MEAN_OF_VALUES, // weighted by the cells' volumes
   MEAN_OF_SOURCES // for rows that are so weighted: as a uniform source
 } Mean;
-PetscErrorCode OperatorRemovePoreMeans(const Operator *op, Mean mean, Real *p) KERNEL(OperatorRemovePoreMeans);
+PetscErrorCode OperatorRemovePoreMeans(const Operator *op, Mean mean, Real *p)
+    KERNEL(OperatorRemovePoreMeans);
 
 // Entries of the arrays along x, from the global index i on.
 static inline const PetscReal *OperatorAlongX(const Operator *op, const PetscReal *array,

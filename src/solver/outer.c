@@ -43,7 +43,8 @@ static PetscErrorCode SetInnerRightHandSide(Outer *outer, const PetscReal *r, Pe
 
   PetscFunctionBeginUser;
   PetscCall(PressureSmootherApply(&outer->smoother, system, r, work, op->scratch));
-  FOR_EACH_BLOCK (l, op->grid->dim) CorrectedUnscale(system, l, l == CENTRE ? r : work, b + op->start[l]);
+  FOR_EACH_BLOCK (l, op->grid->dim)
+    CorrectedUnscale(system, l, l == CENTRE ? r : work, b + op->start[l]);
   if (outer->inner->triangular && outer->inner->is_applied_once)
     PetscCall(CorrectedEliminateVelocity(system, work, op->scratch, b + op->start[CENTRE]));
   PetscCall(PetscArrayzero(work + op->start[CENTRE], op->block[CENTRE].lattice.size));
@@ -108,7 +109,8 @@ static PetscErrorCode TestConvergence(KSP ksp PETSC_UNUSED, PetscInt iteration, 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscInt OuterIterationsWithin(const Grid *grid, PetscReal numbers, PetscInt fewest, PetscInt most) {
+PetscInt OuterIterationsWithin(const Grid *grid, PetscReal numbers, PetscInt fewest,
+                               PetscInt most) {
   const PetscReal unknowns = (grid->dim + 1.0) * grid->cells[0] * grid->cells[1] * grid->cells[2];
   return (PetscInt)PetscClipInterval(numbers / (2 * unknowns), fewest, most);
 }
@@ -118,11 +120,13 @@ PetscInt OuterIterationsWithin(const Grid *grid, PetscReal numbers, PetscInt few
 static void ChooseRestart(const Grid *grid, SolverPreset preset, Outer *outer) {
   const PetscInt *ranks = grid->partition.ranks,
                  fewest = preset == SOLVER_FUSED ? MIN_FUSED_RESTART : 1;
-  outer->restart =
-      preset == SOLVER_ICC ? 1 : OuterIterationsWithin(grid, first_basis_memory / sizeof(PetscReal), fewest, MAX_FIRST_RESTART);
-  outer->longest_restart =
-      OuterIterationsWithin(grid, longest_basis_memory / sizeof(PetscReal) * ranks[0] * ranks[1] * ranks[2],
-                    MIN_LONGEST_RESTART, MAX_LONGEST_RESTART);
+  outer->restart = preset == SOLVER_ICC
+                       ? 1
+                       : OuterIterationsWithin(grid, first_basis_memory / sizeof(PetscReal), fewest,
+                                               MAX_FIRST_RESTART);
+  outer->longest_restart = OuterIterationsWithin(
+      grid, longest_basis_memory / sizeof(PetscReal) * ranks[0] * ranks[1] * ranks[2],
+      MIN_LONGEST_RESTART, MAX_LONGEST_RESTART);
 }
 
 PetscErrorCode OuterCreate(const Corrected *system, Inner *inner, SolverPreset preset,

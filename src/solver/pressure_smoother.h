@@ -26,7 +26,9 @@ PetscErrorCode PressureSmootherDestroy(PressureSmoother *smoother);
 // Finds p for an equilibrated residual r, whose momentum rows are D^-1 b. It adds the columns of
 // the extras to b first. Sets the momentum rows of `rest` to D^-1 (b - G p); its pressure block
 // and `work`, a block, are work space.
-PetscErrorCode PressureSmootherApply(PressureSmoother *smoother, const Corrected *system, const Real *r, Real *rest, Real *work) KERNEL(PressureSmootherApply);
+PetscErrorCode PressureSmootherApply(PressureSmoother *smoother, const Corrected *system,
+                                     const Real *r, Real *rest, Real *work)
+    KERNEL(PressureSmootherApply);
 
 // Adds p to a pressure block.
 void PressureSmootherAdd(const PressureSmoother *smoother, Real *p) KERNEL(PressureSmootherAdd);

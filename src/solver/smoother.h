@@ -8,7 +8,7 @@
 typedef struct {
   const Stencil *stencil;
   PetscReal lowest, highest; // the eigenvalues of K over its diagonal that are damped
-  void *scratch; // room for a vector
+  void *scratch;             // room for a vector
   PetscLogEvent event;
 } Smoother;
 

@@ -57,15 +57,17 @@ void StencilZeroMasked(const Stencil *stencil, Real *x) KERNEL(StencilZeroMasked
 
 // y += K x in two parts: whole rows from `first` to before `end` without the edges that need an
 // exchange, and then those edges.
-void StencilAddRows(const Stencil *stencil, PetscInt first, PetscInt end, const Real *x, Real *y) KERNEL(StencilAddRows);
+void StencilAddRows(const Stencil *stencil, PetscInt first, PetscInt end, const Real *x, Real *y)
+    KERNEL(StencilAddRows);
 void StencilAddBorder(const Stencil *stencil, const Real *x, Real *y) KERNEL(StencilAddBorder);
 
 // y = K x,  y = b - K x  and  y = x + omega (b - K x) / diagonal, where a null x stands for zero.
-PetscErrorCode StencilMultiply(const Stencil *stencil, const Real *x, Real *y) KERNEL(StencilMultiply);
-PetscErrorCode StencilResidual(const Stencil *stencil, const Real *b, const Real *x,
-                               Real *y) KERNEL(StencilResidual);
-PetscErrorCode StencilRelax(const Stencil *stencil, Real omega, const Real *b,
-                            const Real *x, Real *y) KERNEL(StencilRelax);
+PetscErrorCode StencilMultiply(const Stencil *stencil, const Real *x, Real *y)
+    KERNEL(StencilMultiply);
+PetscErrorCode StencilResidual(const Stencil *stencil, const Real *b, const Real *x, Real *y)
+    KERNEL(StencilResidual);
+PetscErrorCode StencilRelax(const Stencil *stencil, Real omega, const Real *b, const Real *x,
+                            Real *y) KERNEL(StencilRelax);
 
 // The MatShell, whose context is the stencil.
 PetscErrorCode StencilGetShell(Stencil *stencil, Mat *shell);

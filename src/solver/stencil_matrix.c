@@ -60,7 +60,8 @@ static PetscErrorCode SetLocalNumbering(const Lattice *lattice, Mat matrix) {
   PetscCall(PetscMalloc1(total, &global));
   for (PetscInt i = 0; i < total; i++) global[i] = i < n ? first + i : -1;
   for (PetscInt side = 0; side < 2 * lattice->dim && n; side++) {
-    const PetscInt d = side / 2, across = (side % 2 ? -1 : 1) * (lattice->n[d] - 1) * lattice->stride[d];
+    const PetscInt d = side / 2,
+                   across = (side % 2 ? -1 : 1) * (lattice->n[d] - 1) * lattice->stride[d];
     if (!PartitionWraps(&lattice->partition, d)) continue;
     FOR_EACH_ENTRY (k, lattice, d, side % 2) global[n + k] = first + lattice->border[k] + across;
   }

@@ -18,12 +18,14 @@ PetscErrorCode TransferDestroy(Transfer *transfer);
 PetscErrorCode TransferCoefficients(Transfer *transfer);
 
 // coarse = the sums over the aggregates of `fine`; and fine += the value of its aggregate.
-PetscErrorCode TransferRestrict(const Transfer *transfer, const Real *fine, Real *coarse) KERNEL(TransferRestrict);
-PetscErrorCode TransferInterpolateAdd(const Transfer *transfer, const Real *coarse, Real *fine) KERNEL(TransferInterpolateAdd);
+PetscErrorCode TransferRestrict(const Transfer *transfer, const Real *fine, Real *coarse)
+    KERNEL(TransferRestrict);
+PetscErrorCode TransferInterpolateAdd(const Transfer *transfer, const Real *coarse, Real *fine)
+    KERNEL(TransferInterpolateAdd);
 
 // Adds `factor` times a row of n values to the coarse row.
-static inline void AddToCoarse(Pairing pairing, PetscInt n, Real factor,
-                               const Real *restrict fine, Real *restrict coarse) {
+static inline void AddToCoarse(Pairing pairing, PetscInt n, Real factor, const Real *restrict fine,
+                               Real *restrict coarse) {
   const ptrdiff_t first = pairing.singles, pairs = pairing.pairs;
   for (ptrdiff_t i = 0; i < first; i++) coarse[i] += factor * fine[i];
   for (ptrdiff_t i = 0; i < pairs; i++)

@@ -11,7 +11,8 @@ static PetscErrorCode Dot(Vec x, Vec y, PetscScalar *product) {
   *product = SumOfProducts(x->map->n, a, b);
   PetscCall(VecRestoreArrayRead(y, &b));
   PetscCall(VecRestoreArrayRead(x, &a));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, product, 1, MPIU_REAL, MPI_SUM, PetscObjectComm((PetscObject)x)));
+  PetscCallMPI(
+      MPI_Allreduce(MPI_IN_PLACE, product, 1, MPIU_REAL, MPI_SUM, PetscObjectComm((PetscObject)x)));
   PetscCall(PetscLogFlops(2.0 * x->map->n));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

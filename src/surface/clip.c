@@ -129,7 +129,8 @@ static void SampleCell(const Grid *grid, const PetscReal *f, PetscReal sign,
     if (layers) SampleLine(line, sample);
     for (PetscInt k = 0; k <= layers; k++)
       for (PetscInt i = 0; i < 3; i++) // an exact zero counts as outside, as in SideOf
-        lattice[9 * k + 3 * j + i] = sign * (sample[k][i] != 0 ? sample[k][i] : LEAST_LEVEL * grid->h_min);
+        lattice[9 * k + 3 * j + i] =
+            sign * (sample[k][i] != 0 ? sample[k][i] : LEAST_LEVEL * grid->h_min);
   }
 }
 
@@ -210,7 +211,8 @@ static CellPart ClipCell(const Grid *grid, PetscReal lattice[LEVELS][27], const 
     cutting |= (inside < samples) << l;
   }
   if (!cutting) return WholeCell(grid, at, INSIDE);
-  if (cutting == 1 << INTERFACE && grid->dim == 3) return IntegrateTetrahedra(grid, lattice[INTERFACE]);
+  if (cutting == 1 << INTERFACE && grid->dim == 3)
+    return IntegrateTetrahedra(grid, lattice[INTERFACE]);
   const PetscReal *const centre[LEVELS] = {lattice[0] + samples / 2, lattice[1] + samples / 2,
                                            lattice[2] + samples / 2};
   Clipper clipper = {.grid = grid, .radius = GridCoordinate(grid, CENTRE, 0, at[0])};

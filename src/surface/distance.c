@@ -65,7 +65,8 @@ static void UpdateNearestSeeds(const Surface *surface, const Grid *grid, const S
     const PetscInt first = GridOffset(grid, at), length = BoxExtent(&box, 0);
     if (across >= furthest) continue;
     for (PetscInt i = 0; i < length; i += LANES) {
-      const Lanes trial = across + PetscSqr(y[0] - x[0] + (LanePlaces() + (PetscReal)i) * grid->h[0]);
+      const Lanes trial =
+          across + PetscSqr(y[0] - x[0] + (LanePlaces() + (PetscReal)i) * grid->h[0]);
       const Mask is_nearer = FirstLanes(length - i) & (trial < LoadLanes(squared + first + i));
       if (!AnyLane(is_nearer)) continue;
       StoreWhere(is_nearer, trial, squared + first + i);
@@ -133,7 +134,8 @@ PetscErrorCode SurfaceDistances(const Surface *surface, const Grid *grid, PetscR
   FOR_EACH_NODE (at, grid->owned) {
     const PetscInt n = GridOffset(grid, at);
     const PetscBool seeded = seeds.item && distance[n] < furthest;
-    const PetscReal d = seeded ? SurfaceDistance(surface, at, &seeds.item[(PetscInt)nearest[n]]) : cap;
+    const PetscReal d =
+        seeded ? SurfaceDistance(surface, at, &seeds.item[(PetscInt)nearest[n]]) : cap;
     distance[n] = PetscClipInterval(d, 1e-30 * grid->h_min, cap); // a zero would have no sign
     if (SideOfCell(surface, at, seeded ? &seeds.item[(PetscInt)nearest[n]] : NULL) == INSIDE)
       distance[n] *= -1;

@@ -65,7 +65,8 @@ Lanes SmoothnessInRow(const Grid *grid, const PetscReal *f) {
 #pragma omp simd
     for (int l = 0; l < LANES; l++) roughest[l] = PetscMax(roughest[l], Roughness(grid, f + l, d));
 #pragma omp simd
-  for (int l = 0; l < LANES; l++) roughest[l] = SmoothStepDown(roughest[l], SMOOTH_BELOW, KINKED_ABOVE);
+  for (int l = 0; l < LANES; l++)
+    roughest[l] = SmoothStepDown(roughest[l], SMOOTH_BELOW, KINKED_ABOVE);
   return LoadLanes(roughest);
 }
 
@@ -217,7 +218,9 @@ static PetscReal OwnDistance(const Surface *surface, const PetscReal x[3], const
   const PetscReal slope = sqrt(Dot(gradient, gradient));
   if (!(fabs(slope - 1) < DIFFERENCE_STEP)) return -1;
   for (PetscInt d = 0; d < 3; d++) y[d] = x[d] - value * gradient[d] / slope;
-  return IsNearSeed(grid, y, seed) && fabs(SurfaceValue(surface, y)) < OWN_TOLERANCE * grid->h_min ? fabs(value) : -1;
+  return IsNearSeed(grid, y, seed) && fabs(SurfaceValue(surface, y)) < OWN_TOLERANCE * grid->h_min
+             ? fabs(value)
+             : -1;
 }
 
 // Moves y to the point nearest to x that lies behind two planes: that through y normal to x - y,

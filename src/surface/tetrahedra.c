@@ -41,10 +41,12 @@ SPECIALIZED Integrals NegativePart(const Vertex v[4]) {
     const Lanes x_a = v[0].x[e], x_b = v[1].x[e];
     const Lanes p_ac = x_a + ac * (v[2].x[e] - x_a), p_ad = x_a + ad * (v[3].x[e] - x_a);
     const Lanes p_bc = x_b + bc * (v[2].x[e] - x_b), p_bd = x_b + bd * (v[3].x[e] - x_b);
-    part.moment[e] = 0.25 * (first * (2 * x_a + ab * (x_b - x_a) + p_ac + p_ad) +
-                             second * (x_b + p_ac + p_ad + p_bd) + third * (x_b + p_ac + p_bc + p_bd));
+    part.moment[e] =
+        0.25 * (first * (2 * x_a + ab * (x_b - x_a) + p_ac + p_ad) +
+                second * (x_b + p_ac + p_ad + p_bd) + third * (x_b + p_ac + p_bc + p_bd));
   }
-  // A tetrahedron with a facet on the zero level has the sensitivity 3 volume / |level of its apex|.
+  // A tetrahedron with a facet on the zero level has the sensitivity 3 volume / |level of its
+  // apex|.
   part.sensitivity = 3 * Select(b > 0, (ac * (1 - ad) + (1 - ac) * bc) * per_bd, ab * ac * per_ad);
   return part;
 }
@@ -96,8 +98,8 @@ CellPart IntegrateTetrahedra(const Grid *grid, const PetscReal lattice[27]) {
 #pragma GCC unroll 8
       for (int l = 0; l < LANES; l++)
         place[l] = 13 + (ptrdiff_t)((passed & 1) * towards[0][first + l] +
-                               (passed >> 1 & 1) * 3 * towards[1][first + l] +
-                               (passed >> 2) * 9 * towards[2][first + l]);
+                                    (passed >> 1 & 1) * 3 * towards[1][first + l] +
+                                    (passed >> 2) * 9 * towards[2][first + l]);
       level[passed] = GatherLanes(lattice, place);
     }
 #pragma GCC unroll 6
@@ -106,7 +108,8 @@ CellPart IntegrateTetrahedra(const Grid *grid, const PetscReal lattice[27]) {
     part.area += unit * SumLanes(sum.area);
     part.sensitivity += unit * SumLanes(sum.sensitivity);
     for (PetscInt d = 0; d < 3; d++)
-      part.centroid[d] += 0.5 * grid->h[d] * unit * SumLanes(LoadLanes(towards[d] + first) * sum.moment[d]);
+      part.centroid[d] +=
+          0.5 * grid->h[d] * unit * SumLanes(LoadLanes(towards[d] + first) * sum.moment[d]);
   }
   for (PetscInt d = 0; d < 3 && part.volume > 0; d++) part.centroid[d] /= part.volume;
   return part;

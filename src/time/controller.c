@@ -13,23 +13,24 @@
 // looks back, and so cannot foresee a pulse.
 #define MIN_FORCED_STEPS 500
 
-// The work of a step of n iterations, in iterations: n + 6 if it is explicit, which takes about 5,
-// and 1.4 n + 10 if it is implicit.
+// The measured work of a step of n iterations, in iterations. An explicit one takes about 5.
 #define EXPLICIT_ITERATIONS 5
-#define EXPLICIT_WORK (EXPLICIT_ITERATIONS + 6.0)
-#define IMPLICIT_WORK(n) (1.4 * (n) + 10)
+#define EXPLICIT_WORK(n) ((n) + 7.0)
+#define IMPLICIT_WORK(n) (1.8 * (n) + 11)
 
-// To change to implicit steps, the run must gain this factor more than it needs to stay with them.
-// That keeps it from changing back and forth.
-#define IMPLICIT_HYSTERESIS 2
+// Implicit steps are less accurate, so they must advance the time this many times as fast: to start
+// them, and to go on with them. The gap keeps a run from changing back and forth.
+#define GAIN_TO_START 2
+#define GAIN_TO_STAY 1.5
 
 // Raises `largest` to the speeds relative to the grid in one row of faces, each over its face's
 // width. They are also added to `sum`, because the maximum would drop a NaN.
-static inline void AddRates(const Walls *walls, PetscInt c, const PetscInt at[3], const PetscReal *u,
-                            Lanes *largest, Lanes *sum) {
+static inline void AddRates(const Walls *walls, PetscInt c, const PetscInt at[3],
+                            const PetscReal *u, Lanes *largest, Lanes *sum) {
   const Grid *grid = walls->grid;
   const PetscInt end = grid->nodes[c].hi[0];
-  const PetscReal per_width = c == 0 ? grid->per_h[c] : grid->per_h[c] / GridWidth(grid, c, c, at[c]);
+  const PetscReal per_width =
+      c == 0 ? grid->per_h[c] : grid->per_h[c] / GridWidth(grid, c, c, at[c]);
   const PetscReal *faces = c == 0 ? grid->axis[0].face : NULL;
   for (PetscInt i = at[0], n = GridOffset(grid, at); i < end; i += LANES, n += LANES) {
     Lanes rate = AbsLanes(LoadLanes(u + n) - grid->place->velocity[c]) * per_width;
@@ -127,17 +128,17 @@ static PetscReal ImplicitLimit(const Flow *flow, const StepLimits *limits) {
   return limit;
 }
 
-// An explicit step or an implicit one, whichever advances the time for less work. The iterations are
-// predicted and not counted, so that the steps do not depend on the solver or the ranks.
+// An explicit step or an implicit one, whichever advances the time for less work. The iterations
+// are predicted and not counted, so that the steps do not depend on the solver or the ranks.
 static PetscReal CheaperLimit(const Flow *flow, const StepLimits *limits) {
   if (limits->stiff == PETSC_MAX_REAL) return limits->stable.dt;
   const PetscReal implicit = ImplicitLimit(flow, limits);
   if (implicit == PETSC_MAX_REAL) return implicit;
-  const PetscReal explicit = PetscMax(limits->stable.dt, PetscMin(implicit, limits->stiff));
-  const PetscReal iterations = EXPLICIT_ITERATIONS * pow(implicit / explicit, limits->growth);
+  const PetscReal ratio = implicit / limits->stable.dt;
+  const PetscReal iterations = EXPLICIT_ITERATIONS * pow(ratio, limits->growth);
+  const PetscReal gain = ratio * EXPLICIT_WORK(EXPLICIT_ITERATIONS) / IMPLICIT_WORK(iterations);
   const PetscBool was_implicit = flow->next_dt > STIFF_SLACK * limits->stiff;
-  const PetscReal cost = IMPLICIT_WORK(iterations) / EXPLICIT_WORK * (was_implicit ? 1 : IMPLICIT_HYSTERESIS);
-  return implicit / cost > explicit ? implicit : explicit;
+  return gain > (was_implicit ? GAIN_TO_STAY : GAIN_TO_START) ? implicit : limits->stable.dt;
 }
 
 // Any step but the first. If nothing else limits it, it is the viscous time of the box.

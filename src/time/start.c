@@ -89,7 +89,8 @@ static PetscErrorCode IsAtRest(const Grid *grid, PetscReal *const u[3], PetscBoo
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// Once the velocity is final. The ghost velocities of fluids at rest are the zeros that they start as.
+// Once the velocity is final. The ghost velocities of fluids at rest are the zeros that they start
+// as.
 static PetscErrorCode Finish(Flow *flow, PetscBool *has_subgrid_body) {
   State *state = &flow->state;
   PetscBool is_at_rest = PETSC_FALSE;
@@ -97,7 +98,8 @@ static PetscErrorCode Finish(Flow *flow, PetscBool *has_subgrid_body) {
   PetscFunctionBeginUser;
   *has_subgrid_body = *has_subgrid_body || HasSubgridBody(flow->grid, &flow->bodies);
   PetscCall(FillSolution(&flow->walls, state->t, state->x));
-  if (!*flow->problem->start_from && !flow->jump.extra) PetscCall(IsAtRest(flow->grid, state->x, &is_at_rest));
+  if (!*flow->problem->start_from && !flow->jump.extra)
+    PetscCall(IsAtRest(flow->grid, state->x, &is_at_rest));
   if (!is_at_rest) PetscCall(JumpExtendVelocity(&flow->jump, state->x, &state->ghost));
   if (!flow->problem->steady) PetscCall(PlanNextStep(flow));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -61,7 +61,8 @@ static StressJump JumpFrom(PlaneInterface *plane, Side side) {
   const InterfaceStress stress = StressAt(plane->viscosity[OUTSIDE] - plane->viscosity[INSIDE],
                                           plane->normal, plane->traction, derivatives, 0);
   StressJump jump = {.pressure = JumpOfPressure(&stress)};
-  for (PetscInt n = 0; n < 9; n++) jump.gradient[n / 3][n % 3] = JumpOfGradient(&stress, n / 3, n % 3);
+  for (PetscInt n = 0; n < 9; n++)
+    jump.gradient[n / 3][n % 3] = JumpOfGradient(&stress, n / 3, n % 3);
   return jump;
 }
 

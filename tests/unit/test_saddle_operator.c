@@ -93,7 +93,7 @@ static void PreconditionerIsSymmetricPositiveDefinite(void **state PETSC_UNUSED)
     PC pc;
     SampleCreate(seed, &sample);
     assert_ok(InnerCreate(&sample.op, seed % 5 ? SOLVER_MULTIGRID : SOLVER_ICC, NULL, &inner));
-    assert_ok(InnerSetUp(&inner));
+    assert_ok(InnerSetUp(&inner, PETSC_FALSE));
     assert_ok(KSPGetPC(inner.ksp, &pc));
     Products(&inner, pc, products, &size);
     assert_close(products[0][1], products[1][0], 1e-11 * size);

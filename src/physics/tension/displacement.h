@@ -12,8 +12,8 @@
 
 typedef struct {
   PetscInt node;
-  PetscReal reference;     // -gamma dt grad phi . u_ref
-  PetscReal factor[3]; // -gamma dt d(phi)/dx_c
+  PetscReal reference;   // -gamma dt grad phi . u_ref
+  PetscReal factor[3];   // -gamma dt d(phi)/dx_c
   StencilPlace place[3]; // of the cubic that interpolates u_c
 } DisplacedCell;
 

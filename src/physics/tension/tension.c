@@ -67,18 +67,23 @@ static PetscReal CapillaryLimit(const Flow *flow, PetscReal tension) {
                      : PETSC_MAX_REAL;
 }
 
-// The automatic step may use the scheme's reserve of stability, since its error is controlled.
+// The automatic step uses the scheme's reserve of stability in 3D, where the error in space hides
+// what that adds in time.
 static PetscReal ExplicitLimit(const Case *problem, const Scheme *scheme, const Grid *grid,
                                const Materials *materials, PetscReal tension) {
-  const PetscBool has_reserve = problem->dt == 0 && !CaseHasContactAngles(problem);
+  const PetscBool has_reserve =
+      grid->dim == 3 && problem->dt == 0 && !CaseHasContactAngles(problem);
   return scheme->capillary_limit(grid, materials, tension) +
-         (has_reserve ? scheme->capillary_reserve * CapillaryWaveLimit(grid, materials, tension) : 0);
+         (has_reserve ? scheme->capillary_reserve * CapillaryWaveLimit(grid, materials, tension)
+                      : 0);
 }
 
 static PetscErrorCode MakeImplicit(void *model, Flow *flow, StepSystem *system) {
   const PetscReal tension = flow->jump.tractions.most_tension;
-  const PetscBool is_stiff = tension > 0 && system->step.dt / STIFF_SLACK >
-                     ExplicitLimit(flow->problem, flow->scheme, flow->grid, &flow->materials, tension);
+  const PetscBool is_stiff =
+      tension > 0 &&
+      system->step.dt / STIFF_SLACK >
+          ExplicitLimit(flow->problem, flow->scheme, flow->grid, &flow->materials, tension);
   return flow->problem->implicit_tension && is_stiff ? ImplicitTensionBegin(model, flow, system)
                                                      : PETSC_SUCCESS;
 }
@@ -107,11 +112,13 @@ static PetscErrorCode Limit(const void *model PETSC_UNUSED, const StepConditions
   const Case *problem = now->problem;
   if (problem->frozen_interface || !(now->scales.tension > 0)) return PETSC_SUCCESS;
   const PetscReal capillary =
-      now->scheme->capillary_limit(now->grid, now->materials, now->scales.tension);
+      ExplicitLimit(problem, now->scheme, now->grid, now->materials, now->scales.tension);
   TightenLimit(&limits->stable, capillary, "surface tension");
   if (problem->implicit_tension) {
-    const PetscReal inertial_share = CapillaryWaveLimit(now->grid, now->materials, now->scales.tension) / capillary;
-    limits->stiff = PetscMin(limits->stiff, ExplicitLimit(problem, now->scheme, now->grid, now->materials, now->scales.tension));
+    const PetscReal inertial_share =
+        CapillaryWaveLimit(now->grid, now->materials, now->scales.tension) /
+        now->scheme->capillary_limit(now->grid, now->materials, now->scales.tension);
+    limits->stiff = PetscMin(limits->stiff, capillary);
     limits->growth = VISCOUS_GROWTH + (INERTIAL_GROWTH - VISCOUS_GROWTH) * inertial_share;
   }
   if (CaseUses(problem, STIFFNESS_STEP_LIMIT) && problem->solid)

@@ -20,5 +20,6 @@ PetscErrorCode LatticeExchangeBegin(const Lattice *lattice, const Real *x) {
 
 PetscErrorCode LatticeExchangeEnd(const Lattice *lattice, const Real *x) {
   if (!lattice->halo) return PETSC_SUCCESS;
-  return PetscSFBcastEnd(lattice->halo, MPIU_KERNEL_REAL, x, InPrecision(lattice)->ghost, MPI_REPLACE);
+  return PetscSFBcastEnd(lattice->halo, MPIU_KERNEL_REAL, x, InPrecision(lattice)->ghost,
+                         MPI_REPLACE);
 }

@@ -15,11 +15,12 @@ typedef struct {
 } RowPair;
 
 // Row `index` along `axis` (y or z) of x, or of the ghosts if that is just outside the box.
-static inline const Real *Row(const Lattice *lattice, PetscInt axis, PetscInt index, PetscInt across,
-                              const Real *x) {
+static inline const Real *Row(const Lattice *lattice, PetscInt axis, PetscInt index,
+                              PetscInt across, const Real *x) {
   if (index >= 0 && index < lattice->n[axis])
     return x + index * lattice->stride[axis] + across * lattice->stride[3 - axis];
-  return InPrecision(lattice)->ghost + lattice->side[2 * axis + (index >= 0)] + across * lattice->n[0];
+  return InPrecision(lattice)->ghost + lattice->side[2 * axis + (index >= 0)] +
+         across * lattice->n[0];
 }
 
 // Node i of the other lattice lies between the nodes i + shift - 1 and i + shift of this one. `at`
@@ -29,11 +30,16 @@ SPECIALIZED RowPair Neighbours(const Lattice *from, PetscInt axis, PetscInt shif
   const PetscInt n = from->n[0], row = at[2] * from->n[1] + at[1], index = at[axis] + shift;
   if (axis > 0)
     return (RowPair){Row(from, axis, index - 1, at[3 - axis], x),
-                     Row(from, axis, index, at[3 - axis], x), 0, 0, 0, n};
+                     Row(from, axis, index, at[3 - axis], x),
+                     0,
+                     0,
+                     0,
+                     n};
   const RowEnds before = LatticeRowEnds(from, 0, x), after = LatticeRowEnds(from, 1, x);
   const Real *high = x + (ptrdiff_t)row * n + shift;
-  return (RowPair){high - 1, high, before.first[row * before.stride], after.first[row * after.stride],
-                   1 - shift, n - shift};
+  return (RowPair){
+      high - 1,  high,     before.first[row * before.stride], after.first[row * after.stride],
+      1 - shift, n - shift};
 }
 
 static inline Real Low(const RowPair *pair, PetscInt i) {
@@ -57,7 +63,8 @@ static inline PetscBool HasMetric(const Grid *grid) {
 // h_min / h_c times the section of a row of faces.
 static inline Real RowFactor(const Grid *grid, PetscInt c, const PetscInt at[3]) {
   const PetscInt cell[3] = {0, grid->owned.lo[1] + at[1], grid->owned.lo[2] + at[2]};
-  return (Real)(grid->h_min * grid->per_h[c] * (grid->stretched ? OperatorSection(grid, CENTRE, c, cell) : 1));
+  return (Real)(grid->h_min * grid->per_h[c] *
+                (grid->stretched ? OperatorSection(grid, CENTRE, c, cell) : 1));
 }
 
 static Box Clip(const Lattice *lattice, Box box) {
@@ -90,12 +97,14 @@ typedef struct {
   Real factor[3];
 } Faces;
 
-SPECIALIZED Faces FacesOfRow(const Operator *op, Real sign, const PetscInt at[3], const Real *const x[3]) {
+SPECIALIZED Faces FacesOfRow(const Operator *op, Real sign, const PetscInt at[3],
+                             const Real *const x[3]) {
   const Grid *grid = op->grid;
   Faces faces = {Neighbours(&op->block[0].lattice, 0, 1 - FaceShift(grid, 0), at, x[0]),
                  Neighbours(&op->block[1].lattice, 1, 1 - FaceShift(grid, 1), at, x[1]),
                  .factor = {sign * RowFactor(grid, 0, at), sign * RowFactor(grid, 1, at), 0}};
-  faces.w = grid->dim == 2 ? faces.v : Neighbours(&op->block[2].lattice, 2, 1 - FaceShift(grid, 2), at, x[2]);
+  faces.w = grid->dim == 2 ? faces.v
+                           : Neighbours(&op->block[2].lattice, 2, 1 - FaceShift(grid, 2), at, x[2]);
   if (grid->dim == 3) faces.factor[2] = sign * RowFactor(grid, 2, at);
   return faces;
 }
@@ -119,9 +128,12 @@ static void SetDivergence(const Operator *op, PetscReal sign, Box rows, const Re
     Real *out = y + at[1] * cells->stride[1] + at[2] * cells->stride[2];
     if (HasMetric(op->grid))
       COVER_ROW(i, u.first, u.end,
-                out[i] = faces.factor[0] * ((Real)area[i + 1] * u.high[i] - (Real)area[i] * u.low[i]) +
-                         (Real)weight[i] * Across(&faces, i));
-    else COVER_ROW(i, u.first, u.end, out[i] = faces.factor[0] * (u.high[i] - u.low[i]) + Across(&faces, i));
+                out[i] =
+                    faces.factor[0] * ((Real)area[i + 1] * u.high[i] - (Real)area[i] * u.low[i]) +
+                    (Real)weight[i] * Across(&faces, i));
+    else
+      COVER_ROW(i, u.first, u.end,
+                out[i] = faces.factor[0] * (u.high[i] - u.low[i]) + Across(&faces, i));
     for (PetscInt s = 0; s < 2; s++) {
       const PetscInt i = s * (cells->n[0] - 1);
       if (i >= u.first && i < u.end) continue;
@@ -131,14 +143,15 @@ static void SetDivergence(const Operator *op, PetscReal sign, Box rows, const Re
   }
 }
 
-static void MultiplySlab(const Operator *op, PetscReal continuity_sign, Box slab, const Real *x, Real *y) {
+static void MultiplySlab(const Operator *op, PetscReal continuity_sign, Box slab, const Real *x,
+                         Real *y) {
   for (PetscInt c = 0; c < op->grid->dim; c++) {
     const Stencil *block = &op->block[c];
     const Box rows = Clip(&block->lattice, slab);
     const PetscInt first = slab.lo[2] * block->lattice.n[1] + slab.lo[1];
     SetGradient(op, c, slab, x + op->start[CENTRE], y + op->start[c]);
-    StencilAddRows(block, first, first + BoxExtent(&rows, 1) * BoxExtent(&rows, 2), x + op->start[c],
-                   y + op->start[c]);
+    StencilAddRows(block, first, first + BoxExtent(&rows, 1) * BoxExtent(&rows, 2),
+                   x + op->start[c], y + op->start[c]);
   }
   SetDivergence(op, continuity_sign, slab, x, y + op->start[CENTRE]);
 }
@@ -153,7 +166,8 @@ static PetscErrorCode Exchange(const Operator *op, unsigned blocks, const Real *
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode OperatorMultiply(const Operator *op, PetscReal continuity_sign, const Real *x, Real *y) {
+PetscErrorCode OperatorMultiply(const Operator *op, PetscReal continuity_sign, const Real *x,
+                                Real *y) {
   const Lattice *cells = &op->block[CENTRE].lattice;
   const PetscInt dim = cells->dim, *n = cells->n, rows = 1 + SLAB_NODES / n[0];
 
@@ -173,11 +187,13 @@ PetscErrorCode OperatorMultiply(const Operator *op, PetscReal continuity_sign, c
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode OperatorMultiplyBlock(const Operator *op, Location l, PetscBool diagonal, const Real *x, Real *y) {
+PetscErrorCode OperatorMultiplyBlock(const Operator *op, Location l, PetscBool diagonal,
+                                     const Real *x, Real *y) {
   const Stencil *block = &op->block[l];
 
   PetscFunctionBeginUser;
-  PetscCall(Exchange(op, l == CENTRE ? ~(1u << CENTRE) : 1u << CENTRE | (unsigned)diagonal << l, x));
+  PetscCall(
+      Exchange(op, l == CENTRE ? ~(1u << CENTRE) : 1u << CENTRE | (unsigned)diagonal << l, x));
   PetscCall(PetscLogFlops(3.0 * (l == CENTRE ? op->start[CENTRE] : block->lattice.size)));
   if (l == CENTRE) {
     SetDivergence(op, op->continuity_sign, LatticeBox(&block->lattice), x, y);
@@ -213,9 +229,11 @@ PetscErrorCode OperatorRemoveNullSpace(const Operator *op, Real *x) {
 // Each face adds its squared area over its diagonal entry.
 SPECIALIZED Real SchurEntry(const Faces *faces, const PetscReal *area, const PetscReal *weight,
                             ptrdiff_t i, Real low, Real high) {
-  return (Real)(PetscSqr(faces->factor[0]) * (PetscSqr(area[i]) * low + PetscSqr(area[i + 1]) * high) +
-         PetscSqr(weight[i]) * (PetscSqr(faces->factor[1]) * (faces->v.low[i] + faces->v.high[i]) +
-                                PetscSqr(faces->factor[2]) * (faces->w.low[i] + faces->w.high[i])));
+  return (Real)(PetscSqr(faces->factor[0]) *
+                    (PetscSqr(area[i]) * low + PetscSqr(area[i + 1]) * high) +
+                PetscSqr(weight[i]) *
+                    (PetscSqr(faces->factor[1]) * (faces->v.low[i] + faces->v.high[i]) +
+                     PetscSqr(faces->factor[2]) * (faces->w.low[i] + faces->w.high[i])));
 }
 
 PetscErrorCode OperatorSchurDiagonal(const Operator *op, Real *diagonal) {

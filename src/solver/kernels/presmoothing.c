@@ -1,6 +1,7 @@
 #include "solver/pressure_smoother.h"
 
-PetscErrorCode PressureSmootherApply(PressureSmoother *smoother, const Corrected *system, const Real *r, Real *rest, Real *work) {
+PetscErrorCode PressureSmootherApply(PressureSmoother *smoother, const Corrected *system,
+                                     const Real *r, Real *rest, Real *work) {
   const Operator *op = smoother->op;
   Real *p = rest + op->start[CENTRE];
 

@@ -52,7 +52,8 @@ PetscErrorCode CorrectedScale(const Corrected *system, Real *restrict y) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void CorrectedUnscale(const Corrected *system, Location l, const Real *restrict r, Real *restrict b) {
+void CorrectedUnscale(const Corrected *system, Location l, const Real *restrict r,
+                      Real *restrict b) {
   const Operator *op = system->op;
   const Lattice *lattice = &op->block[l].lattice;
   r += op->start[l];
@@ -70,7 +71,8 @@ void CorrectedUnscale(const Corrected *system, Location l, const Real *restrict 
   }
 }
 
-PetscErrorCode CorrectedEliminateVelocity(const Corrected *system, const Real *velocity, Real *work, Real *b) {
+PetscErrorCode CorrectedEliminateVelocity(const Corrected *system, const Real *velocity, Real *work,
+                                          Real *b) {
   const PetscInt size = system->op->block[CENTRE].lattice.size;
 
   PetscFunctionBeginUser;
@@ -121,12 +123,14 @@ PetscErrorCode CorrectedMultiply(const Corrected *system, const Real *x, Real *y
 
   PetscFunctionBeginUser;
   PetscCall(FieldsGet(grid, grid->dim, velocity));
-  for (PetscInt c = 0; c < grid->dim; c++) PetscCall(FillField(op, c, x + op->start[c], velocity[c]));
+  for (PetscInt c = 0; c < grid->dim; c++)
+    PetscCall(FillField(op, c, x + op->start[c], velocity[c]));
   StoreExtras(system, x + op->size);
   PetscCall(CorrectedApply(system, PETSC_FALSE, velocity, system->extra));
   PetscCall(FieldsRestore(grid, grid->dim, velocity));
   for (PetscInt e = 0; e < system->length - op->size; e++)
-    y[op->size + e] = e < system->correction->extras ? (Real)(system->extra[e] - system->extra_value[e]) : 0;
+    y[op->size + e] =
+        e < system->correction->extras ? (Real)(system->extra[e] - system->extra_value[e]) : 0;
   PetscCall(OperatorMultiply(op, 1, x, y));
   CorrectedAddEntries(system, -1, y);
   PetscCall(CorrectedScale(system, y));

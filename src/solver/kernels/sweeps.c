@@ -130,7 +130,8 @@ SPECIALIZED PetscErrorCode Sweep(Kernel kernel, Operands on) {
   SweepRows(kernel, on, 0, lattice->rows);
   PetscCall(LatticeExchangeEnd(lattice, on.x));
   SweepBorder(kernel, on);
-  PetscCall(PetscLogFlops((kernel == RELAX ? 4.0 * lattice->dim + 4 : 6.0 * lattice->dim + 2) * lattice->size));
+  PetscCall(PetscLogFlops((kernel == RELAX ? 4.0 * lattice->dim + 4 : 6.0 * lattice->dim + 2) *
+                          lattice->size));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -150,7 +151,8 @@ PetscErrorCode StencilResidual(const Stencil *stencil, const Real *b, const Real
   return Sweep(RESIDUAL, (Operands){stencil, 0, b, x, y});
 }
 
-PetscErrorCode StencilRelax(const Stencil *stencil, Real omega, const Real *b, const Real *x, Real *y) {
+PetscErrorCode StencilRelax(const Stencil *stencil, Real omega, const Real *b, const Real *x,
+                            Real *y) {
   const Real *inverse = InPrecision(stencil)->inverse_diagonal;
   const PetscInt size = stencil->lattice.size;
   if (x) return Sweep(RELAX, (Operands){stencil, omega, b, x, y});

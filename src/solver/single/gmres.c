@@ -33,7 +33,8 @@ static PetscErrorCode Provide(const SingleGmres *gmres, float **vector) {
   return *vector ? PETSC_SUCCESS : PetscMalloc1(gmres->length, vector);
 }
 
-// sums[0] += v . a  and  sums[1] += v . b, with several partial sums so that their additions overlap.
+// sums[0] += v . a  and  sums[1] += v . b, with several partial sums so that their additions
+// overlap.
 static inline void AddProducts(ptrdiff_t count, const float *v, const float *a, const float *b,
                                PetscReal sums[2]) {
   enum { WIDTH = 2 * REAL_LANES };
@@ -58,15 +59,18 @@ static inline void AddProducts(ptrdiff_t count, const float *v, const float *a, 
 }
 
 // Sets column j of the Hessenberg matrix down to its diagonal. `rest` estimates the entry below.
-static PetscErrorCode Project(const SingleGmres *gmres, PetscInt j, Arnoldi *arnoldi, PetscReal *rest) {
+static PetscErrorCode Project(const SingleGmres *gmres, PetscInt j, Arnoldi *arnoldi,
+                              PetscReal *rest) {
   float *const *v = gmres->basis;
   PetscReal sums[LONGEST_CYCLE + 1][2] = {0}, *h = arnoldi->column[j];
 
   PetscFunctionBeginUser;
   for (ptrdiff_t first = 0; first < gmres->length; first += BLOCK)
     for (PetscInt i = 0; i <= j + 1; i++)
-      AddProducts(PetscMin(BLOCK, gmres->length - first), v[i] + first, v[j + 1] + first, v[j] + first, sums[i]);
-  PetscCall(GridReduce(gmres->preconditioner.outer->system->op->grid, MPI_SUM, 2 * (j + 2), sums[0]));
+      AddProducts(PetscMin(BLOCK, gmres->length - first), v[i] + first, v[j + 1] + first,
+                  v[j] + first, sums[i]);
+  PetscCall(
+      GridReduce(gmres->preconditioner.outer->system->op->grid, MPI_SUM, 2 * (j + 2), sums[0]));
   PetscReal squared = sums[j + 1][0];
   for (PetscInt i = 0; i <= j; i++) {
     arnoldi->gram[j][i] = sums[i][1] / (arnoldi->norm[i] * arnoldi->norm[j]);
@@ -119,7 +123,8 @@ static void Rotate(PetscInt j, Arnoldi *arnoldi) {
 }
 
 // change = norm Z R^-1 rhs
-static PetscErrorCode SetChange(const SingleGmres *gmres, PetscInt count, PetscReal norm, Arnoldi *arnoldi) {
+static PetscErrorCode SetChange(const SingleGmres *gmres, PetscInt count, PetscReal norm,
+                                Arnoldi *arnoldi) {
   PetscReal *y = arnoldi->rhs, *change;
 
   PetscFunctionBeginUser;

@@ -49,14 +49,16 @@ PetscErrorCode RefinementCreate(Outer *outer, SolverPreset preset, const char *p
 void RefinementReset(Refinement *refinement) {
   const Grid *grid = refinement->gmres.preconditioner.outer->system->op->grid;
   refinement->is_active = refinement->is_allowed;
-  refinement->cycle = OuterIterationsWithin(grid, first_cycle_memory / sizeof(float), SHORTEST_CYCLE, LONGEST_CYCLE);
+  refinement->cycle = OuterIterationsWithin(grid, first_cycle_memory / sizeof(float),
+                                            SHORTEST_CYCLE, LONGEST_CYCLE);
 }
 
 PetscErrorCode RefinementPass(Refinement *refinement, PetscReal norm, PetscReal reduction,
                               PetscInt budget, PetscInt *iterations) {
   PetscFunctionBeginUser;
   PetscCall(SingleGmresCycle(&refinement->gmres, norm, PetscMax(reduction, reduction_limit),
-                             PetscMin(budget, refinement->cycle), iterations, &refinement->reached));
+                             PetscMin(budget, refinement->cycle), iterations,
+                             &refinement->reached));
   refinement->was_full = *iterations == refinement->cycle;
   if (!isfinite(refinement->reached))
     PetscCall(VecZeroEntries(refinement->gmres.preconditioner.outer->change));

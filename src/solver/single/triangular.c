@@ -13,7 +13,8 @@ static PetscErrorCode FitLastLevel(const Multigrid *multigrid, Vec last[2]) {
 
   PetscFunctionBeginUser;
   if (last[0]) PetscCall(VecGetSize(last[0], &size));
-  if (multigrid->last_iterations > 0 || size == lattice->global_size) PetscFunctionReturn(PETSC_SUCCESS);
+  if (multigrid->last_iterations > 0 || size == lattice->global_size)
+    PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt k = 0; k < 2; k++) PetscCall(VecDestroy(&last[k]));
   PetscCall(KSPGetOperators(multigrid->last_solver, &matrix, NULL));
   PetscCall(MatCreateVecs(matrix, &last[1], &last[0]));
@@ -54,11 +55,13 @@ PetscErrorCode TriangularDestroy(Triangular *triangular) {
   PetscFunctionBeginUser;
   PetscCall(PetscFree2(triangular->viscosity, triangular->rhs));
   PetscCall(PetscFree(triangular->coarse.item));
-  for (PetscInt k = 0; k < 2 * LOCATIONS; k++) PetscCall(VecDestroy(&triangular->last[k / 2][k % 2]));
+  for (PetscInt k = 0; k < 2 * LOCATIONS; k++)
+    PetscCall(VecDestroy(&triangular->last[k / 2][k % 2]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SolveAlgebraically(KSP solver, Vec last[2], PetscInt size, const float *b, float *x) {
+static PetscErrorCode SolveAlgebraically(KSP solver, Vec last[2], PetscInt size, const float *b,
+                                         float *x) {
   PetscReal *values;
 
   PetscFunctionBeginUser;
@@ -81,7 +84,8 @@ static PetscErrorCode Cycle(const Multigrid *multigrid, Vec last[2], PetscInt le
   if (level == multigrid->levels - 1) {
     PetscCall(multigrid->last_iterations > 0
                   ? SmootherApply(smoother, multigrid->last_iterations, PETSC_TRUE, b, x)
-                  : SolveAlgebraically(multigrid->last_solver, last, smoother->stencil->lattice.size, b, x));
+                  : SolveAlgebraically(multigrid->last_solver, last,
+                                       smoother->stencil->lattice.size, b, x));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   const Transfer *transfer = multigrid->transfer[level];
@@ -89,7 +93,8 @@ static PetscErrorCode Cycle(const Multigrid *multigrid, Vec last[2], PetscInt le
   PetscCall(SmootherApply(smoother, 1, PETSC_TRUE, b, x));
   PetscCall(StencilResidual(smoother->stencil, b, x, smoother->scratch));
   PetscCall(TransferRestrict(transfer, smoother->scratch, work));
-  PetscCall(Cycle(multigrid, last, level + 1, work, coarse_x, coarse_x + transfer->coarse.lattice.size));
+  PetscCall(
+      Cycle(multigrid, last, level + 1, work, coarse_x, coarse_x + transfer->coarse.lattice.size));
   PetscCall(TransferInterpolateAdd(transfer, coarse_x, x));
   PetscCall(SmootherApply(smoother, 1, PETSC_FALSE, b, x));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -7,9 +7,9 @@
 
 typedef struct {
   Outer *outer;
-  float *viscosity; // of the Schur complement
-  float *rhs;       // of one block
-  LIST(float) coarse; // the right-hand side and the solution of every coarser level
+  float *viscosity;       // of the Schur complement
+  float *rhs;             // of one block
+  LIST(float) coarse;     // the right-hand side and the solution of every coarser level
   Vec last[LOCATIONS][2]; // the same for a block's last level, if that has an algebraic solver
 } Triangular;
 
