@@ -92,7 +92,8 @@ PetscErrorCode MeniscusGetDM(Meniscus simulation, DM *dm);
 // compatible DMStag (VecGetDM gives it) with the level set in each cell.
 PetscErrorCode MeniscusGetFields(Meniscus simulation, Vec *solution, Vec *level_set);
 
-// The solvers with the prefixes jump_ and saddle_.
+// The solvers with the prefixes jump_ and saddle_. `-solver fused` uses them from this call on, in
+// place of its own iteration in single precision, so call it before the steps that they are to see.
 PetscErrorCode MeniscusGetSolvers(Meniscus simulation, KSP *outer, KSP *inner);
 
 // A summary of the case, to an ASCII viewer or, given null, to standard output.

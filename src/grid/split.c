@@ -96,13 +96,14 @@ static PetscReal LayerWork(const Case *problem, PetscInt axis, PetscReal mean_cr
 
 void ShareCells(const Case *problem, PetscInt axis, PetscInt ranks, PetscInt *counts) {
   const PetscInt layers = problem->axis[axis].count;
+  for (PetscInt r = 0; r < ranks; r++) counts[r] = layers / ranks + (r < layers % ranks);
+  if (!problem->interface_crossings[axis]) return;
   const PetscReal mean = Travels(problem, axis) ? Sum(layers, problem->interface_crossings[axis]) /
                                                       (PetscReal)problem->cells[axis]
                                                 : -1;
   PetscReal left = 0, busiest = 0;
   for (PetscInt r = 0, i = 0; r < ranks; r++) {
     const PetscReal before = left;
-    counts[r] = layers / ranks + (r < layers % ranks);
     for (const PetscInt end = i + counts[r]; i < end; i++)
       left += LayerWork(problem, axis, mean, i);
     busiest = PetscMax(busiest, (left - before) * (PetscReal)layers / (PetscReal)counts[r]);

@@ -99,18 +99,20 @@ static void Clip(Clipper *clipper, Simplex *simplex, PetscInt l) {
 }
 
 // At the lower face, the centre and the upper face of the middle one of five cells: cubic
-// interpolation, less 1/48 of the second difference.
+// interpolation, less 1/48 of the second difference. The two cells at a face must get the very same
+// value, or a surface that lies in that face is lost. So these are quotients: the compiler would
+// fuse a product into the next sum in some places only.
 static inline void SampleLine(const Quad v[5], Quad sample[3]) {
-  sample[0] = (55 * (v[1] + v[2]) - 7 * (v[0] + v[3])) * (1.0 / 96);
-  sample[1] = (50 * v[2] - (v[1] + v[3])) * (1.0 / 48);
-  sample[2] = (55 * (v[2] + v[3]) - 7 * (v[1] + v[4])) * (1.0 / 96);
+  sample[0] = (55 * (v[1] + v[2]) - 7 * (v[0] + v[3])) / 96;
+  sample[1] = (50 * v[2] - (v[1] + v[3])) / 48;
+  sample[2] = (55 * (v[2] + v[3]) - 7 * (v[1] + v[4])) / 96;
 }
 
 // The same along x, where the five are in a row.
 static inline Quad SampleRow(const PetscReal *f) {
   const Quad inner = {f[-1] + f[0], f[0], f[0] + f[1], 0};
   const Quad outer = {f[-2] + f[1], f[-1] + f[1], f[-1] + f[2], 0};
-  return ((Quad){55, 100, 55, 0} * inner - (Quad){7, 2, 7, 0} * outer) * (1.0 / 96);
+  return ((Quad){55, 100, 55, 0} * inner - (Quad){7, 2, 7, 0} * outer) / 96;
 }
 
 // Values on the 3 x 3 (x 3) lattice of the cell's corners, faces and centre.

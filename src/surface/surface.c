@@ -22,6 +22,10 @@
 // one-sided differences errs by DIFFERENCE_STEP, and the distance by the square of that.
 #define OWN_TOLERANCE 1e-8
 
+// A normal that turns further from the seed's may be that of another face, which need not count: it
+// may lie in a wall.
+#define SAME_FACE_COSINE 0.9
+
 // The interpolant's gradient jumps at the nodes, and Newton's steps may cycle around one. The last
 // step is therefore accepted within this multiple of the tolerance.
 #define LAST_STEP_SLACK 30
@@ -216,7 +220,7 @@ static PetscReal OwnDistance(const Surface *surface, const PetscReal x[3], const
     gradient[d] = (SurfaceValue(surface, after) - value) / (after[d] - x[d]);
   }
   const PetscReal slope = sqrt(Dot(gradient, gradient));
-  if (!(fabs(slope - 1) < DIFFERENCE_STEP)) return -1;
+  if (!(fabs(slope - 1) < DIFFERENCE_STEP) || Dot(gradient, seed->normal) < SAME_FACE_COSINE) return -1;
   for (PetscInt d = 0; d < 3; d++) y[d] = x[d] - value * gradient[d] / slope;
   return IsNearSeed(grid, y, seed) && fabs(SurfaceValue(surface, y)) < OWN_TOLERANCE * grid->h_min
              ? fabs(value)
@@ -292,10 +296,11 @@ PetscReal SurfaceDistance(const Surface *surface, const PetscInt at[3], const Se
   const PetscReal to_seed = PetscSqrtReal(Dot(to_x, to_x));
 
   const PetscReal of_field = to_seed < NEAR_CELLS * grid->h_max ? NEAR_TOLERANCE : FAR_TOLERANCE;
+  const PetscBool is_precise = surface->formula && !surface->extruded;
   const PetscReal tolerance =
-      (surface->formula && !surface->extruded ? FORMULA_TOLERANCE : of_field) * grid->h_min;
+      (is_precise ? FORMULA_TOLERANCE : of_field) * grid->h_min;
   const PetscBool is_sought = seed->smoothness > 0 && to_seed < surface->exact;
-  PetscReal newton = is_sought && surface->formula ? OwnDistance(surface, x, seed) : -1;
+  PetscReal newton = is_sought && is_precise ? OwnDistance(surface, x, seed) : -1;
   if (is_sought && newton < 0) newton = NewtonDistance(surface, x, seed, tolerance);
   if (is_sought && newton < 0 && surface->formula)
     newton = EdgeDistance(surface, x, seed, NEAR_TOLERANCE * grid->h_min);

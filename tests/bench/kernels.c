@@ -68,7 +68,7 @@ static void WriteOnes(const void *grid, PetscInt c PETSC_UNUSED, PetscInt d PETS
 
 static PetscErrorCode Benchmark(PetscInt dim, PetscInt nodes, PetscInt repeats) {
   const PetscInt n = (PetscInt)PetscPowReal(nodes + 0.5, 1.0 / dim);
-  const Case box = {.dim = dim, .cells = {n, n, dim == 3 ? n : 1}, .upper = {1, 1, 1}};
+  Case box = {.dim = dim, .cells = {n, n, dim == 3 ? n : 1}, .upper = {1, 1, 1}};
   PetscReal *ones;
   PetscBool finite;
   Bench bench;
@@ -77,6 +77,10 @@ static PetscErrorCode Benchmark(PetscInt dim, PetscInt nodes, PetscInt repeats) 
       .inertia = 1, .most_viscosity = 1, .viscosity = WriteOnes, .context = &grid};
 
   PetscFunctionBeginUser;
+  for (PetscInt d = 0; d < 3; d++) {
+    box.axis[d] = (Axis){.count = box.cells[d], .end = box.cells[d]};
+    box.core[d][1] = 1;
+  }
   PetscCall(GridCreate(PETSC_COMM_WORLD, &box, &grid));
   PetscCall(FieldCreate(&grid, &ones));
   WriteOnes(&grid, 0, 0, ones);

@@ -84,12 +84,24 @@ static void OptionsOverridePresets(void **state PETSC_UNUSED) {
   Solve(&stokes, SOLVER_FUSED,
         "-saddle_fieldsplit_u_pc_mg_levels 3 -saddle_fieldsplit_u_mg_levels_pc_type sor "
         "-saddle_fieldsplit_v_mg_levels_ksp_max_it 2 -saddle_fieldsplit_v_pc_mg_cycle_type w");
-  const SolveReport fused = Solve(&bubble, SOLVER_FUSED, "");
+  const SolveReport fused = Solve(&bubble, SOLVER_FUSED, "-jump_ksp_type fgmres");
   const SolveReport turned =
       Solve(&bubble, SOLVER_MULTIGRID,
             "-saddle_ksp_type preonly -saddle_pc_fieldsplit_type multiplicative");
   assert_int_equal(fused.inner_iterations, fused.outer_iterations);
   assert_int_equal(turned.inner_iterations, fused.inner_iterations);
+}
+
+// Any option of PETSc's solvers rules single precision out. It adds a restart for every five digits.
+static void SinglePrecisionCostsFewIterations(void **state PETSC_UNUSED) {
+  const DropSpec specs[] = {
+      bubble, stokes, {{12, 12}, "wwww", .inertia = 1e4, .density = 1e-3, .viscosity = 1e-2},
+      {{9, 10, 11}, "ppwwso", .inertia = 100, .density = 1e3, .viscosity = 50}};
+  FOR_EACH_OF (i, specs) {
+    const SolveReport single = Solve(&specs[i], SOLVER_FUSED, "");
+    const SolveReport full = Solve(&specs[i], SOLVER_FUSED, "-jump_ksp_type fgmres");
+    assert_below(single.outer_iterations, 1.5 * full.outer_iterations);
+  }
 }
 
 static void UnitsDoNotMatter(void **state PETSC_UNUSED) {
@@ -240,7 +252,8 @@ static void OneSolverFollowsAChangingSystem(void **state PETSC_UNUSED) {
 // ranks: 1 3
 UNIT_TESTS(cmocka_unit_test(PresetsSolveEveryKindOfSystem),
            cmocka_unit_test(BlocksTakeAssembledPreconditioners),
-           cmocka_unit_test(OptionsOverridePresets), cmocka_unit_test(UnitsDoNotMatter),
+           cmocka_unit_test(OptionsOverridePresets), cmocka_unit_test(SinglePrecisionCostsFewIterations),
+ cmocka_unit_test(UnitsDoNotMatter),
            cmocka_unit_test(IterationsHardlyGrowWithTheGrid),
            cmocka_unit_test(GoodGuessesEndAtRoundOff), cmocka_unit_test(NothingDrivesNoFlow),
            cmocka_unit_test(PressureInAClosedBoxHasZeroMean),

@@ -132,6 +132,7 @@ static void FieldsAreVectorsOfTheDMStagThatTheSolversKnow(void **state) {
   KSP solvers[2];
   DM mac;
   (void)state;
+  assert_ok(MeniscusGetSolvers(trial.simulation, &solvers[0], &solvers[1]));
   assert_ok(MeniscusStep(trial.simulation));
   FOR_EACH (const Field, field, trial.simulation->flow->registry.fields)
     ExpectVectorOf(grid->dm, grid, field->values[0]);
@@ -140,7 +141,6 @@ static void FieldsAreVectorsOfTheDMStagThatTheSolversKnow(void **state) {
   assert_ok(MPI_Comm_size(PETSC_COMM_WORLD, &size) ||
             DMStagGetNumRanks(mac, &ranks[0], &ranks[1], NULL));
   assert_true(compatible && known && ranks[0] == size && ranks[1] == 1);
-  assert_ok(MeniscusGetSolvers(trial.simulation, &solvers[0], &solvers[1]));
   for (int s = 0; s < 2; s++) {
     PetscObject stag = NULL;
     Vec work, solution = NULL;
