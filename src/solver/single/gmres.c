@@ -7,6 +7,10 @@
 
 enum { BLOCK = 32768 }; // entries that stay in the cache while the basis passes by
 
+// The first vectors of the basis lie in the outer iteration's `work` and `change`, two in each. Those
+// are free until the basis has done its part.
+enum { BORROWED = 4 };
+
 // The basis is not quite of unit length, and the matrices are those of the normalised vectors.
 typedef struct {
   PetscReal norm[LONGEST_CYCLE + 1];
@@ -17,7 +21,7 @@ typedef struct {
 
 static PetscErrorCode FreeVectors(SingleGmres *gmres) {
   PetscFunctionBeginUser;
-  for (PetscInt j = 0; j <= LONGEST_CYCLE; j++) PetscCall(PetscFree(gmres->basis[j]));
+  for (PetscInt j = BORROWED; j <= LONGEST_CYCLE; j++) PetscCall(PetscFree(gmres->basis[j]));
   for (PetscInt j = 0; j < LONGEST_CYCLE; j++) PetscCall(PetscFree(gmres->direction[j]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -151,7 +155,13 @@ static PetscErrorCode StartBasis(SingleGmres *gmres, PetscReal norm) {
   PetscFunctionBeginUser;
   if (gmres->length != outer->length) PetscCall(FreeVectors(gmres));
   gmres->length = outer->length;
-  PetscCall(Provide(gmres, &gmres->basis[0]));
+  for (PetscInt k = 0; k < BORROWED; k += 2) {
+    PetscReal *array;
+    PetscCall(VecGetArrayWrite(k ? outer->change : outer->work, &array));
+    gmres->basis[k] = (float *)array;
+    gmres->basis[k + 1] = gmres->basis[k] + gmres->length;
+    PetscCall(VecRestoreArrayWrite(k ? outer->change : outer->work, &array));
+  }
   PetscCall(VecGetArrayRead(outer->residual, &residual));
   for (PetscInt n = 0; n < gmres->length; n++) gmres->basis[0][n] = (float)(scale * residual[n]);
   PetscCall(VecRestoreArrayRead(outer->residual, &residual));

@@ -5,8 +5,8 @@
 
 // The first cycle is as long as fits in so many bytes, and at least as long as an explicit step
 // usually needs.
-static const PetscReal first_cycle_memory = 128e6;
-enum { SHORTEST_CYCLE = 6 };
+static const PetscReal first_cycle_memory = 64e6;
+enum { SHORTEST_CYCLE = 5 };
 
 // The most that a cycle is asked for: a hundred times the rounding error.
 static const PetscReal reduction_limit = 1e-5;
