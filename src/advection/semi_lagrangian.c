@@ -1,7 +1,6 @@
 #include "advection/semi_lagrangian.h"
 #include "advection/local_momentum.h"
 #include "grid/displaced.h"
-#include "grid/prefetch.h"
 #include "jump/extrapolation.h"
 #include "jump/mixture.h"
 
@@ -199,31 +198,15 @@ static void TraceFaces(const Characteristics *paths, FaceInterpolation *interpol
   *(Lanes *)(acceleration + faces->node) = Select(is_traced, departed.acceleration, Broadcast(0));
 }
 
-static void PrefetchFields(const Characteristics *paths, PetscInt c, Lookahead ahead) {
-  const State *state = paths->state;
-  const PetscReal *const fields[] = {state->x[c],
-                                     state->acceleration[c],
-                                     paths->courant[c],
-                                     state->ghost.to_fluid[INSIDE][c],
-                                     state->ghost.to_fluid[OUTSIDE][c],
-                                     state->ghost.to_extension[c],
-                                     state->old_to_extension[c],
-                                     paths->level_set->face[c]};
-  for (size_t f = 0; f < PETSC_STATIC_ARRAY_LENGTH(fields); f++) PrefetchField(fields[f], ahead);
-}
-
 // The components read the same fields, so they take turns row by row.
 static void TraceAll(const Characteristics *paths, FaceInterpolation *interpolate,
                      PetscReal *const departed[3], PetscReal *const acceleration[3]) {
   const Grid *grid = paths->level_set->grid;
   Box rows = grid->owned;
-  Lookahead ahead = {0};
   for (PetscInt c = 0; c < grid->dim; c++) rows.hi[c] = grid->nodes[c].hi[c];
   FOR_EACH_ROW (at, rows) {
-    LookAhead(grid, GridOffset(grid, at), 2, &ahead);
     for (PetscInt c = 0; c < grid->dim; c++) {
       const PetscInt end = BoxContains(&grid->nodes[c], at) ? grid->nodes[c].hi[0] : at[0];
-      PrefetchFields(paths, c, ahead);
       for (PetscInt i = at[0], n = GridOffset(grid, at); i < end; i += LANES, n += LANES)
         TraceFaces(paths, interpolate, &(Faces){c, {i, at[1], at[2]}, n, PetscMin(LANES, end - i)},
                    departed[c], acceleration[c]);

@@ -67,8 +67,9 @@ PetscReal NormalSpeed(const Grid *grid, const Cut *cut, PetscReal *const u[3],
   for (PetscInt c = 0; c < grid->dim; c++) {
     PetscReal s[3] = {cut->s[0], cut->s[1], cut->s[2]};
     s[c] += 0.5;
+    const StencilPlace place = PlaceStencil(grid, s, 2);
     speed += cut->geometry.normal[c] *
-             (InterpolateLinear(grid, u[c], s) + InterpolateLinear(grid, to_extension[c], s));
+             (LinearAt(grid, u[c], place) + LinearAt(grid, to_extension[c], place));
   }
   return speed;
 }

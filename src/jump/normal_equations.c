@@ -218,5 +218,9 @@ PetscErrorCode FitsSolve(const LevelSet *level_set, PetscReal *const u[3], Fits 
   PetscFunctionBeginUser;
   if (!fits->is_factored) PetscCall(Factor(level_set, fits));
   CallWithBasis(fits, SolveAll, level_set, u, fits);
+  const PetscReal terms = (PetscReal)TermsOfFit(fits->basis),
+                  nodes = (PetscReal)fits->stencil[0].count;
+  PetscCall(PetscLogFlops((PetscReal)(fits->list.count * fits->basis.dim) *
+                          (nodes * (2 * terms + 4) + 2 * terms * terms)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

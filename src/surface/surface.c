@@ -220,7 +220,8 @@ static PetscReal OwnDistance(const Surface *surface, const PetscReal x[3], const
     gradient[d] = (SurfaceValue(surface, after) - value) / (after[d] - x[d]);
   }
   const PetscReal slope = sqrt(Dot(gradient, gradient));
-  if (!(fabs(slope - 1) < DIFFERENCE_STEP) || Dot(gradient, seed->normal) < SAME_FACE_COSINE) return -1;
+  if (!(fabs(slope - 1) < DIFFERENCE_STEP) || Dot(gradient, seed->normal) < SAME_FACE_COSINE)
+    return -1;
   for (PetscInt d = 0; d < 3; d++) y[d] = x[d] - value * gradient[d] / slope;
   return IsNearSeed(grid, y, seed) && fabs(SurfaceValue(surface, y)) < OWN_TOLERANCE * grid->h_min
              ? fabs(value)
@@ -297,8 +298,7 @@ PetscReal SurfaceDistance(const Surface *surface, const PetscInt at[3], const Se
 
   const PetscReal of_field = to_seed < NEAR_CELLS * grid->h_max ? NEAR_TOLERANCE : FAR_TOLERANCE;
   const PetscBool is_precise = surface->formula && !surface->extruded;
-  const PetscReal tolerance =
-      (is_precise ? FORMULA_TOLERANCE : of_field) * grid->h_min;
+  const PetscReal tolerance = (is_precise ? FORMULA_TOLERANCE : of_field) * grid->h_min;
   const PetscBool is_sought = seed->smoothness > 0 && to_seed < surface->exact;
   PetscReal newton = is_sought && is_precise ? OwnDistance(surface, x, seed) : -1;
   if (is_sought && newton < 0) newton = NewtonDistance(surface, x, seed, tolerance);

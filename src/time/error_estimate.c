@@ -13,6 +13,19 @@
 // mode that it does not resolve, and the absolute tolerance would not notice while that is small.
 #define MAX_GROWTH_PER_STEP 0.1
 
+// Fetches what NormalSpeed will read at a later cut, whose rows are new to the cache.
+static void PrefetchSpeed(const Jump *jump, PetscInt n, PetscReal *const u[3],
+                          PetscReal *const to_extension[3]) {
+  enum { AHEAD = 16 };
+  const Grid *grid = jump->grid;
+  const PetscInt node =
+      jump->cuts.item[PetscMin(n + AHEAD, jump->cuts.count - 1)].node + grid->stride[grid->dim - 1];
+  for (PetscInt c = 0; c < grid->dim; c++) {
+    __builtin_prefetch(u[c] + node);
+    __builtin_prefetch(to_extension[c] + node);
+  }
+}
+
 PetscErrorCode PredictSpeeds(const Jump *jump, const Step *step, const State *state,
                              PredictedSpeed **predicted) {
   const Grid *grid = jump->grid;
@@ -26,6 +39,8 @@ PetscErrorCode PredictSpeeds(const Jump *jump, const Step *step, const State *st
   PetscCall(PetscMalloc1(count + 1, predicted));
   for (PetscInt n = 0; n < count; n++) {
     const Cut *cut = &jump->cuts.item[first + n];
+    PrefetchSpeed(jump, first + n, state->x, state->ghost.to_extension);
+    PrefetchSpeed(jump, first + n, state->old_velocity, state->old_to_extension);
     const PetscReal last = NormalSpeed(grid, cut, state->x, state->ghost.to_extension);
     (*predicted)[n] = (PredictedSpeed){
         last, last + step->ratio * (last - NormalSpeed(grid, cut, state->old_velocity,
@@ -51,6 +66,7 @@ PetscErrorCode CompareSpeeds(const Jump *jump, const Step *step, const State *st
     const Cut *cut = &jump->cuts.item[first + n];
     const PredictedSpeed speed = (*predicted)[n];
     if (cut->row[ROW_FACE] < 0) continue; // another rank counts it
+    PrefetchSpeed(jump, first + n, state->x, state->ghost.to_extension);
     sum.count++;
     sum.squared += PetscSqr(speed.last);
     const PetscReal now = NormalSpeed(grid, cut, state->x, state->ghost.to_extension);

@@ -11,6 +11,7 @@ import tempfile
 import time
 from pathlib import Path
 
+import conservation
 import numpy as np
 import series
 import shape_files
@@ -74,21 +75,42 @@ def accuracy(report, arguments):
                  ([preset, f"{result.seconds:.1f}", peer and f"{peer / result.seconds:.1f}",
                    *errors(result).values()] for preset, result in results.items()))
     report.at_least("presets that reach it", sum(map(is_accurate, results.values())), len(results))
-    for preset, ratio in ({"fused": 20, "multigrid": 10} if peer else {}).items():
+    for preset, ratio in ({"fused": 25, "multigrid": 15} if peer else {}).items():
         report.at_least(f"{preset}, times faster", peer / results[preset].seconds, ratio)
 
 
+def race(report, name, case, peer, targets):
+    """Returns the results of both presets, each timed beside the peer."""
+    results = {preset: solve(*case, preset=preset) for preset in targets}
+    seconds = time_peer(peer)
+    report.table(f"{name}." + (f" The peer takes {seconds:.1f} s." if seconds else ""),
+                 ["preset", "steps", "seconds", "times faster"],
+                 ([preset, result.summary["steps"], f"{result.seconds:.1f}",
+                   seconds and f"{seconds / result.seconds:.2f}"]
+                  for preset, result in results.items()))
+    for preset, target in targets.items():
+        if seconds:
+            report.at_least(f"{preset}, times faster", seconds / results[preset].seconds, target)
+    return results
+
+
 def bubbles(report, arguments):
-    cases = {"air-bubble": (arguments.peer_air, (64, 96)),
-             "bubble-3d": (arguments.peer_3d, (32, 32, 64))}
-    times = {case: (solve(case, cells(*grid)).seconds, time_peer(peer))
-             for case, (peer, grid) in cases.items()}
-    report.table("Seconds with `fused`; the peer is to run the same grid.",
-                 ["case", "cells", "ours", "peer"],
-                 ([case, label(*cases[case][1]), f"{ours:.1f}", peer and f"{peer:.1f}"]
-                  for case, (ours, peer) in times.items()))
-    if arguments.peer_3d:
-        report.at_most("3D bubble, time over the peer's", np.divide(*times["bubble-3d"]), 1 / 1.5)
+    race(report, "The air bubble at 64×96", ["air-bubble", cells(64, 96)], arguments.peer_air,
+         {"fused": 1})
+    race(report, "The 3D bubble at 32×32×64", ["bubble-3d"], arguments.peer_3d,
+         {"fused": 4, "multigrid": 2.5})
+
+
+def swarm(report, arguments):
+    fused = race(report, "Eight bubbles on 64³ cells", ["swarm"], arguments.peer_swarm,
+                 {"fused": 2, "multigrid": 1.3})["fused"].summary
+    report.table("Microseconds for a cell and step, with `fused`.", STAGES,
+                 [[1e6 * fused["seconds"][stage] / (fused["steps"] * 64**3) for stage in STAGES]])
+
+
+def wave(report, arguments):
+    race(report, "A breaking wave on 256² cells", [None, conservation.breaking_wave(256)], arguments.peer_wave,
+         {"fused": 1})
 
 
 def creeping(report, arguments):
@@ -162,11 +184,11 @@ def shapes(report, arguments):
             path = Path(folder) / name
             path.write_bytes(content)
             seconds = [solve(None, shape_files.FLUIDS, "-domain 0,1,0,1,0,1 -cells 128,128,128",
-                             ["-shape_a", path], use, ranks=n).seconds
+                             ["-shape_a", path], use, ranks=n).summary["seconds"]["setup"]
                        for use in ("-interface 1 -solid a(x,y,z)", "-interface a(x,y,z)")
                        for n in (1, 2)]
             rows.append([name, *seconds])
-            report.at_most(f"seconds for {name}", seconds, 30)
+            report.at_most(f"seconds for {name}", seconds, 10 if name == "spheres.csv" else 30)
     report.table("Seconds to set up a million triangles, and 10,000 spheres, on 128³ cells.",
                  ["file", "as a solid", "on two ranks", "as drops", "on two ranks"], rows)
 
@@ -204,7 +226,7 @@ def size(report, arguments):
                         ("bubble-3d", ((32, 32, 64), (69, 69, 138), (31, 37, 61)))]:
         costs = [microseconds(case, grid) for grid in grids]
         rows += [[label(*grid), f"{cost:.2f}"] for grid, cost in zip(grids, costs)]
-        report.at_most(f"{case}, cost at ten times the cells", costs[1] / costs[0], 1.5)
+        report.at_most(f"{case}, cost at ten times the cells", costs[1] / costs[0], 1.25)
         report.at_most(f"{case}, cost at prime cell counts", costs[2] / costs[0], 2)
     report.table("Cost with `fused`.", ["cells", "µs per cell and step"], rows)
 
@@ -215,13 +237,46 @@ def ranks(report, arguments):
                            for _ in range(5)]) for case in cases]
     report.table("Two ranks against one: the median of five pairs.", ["cells", "times faster"],
                  ([label(*grid), f"{ratio:.2f}"] for (_, grid), ratio in zip(cases, speedups)))
-    report.at_least("speed-up", speedups, 1.8)
+    report.at_least("speed-up", speedups, 1.85)
     counts = {preset: [solve("hysing-1", "-cells 128,256 -max_steps 20", preset=preset,
                              ranks=n).summary["inner_iterations"] for n in (1, 2, 4, 8, 16)]
               for preset in ("fused", "multigrid")}
     report.table("Inner iterations in 20 steps at 128×256.", ["ranks", 1, 2, 4, 8, 16],
                  ([preset, *row] for preset, row in counts.items()))
     report.at_most("spread", [max(row) / min(row) - 1 for row in counts.values()], 0.15)
+
+
+def lattice_of_bubbles(count):
+    """Makes the swarm one of count³ bubbles, each with 32³ cells."""
+    gaps = ",".join(f"{x}-{shift}-2*rint(({x}-{shift})/2)"
+                    for x, shift in zip("xyz", (0.93, 1.04, 0.97)))
+    return (f"-domain {','.join([f'0,{2 * count}'] * 3)} {cells(*[32 * count] * 3)} "
+            f"-interface hypot({gaps})-0.5")
+
+
+def logged_totals(case, options, ranks, steps):
+    """From -log_view: the most messages, bytes, reductions and flops of a rank, and mean flops."""
+    log = solve(case, options, f"-max_steps {steps} -log_view", ranks=ranks).stdout
+    rows = [re.search(rf"^{name}.*?: +(.*)", log, re.M)[1].split() for name in (
+        "MPI (?:Messages|Msg Count)", "MPI (?:Message Lengths|Msg Len)", "MPI Reductions", "Flops?")]
+    return np.array([float(row[0]) for row in rows] + [float(rows[-1][2])])
+
+
+def traffic(report, arguments):
+    """Counts, so they hold with more ranks than cores. The model is that of performance.md."""
+    computing = 32**3 * microseconds("swarm", (64, 64, 64), runs=1)
+    rows = []
+    for count in (2, 3, 4):
+        messages, size, reductions, most, mean = (np.diff(
+            [logged_totals("swarm", lattice_of_bubbles(count), count**3, steps)
+             for steps in (3, 6)], axis=0) / 3)[0]
+        waiting = 2 * (messages + (2 * reductions + 500 / 3) * np.log2(1000)) + size / 1e3
+        rows.append([count**3, round(messages), size / 1e6, round(reductions), most / mean,
+                     computing / (computing + waiting)])
+    report.table("A step of the busiest rank, which has 32³ cells and one bubble.",
+                 ["ranks", "messages", "MB", "reductions", "flops over the mean",
+                  "efficiency of the model at 1,000 ranks"], rows)
+    report.at_least("efficiency of the model", [row[-1] for row in rows], 0.8)
 
 
 def peak_bytes(*words):
@@ -233,21 +288,22 @@ def peak_bytes(*words):
 
 def memory(report, arguments):
     empty = peak_bytes(None, "-version")
-    cube = "-domain 0,1,0,1,0,1"
     rows = []
     for case, grid, options, limit in [("hysing-1", (512, 1024), "", 1000),
-                                       ("bubble-3d", (128, 128, 128), cube, 1500)]:
+                                       ("bubble-3d", (128,) * 3, "-domain 0,1,0,1,0,1", 700),
+                                       ("swarm", (128,) * 3, lattice_of_bubbles(4), 900)]:
         used = [(peak_bytes(case, cells(*grid), options, f"-solver {preset} -max_steps 4",
                             ["-overwrite", "-output", OUTPUT]) - empty) / float(np.prod(grid))
                 for preset in ("fused", "multigrid")]
-        rows.append([label(*grid), *map(round, used)])
-        report.at_most(f"bytes per cell at {label(*grid)}", used, limit)
+        rows.append([case, label(*grid), *map(round, used)])
+        report.at_most(f"{case}, bytes per cell", used, limit)
     report.table("Peak bytes per cell, beyond an empty PETSc process.",
-                 ["cells", "fused", "multigrid"], rows)
+                 ["case", "cells", "fused", "multigrid"], rows)
 
 
-BENCHMARKS = {f.__name__: f for f in (accuracy, bubbles, long_rise, open_3d, creeping, stiffness,
-                                      junction, pack, shapes, kernels, size, ranks, memory)}
+BENCHMARKS = {f.__name__: f for f in (accuracy, bubbles, swarm, wave, long_rise, open_3d, creeping,
+                                      stiffness, junction, pack, shapes, kernels, size, ranks,
+                                      traffic, memory)}
 
 
 def main():
@@ -258,6 +314,8 @@ def main():
     for option, case in [("peer", "Hysing case 1 to benchmark accuracy"),
                          ("peer-air", "the air bubble at 64×96"),
                          ("peer-3d", "the 3D bubble at 32×32×64"),
+                         ("peer-swarm", "the swarm on 64³ cells"),
+                         ("peer-wave", "the breaking wave, with 256 cells to its length"),
                          ("peer-long", "the long rise with 32 cells to a diameter")]:
         parser.add_argument(f"--{option}", metavar="COMMAND", help=f"solves {case}")
     arguments = parser.parse_args()

@@ -92,10 +92,13 @@ static void OptionsOverridePresets(void **state PETSC_UNUSED) {
   assert_int_equal(turned.inner_iterations, fused.inner_iterations);
 }
 
-// Any option of PETSc's solvers rules single precision out. It adds a restart for every five digits.
+// Any option of PETSc's solvers rules single precision out. It adds a restart for every five
+// digits.
 static void SinglePrecisionCostsFewIterations(void **state PETSC_UNUSED) {
   const DropSpec specs[] = {
-      bubble, stokes, {{12, 12}, "wwww", .inertia = 1e4, .density = 1e-3, .viscosity = 1e-2},
+      bubble,
+      stokes,
+      {{12, 12}, "wwww", .inertia = 1e4, .density = 1e-3, .viscosity = 1e-2},
       {{9, 10, 11}, "ppwwso", .inertia = 100, .density = 1e3, .viscosity = 50}};
   FOR_EACH_OF (i, specs) {
     const SolveReport single = Solve(&specs[i], SOLVER_FUSED, "");
@@ -252,8 +255,8 @@ static void OneSolverFollowsAChangingSystem(void **state PETSC_UNUSED) {
 // ranks: 1 3
 UNIT_TESTS(cmocka_unit_test(PresetsSolveEveryKindOfSystem),
            cmocka_unit_test(BlocksTakeAssembledPreconditioners),
-           cmocka_unit_test(OptionsOverridePresets), cmocka_unit_test(SinglePrecisionCostsFewIterations),
- cmocka_unit_test(UnitsDoNotMatter),
+           cmocka_unit_test(OptionsOverridePresets),
+           cmocka_unit_test(SinglePrecisionCostsFewIterations), cmocka_unit_test(UnitsDoNotMatter),
            cmocka_unit_test(IterationsHardlyGrowWithTheGrid),
            cmocka_unit_test(GoodGuessesEndAtRoundOff), cmocka_unit_test(NothingDrivesNoFlow),
            cmocka_unit_test(PressureInAClosedBoxHasZeroMean),

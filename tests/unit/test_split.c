@@ -24,5 +24,29 @@ static void RanksThatHoldTheInterfaceTakeFewerCells(void **state) {
   assert_true(weighed[0] < 24 && weighed[3] > 40);
 }
 
+static void ShareAlong(PetscInt axis, const char *more, PetscInt counts[3]) {
+  char options[256];
+  Scene scene;
+  assert_ok(PetscSNPrintf(options, sizeof options, "-domain 0,1,0,1 -cells 48,48 %s", more));
+  SceneCreate(options, &scene);
+  ShareCells(scene.problem, axis, 3, counts);
+  SceneDestroy(&scene);
+}
+
+static void AUniformGridIsSplitByWorkWhereThatStaysInPlace(void **state) {
+  PetscInt counts[3];
+  (void)state;
+  ShareAlong(1, "-interface hypot(x-0.5,y-0.5)-0.15", counts);
+  assert_true(counts[1] < 12 && abs((int)(counts[0] - counts[2])) <= 1);
+  ShareAlong(1, "-interface 1 -solid max(y-0.3,sin(40*x))", counts);
+  assert_true(counts[0] < 12);
+  ShareAlong(1,
+             "-interface hypot(x-0.5,y-0.2)-0.15 -steady false -end_time 1 -gravity 0,-1 "
+             "-inside_density 1 -outside_density 2",
+             counts);
+  for (PetscInt r = 0; r < 3; r++) assert_int_equal(counts[r], 16);
+}
+
 // ranks: 1
-UNIT_TESTS(cmocka_unit_test(RanksThatHoldTheInterfaceTakeFewerCells))
+UNIT_TESTS(cmocka_unit_test(RanksThatHoldTheInterfaceTakeFewerCells),
+           cmocka_unit_test(AUniformGridIsSplitByWorkWhereThatStaysInPlace))

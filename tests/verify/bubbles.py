@@ -67,4 +67,36 @@ def violent_flows(lab):
     lab.at_most("volume change", changes, 1e-4)
 
 
-STUDIES = [hysing_1, hysing_2, air_bubble, bubble_3d, violent_flows]
+def swarm(lab):
+    ours = lab.solve("swarm")
+    short = lab.solve("swarm", "-max_dt 0.003")
+    speeds = [run.history["velocity_z"][-1] for run in (ours, short)]
+    lab.table("The swarm's mean rise velocity at t = 1.", ["automatic steps", "half as long"],
+              [speeds])
+    lab.at_most("their difference", speeds[0] / speeds[1] - 1, 1e-3)
+    lab.at_most("volume change", series.volume_change(ours.history), 1e-4)
+    lab.at_most("change in the number of bodies", ours.history["bodies"] - 8, 0)
+
+
+def ringing_drop(seed):
+    """A slightly long drop in cells of unit size, whose step is bound by capillary waves."""
+    random = np.random.default_rng(seed)
+    x, y, z = 9 + random.random(3)
+    ratio, viscosity = 10 ** random.uniform(-3, 3), 10 ** random.uniform(-1.7, 0)
+    share = 1 / (1 + 10 ** random.uniform(-1.7, 1.7))
+    return (f"-domain 0,18,0,18,0,18 -cells 18,18,18 -surface_tension 1 -implicit_tension false "
+            f"-interface sqrt(1.03*(x-{x})^2+(y-{y})^2+(z-{z})^2)-5 -max_steps 300 "
+            f"-inside_density {ratio / (1 + ratio)} -outside_density {1 / (1 + ratio)} "
+            f"-inside_viscosity {share * viscosity} -outside_viscosity {(1 - share) * viscosity}")
+
+
+def explicit_stability(lab):
+    """At the longest explicit step the ringing dies away, as it must."""
+    runs = [lab.solve(None, ringing_drop(seed)) for seed in range(24)]
+    growth = [run.history["kinetic_energy"][-100:].max() / run.history["kinetic_energy"][:100].max()
+              for run in runs]
+    lab.table("Late over early kinetic energy of 24 random drops.", ["greatest"], [[max(growth)]])
+    lab.at_most("late over early kinetic energy", growth, 1)
+
+
+STUDIES = [hysing_1, hysing_2, air_bubble, bubble_3d, swarm, explicit_stability, violent_flows]

@@ -17,7 +17,7 @@ from meniscus.drawing.view import choose_view, union, view_of
 
 ACROSS, PANEL, GAP, ABOVE, BELOW, KEY = 5, 2.1, 0.4, 0.3, 0.5, 0.55  # inches, but the first
 LONGEST = 2.5  # a box's length over its width, beyond which it is a strip
-TOO_LONG = {"bubble-3d-open"}  # to run here; a benchmark times it
+TOO_LONG = {"bubble-3d-open", "swarm"}  # to run here; benchmarks time them
 SPECK = 6  # a body's own view is this many times smaller than that of its path
 TANGLED = 8  # outlines that are together this many times as long as the view are not legible
 

@@ -7,8 +7,8 @@
 
 enum { BLOCK = 32768 }; // entries that stay in the cache while the basis passes by
 
-// The first vectors of the basis lie in the outer iteration's `work` and `change`, two in each. Those
-// are free until the basis has done its part.
+// The first vectors of the basis lie in the outer iteration's `work` and `change`, two in each.
+// Those are free until the basis has done its part.
 enum { BORROWED = 4 };
 
 // The basis is not quite of unit length, and the matrices are those of the normalised vectors.
