@@ -44,7 +44,7 @@ endif
 installed = $(foreach name,$(1),$(shell pkg-config --exists $(name) 2>/dev/null && echo $(name)))
 HDF5 ?= $(if $(wildcard $(PETSC_LIBDIR)/libhdf5.*),,$(firstword $(call installed,hdf5-openmpi hdf5-mpich hdf5)))
 PUBLIC := $(PETSC) $(HDF5)
-PACKAGES := $(PUBLIC) muparser yaml-0.1 libpng
+PACKAGES := $(PUBLIC) muparser yaml-0.1 libpng libtiff-4
 MISSING := $(filter-out $(call installed,$(PACKAGES)),$(PACKAGES)) $(if $(PETSC),,PETSc.pc)
 flags = $(shell pkg-config $(1) 2>/dev/null)
 ifeq ($(origin CC),default)
@@ -52,7 +52,9 @@ CC := $(or $(call flags,--variable=ccompiler $(PETSC)),mpicc)
 endif
 
 INCLUDES := -Isrc -Iinclude $(patsubst -I%,-isystem %,$(call flags,--cflags-only-I $(PACKAGES)))
-LIBS := $(RPATH) $(call flags,--libs $(PACKAGES)) $(if $(HDF5),,-lhdf5) -lm
+# Beside a PETSc from conda lies GNU's iconv, whose header hides that of the C library.
+ICONV := $(if $(wildcard $(PETSC_LIBDIR)/libiconv.*),-liconv)
+LIBS := $(RPATH) $(call flags,--libs $(PACKAGES)) $(if $(HDF5),,-lhdf5) $(ICONV) -lm
 HOST := $(if $(filter ppc%,$(shell uname -m)),-mcpu=native,-march=native)
 TUNING = $(if $(filter 1,$(NATIVE)),$(HOST)) -fno-math-errno -ffp-contract=fast
 LANGUAGE = -std=c11 -D_XOPEN_SOURCE=700 -fopenmp-simd -Wall -Wextra -Wno-psabi

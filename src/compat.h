@@ -3,6 +3,10 @@
 
 #include <petscsys.h>
 
+#if defined(PETSC_USE_COMPLEX) || !defined(PETSC_USE_REAL_DOUBLE)
+#error "Meniscus needs a PETSc for real numbers in double precision; set PETSC_DIR to one"
+#endif
+
 #if PETSC_VERSION_LT(3, 19, 0)
 #define PETSC_SUCCESS 0
 #endif

@@ -202,6 +202,9 @@ static PetscErrorCode ReadOutput(Reader *reader) {
   PetscCall(ReadFlag(reader, "overwrite", &problem->overwrite));
   PetscCall(ReadFlag(reader, "restart", &problem->restart));
   PetscCall(ReadFlag(reader, "check", &problem->check));
+  if (Lookup(reader, "check_options"))
+    PetscCall(ReadFlag(reader, "check_options", &problem->checks_options_only));
+  problem->check = problem->check || problem->checks_options_only;
   PetscCall(ReadPositive(reader, "output_interval", &problem->output_interval));
   PetscCall(ReadPositive(reader, "checkpoint_interval", &problem->checkpoint_interval));
   PetscCall(ReadPositive(reader, "checkpoint_wall_time", &problem->checkpoint_wall_time));
@@ -210,13 +213,28 @@ static PetscErrorCode ReadOutput(Reader *reader) {
 }
 
 static PetscErrorCode RunStages(Reader *reader) {
-  static PetscErrorCode (*const stages[])(Reader *) = {
-      CheckNames,   ReadGrid,          ReadShapes,  ReadPhysics,         ReadBoundaries, ReadStop,
-      ReadSteps,    ReadCore,          ReadFollow,  FindPeakGravity,     ReadMethod,     ReadOutput,
-      ReadMeasures, CheckOtherOptions, CheckMemory, CheckFormulasOnGrid, CheckNetInflow};
+  static PetscErrorCode (*const stages[])(Reader *) = {CheckNames,
+                                                       ReadGrid,
+                                                       ReadShapes,
+                                                       ReadPhysics,
+                                                       ReadBoundaries,
+                                                       FitShapes,
+                                                       ReadStop,
+                                                       ReadSteps,
+                                                       ReadCore,
+                                                       ReadFollow,
+                                                       FindPeakGravity,
+                                                       ReadMethod,
+                                                       ReadOutput,
+                                                       ReadMeasures,
+                                                       CheckOtherOptions,
+                                                       CheckMemory,
+                                                       CheckFormulasOnGrid,
+                                                       CheckNetInflow};
   PetscFunctionBeginUser;
   PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF)); // the checks look for NaN themselves
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(stages) && !Refused(reader); i++) {
+    if (stages[i] == CheckMemory && reader->problem->checks_options_only) break;
     PetscCall(stages[i](reader));
     PetscCall(ShareRefusal(reader));
   }

@@ -138,7 +138,7 @@ typedef struct {
 
   char output[PETSC_MAX_PATH_LEN],
       start_from[PETSC_MAX_PATH_LEN]; // the second is empty if not given
-  PetscBool overwrite, restart, check;
+  PetscBool overwrite, restart, check, checks_options_only;
   PetscReal output_interval, checkpoint_interval; // 0 if not given
   PetscReal checkpoint_wall_time, max_wall_time;  // likewise
 

@@ -59,7 +59,8 @@ PetscErrorCode CheckMemory(Reader *reader) {
   if (needed > available)
     Refuse(reader, "cells",
            "%.3g cells need about %.3g GB of memory, but this job has %.3g GB; use fewer cells or "
-           "more nodes",
-           CaseCells(problem), needed / 1e9, available / 1e9);
+           "more nodes%s",
+           CaseCells(problem), needed / 1e9, available / 1e9,
+           problem->check ? ", or -check_options to check less here" : "");
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -38,7 +38,8 @@ static void CheckCallbacks(Reader *reader) {
     const char *name = reader->source.callbacks[i].option;
     name += *name == '-';
     const Option *option = OptionFind(name);
-    if (!option || option->kind != KIND_FORMULA || TextStartsWith(name, "define_"))
+    if (!option || option->kind != KIND_FORMULA || TextStartsWith(name, "define_") ||
+        TextStartsWith(name, "within_"))
       Refuse(reader, name, "is no formula option, so it cannot take a callback");
   }
 }

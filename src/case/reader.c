@@ -151,7 +151,7 @@ static PetscErrorCode TakeText(Reader *reader, const char *name, char **text) {
   if (Refused(reader) || (!given && !option->standard)) PetscFunctionReturn(PETSC_SUCCESS);
   *text = TextToAscii(given ? given : option->standard);
   if (option->kind == KIND_WORD) TextLower(*text);
-  if (TextSame(name, "cells")) SplitAtTimes(*text);
+  if (TextSame(name, "cells") || TextStartsWith(name, "voxels_")) SplitAtTimes(*text);
   if (option->kind == KIND_FLAG) PetscFunctionReturn(PETSC_SUCCESS);
   if (!**text)
     Refuse(reader, name, "a value is missing; it takes %s",
@@ -220,7 +220,11 @@ PetscErrorCode ReadChoice(Reader *reader, const char *name, PetscInt *choice) {
 
 static OptionName AdviseOnName(const Input *input, const char *unknown) {
   Nearest nearest = {{0}, 0};
+  static const char *const of_flow[] = {"u", "v", "w", "p", "phi", "pressure", "velocity"};
   if (!*unknown) return Name("%s", "");
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(of_flow); i++)
+    if (TextSame(unknown, of_flow[i]))
+      return Name("; formulas cannot read the flow, only x, y, z, t and what -define_NAME defines");
   for (int i = 0; input && i < input->entry_count; i++)
     if (TextStartsWith(input->entries[i].name, "define_"))
       NearestConsider(&nearest, unknown, input->entries[i].name + strlen("define_"));
@@ -229,11 +233,16 @@ static OptionName AdviseOnName(const Input *input, const char *unknown) {
 }
 
 PetscErrorCode ParseFormula(Reader *reader, const char *name, const char *text, Formula **formula) {
+  return ParseFormulaOf(reader, name, text, &reader->problem->fields, formula);
+}
+
+PetscErrorCode ParseFormulaOf(Reader *reader, const char *name, const char *text,
+                              const FormulaFields *fields, Formula **formula) {
   const CaseSource *source = &reader->source;
   FormulaFault fault;
   PetscFunctionBeginUser;
   const Definitions definitions = {source->options, *source->prefix ? source->prefix : NULL,
-                                   reader->problem->shapes, &reader->problem->fields};
+                                   reader->problem->shapes, fields};
   PetscCall(FormulaParse(text, definitions, formula, &fault));
   if (FormulaUsesSpeed(*formula) && !TextEndsWith(name, "_angle") &&
       !TextStartsWith(name, "define_"))

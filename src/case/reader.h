@@ -72,12 +72,17 @@ void CheckEntryCount(Reader *reader, const char *name, PetscInt count, PetscInt 
 // Parses `text`, which is the value of option `name` or a part of it. Null if it is refused.
 PetscErrorCode ParseFormula(Reader *reader, const char *name, const char *text, Formula **formula);
 
+// Likewise, with other variables in place of the flow's fields.
+PetscErrorCode ParseFormulaOf(Reader *reader, const char *name, const char *text,
+                              const FormulaFields *fields, Formula **formula);
+
 // The stages of CaseCreate, in their order.
 PetscErrorCode CheckNames(Reader *reader);
 PetscErrorCode ReadGrid(Reader *reader);
 PetscErrorCode ReadShapes(Reader *reader);
 PetscErrorCode DestroyShapes(Case *problem);
 PetscErrorCode ReadBoundaries(Reader *reader);
+PetscErrorCode FitShapes(Reader *reader);
 PetscErrorCode ReadCore(Reader *reader);
 PetscErrorCode ReadFollow(Reader *reader);
 PetscErrorCode ReadSwitches(Reader *reader);

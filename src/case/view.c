@@ -127,6 +127,12 @@ PetscErrorCode CaseView(const Case *problem, PetscViewer viewer) {
   PetscCall(CaseViewRow(viewer, "grid", DescribeGrid(problem).text));
   if (CaseIsStretched(problem))
     PetscCall(CaseViewRow(viewer, "stretched", DescribeStretching(problem).text));
+  for (int i = 0; i < problem->shapes->count; i++) {
+    Line line = {""};
+    const NamedShape *named = &problem->shapes->item[i];
+    LineAppend(&line, "%s: %s", named->name, ShapeDescription(named->shape));
+    PetscCall(CaseViewRow(viewer, "shape", line.text));
+  }
   PetscCall(CaseViewRow(viewer, "interface", InForce(problem, "interface").text));
   for (PetscInt side = 0; side < 2; side++)
     PetscCall(CaseViewRow(viewer, SideNames[side], DescribeFluid(&problem->fluid[side]).text));

@@ -102,6 +102,7 @@ static PetscErrorCode BindName(const Compilation *job, const char *name, Term *u
     if (!strcmp(name, VariableNames[v])) {
       mupDefineVar(user->parser, name, &job->formula->workings->variables[v]);
       user->uses |= 1u << v;
+      job->formula->names_variable = PETSC_TRUE;
       return PETSC_SUCCESS;
     }
   if (!strcmp(name, "pi") || !strcmp(name, "_pi")) { // muparser's own _pi has only 13 digits

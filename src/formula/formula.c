@@ -165,6 +165,10 @@ PetscBool FormulaUsesSpeed(const Formula *formula) {
   return Uses(formula, 1u << SPEED);
 }
 
+PetscBool FormulaUsesFieldsAlone(const Formula *formula) {
+  return Uses(formula, ~0u) && !formula->names_variable;
+}
+
 void FormulaSetSpeed(const Formula *formula, PetscReal speed) {
   formula->workings->variables[SPEED] = speed;
 }

@@ -14,7 +14,8 @@ enum { MAX_WORD = 64 };
 typedef struct {
   char name[MAX_WORD + 1];
   Shape *shape;
-  PetscBool used; // by some formula
+  PetscBool used;          // by some formula
+  struct WithinRule *rule; // of -within_NAME, or null
 } NamedShape;
 
 // The shapes that formulas may call. They must outlive those formulas.
@@ -89,6 +90,10 @@ FormulaError FormulaTakeError(const Formula *formula);
 void FormulaSetBox(Formula *formula, PetscInt dim, const PetscReal lower[3],
                    const PetscReal upper[3]);
 
+// Fits each shape that it calls to the box, as it is at t = 0. Returns one that has a fault, or
+// null.
+const Shape *FormulaFitShapes(Formula *formula, const PetscBool periodic[3], Line *fault);
+
 // A number that changes with the formula's text, or with a definition or shape that it uses.
 PetscReal FormulaFingerprint(const Formula *formula);
 
@@ -97,6 +102,7 @@ PetscBool FormulaVariesInTime(const Formula *formula);
 PetscBool FormulaUsesZ(const Formula *formula);
 PetscBool FormulaUsesNormal(const Formula *formula);
 PetscBool FormulaUsesSpeed(const Formula *formula);
+PetscBool FormulaUsesFieldsAlone(const Formula *formula); // and at least one
 PetscBool FormulaIsConstant(const Formula *formula);
 
 // The name of a field that it uses and that has no function yet, or null.

@@ -53,7 +53,7 @@ struct Formula {
   uint64_t hash; // of the text of all terms
   Term *terms;
   Sequence varying;
-  PetscBool has_choice;
+  PetscBool has_choice, names_variable; // one that is no field
   PetscInt dim; // of the box; 0 if there is none
   Range box[3];
   const FormulaFields *fields;

@@ -166,10 +166,11 @@ static int ListPetscArguments(Input *input, const char *program) {
   return count;
 }
 
-// A debug PETSc lists unread options unasked, which would bury the message about a refused case.
+// A debug PETSc, and any from 3.20 on, lists unread options unasked. That would bury the message
+// about a refused case.
 static PetscErrorCode ListLeftOnlyIfAsked(void) {
-  PetscBool asked = PETSC_TRUE;
-  if (PetscDefined(USE_DEBUG)) PetscCall(PetscOptionsHasName(NULL, NULL, "-options_left", &asked));
+  PetscBool asked;
+  PetscCall(PetscOptionsHasName(NULL, NULL, "-options_left", &asked));
   return asked ? PETSC_SUCCESS : PetscOptionsSetValue(NULL, "-options_left", "0");
 }
 

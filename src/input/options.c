@@ -23,6 +23,8 @@ const Option Options[] = {
   {SIDE "_initial_{u,v,w}", KIND_FORMULA, "F", NULL, "that of both fluids", "starting velocity of one fluid", NULL},
   {"define_NAME", KIND_FORMULA, "F", NULL, "none", "a constant or formula for other options to use as NAME", NULL},
   {"shape_NAME", KIND_PATH, "FILE", NULL, "none", "makes NAME(x, y[, z]) the signed distance to the shape in a file", NULL},
+  {"voxels_NAME", KIND_NUMBERS, "nx,ny[,nz]", NULL, "none", "the size of that file, if it holds raw voxels", NULL},
+  {"within_NAME", KIND_FORMULA, "F", NULL, "dark, or nonzero", "which of its pixels or voxels are within, by their value", NULL},
 
   {"gravity", KIND_NUMBERS, "F,F[,F]", NULL, "0", "acceleration; it may vary in time", "Forces"},
   {SIDE "_force_{x,y,z}", KIND_FORMULA, "F", "0", NULL, "force per volume", NULL},
@@ -68,6 +70,7 @@ const Option Options[] = {
   {"restart", KIND_FLAG, "", "false", NULL, "go on from the checkpoint in DIR", NULL},
   {"start_from", KIND_PATH, "DIR", NULL, "none", "a new run from the time and state of DIR's checkpoint, on any grid", NULL},
   {"max_wall_time", KIND_NUMBERS, "seconds", NULL, "none", "checkpoint and stop within this time", NULL},
+  {"check_options", KIND_FLAG, "", "false", NULL, "as -check, but lay no grid: for a case too large for this machine", NULL},
   {"check", KIND_FLAG, "", "false", NULL, "validate the case, print its summary, compute nothing", NULL},
   {NULL, KIND_FLAG, NULL, NULL, NULL, NULL, NULL}};
 // clang-format on
@@ -91,6 +94,8 @@ PetscBool OptionNameAt(const Option *option, PetscInt index, OptionName *name) {
 const Option *OptionFind(const char *name) {
   if (TextStartsWith(name, "define_")) name = "define_NAME";
   if (TextStartsWith(name, "shape_")) name = "shape_NAME";
+  if (TextStartsWith(name, "voxels_")) name = "voxels_NAME";
+  if (TextStartsWith(name, "within_")) name = "within_NAME";
   if (TextStartsWith(name, "probe_")) name = "probe_NAME";
   if (TextStartsWith(name, "scheme_")) name = "scheme_NAME";
   OptionName known;
@@ -115,7 +120,8 @@ static void ConsiderHead(Nearest *nearest, const char *name, const char *head) {
 Nearest OptionNearest(const char *name) {
   static const char *const others[] = {"help",         "version",      "citations",
                                        "options_file", "options_left", "log_view"};
-  static const char *const heads[] = {"define", "shape", "probe", "scheme", "jump", "saddle"};
+  static const char *const heads[] = {"define", "shape",  "voxels", "within",
+                                      "probe",  "scheme", "jump",   "saddle"};
   Nearest nearest = {{0}, 0};
   OptionName known;
   for (const Option *option = Options; option->pattern; option++)

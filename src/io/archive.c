@@ -23,8 +23,10 @@ static herr_t BlameInnermost(unsigned depth PETSC_UNUSED, const H5E_error2_t *er
   return 0;
 }
 
+// HDF5's sieve would read 64 KiB around each row, and so the rows of all the ranks along x.
 static void OpenUnlocked(Archive *archive) {
   const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
+  H5Pset_sieve_buf_size(access, 0);
 #if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && H5_VERS_MINOR == 10)
   H5Pset_file_locking(access, 0, 1);
 #endif

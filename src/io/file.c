@@ -1,10 +1,13 @@
 #include "io/file.h"
+#include "text/text.h"
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <libgen.h>
 #include <stdarg.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <time.h>
 #include <unistd.h>
 
 void IoFaultSet(IoFault *fault, const char *format, ...) {
@@ -55,10 +58,23 @@ PetscBool PathExists(const char *path) {
   return lstat(path, &status) == 0;
 }
 
-Path DraftPath(const char *path) {
+Path NewDraftPath(const char *path) {
+  static unsigned count;
+  struct timespec now;
   Path draft;
-  snprintf(draft.text, sizeof draft.text, "%s" DRAFT_SUFFIX, path);
+  clock_gettime(CLOCK_REALTIME, &now);
+  snprintf(draft.text, sizeof draft.text, "%s.%llx%08lx%x" DRAFT_SUFFIX, path,
+           (unsigned long long)now.tv_sec, (unsigned long)now.tv_nsec, count++);
   return draft;
+}
+
+void RemoveDrafts(const char *folder, const char *start, IoFault *fault) {
+  DIR *list = opendir(folder);
+  if (!list) return;
+  for (const struct dirent *entry; (entry = readdir(list));)
+    if (!strncmp(entry->d_name, start, strlen(start)) && TextEndsWith(entry->d_name, DRAFT_SUFFIX))
+      FileRemove(PathJoin(folder, entry->d_name).text, fault);
+  closedir(list);
 }
 
 void FileWrite(int handle, uint64_t offset, const void *bytes, size_t size, const char *path,
@@ -83,31 +99,30 @@ void FileClose(int *handle, const char *path, IoFault *fault) {
   *handle = -1;
 }
 
-int DraftCreate(const char *path, IoFault *fault) {
-  const Path draft = DraftPath(path);
-  FileRemove(draft.text, fault);
+int DraftCreate(const Path *draft, const char *path, IoFault *fault) {
   if (Faulted(fault)) return -1;
-  const int handle = open(draft.text, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+  const int handle = open(draft->text, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
   if (handle < 0) IoFaultFromErrno(fault, "write", path);
   return handle;
 }
 
-void DraftCommit(const char *path, IoFault *fault) {
-  Path draft = DraftPath(path);
-  if (!Faulted(fault) && rename(draft.text, path)) IoFaultFromErrno(fault, "write", path);
+void DraftCommit(const Path *draft, const char *path, IoFault *fault) {
+  if (!Faulted(fault) && rename(draft->text, path)) IoFaultFromErrno(fault, "write", path);
   if (Faulted(fault)) {
-    unlink(draft.text);
+    unlink(draft->text);
     return;
   }
-  int folder = open(dirname(draft.text), O_RDONLY | O_CLOEXEC);
+  Path copy = *draft;
+  int folder = open(dirname(copy.text), O_RDONLY | O_CLOEXEC);
   FileClose(&folder, path, &(IoFault){""});
 }
 
 void FileReplace(const char *path, const char *text, size_t size, IoFault *fault) {
-  int handle = DraftCreate(path, fault);
+  const Path draft = NewDraftPath(path);
+  int handle = DraftCreate(&draft, path, fault);
   FileWrite(handle, 0, text, size, path, fault);
   FileClose(&handle, path, fault);
-  DraftCommit(path, fault);
+  DraftCommit(&draft, path, fault);
 }
 
 FILE *PageOpen(Page *page) {

@@ -49,14 +49,18 @@ typedef struct {
 
 // The rest is for one rank.
 
-// Where a file is written before it takes its name.
-Path DraftPath(const char *path);
+// A file is written as a draft, NAME.TAG.part, before it takes its name. No tag is used twice: NFS
+// keeps a name's old file for up to a minute, so a rank would open the draft that has been renamed.
+Path NewDraftPath(const char *path);
 
-// Returns the handle of an empty draft, or -1 after a fault.
-int DraftCreate(const char *path, IoFault *fault);
+// Removes the drafts in a folder whose names start with `start`.
+void RemoveDrafts(const char *folder, const char *start, IoFault *fault);
+
+// Returns the handle of an empty draft of `path`, or -1 after a fault.
+int DraftCreate(const Path *draft, const char *path, IoFault *fault);
 
 // Renames a closed draft; after a fault, deletes it instead.
-void DraftCommit(const char *path, IoFault *fault);
+void DraftCommit(const Path *draft, const char *path, IoFault *fault);
 
 // In these, `path` names the file in messages. Closing puts it on disk; a handle of -1 is skipped.
 void FileWrite(int handle, uint64_t offset, const void *bytes, size_t size, const char *path,

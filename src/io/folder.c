@@ -121,7 +121,7 @@ void FolderRelease(const char *folder, int *handle) {
 void FolderClear(const char *folder, PetscBool restart, IoFault *fault) {
   for (int i = 0; i < FILES; i++) {
     const Path path = PathJoin(folder, files[i].name);
-    FileRemove(DraftPath(path.text).text, fault);
+    RemoveDrafts(folder, files[i].name, fault);
     if (!restart || !files[i].survives_restart) FileRemove(path.text, fault);
   }
 }

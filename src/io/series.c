@@ -43,8 +43,9 @@ static PetscErrorCode Examine(Series *series, const char *name, Listener listene
   PetscFunctionBeginUser;
   if (strncmp(name, FRAME_PREFIX, strlen(FRAME_PREFIX)) != 0) PetscFunctionReturn(PETSC_SUCCESS);
   const Frame frame = {.step = (PetscInt)strtoll(name + strlen(FRAME_PREFIX), NULL, 10)};
-  const Path expected = FramePath(series, frame.step), draft = DraftPath(expected.text);
-  if (!strcmp(path.text, draft.text)) FileRemove(path.text, fault);
+  const Path expected = FramePath(series, frame.step);
+  if (!strncmp(path.text, expected.text, strlen(expected.text)) && TextEndsWith(name, DRAFT_SUFFIX))
+    FileRemove(path.text, fault);
   if (!strcmp(path.text, expected.text)) PetscCall(ReadFrame(series, frame, listener));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -2,8 +2,6 @@
 #include "io/file.h"
 #include <string.h>
 
-_Static_assert(sizeof(PetscReal) == sizeof(uint64_t), "PETSc must be built for double precision");
-
 Slab GridSlab(const Grid *grid, Location location, const Box *box, PetscInt components) {
   Slab slab = {0};
   for (PetscInt d = grid->dim - 1; d >= 0; d--, slab.axes++) {

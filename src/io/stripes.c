@@ -2,7 +2,7 @@
 #include <fcntl.h>
 #include <unistd.h>
 
-enum { SHORTEST_STRIPE = 1 << 9, LONGEST_STRIPE = 1 << 19 }; // a page, and 4 MiB
+enum { SHORTEST_STRIPE = 1 << 17, LONGEST_STRIPE = 1 << 19 }; // 1 and 4 MiB
 
 PetscErrorCode StripesOpen(MPI_Comm comm, const char *path, uint64_t header, PetscReal values,
                            Stripes *file, IoFault *fault) {
@@ -10,13 +10,14 @@ PetscErrorCode StripesOpen(MPI_Comm comm, const char *path, uint64_t header, Pet
 
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_size(comm, &ranks));
-  *file = (Stripes){comm, PathOf(path), -1, header, SHORTEST_STRIPE};
+  *file = (Stripes){comm, PathOf(path), NewDraftPath(path), -1, header, SHORTEST_STRIPE};
   while (file->stripe < LONGEST_STRIPE && 2.0 * (PetscReal)file->stripe * ranks <= values)
     file->stripe *= 2;
-  if (IsRoot(comm)) file->handle = DraftCreate(path, fault);
+  PetscCallMPI(MPI_Bcast(file->draft.text, sizeof file->draft.text, MPI_CHAR, 0, comm));
+  if (IsRoot(comm)) file->handle = DraftCreate(&file->draft, path, fault);
   PetscCall(IoFaultShare(comm, fault));
   if (Faulted(fault)) PetscFunctionReturn(PETSC_SUCCESS);
-  if (!IsRoot(comm)) file->handle = open(DraftPath(path).text, O_WRONLY | O_CLOEXEC);
+  if (!IsRoot(comm)) file->handle = open(file->draft.text, O_WRONLY | O_CLOEXEC);
   if (file->handle < 0) IoFaultFromErrno(fault, "write", path);
   PetscCall(IoFaultShare(comm, fault));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -32,7 +33,7 @@ typedef struct {
 
 static Layout LayoutOfArray(const Stripes *file, PetscMPIInt ranks, uint64_t offset,
                             const Slab *slab) {
-  Layout layout = {.first = (offset - file->header) / sizeof(PetscReal), .stripe = file->stripe};
+  Layout layout = {.first = offset / sizeof(PetscReal), .stripe = file->stripe};
   layout.end = layout.first + SlabTotal(slab);
   layout.round = layout.stripe * (uint64_t)ranks;
   layout.start = layout.first - layout.first % layout.round;
@@ -81,7 +82,7 @@ static void WriteOwn(const Stripes *file, const Layout *layout, PetscMPIInt rank
     const uint64_t first = PetscMax(start, layout->first);
     const uint64_t end = PetscMin(start + layout->stripe, layout->end);
     if (first < end)
-      FileWrite(file->handle, file->header + first * sizeof *stripes, stripes + (first - start),
+      FileWrite(file->handle, first * sizeof *stripes, stripes + (first - start),
                 (end - first) * sizeof *stripes, file->path.text, fault);
   }
 }
@@ -114,7 +115,7 @@ PetscErrorCode StripesClose(Stripes *file, const void *header, size_t size, IoFa
   if (IsRoot(file->comm)) FileWrite(file->handle, 0, header, size, file->path.text, fault);
   FileClose(&file->handle, file->path.text, fault);
   PetscCall(IoFaultShare(file->comm, fault));
-  if (IsRoot(file->comm)) DraftCommit(file->path.text, fault);
+  if (IsRoot(file->comm)) DraftCommit(&file->draft, file->path.text, fault);
   PetscCall(IoFaultShare(file->comm, fault));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,5 +1,6 @@
-// A file that all ranks write. Its values go to the ranks in round-robin stripes, so that each
-// write is long and no two ranks share a page, which a network file system could tear.
+// A file that all ranks write. Its values go to the ranks in round-robin stripes of whole MiB,
+// counted from the start of the file as Lustre's are. So each write is long, and no two ranks share
+// a page, which a network file system could tear.
 //
 // Every system call is a rank's own, and its outcome is shared afterwards. MPI-IO cannot promise
 // that: when one rank's write fails there, the others may wait for it for ever.
@@ -10,9 +11,9 @@
 
 typedef struct {
   MPI_Comm comm;
-  Path path;
+  Path path, draft;
   int handle;      // of the draft, or -1
-  uint64_t header; // bytes before the first value; a whole number of pages
+  uint64_t header; // bytes before the first value; they lie in the first rank's first stripe
   uint64_t stripe; // values in a stripe
 } Stripes;
 

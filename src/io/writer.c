@@ -40,7 +40,7 @@ static hid_t CreateLayout(Writer *writer) {
   H5Pset_file_image_callbacks(access, &callbacks);
   H5Pset_meta_block_size(access, writer->stripes.header);
   H5Pset_small_data_block_size(access, 0);
-  const Path nowhere = PathJoin(DraftPath(writer->stripes.path.text).text, "layout");
+  const Path nowhere = PathJoin(writer->stripes.draft.text, "layout");
   const hid_t layout = H5Fcreate(nowhere.text, H5F_ACC_TRUNC, H5P_DEFAULT, access);
   H5Pclose(access);
   return layout;

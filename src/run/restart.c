@@ -42,6 +42,7 @@ static Checkpoint Describe(Meniscus simulation) {
   for (PetscInt i = 0; i < CHECK_NUMBERS; i++)
     RecordAdd(&checkpoint.notes, CheckNamesInFile[i], ((const PetscReal *)&simulation->checks)[i]);
   RecordAdd(&checkpoint.notes, "solid_mark", SolidChecksum(simulation));
+  RecordAdd(&checkpoint.notes, "shape_revision", 1);
   RecordAdd(numbers, "step", (PetscReal)counts->step);
   RecordAdd(numbers, "step_halvings", (PetscReal)counts->halvings);
   RecordAdd(numbers, "step_length", counts->dt);
@@ -116,18 +117,30 @@ static PetscErrorCode WarnOfAnotherStart(Meniscus simulation, const Record *stor
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// Release 0.3 smoothed images in another way, and did not repeat periodic packs.
+static PetscErrorCode CheckSameSolid(Meniscus simulation, Record *notes, IoFault *fault) {
+  const PetscReal mark = *RecordFind(notes, "solid_mark");
+  if (fabs(mark - SolidChecksum(simulation)) <= 1e-9) return PETSC_SUCCESS;
+  if (*RecordFind(notes, "shape_revision") == 0 && mark != 0 && simulation->problem->solid &&
+      simulation->problem->shapes->count > 0)
+    return RunWarnOfResult(simulation,
+                           "-restart: the solid is not quite that of the checkpoint, whose "
+                           "release read shapes less accurately; the run goes on with this one");
+  IoFaultSet(fault,
+             "the checkpoint is of another -solid; use -start_from to go on from it with this one");
+  return PETSC_SUCCESS;
+}
+
 PetscErrorCode RunRestore(Meniscus simulation) {
   Checkpoint checkpoint = Describe(simulation);
   IoFault fault = {""};
 
   PetscFunctionBeginUser;
   RecordSet(&checkpoint.notes, "solid_mark", 0);
+  RecordSet(&checkpoint.notes, "shape_revision", 0);
   PetscCall(CheckpointRead(&simulation->grid, simulation->problem->output, &checkpoint, &fault));
-  if (simulation->flow &&
-      fabs(*RecordFind(&checkpoint.notes, "solid_mark") - SolidChecksum(simulation)) > 1e-9)
-    IoFaultSet(
-        &fault,
-        "the checkpoint is of another -solid; use -start_from to go on from it with this one");
+  if (simulation->flow && !Faulted(&fault))
+    PetscCall(CheckSameSolid(simulation, &checkpoint.notes, &fault));
   RestoreCounts(&checkpoint, &simulation->counts, &fault);
   PetscCall(PetscMemcpy(&simulation->checks, RecordFind(&checkpoint.notes, CheckNamesInFile[0]),
                         CHECK_NUMBERS * sizeof(PetscReal)));

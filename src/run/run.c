@@ -202,6 +202,17 @@ static PetscErrorCode Introduce(Meniscus simulation) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode CheckOptionsOnly(Meniscus simulation) {
+  PetscFunctionBeginUser;
+  if (simulation->verbose) {
+    PetscCall(MeniscusView(simulation, NULL));
+    PetscCall(PetscPrintf(simulation->comm, "The options are valid; -check tries more.\n"));
+  }
+  simulation->is_set_up = PETSC_TRUE;
+  simulation->status = MENISCUS_FINISHED;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 // Everything that can be refused is tried before the output folder is touched.
 PetscErrorCode MeniscusSetUp(Meniscus simulation) {
   PetscFunctionBeginUser;
@@ -213,6 +224,7 @@ PetscErrorCode MeniscusSetUp(Meniscus simulation) {
   const Case *problem = simulation->problem;
   RunNoteStart(simulation);
   PetscCall(RunCheckFolder(simulation));
+  if (problem->checks_options_only) PetscFunctionReturn(CheckOptionsOnly(simulation));
   PetscCall(GridCreate(simulation->comm, problem, &simulation->grid));
   if (!problem->check) {
     PetscCall(StartFlow(simulation));

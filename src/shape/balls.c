@@ -135,9 +135,65 @@ static Cube *CreateRoot(const Ball *balls, int count) {
   return root;
 }
 
+static double DistanceToBox(const ShapeBox *box, const Ball *ball) {
+  double nearest[3] = {box->corner[0], box->corner[1], box->corner[2]};
+  for (int e = 0; e < 3; e++) {
+    const double along = BoxCoordinate(box, e, ball->x);
+    for (int d = 0; d < 3; d++) nearest[d] += PetscClipInterval(along, 0, 1) * box->edge[e][d];
+  }
+  return BallDistance(ball, nearest);
+}
+
+// The n-th of the 27 periodic images of a ball; false if the box has no such image.
+static PetscBool FindImage(const ShapeBox *box, const Ball *ball, int n, Ball *image) {
+  *image = *ball;
+  for (int e = 0; e < 3; e++, n /= 3) {
+    if (n % 3 != 1 && !box->periodic[e]) return PETSC_FALSE;
+    for (int d = 0; d < 3; d++) image->x[d] += (n % 3 - 1) * box->edge[e][d];
+  }
+  return PETSC_TRUE;
+}
+
+// Lists, if there is an array for them, the images within `reach` of the box of the balls that
+// touch it. Those that the file holds already, to a thousandth of the radius, are left out.
+static int ListImages(Balls *pack, const ShapeBox *box, double reach, Ball *images) {
+  int count = 0;
+  Ball image;
+  for (const Ball *ball = pack->balls; ball < pack->balls + pack->root->count; ball++) {
+    if (DistanceToBox(box, ball) >= 0) continue;
+    for (int n = 0; n < 27; n++) {
+      if (!FindImage(box, ball, n, &image) || DistanceToBox(box, &image) >= reach ||
+          BallsDistance(&pack->shape, image.x) <= -0.999 * image.radius)
+        continue;
+      if (images) images[count] = image;
+      count++;
+    }
+  }
+  return count;
+}
+
+// A pack that lacks images in the box gets those, and the ones that its ghost cells see.
+static Shape *BallsFit(Shape *shape, const ShapeBox *box, Line *fault PETSC_UNUSED) {
+  Balls *pack = (Balls *)shape;
+  const int own = pack->root->count;
+  double reach = 0;
+  for (int e = 0; e < 3; e++)
+    if (box->periodic[e]) reach = fmax(reach, sqrt(Inner(box->edge[e], box->edge[e])) / 4);
+  if (reach == 0 || ListImages(pack, box, 0, NULL) == 0) return shape;
+  const int count = own + ListImages(pack, box, reach, NULL);
+  Ball *balls = TextAllocate((size_t)count * sizeof *balls);
+  memcpy(balls, pack->balls, (size_t)own * sizeof *balls);
+  ListImages(pack, box, reach, balls + own);
+  return BallsCreate(shape->dim, balls, count);
+}
+
 Shape *BallsCreate(int dim, Ball *balls, int count) {
   Balls *pack = TextAllocate(sizeof *pack);
-  pack->shape = (Shape){.dim = dim, .distance = BallsDistance, .release = BallsRelease};
+  pack->shape =
+      (Shape){.dim = dim, .distance = BallsDistance, .release = BallsRelease, .fit = BallsFit};
+  LineAppend(&pack->shape.description, "%d %s%s", count, dim == 3 ? "sphere" : "disc",
+             count > 1 ? "s" : "");
+  DescribeExtent(&pack->shape, (const double *)balls, (size_t)count, 4, PETSC_TRUE);
   pack->balls = balls;
   pack->scratch = TextAllocate((size_t)count * sizeof(int));
   pack->root = pack->last = CreateRoot(balls, count);

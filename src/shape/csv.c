@@ -1,57 +1,40 @@
-// Tables: x,y are the corners of a polygon, and x,y[,z],r discs or spheres.
-#include "shape/balls.h"
-#include "shape/mesh.h"
-#include "shape/row.h"
+// Tables: x,y are the corners of a polygon, x,y,curve those of several, and x,y[,z],r discs or
+// spheres.
+#include "shape/header.h"
+#include "shape/polygon.h"
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_ROWS = 1000000 };
-typedef enum { X, Y, Z, RADIUS, DIAMETER, LABEL, UNKNOWN } Meaning;
+enum { MOST_ROWS = 1000000, MOST_NOTES = 200 };
+
+// A line of the file.
+typedef struct {
+  const char *text;
+  int number;
+} Place;
 
 typedef struct {
   int column[LABEL]; // that holds each, or -1
   int width;         // 0 until the header or the first row is met
   char separator;
-  int line, unparsed_line; // the current one, and the first before the table
-  Excerpt unparsed;
+  int line;       // the current one
+  Place note;     // the last above the table
+  Place comment;  // the last above it that may name its columns
   int odd_column; // beside x and y alone, or -1: numbers in it may well be meant as radii
   Excerpt odd_name;
   int point_line, comma_line; // the last with such a decimal mark
   PetscBool comma_is_decimal; // one has been seen that could not set off thousands
   Ball *rows;
   int count;
-  Line *fault;
+  Line warning, *fault;
 } Table;
-
-// A unit may follow, as in "x (mm)".
-static Meaning MeaningOf(const char *field) {
-  static const struct {
-    const char *name;
-    Meaning meaning;
-  } names[] = {{"x", X},         {"y", Y},           {"z", Z},
-               {"r", RADIUS},    {"radius", RADIUS}, {"diameter", DIAMETER},
-               {"id", LABEL},    {"index", LABEL},   {"name", LABEL},
-               {"label", LABEL}, {"", LABEL}};
-  field += strspn(field, "#% ");
-  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(names); i++) {
-    if (!TextStartsWith(field, names[i].name)) continue;
-    const char *rest = field + strlen(names[i].name);
-    if (strchr("([/", rest[strspn(rest, " ")])) return names[i].meaning;
-  }
-  return UNKNOWN;
-}
-
-static int FindColumn(const Row *row, Meaning meaning, int from) {
-  for (int i = from; i < row->count; i++)
-    if (MeaningOf(row->field[i]) == meaning) return i;
-  return -1;
-}
 
 static PetscBool HasBalls(const Table *table) {
   return table->column[RADIUS] >= 0 || table->column[DIAMETER] >= 0;
 }
 
 static void TakeHeader(Table *table, const Row *row) {
+  table->width = row->count;
   for (Meaning m = X; m < LABEL; m++) {
     const int column = table->column[m] = FindColumn(row, m, 0);
     if (column >= 0 && FindColumn(row, m, column + 1) >= 0)
@@ -63,19 +46,47 @@ static void TakeHeader(Table *table, const Row *row) {
   if (table->odd_column >= 0) table->odd_name = TextExcerpt(row->field[table->odd_column]);
 }
 
-static void RefuseUnparsedLine(const Table *table) {
-  ShapeRefuse(table->fault,
-              "line %d, '%s', is neither a row of numbers nor a header such as x,y or x,y,z,r",
-              table->unparsed_line, table->unparsed.text);
+static void RefuseNote(const Table *table) {
+  ShapeRefuse(
+      table->fault,
+      "line %d, '%s', is neither a row of numbers nor a header such as x,y or x,y,z,r; name "
+      "the columns so, or start a note with #",
+      table->note.number, TextExcerpt(table->note.text).text);
 }
 
-static void AssumeHeader(Table *table, int width) {
-  if (table->unparsed_line) RefuseUnparsedLine(table);
+// By their number, with the first `skipped` left out.
+static void AssumeColumns(Table *table, const Row *row, int skipped) {
+  const int width = row->count - skipped;
   if (width < 2 || width > 4)
-    ShapeRefuse(table->fault, "line %d has %d columns, and no header says which are x, y, z and r",
+    ShapeRefuse(table->fault,
+                "line %d has %d columns, and no header says which are x, y, z and r; add one",
                 table->line, width);
-  const int column[LABEL] = {0, 1, width == 4 ? 2 : -1, width > 2 ? width - 1 : -1, -1};
+  const int column[LABEL] = {
+      skipped, skipped + 1, width == 4 ? skipped + 2 : -1, width > 2 ? row->count - 1 : -1, -1, -1};
   memcpy(table->column, column, sizeof column);
+  table->width = row->count;
+}
+
+// For a first row with no header above it. A note that would fit as a header or as a row is taken
+// for a faulty one. NumPy writes the header as a comment.
+static void FindColumns(Table *table, const Row *row) {
+  Row above;
+  if (table->note.text && !strpbrk(table->note.text, ":=")) {
+    RowSplit(table->note.text, row->separator, &above);
+    if (above.count == row->count) RefuseNote(table);
+  }
+  AssumeColumns(table, row, 0);
+  if (!table->comment.text) return;
+  RowSplit(table->comment.text, 0, &above);
+  if (above.count != row->count) return;
+  if (FindColumn(&above, RADIUS, 0) >= 0 || FindColumn(&above, DIAMETER, 0) >= 0 ||
+      FindColumn(&above, X, 0) > 0) {
+    *table->fault = (Line){""};
+    TakeHeader(table, &above);
+  } else if (row->count > 2)
+    LineAppend(&table->warning,
+               "line %d calls the last column '%s', and it is read as the radius; call it r or d",
+               table->comment.number, TextExcerpt(above.field[above.count - 1]).text);
 }
 
 static PetscBool HasNumber(const Row *row, int column) {
@@ -118,15 +129,17 @@ static double TakeNumber(Table *table, const Row *row, Meaning meaning) {
   else if (!IsCoordinate(number))
     ShapeRefuse(table->fault, "line %d has '%s', which is not finite or is beyond %g", table->line,
                 TextExcerpt(field).text, LARGEST_COORDINATE);
-  else if (meaning >= RADIUS && number <= 0)
+  else if ((meaning == RADIUS || meaning == DIAMETER) && number <= 0)
     ShapeRefuse(table->fault, "line %d has a radius that is not positive", table->line);
   return number;
 }
 
 static void TakeRow(Table *table, const Row *row) {
   if (row->count > table->width)
-    ShapeRefuse(table->fault, "line %d has %d columns, where the table has %d", table->line,
-                row->count, table->width);
+    ShapeRefuse(table->fault,
+                "line %d has %d columns, where the table has %d; put a header such as x,y,z,r "
+                "above its first row",
+                table->line, row->count, table->width);
   if (HasNumber(row, table->odd_column))
     ShapeRefuse(table->fault, "has a column '%s' but no r: a polygon has x,y and balls x,y[,z],r",
                 table->odd_name.text);
@@ -135,8 +148,9 @@ static void TakeRow(Table *table, const Row *row) {
   if (HasFault(table->fault)) return;
   Ball *ball = &table->rows[table->count++];
   for (Meaning m = X; m <= Z; m++) ball->x[m] = TakeNumber(table, row, m);
-  ball->radius = table->column[RADIUS] >= 0 ? TakeNumber(table, row, RADIUS)
-                                            : TakeNumber(table, row, DIAMETER) / 2;
+  ball->radius = !HasBalls(table)             ? TakeNumber(table, row, CURVE)
+                 : table->column[RADIUS] >= 0 ? TakeNumber(table, row, RADIUS)
+                                              : TakeNumber(table, row, DIAMETER) / 2;
 }
 
 // Not a row that starts with a spreadsheet's error, such as #DIV/0! or ####.
@@ -149,61 +163,110 @@ static PetscBool IsComment(const char *line, char separator) {
   return *word != '#' && (*word < 'A' || *word > 'Z');
 }
 
-// Titles may stand above a header. NumPy writes the header as a comment.
-static void TakeLine(Table *table, const char *line) {
-  const PetscBool is_comment = IsComment(line, table->separator);
+static PetscBool NamesCoordinates(const Row *row) {
+  return FindColumn(row, X, 0) >= 0 && FindColumn(row, Y, 0) >= 0;
+}
+
+// Without what marks a comment, or the header of a LAMMPS dump.
+static const char *Unmarked(const char *line) {
+  return line +
+         (TextStartsWith(line, "ITEM: ATOMS") ? strlen("ITEM: ATOMS") : strspn(line, " \t#"));
+}
+
+// The number of a line near the top that names the columns and is no comment, or 0. All above it is
+// notes, numbers too. In a sentence, x and y do not stand side by side.
+static int FindHeader(const char *text) {
+  char line[LONGEST_ROW];
   Row row;
-  RowSplit(line + (is_comment ? strspn(line, " \t#") : 0), table->separator, &row);
-  const PetscBool is_header =
-      !table->width && FindColumn(&row, X, 0) >= 0 && FindColumn(&row, Y, 0) >= 0 &&
-      (!is_comment || FindColumn(&row, UNKNOWN, 0) < 0 || row.separator != ' ');
-  if (row.count == 0 || (is_comment && !is_header)) return;
+  for (int number = 1; text && number <= MOST_NOTES; number++) {
+    snprintf(line, sizeof line, "%.*s", (int)PetscMin(strcspn(text, "\n"), sizeof line), text);
+    RowSplit(Unmarked(line), 0, &row);
+    if (!IsComment(line, 0) && NamesCoordinates(&row) &&
+        (row.separator != ' ' || abs(FindColumn(&row, Y, 0) - FindColumn(&row, X, 0)) == 1 ||
+         FindColumn(&row, UNKNOWN, 0) < 0))
+      return number;
+    if ((text = strchr(text, '\n'))) text++;
+  }
+  return 0;
+}
+
+// pandas gives every real number a point, so a first line of 0,1 is its header if the next has
+// them.
+static PetscBool TakeNumberedHeader(Table *table, const Row *row, const char *rest) {
+  if (!IsNumberedHeader(row)) return PETSC_FALSE;
+  const int has_index = !*row->field[0];
+  int points = 0;
+  for (; rest && *rest && *rest != '\n'; rest++) points += *rest == '.';
+  const PetscBool is_header = has_index || points == row->count;
+  if (is_header) AssumeColumns(table, row, has_index);
+  if (!has_index)
+    LineAppend(&table->warning,
+               "line %d may be a row, or the header that pandas writes, and is read as %s; "
+               "add a header such as x,y to be sure",
+               table->line, is_header ? "that header" : "a row");
+  return is_header;
+}
+
+static void TakeComment(Table *table, const char *line) {
+  Row row;
+  RowSplit(Unmarked(line), 0, &row);
+  if (table->width || !NamesCoordinates(&row)) return;
+  if (FindColumn(&row, UNKNOWN, 0) < 0 || row.separator != ' ') TakeHeader(table, &row);
+  else if (FindColumn(&row, Y, 0) == FindColumn(&row, X, 0) + 1)
+    table->comment = (Place){Unmarked(line), table->line};
+}
+
+// A number alone above the table is a note too: its count of rows, as a rule.
+static void TakeLine(Table *table, const char *line, PetscBool is_header, const char *rest) {
+  Row row;
+  if (IsComment(line, table->separator)) {
+    TakeComment(table, line);
+    return;
+  }
+  RowSplit(is_header ? Unmarked(line) : line, table->separator, &row);
   if (row.count < 0)
     ShapeRefuse(table->fault, "line %d is beyond the limits of %d bytes and %d columns",
                 table->line, LONGEST_ROW, MOST_FIELDS);
-  else if (table->width) TakeRow(table, &row);
-  else if (is_header || IsNumbers(&row)) {
-    table->width = row.count;
-    table->separator = is_comment ? '\0' : row.separator;
-    if (is_header) TakeHeader(table, &row);
-    else AssumeHeader(table, row.count);
-    if (!is_header) TakeRow(table, &row);
-  } else if (!table->unparsed_line && !TextStartsWith(line, "sep=")) {
-    table->unparsed_line = table->line;
-    table->unparsed = TextExcerpt(line);
-  }
+  if (row.count <= 0) return;
+  if (table->width) TakeRow(table, &row);
+  else if (is_header) TakeHeader(table, &row);
+  else if (TakeNumberedHeader(table, &row, rest)) table->separator = row.separator;
+  else if (IsNumbers(&row) && row.count > 1) {
+    table->separator = row.separator;
+    FindColumns(table, &row);
+    TakeRow(table, &row);
+  } else if (!TextStartsWith(line, "sep=")) table->note = (Place){line, table->line};
+  if (is_header) table->separator = row.separator;
 }
 
-static Shape *JoinCorners(const Ball *corners, int count, Line *fault) {
-  if (count < 3) return ShapeRefuse(fault, "has %d corners, where a polygon needs 3", count);
-  Facet *sides = TextAllocate((size_t)count * sizeof *sides);
-  for (int i = 0; i < count; i++)
-    for (int k = 0; k < 3; k++)
-      memcpy(sides[i].corner[k], corners[(i + (k > 0)) % count].x, sizeof corners->x);
-  return MeshCreate(2, sides, count, PETSC_TRUE, fault);
+static Shape *CreateShape(Table *table) {
+  if (HasBalls(table)) return BallsCreate(table->column[Z] < 0 ? 2 : 3, table->rows, table->count);
+  Shape *outline = (table->column[CURVE] < 0 ? PolygonCreate : CurvesCreate)(
+      table->rows, table->count, table->fault);
+  free(table->rows);
+  return outline;
 }
 
 Shape *ReadCsv(Bytes file, Line *fault) {
   char *text = TextDecode(file.data, file.size);
-  if (!text) return ShapeRefuse(fault, "is not an STL, CSV, PNG or HDF5 file");
+  if (!text) return ShapeRefuse(fault, "is not an STL, CSV, PNG, TIFF or HDF5 file");
   const size_t room = PetscMin(strlen(text) / 2 + 1, MOST_ROWS);
+  const int header = FindHeader(text);
   Table table = {.odd_column = -1, .rows = TextAllocate(room * sizeof(Ball)), .fault = fault};
   for (char *line = text, *next; line && !HasFault(fault); line = next) {
     if ((next = strchr(line, '\n'))) *next++ = '\0';
-    table.line++;
-    TakeLine(&table, line);
+    if (++table.line >= header) TakeLine(&table, line, table.line == header, next);
   }
+  if (!table.width && table.note.text) RefuseNote(&table);
   free(text);
-  if (!table.width && table.unparsed_line) RefuseUnparsedLine(&table);
   if (table.comma_line && !table.comma_is_decimal)
     ShapeRefuse(
         fault,
         "line %d has a comma that may mark decimals or thousands; write decimals with a point",
         table.comma_line);
   if (table.count == 0) ShapeRefuse(fault, "is empty: it has no rows of numbers");
-  if (!HasFault(fault) && HasBalls(&table))
-    return BallsCreate(table.column[Z] < 0 ? 2 : 3, table.rows, table.count);
-  Shape *polygon = HasFault(fault) ? NULL : JoinCorners(table.rows, table.count, fault);
-  free(table.rows);
-  return polygon;
+  if (HasFault(fault)) free(table.rows);
+  Shape *shape = HasFault(fault) ? NULL : CreateShape(&table);
+  if (shape) shape->warning = table.warning;
+  return shape;
 }

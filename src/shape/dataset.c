@@ -4,14 +4,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { LONGEST_SIDE = 65536, LONGEST_CUBE_SIDE = 2048, CHUNK_CACHE = 128 << 20 };
+enum { CHUNK_CACHE = 128 << 20, BATCH = 1 << 20 }; // bytes, and voxels that are read at once
 
 typedef struct {
   hid_t file, data, space, type;
   int dim;
-  size_t width;     // of a voxel in memory, in bytes
-  PetscBool floats; // are read as doubles; of the other types, any bit makes a voxel nonzero
-  void *buffer;
+  PetscBool is_bits; // an enumeration or a bit field, which HDF5 does not convert to doubles
+  double values[BATCH];
+  uint8_t is_nonzero[LONGEST_SIDE];
 } Dataset;
 
 // HDF5's printing of errors, while it is turned off.
@@ -45,24 +45,19 @@ static void Blame(Line *fault) {
   ShapeRefuse(fault, "is damaged");
 }
 
-static void Classify(const Dataset *set, size_t count, uint8_t *within, Line *fault) {
-  const double *numbers = set->buffer;
-  const uint8_t *bytes = set->buffer;
-  const size_t width = set->width;
-  if (set->floats)
-    for (size_t n = 0; n < count; n++) {
-      if (!isfinite(numbers[n])) ShapeRefuse(fault, "has a voxel that is not finite");
-      within[n] = numbers[n] != 0;
-    }
-  else {
-    memset(within, 0, count);
-    for (size_t b = 0; b < width; b++)
-      for (size_t n = 0; n < count; n++) within[n] |= bytes[n * width + b] != 0;
+// Integers as they were read become doubles in place, so from the last to the first.
+static void ConvertBits(Dataset *set, size_t count) {
+  const size_t width = H5Tget_size(set->type);
+  const PetscBool is_reversed = H5Tget_order(set->type) == H5T_ORDER_BE;
+  for (size_t n = count; n-- > 0;) {
+    const uint8_t *bytes = (const uint8_t *)set->values + n * width;
+    double value = 0;
+    for (size_t b = 0; b < width; b++) value = 256 * value + bytes[is_reversed ? b : width - 1 - b];
+    set->values[n] = value;
   }
 }
 
-static void ReadBlock(void *source, Block block, uint8_t *within, Line *fault) {
-  const Dataset *set = source;
+static void ReadValues(Dataset *set, Block block, Line *fault) {
   hsize_t first[3], count[3];
   for (int d = 0; d < set->dim; d++) {
     first[set->dim - 1 - d] = (hsize_t)block.first[d];
@@ -71,12 +66,40 @@ static void ReadBlock(void *source, Block block, uint8_t *within, Line *fault) {
   const Printer printer = Silence();
   const hid_t memory = H5Screate_simple(set->dim, count, NULL);
   if (H5Sselect_hyperslab(set->space, H5S_SELECT_SET, first, NULL, count, NULL) < 0 ||
-      H5Dread(set->data, set->floats ? H5T_NATIVE_DOUBLE : set->type, memory, set->space,
-              H5P_DEFAULT, set->buffer) < 0)
+      H5Dread(set->data, set->is_bits ? set->type : H5T_NATIVE_DOUBLE, memory, set->space,
+              H5P_DEFAULT, set->values) < 0)
     Blame(fault);
-  else Classify(set, (size_t)block.count[0] * block.count[1] * block.count[2], within, fault);
+  else if (set->is_bits) ConvertBits(set, (size_t)block.count[0] * block.count[1] * block.count[2]);
   H5Sclose(memory);
   Restore(printer);
+}
+
+static void StoreBatch(Dataset *set, Block batch, Voxels *voxels, Line *fault) {
+  const double *row = set->values;
+  ReadValues(set, batch, fault);
+  for (int n = 0; n < batch.count[1] * batch.count[2] && !HasFault(fault);
+       n++, row += batch.count[0]) {
+    for (int i = 0; i < batch.count[0]; i++) {
+      if (!isfinite(row[i])) ShapeRefuse(fault, "has a voxel that is not finite");
+      set->is_nonzero[i] = row[i] != 0;
+    }
+    VoxelsStore(voxels,
+                (int[]){batch.first[0], batch.first[1] + n % batch.count[1],
+                        batch.first[2] + n / batch.count[1]},
+                1, batch.count[0], row, set->is_nonzero);
+  }
+}
+
+static void Decode(void *context, Block block, Voxels *voxels, Line *fault) {
+  const int rows = PetscMin(block.count[1], BATCH / block.count[0]);
+  const int layers = PetscMax(1, BATCH / block.count[0] / block.count[1]);
+  for (int k = 0; k < block.count[2]; k += layers)
+    for (int j = 0; j < block.count[1] && !HasFault(fault); j += rows)
+      StoreBatch(context,
+                 (Block){{block.first[0], block.first[1] + j, block.first[2] + k},
+                         {block.count[0], PetscMin(rows, block.count[1] - j),
+                          PetscMin(layers, block.count[2] - k)}},
+                 voxels, fault);
 }
 
 static void CloseDataset(void *source) {
@@ -87,17 +110,17 @@ static void CloseDataset(void *source) {
   if (set->data > 0) H5Dclose(set->data);
   if (set->file > 0) H5Fclose(set->file);
   Restore(printer);
-  free(set->buffer);
   free(set);
 }
 
-// Locks fail on some clusters' file systems. Tiles overlap, so unpacked chunks are worth keeping.
+// Locks fail on some clusters' file systems. A large chunk is read in several batches, so it is
+// kept until it has been read whole.
 static void OpenFile(Dataset *set, const char *path, Line *fault) {
   const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
 #if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && H5_VERS_MINOR == 10)
   H5Pset_file_locking(access, 0, 1);
 #endif
-  H5Pset_cache(access, 0, 65521, CHUNK_CACHE, 0);
+  H5Pset_cache(access, 0, 65521, CHUNK_CACHE, 1);
   set->file = H5Fopen(path, H5F_ACC_RDONLY, access);
   if (set->file < 0) Blame(fault);
   H5Pclose(access);
@@ -121,61 +144,53 @@ static void TakeType(Dataset *set, Line *fault) {
   set->type = H5Dget_type(set->data);
   const H5T_class_t kind = H5Tget_class(set->type);
   const size_t size = H5Tget_size(set->type);
-  set->floats = kind == H5T_FLOAT;
-  set->width = set->floats ? sizeof(double) : size;
-  if ((!set->floats && kind != H5T_INTEGER && kind != H5T_ENUM && kind != H5T_BITFIELD) ||
-      size == 0 || size > 16)
+  set->is_bits = kind == H5T_ENUM || kind == H5T_BITFIELD;
+  if ((!set->is_bits && kind != H5T_INTEGER && kind != H5T_FLOAT) || size == 0 ||
+      size > (set->is_bits ? sizeof(double) : 16))
     ShapeRefuse(fault, "holds neither real numbers nor booleans");
 }
 
-static void TakeSize(Dataset *set, int size[3], Line *fault) {
+static void TakeSize(Dataset *set, VoxelSource *source, Line *fault) {
   hsize_t extent[3];
-  double voxels = 1;
+  double size[3] = {1, 1, 1};
   set->space = H5Dget_space(set->data);
-  set->dim = H5Sget_simple_extent_ndims(set->space);
+  source->dim = set->dim = H5Sget_simple_extent_ndims(set->space);
   if (set->dim != 2 && set->dim != 3) {
     ShapeRefuse(fault, "has %d dimensions, where an image has 2 or 3", set->dim);
     return;
   }
   H5Sget_simple_extent_dims(set->space, extent, NULL);
-  for (int d = 0; d < set->dim; d++) {
-    voxels *= (double)extent[d];
-    size[set->dim - 1 - d] = (int)PetscMin(extent[d], LONGEST_SIDE);
-    if (extent[d] > LONGEST_SIDE)
-      ShapeRefuse(fault, "has more voxels to a side than the limit of %d", LONGEST_SIDE);
-  }
-  if (voxels == 0) ShapeRefuse(fault, "is empty: it has no voxels");
-  if (voxels > pow(LONGEST_CUBE_SIDE, 3))
-    ShapeRefuse(fault, "has more voxels than the limit of %d^3", LONGEST_CUBE_SIDE);
+  for (int d = 0; d < set->dim; d++) size[set->dim - 1 - d] = (double)extent[d];
+  VoxelsTakeSize(size, source, fault);
 }
 
-// A compressed chunk that outgrows the cache would be unpacked whole, for every tile.
-static void CheckChunks(const Dataset *set, Line *fault) {
+// A piece is a chunk, or else a row. A compressed chunk that outgrows the cache would be unpacked
+// for every batch.
+static void TakeChunks(const Dataset *set, VoxelSource *source, Line *fault) {
   const hid_t layout = H5Dget_create_plist(set->data);
   hsize_t chunk[3] = {1, 1, 1};
-  if (H5Pget_nfilters(layout) > 0) H5Pget_chunk(layout, 3, chunk);
-  if ((double)chunk[0] * (double)chunk[1] * (double)chunk[2] * (double)H5Tget_size(set->type) >
-      CHUNK_CACHE)
+  chunk[set->dim - 1] = (hsize_t)source->size[0];
+  if (H5Pget_layout(layout) == H5D_CHUNKED) H5Pget_chunk(layout, 3, chunk);
+  for (int d = 0; d < set->dim; d++)
+    source->piece[set->dim - 1 - d] = (int)PetscMin(chunk[d], LONGEST_SIDE);
+  if (H5Pget_nfilters(layout) > 0 &&
+      (double)chunk[0] * (double)chunk[1] * (double)chunk[2] * (double)H5Tget_size(set->type) >
+          CHUNK_CACHE)
     ShapeRefuse(fault, "has compressed chunks beyond the limit of %d MiB", CHUNK_CACHE >> 20);
   H5Pclose(layout);
 }
 
-Shape *ReadHdf5(const char *path, const char *dataset, Line *fault) {
+Shape *ReadHdf5(const char *path, const char *dataset, const ShapeSettings *settings, Line *fault) {
   Dataset *set = TextAllocate(sizeof *set);
-  Voxels voxels = {0, {1, 1, 1}, ReadBlock, CloseDataset, set, "every voxel is zero"};
+  VoxelSource source = {
+      .decode = Decode, .close = CloseDataset, .context = set, .by_default = "nonzero"};
   const Printer printer = Silence();
   OpenFile(set, path, fault);
   if (!HasFault(fault) && (set->data = H5Dopen2(set->file, dataset, H5P_DEFAULT)) < 0)
     RefuseName(set, dataset, fault);
   if (!HasFault(fault)) TakeType(set, fault);
-  if (!HasFault(fault)) TakeSize(set, voxels.size, fault);
-  if (!HasFault(fault)) CheckChunks(set, fault);
+  if (!HasFault(fault)) TakeSize(set, &source, fault);
+  if (!HasFault(fault)) TakeChunks(set, &source, fault);
   Restore(printer);
-  if (HasFault(fault)) {
-    CloseDataset(set);
-    return NULL;
-  }
-  set->buffer = TextAllocate(MOST_BLOCK_VOXELS * set->width);
-  voxels.dim = set->dim;
-  return ImageCreate(voxels);
+  return ImageCreate(&source, settings, fault);
 }

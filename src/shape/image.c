@@ -3,13 +3,20 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { CACHE_BYTES = 128 << 20 };
-_Static_assert((int)TILE_SPAN <= (int)SURVEY_SPAN, "a tile is read as one block");
+enum { CACHE_BYTES = 128 << 20, SURVEY_SPAN = 64 };
+_Static_assert((int)SURVEY_SPAN <= (int)LONGEST_BLOCK && (int)TILE_SPAN <= (int)LONGEST_BLOCK,
+               "each is read as one block");
+
+// An image is grey or labelled if this share of its voxels has a third value. Smoothed edges in a
+// drawing stay below it.
+static const double mixed_share = 0.1;
 
 typedef struct {
   Shape shape;
-  Voxels voxels;
-  int tiles[3];
+  Voxels *voxels;
+  int size[3], tiles[3];
+  const char *by_default; // null if there is a rule
+  char name[80];
   int16_t **tile;      // null until it is needed
   int16_t *uniform[2]; // shared by the tiles that are far outside, and far within
   int *cached;         // the other tiles that are held, as a ring
@@ -18,35 +25,51 @@ typedef struct {
   void *workspace;
 } Image;
 
-// Beyond the border, the last voxel is repeated.
-static void Continue(const Image *image, Block block, const int first[3]) {
-  const int rows = (int)CubeSize(image->shape.dim, TILE_SPAN) / TILE_SPAN;
-  const int before = block.first[0] - first[0], width = block.count[0];
-  for (int row = 0; row < rows; row++) {
-    const int j = first[1] + row % TILE_SPAN - block.first[1];
-    const int k = first[2] + row / TILE_SPAN - block.first[2];
-    const uint8_t *in =
-        image->block + width * (PetscClipInterval(j, 0, block.count[1] - 1) +
-                                block.count[1] * PetscClipInterval(k, 0, block.count[2] - 1));
-    uint8_t *out = image->within + row * TILE_SPAN;
-    memset(out, in[0], (size_t)before);
-    memcpy(out + before, in, (size_t)width);
-    memset(out + before + width, in[width - 1], (size_t)(TILE_SPAN - before - width));
-  }
+// A stretch of a tile along one axis that comes from voxels in a row, or from a single one.
+typedef struct {
+  int start, length, first, step;
+} Stretch;
+
+// Beyond the border the image wraps, or its last voxel is repeated.
+static Stretch StretchAt(const Image *image, int d, int origin, int start) {
+  const int size = image->size[d], left = (d < image->shape.dim ? TILE_SPAN : 1) - start;
+  int first = origin + start;
+  if (image->shape.wraps[d]) first = (first % size + size) % size;
+  if (first < 0) return (Stretch){start, PetscMin(left, -first), 0, 0};
+  if (first >= size) return (Stretch){start, left, size - 1, 0};
+  return (Stretch){start, PetscMin(left, size - first), first, 1};
 }
+
+static void ReadStretches(const Image *image, const Stretch part[3], Line *fault) {
+  Block block;
+  for (int d = 0; d < 3; d++) {
+    block.first[d] = part[d].first;
+    block.count[d] = part[d].step ? part[d].length : 1;
+  }
+  VoxelsRead(image->voxels, block, image->block, fault);
+  for (int k = 0; k < part[2].length; k++)
+    for (int j = 0; j < part[1].length; j++) {
+      const uint8_t *in =
+          image->block + block.count[0] * (j * part[1].step + block.count[1] * k * part[2].step);
+      uint8_t *out = image->within + part[0].start +
+                     TILE_SPAN * (part[1].start + j + TILE_SPAN * (part[2].start + k));
+      if (part[0].step) memcpy(out, in, (size_t)part[0].length);
+      else memset(out, *in, (size_t)part[0].length);
+    }
+}
+
+#define FOR_EACH_STRETCH(d)                                                                        \
+  for (part[d] = StretchAt(image, d, origin[d], 0); part[d].length > 0;                            \
+       part[d] = StretchAt(image, d, origin[d], part[d].start + part[d].length))
 
 // A tile's values start two voxels before it.
 static PetscBool ReadAround(const Image *image, int index) {
-  Block block;
   Line fault = {""};
-  int first[3];
-  for (int d = 0; d < 3; index /= image->tiles[d++]) {
-    first[d] = index % image->tiles[d] * TILE - 2 - TILE_MARGIN;
-    block.first[d] = PetscMax(first[d], 0);
-    block.count[d] = PetscMin(first[d] + TILE_SPAN, image->voxels.size[d]) - block.first[d];
-  }
-  image->voxels.read(image->voxels.source, block, image->block, &fault);
-  if (!HasFault(&fault)) Continue(image, block, first);
+  Stretch part[3];
+  int origin[3] = {0, 0, 0};
+  for (int d = 0; d < image->shape.dim; index /= image->tiles[d++])
+    origin[d] = index % image->tiles[d] * TILE - 2 - TILE_MARGIN;
+  FOR_EACH_STRETCH(2) FOR_EACH_STRETCH(1) FOR_EACH_STRETCH(0) ReadStretches(image, part, &fault);
   return !HasFault(&fault);
 }
 
@@ -110,52 +133,110 @@ static double Interpolate(Image *image, const double x[3]) {
 
 static double ImageDistance(Shape *shape, const double x[3]) {
   Image *image = (Image *)shape;
-  double nearest[3];
-  for (int d = 0; d < 3; d++) nearest[d] = PetscClipInterval(x[d], 0, image->voxels.size[d]);
+  double own[3], nearest[3];
+  for (int d = 0; d < 3; d++) {
+    const double size = image->size[d];
+    own[d] = shape->wraps[d] ? x[d] - size * floor(x[d] / size) : x[d];
+    nearest[d] = PetscClipInterval(own[d], 0, size);
+  }
   const double value = Interpolate(image, nearest);
   if (isnan(value) || !ShapeIsCropped(shape, x)) return value;
-  return sqrt(PetscSqr(PetscMax(value, 0)) + SquaredGap(x, nearest));
+  return sqrt(PetscSqr(PetscMax(value, 0)) + SquaredGap(own, nearest));
 }
 
-// The blocks that the image splits into, in turn; false past the last.
-static PetscBool SurveyBlock(const Voxels *voxels, int64_t index, Block *block) {
-  for (int d = 0; d < 3; d++) {
-    const int blocks = (voxels->size[d] + SURVEY_SPAN - 1) / SURVEY_SPAN;
-    block->first[d] = (int)(index % blocks) * SURVEY_SPAN;
-    block->count[d] = PetscMin(SURVEY_SPAN, voxels->size[d] - block->first[d]);
-    index /= blocks;
+static int64_t SurveyBlocks(const Image *image, int d) {
+  return (image->size[d] + SURVEY_SPAN - 1) / SURVEY_SPAN;
+}
+
+static Block SurveyBlock(const Image *image, int64_t index) {
+  Block block;
+  for (int d = 0; d < 3; index /= SurveyBlocks(image, d++)) {
+    block.first[d] = (int)(index % SurveyBlocks(image, d)) * SURVEY_SPAN;
+    block.count[d] = PetscMin(SURVEY_SPAN, image->size[d] - block.first[d]);
   }
-  return index == 0;
+  return block;
+}
+
+// The default suits two values only, one on each side of it.
+static void Judge(Image *image, double share, VoxelValues values, Line *fault) {
+  const char *unit = image->shape.dim == 3 ? "voxel" : "pixel";
+  Line advice = {""};
+  if (values.least < values.most)
+    LineAppend(&advice,
+               "; its values run from %g to %g, so say which are within, as in -within_%s 'value > "
+               "%g'",
+               values.least, values.most, image->name, (values.least + values.most) / 2);
+  if (share == 0)
+    ShapeRefuse(fault, "is empty: no %s is %s%s", unit,
+                image->by_default ? image->by_default : "within by the given rule", advice.text);
+  else if (share == 1 && *advice.text)
+    ShapeRefuse(fault, "has no surface: every %s is %s%s", unit,
+                image->by_default ? image->by_default : "within by the given rule", advice.text);
+  else if (image->by_default && values.mixed > mixed_share)
+    LineAppend(&image->shape.warning,
+               "is grey or labelled, and %.3g%% of it is taken as within for being %s%s",
+               100 * share, image->by_default, advice.text);
+  for (int d = 0; d < image->shape.dim; d++)
+    LineAppend(&image->shape.description, "%s%d", d ? " x " : "", image->size[d]);
+  LineAppend(&image->shape.description, " %ss with values from %g to %g, %.3g%% within", unit,
+             values.least, values.most, 100 * share);
 }
 
 // The ranks share one reading of the whole, so that no damage is met later. Their hashes are
 // summed, which no rank count changes.
 static PetscErrorCode ImageSurvey(Shape *shape, MPI_Comm comm, Line *fault) {
-  enum { HASH, FILLED, FAULTS, SUMS };
-  const Image *image = (Image *)shape;
+  enum { HASH, WITHIN, FAULTS, SUMS };
+  Image *image = (Image *)shape;
+  const int64_t blocks = SurveyBlocks(image, 0) * SurveyBlocks(image, 1) * SurveyBlocks(image, 2);
   uint64_t sum[SUMS] = {0};
   PetscMPIInt rank, ranks;
-  Block block;
+  VoxelValues values;
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
   PetscCallMPI(MPI_Comm_size(comm, &ranks));
-  for (int64_t i = rank; SurveyBlock(&image->voxels, i, &block) && !sum[FAULTS]; i += ranks) {
+  for (int64_t i = blocks * rank / ranks; i < blocks * (rank + 1) / ranks && !sum[FAULTS]; i++) {
+    const Block block = SurveyBlock(image, i);
     const size_t size = (size_t)block.count[0] * block.count[1] * block.count[2];
-    image->voxels.read(image->voxels.source, block, image->block, fault);
+    VoxelsRead(image->voxels, block, image->block, fault);
     sum[HASH] += HashBytes((uint64_t)i, image->block, size);
-    sum[FILLED] += memchr(image->block, 1, size) != NULL;
+    for (size_t n = 0; n < size; n++) sum[WITHIN] += image->block[n];
     sum[FAULTS] += HasFault(fault);
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sum, SUMS, MPI_UINT64_T, MPI_SUM, comm));
-  if (!sum[FILLED] && !sum[FAULTS]) ShapeRefuse(fault, "is empty: %s", image->voxels.if_empty);
-  shape->hash = HashBytes(sum[HASH], image->voxels.size, sizeof image->voxels.size);
+  PetscCall(VoxelsGatherValues(image->voxels, comm, &values));
+  if (!sum[FAULTS])
+    Judge(image, (double)sum[WITHIN] / ((double)image->size[0] * image->size[1] * image->size[2]),
+          values, fault);
+  shape->hash = HashBytes(sum[HASH], image->size, sizeof image->size);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void DropTiles(Image *image) {
+  for (int i = 0; i < image->held; i++) free(image->tile[image->cached[i]]);
+  memset(image->tile, 0,
+         (size_t)image->tiles[0] * image->tiles[1] * image->tiles[2] * sizeof *image->tile);
+  image->held = image->oldest = 0;
+}
+
+// The image wraps along an axis if a periodic edge of the box is as long as it is.
+static Shape *ImageFit(Shape *shape, const ShapeBox *box, Line *fault PETSC_UNUSED) {
+  Image *image = (Image *)shape;
+  for (int e = 0; e < 3; e++)
+    for (int d = 0; d < shape->dim && box->periodic[e]; d++) {
+      const double *edge = box->edge[e], size = image->size[d];
+      if (shape->wraps[d] || fabs(fabs(edge[d]) - size) > 0.01 ||
+          sqrt(Inner(edge, edge)) > size + 0.01)
+        continue;
+      shape->wraps[d] = PETSC_TRUE;
+      DropTiles(image);
+    }
+  return shape;
 }
 
 static void ImageRelease(Shape *shape) {
   Image *image = (Image *)shape;
-  image->voxels.close(image->voxels.source);
-  for (int i = 0; i < image->held; i++) free(image->tile[image->cached[i]]);
+  VoxelsDestroy(image->voxels);
+  DropTiles(image);
   for (int side = 0; side < 2; side++) free(image->uniform[side]);
   free(image->tile);
   free(image->cached);
@@ -164,22 +245,30 @@ static void ImageRelease(Shape *shape) {
   free(image->workspace);
 }
 
-Shape *ImageCreate(Voxels voxels) {
+Shape *ImageCreate(const VoxelSource *source, const ShapeSettings *settings, const Line *fault) {
+  if (HasFault(fault)) {
+    source->close(source->context);
+    return NULL;
+  }
   Image *image = TextAllocate(sizeof *image);
+  const int dim = source->dim;
   size_t tiles = 1;
   image->shape =
-      (Shape){voxels.dim, 0, ImageDistance, ImageRelease, ImageSurvey, image->voxels.size};
-  image->voxels = voxels;
-  for (int d = 0; d < 3; d++) tiles *= (size_t)(image->tiles[d] = voxels.size[d] / TILE + 1);
+      (Shape){dim, 0, ImageDistance, ImageRelease, ImageSurvey, image->size, .fit = ImageFit};
+  image->voxels = VoxelsCreate(source, settings);
+  image->by_default = settings->is_within ? NULL : source->by_default;
+  snprintf(image->name, sizeof image->name, "%s", settings->name);
+  memcpy(image->size, source->size, sizeof image->size);
+  for (int d = 0; d < 3; d++) tiles *= (size_t)(image->tiles[d] = image->size[d] / TILE + 1);
   image->tile = TextAllocate(tiles * sizeof *image->tile);
   for (int side = 0; side < 2; side++) {
     image->uniform[side] = TextAllocate(sizeof(int16_t));
     *image->uniform[side] = (int16_t)((1 - 2 * side) * DISTANCE_CAP * STEPS_PER_VOXEL);
   }
-  image->room = (int)(CACHE_BYTES / TileBytes(voxels.dim));
+  image->room = (int)(CACHE_BYTES / TileBytes(dim));
   image->cached = TextAllocate((size_t)image->room * sizeof *image->cached);
-  image->block = TextAllocate(MOST_BLOCK_VOXELS);
-  image->within = TextAllocate(CubeSize(voxels.dim, TILE_SPAN));
-  image->workspace = TileWorkspace(voxels.dim);
+  image->block = TextAllocate(CubeSize(dim, LONGEST_BLOCK));
+  image->within = TextAllocate(CubeSize(dim, TILE_SPAN));
+  image->workspace = TileWorkspace(dim);
   return &image->shape;
 }

@@ -1,23 +1,17 @@
-// The signed distance to the pixels or voxels of an image, which is read a tile at a time.
+// The signed distance to the pixels or voxels of an image, which is found a tile at a time.
 #pragma once
 
-#include "shape/kinds.h"
+#include "shape/voxels.h"
 
-typedef struct {
-  int first[3], count[3];
-} Block;
+// Takes over the source. If there is a fault already, closes it and gives null.
+Shape *ImageCreate(const VoxelSource *source, const ShapeSettings *settings, const Line *fault);
 
-typedef struct {
-  int dim, size[3]; // 1 on the unused axis
-  // Sets a byte to 0 or 1 for each voxel of the block, with x fastest, or fills the fault. No block
-  // has more than MOST_BLOCK_VOXELS.
-  void (*read)(void *source, Block block, uint8_t *within, Line *fault);
-  void (*close)(void *source);
-  void *source;
-  const char *if_empty; // the cause to give if no voxel is within
-} Voxels;
+// Nearer to black than to white in luma. Each channel runs up to 255.
+static inline PetscBool IsDark(unsigned red, unsigned green, unsigned blue) {
+  return 299 * red + 587 * green + 114 * blue < 127500;
+}
 
-enum { SURVEY_SPAN = 64, MOST_BLOCK_VOXELS = SURVEY_SPAN * SURVEY_SPAN * SURVEY_SPAN };
-
-// Takes over the source.
-Shape *ImageCreate(Voxels voxels);
+// The value of a pixel in colour.
+static inline double Luma(double red, double green, double blue) {
+  return round(0.299 * red + 0.587 * green + 0.114 * blue);
+}

@@ -11,6 +11,23 @@ void *ShapeRefuse(Line *fault, const char *format, ...) {
   return NULL;
 }
 
+void DescribeExtent(Shape *shape, const double *points, size_t count, int stride, PetscBool radii) {
+  for (int d = 0; d < shape->dim; d++) {
+    double least = INFINITY, most = -INFINITY;
+    for (const double *x = points; x < points + count * (size_t)stride; x += stride) {
+      least = fmin(least, x[d] - (radii ? x[3] : 0));
+      most = fmax(most, x[d] + (radii ? x[3] : 0));
+    }
+    LineAppend(&shape->description, "%s[%.4g, %.4g]", d ? " x " : " in ", least, most);
+  }
+}
+
+double BoxCoordinate(const ShapeBox *box, int axis, const double x[3]) {
+  const double *edge = box->edge[axis], squared = Inner(edge, edge);
+  const double offset[3] = {x[0] - box->corner[0], x[1] - box->corner[1], x[2] - box->corner[2]};
+  return squared > 0 ? Inner(offset, edge) / squared : 0;
+}
+
 PetscBool ParseDecimal(const char *word, size_t length, double *number) {
   char copy[400], *end; // %f prints over 300 digits of the largest numbers
   if (length == 0 || length >= sizeof copy) return PETSC_FALSE;

@@ -22,6 +22,7 @@ typedef struct {
   Node *nodes;
   Branch root;
   PetscBool oriented;
+  int outside; // the winding number there
   double exact_reach;
   // What the last queries found. The solver's come in clusters, as it takes slopes and bisects.
   int nearest;
@@ -155,12 +156,28 @@ static double MeshDistance(Shape *shape, const double x[3]) {
   }
   NoteWinding(mesh, x, distance, winding);
   // Never zero within: a face that two bodies share is no gap between them.
-  return (mesh->oriented ? winding : winding % 2) ? -PetscMax(distance, 1e-100) : distance;
+  return (mesh->oriented ? winding != mesh->outside : winding % 2) ? -PetscMax(distance, 1e-100)
+                                                                   : distance;
 }
 
 static void MeshRelease(Shape *shape) {
   free(((Mesh *)shape)->facets);
   free(((Mesh *)shape)->nodes);
+}
+
+// Behind a facet the winding number is larger by 1 in 2D, and smaller by 1 in 3D.
+void MeshSetOutside(Shape *shape, int count, const double (*points)[3]) {
+  Mesh *mesh = (Mesh *)shape;
+  for (int i = 0; i < count; i++) {
+    const int winding = Winding(mesh, mesh->root, points[i]);
+    if (i == 0 || (winding < mesh->outside) == (shape->dim == 2)) mesh->outside = winding;
+  }
+}
+
+void DescribeFacets(Shape *shape, const Facet *facets, int count) {
+  LineAppend(&shape->description, shape->dim == 3 ? "%d triangles" : "an outline of %d sides",
+             count);
+  DescribeExtent(shape, (const double *)facets, 3 * (size_t)count, 3, PETSC_FALSE);
 }
 
 Shape *MeshCreate(int dim, Facet *facets, int count, PetscBool oriented, Line *fault) {
@@ -179,5 +196,6 @@ Shape *MeshCreate(int dim, Facet *facets, int count, PetscBool oriented, Line *f
                  .root = {0, 0, count},
                  .oriented = oriented,
                  .exact_reach = ExactReach * size};
+  DescribeFacets(&mesh->shape, facets, count);
   return &mesh->shape;
 }

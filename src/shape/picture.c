@@ -1,120 +1,140 @@
-// PNG files. One can be decoded only from its start, so it is kept, as a bit for each pixel.
+// PNG files. One can be decoded only from its start, so it is a single piece.
 #include "shape/image.h"
+#include <errno.h>
 #include <png.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { LONGEST_SIDE = 16384, CHANNELS = 4 };
+enum { LONGEST_PICTURE = 16384, MOST_PIXEL_BYTES = 8 };
 
 typedef struct {
-  int width, height;
-  uint8_t *bits; // from the bottom row up
-} Bitmap;
-
-typedef struct {
-  Bytes rest;
-  Bitmap *bitmap;
+  FILE *file;
+  png_structp png;
+  png_infop info;
   Line *fault;
-} Decoder;
+  int width, height, depth, channels;
+  png_colorp palette; // null unless the picture has one
+  int colours;
+  png_bytep opacity; // of the first so many colours
+  int opacities;
+  png_color_16p clear; // the colour that stands for transparency, or null
+  png_byte row[MOST_PIXEL_BYTES * LONGEST_PICTURE];
+  double values[LONGEST_PICTURE];
+  uint8_t is_dark[LONGEST_PICTURE];
+} Picture;
 
 static void Supply(png_structp png, png_bytep out, size_t size) {
-  Decoder *decoder = png_get_io_ptr(png);
-  if (size > decoder->rest.size) {
-    ShapeRefuse(decoder->fault, "is cut short");
-    png_error(png, "");
-  }
-  memcpy(out, decoder->rest.data, size);
-  decoder->rest = (Bytes){decoder->rest.data + size, decoder->rest.size - size};
+  Picture *picture = png_get_io_ptr(png);
+  if (fread(out, 1, size, picture->file) == size) return;
+  ShapeRefuse(picture->fault, "is cut short");
+  png_error(png, "");
 }
 
 static void Fail(png_structp png, png_const_charp cause) {
-  ShapeRefuse(((Decoder *)png_get_error_ptr(png))->fault, "is damaged: %s", cause);
+  ShapeRefuse(((Picture *)png_get_error_ptr(png))->fault, "is damaged: %s", cause);
   png_longjmp(png, 1);
 }
 
 static void IgnoreWarning(png_structp png PETSC_UNUSED, png_const_charp cause PETSC_UNUSED) {}
 
-// More opaque than not, and nearer to black than to white in luma.
-static PetscBool IsDark(const png_byte rgba[CHANNELS]) {
-  return rgba[3] >= 128 && 299 * rgba[0] + 587 * rgba[1] + 114 * rgba[2] < 127500;
+// The value is the index into a palette, or else the luma in the file's own depth.
+static double ReadPixel(const Picture *picture, int i, uint8_t *is_dark) {
+  const unsigned full = (1u << picture->depth) - 1, shift = picture->depth == 16 ? 8 : 0;
+  unsigned sample[4] = {0};
+  for (int c = 0; c < picture->channels; c++) {
+    const png_byte *at = picture->row + ((i * picture->channels + c) << shift / 8);
+    sample[c] = shift ? at[0] << 8u | at[1] : *at;
+  }
+  if (picture->palette) {
+    const png_color colour =
+        (int)*sample < picture->colours ? picture->palette[*sample] : (png_color){0};
+    *is_dark = IsDark(colour.red, colour.green, colour.blue);
+    return (int)*sample < picture->opacities && picture->opacity[*sample] < 128 ? NAN
+                                                                                : (double)*sample;
+  }
+  const int is_colour = picture->channels > 2;
+  const unsigned red = sample[0], green = sample[is_colour], blue = sample[2 * is_colour];
+  const png_color_16 *clear = picture->clear;
+  if (picture->channels % 2 == 0 && sample[picture->channels - 1] <= full / 2) return NAN;
+  if (clear && (is_colour ? red == clear->red && green == clear->green && blue == clear->blue
+                          : red == clear->gray))
+    return NAN;
+  *is_dark = is_colour ? IsDark(red >> shift, green >> shift, blue >> shift) : red <= full / 2;
+  return Luma(red, green, blue);
 }
 
 // Every `step` pixels from `first`, as one pass of an interlaced file has them.
-static void ReadPass(png_structp png, Bitmap *bitmap, const int first[2], const int step[2]) {
-  png_byte row[CHANNELS * LONGEST_SIDE];
-  for (int j = first[1]; j < bitmap->height && first[0] < bitmap->width; j += step[1]) {
-    const png_byte *pixel = row;
-    png_read_row(png, row, NULL);
-    for (int i = first[0]; i < bitmap->width; i += step[0], pixel += CHANNELS) {
-      const int n = (bitmap->height - 1 - j) * bitmap->width + i;
-      bitmap->bits[n / 8] |= (uint8_t)(IsDark(pixel) << n % 8);
-    }
+static void ReadPass(Picture *picture, const int first[2], const int step[2], Voxels *voxels) {
+  const int count = (picture->width - first[0] + step[0] - 1) / step[0];
+  for (int j = first[1]; j < picture->height && count > 0; j += step[1]) {
+    png_read_row(picture->png, picture->row, NULL);
+    for (int i = 0; i < count; i++)
+      picture->values[i] = ReadPixel(picture, i, &picture->is_dark[i]);
+    VoxelsStore(voxels, (int[]){first[0], picture->height - 1 - j, 0}, step[0], count,
+                picture->values, picture->is_dark);
   }
 }
 
-static void ReadPixels(png_structp png, png_infop info, Bitmap *bitmap) {
-  png_set_expand(png);
-  png_set_strip_16(png);
-  png_set_gray_to_rgb(png);
-  png_set_add_alpha(png, 0xFF, PNG_FILLER_AFTER);
-  png_read_update_info(png, info);
-  bitmap->bits = TextAllocate((size_t)bitmap->width * (size_t)bitmap->height / 8 + 1);
-  if (png_get_interlace_type(png, info) == PNG_INTERLACE_NONE)
-    ReadPass(png, bitmap, (int[]){0, 0}, (int[]){1, 1});
+static void Decode(void *context, Block block PETSC_UNUSED, Voxels *voxels, Line *fault) {
+  Picture *picture = context;
+  picture->fault = fault;
+  if (setjmp(png_jmpbuf(picture->png))) return;
+  png_set_packing(picture->png);
+  png_read_update_info(picture->png, picture->info);
+  if (png_get_interlace_type(picture->png, picture->info) == PNG_INTERLACE_NONE)
+    ReadPass(picture, (int[]){0, 0}, (int[]){1, 1}, voxels);
   else
     for (int pass = 0; pass < PNG_INTERLACE_ADAM7_PASSES; pass++)
-      ReadPass(png, bitmap, (int[]){PNG_PASS_START_COL(pass), PNG_PASS_START_ROW(pass)},
-               (int[]){PNG_PASS_COL_OFFSET(pass), PNG_PASS_ROW_OFFSET(pass)});
-  png_read_end(png, NULL);
+      ReadPass(picture, (int[]){PNG_PASS_START_COL(pass), PNG_PASS_START_ROW(pass)},
+               (int[]){PNG_PASS_COL_OFFSET(pass), PNG_PASS_ROW_OFFSET(pass)}, voxels);
+  png_read_end(picture->png, NULL);
 }
 
-static void Decode(png_structp png, png_infop info, Decoder *decoder) {
-  if (setjmp(png_jmpbuf(png))) return;
-  png_set_read_fn(png, decoder, Supply);
+static void ReadHeader(Picture *picture) {
+  if (setjmp(png_jmpbuf(picture->png))) return;
+  png_structp png = picture->png;
+  png_infop info = picture->info;
+  png_set_read_fn(png, picture, Supply);
   png_set_user_limits(png, PNG_UINT_31_MAX, PNG_UINT_31_MAX); // ours has the clearer message
   png_read_info(png, info);
-  Bitmap *bitmap = decoder->bitmap;
-  bitmap->width = (int)png_get_image_width(png, info);
-  bitmap->height = (int)png_get_image_height(png, info);
-  if (bitmap->width <= LONGEST_SIDE && bitmap->height <= LONGEST_SIDE)
-    ReadPixels(png, info, bitmap);
-  else
-    ShapeRefuse(decoder->fault, "has %d by %d pixels, more than the limit of %d to a side",
-                bitmap->width, bitmap->height, LONGEST_SIDE);
+  picture->width = (int)png_get_image_width(png, info);
+  picture->height = (int)png_get_image_height(png, info);
+  picture->depth = png_get_bit_depth(png, info);
+  picture->channels = png_get_channels(png, info);
+  if (png_get_color_type(png, info) == PNG_COLOR_TYPE_PALETTE)
+    png_get_PLTE(png, info, &picture->palette, &picture->colours);
+  png_get_tRNS(png, info, &picture->opacity, &picture->opacities, &picture->clear);
+  if (picture->width > LONGEST_PICTURE || picture->height > LONGEST_PICTURE)
+    ShapeRefuse(picture->fault, "has %d by %d pixels, more than the limit of %d to a side",
+                picture->width, picture->height, LONGEST_PICTURE);
 }
 
-static void ReadBits(void *source, Block block, uint8_t *within, Line *fault PETSC_UNUSED) {
-  const Bitmap *bitmap = source;
-  for (int j = 0; j < block.count[1]; j++)
-    for (int i = 0; i < block.count[0]; i++) {
-      const int n = (block.first[1] + j) * bitmap->width + block.first[0] + i;
-      *within++ = bitmap->bits[n / 8] >> n % 8 & 1;
-    }
+static void ClosePicture(void *context) {
+  Picture *picture = context;
+  png_destroy_read_struct(&picture->png, &picture->info, NULL);
+  if (picture->file) fclose(picture->file);
+  free(picture);
 }
 
-static void CloseBitmap(void *source) {
-  free(((Bitmap *)source)->bits);
-  free(source);
-}
-
-Shape *ReadPng(Bytes file, Line *fault) {
-  if (png_sig_cmp((png_const_bytep)file.data, 0, PetscMin(file.size, 4)))
-    return ShapeRefuse(fault, "is not a PNG file");
-  Bitmap *bitmap = TextAllocate(sizeof *bitmap);
-  Decoder decoder = {file, bitmap, fault};
-  png_structp png = png_create_read_struct(PNG_LIBPNG_VER_STRING, &decoder, Fail, IgnoreWarning);
-  png_infop info = png_create_info_struct(png);
-  if (info) Decode(png, info, &decoder);
-  else ShapeRefuse(fault, "cannot be read: libpng does not start");
-  png_destroy_read_struct(&png, &info, NULL);
-  if (HasFault(fault)) {
-    CloseBitmap(bitmap);
-    return NULL;
-  }
-  return ImageCreate((Voxels){.dim = 2,
-                              .size = {bitmap->width, bitmap->height, 1},
-                              .read = ReadBits,
-                              .close = CloseBitmap,
-                              .source = bitmap,
-                              .if_empty = "no pixel is dark and opaque"});
+Shape *ReadPng(const char *path, const ShapeSettings *settings, Line *fault) {
+  Picture *picture = TextAllocate(sizeof *picture);
+  picture->fault = fault;
+  picture->png = png_create_read_struct(PNG_LIBPNG_VER_STRING, picture, Fail, IgnoreWarning);
+  picture->info = png_create_info_struct(picture->png);
+  if (!(picture->file = fopen(path, "rb")))
+    ShapeRefuse(fault, "cannot be read: %s", strerror(errno));
+  else if (!picture->info) ShapeRefuse(fault, "cannot be read: libpng does not start");
+  else if (png_sig_cmp(picture->row, 0, fread(picture->row, 1, 4, picture->file)) ||
+           fseek(picture->file, 0, SEEK_SET))
+    ShapeRefuse(fault, "is not a PNG file");
+  else ReadHeader(picture);
+  const int width = picture->width, height = picture->height;
+  return ImageCreate(&(VoxelSource){2,
+                                    {width, height, 1},
+                                    {width, height, 1},
+                                    Decode,
+                                    ClosePicture,
+                                    picture,
+                                    "dark and opaque"},
+                     settings, fault);
 }

@@ -8,7 +8,7 @@ typedef struct {
   Facet *facets;
   int corners;
   int *vertex;
-  char *loose; // by vertex: it ends an open edge
+  int *loose; // by vertex: an open edge that it ends, plus one
 } Net;
 
 static double *Place(const Net *net, int corner) {
@@ -38,6 +38,29 @@ static void FindVertices(const Net *net) {
   free(table);
 }
 
+// Each rim is a tree of its edges, whose root stands for it.
+static int FindRim(OpenEdge *open, int edge) {
+  while (open[edge].rim != edge) edge = open[edge].rim = open[open[edge].rim].rim;
+  return edge;
+}
+
+static void AddOpenEdge(const Net *net, int from, int to, Seams *seams) {
+  const int n = seams->open_edges++;
+  if ((n & (n - 1)) == 0) {
+    OpenEdge *more = TextAllocate((2 * (size_t)n + 1) * sizeof *more);
+    if (n > 0) memcpy(more, seams->open, (size_t)n * sizeof *more);
+    free(seams->open);
+    seams->open = more;
+  }
+  OpenEdge *edge = &seams->open[n];
+  memcpy(edge->from, Place(net, from), sizeof edge->from);
+  memcpy(edge->to, Place(net, to), sizeof edge->to);
+  edge->rim = n;
+  if (net->loose[from]) seams->open[FindRim(seams->open, net->loose[from] - 1)].rim = n;
+  if (net->loose[to]) seams->open[FindRim(seams->open, net->loose[to] - 1)].rim = n;
+  net->loose[from] = net->loose[to] = n + 1;
+}
+
 // Sums the directions of the edges between `low` and each higher vertex in `balance`, which is zero
 // before and after. `list` and `next` chain those edges, each plus one.
 static void CheckEdgesAt(const Net *net, int low, int list, const int *next, int *balance,
@@ -48,11 +71,9 @@ static void CheckEdgesAt(const Net *net, int low, int list, const int *next, int
   }
   for (int c = list - 1; c >= 0; c = next[c] - 1) {
     const int high = PetscMax(net->vertex[c], net->vertex[NextCorner(c)]);
-    if (balance[high] != 0) seams->oriented = PETSC_FALSE;
-    if (balance[high] % 2 != 0) {
-      if (!seams->open_edges++) memcpy(seams->open_at, Place(net, low), sizeof seams->open_at);
-      net->loose[low] = net->loose[high] = 1;
-    }
+    if (abs(balance[high]) > 1) seams->oriented = PETSC_FALSE;
+    if (balance[high] % 2 != 0)
+      AddOpenEdge(net, balance[high] > 0 ? low : high, balance[high] > 0 ? high : low, seams);
     balance[high] = 0;
   }
 }
@@ -62,12 +83,14 @@ static Seams CheckEdges(const Net *net) {
   int *list = TextAllocate(3 * n * sizeof *list), *next = list + n, *balance = next + n;
   Seams seams = {.oriented = PETSC_TRUE};
   FindVertices(net);
+  memset(net->loose, 0, n * sizeof *net->loose);
   for (int c = 0; c < net->corners; c++) {
     const int low = PetscMin(net->vertex[c], net->vertex[NextCorner(c)]);
     next[c] = list[low];
     list[low] = c + 1;
   }
   for (int v = 0; v < net->corners; v++) CheckEdgesAt(net, v, list[v], next, balance, &seams);
+  for (int e = 0; e < seams.open_edges; e++) seams.open[e].rim = FindRim(seams.open, e);
   free(list);
   return seams;
 }
@@ -117,10 +140,12 @@ static void Weld(const Net *net) {
 
 Seams CloseSeams(Facet *facets, int count) {
   const size_t corners = 3 * (size_t)count;
-  const Net net = {facets, 3 * count, TextAllocate(corners * sizeof(int)), TextAllocate(corners)};
+  const Net net = {facets, 3 * count, TextAllocate(corners * sizeof(int)),
+                   TextAllocate(corners * sizeof(int))};
   Seams seams = CheckEdges(&net);
   if (seams.open_edges > 0) {
     Weld(&net);
+    free(seams.open);
     seams = CheckEdges(&net);
   }
   free(net.vertex);

@@ -1,6 +1,6 @@
 // STL files, text and binary. Their normals are never read: too many are wrong.
 #include "shape/mesh.h"
-#include "shape/seams.h"
+#include "shape/open_mesh.h"
 #include <stdlib.h>
 #include <string.h>
 
@@ -151,12 +151,8 @@ Shape *ReadStl(Bytes file, Line *fault) {
   const Seams seams = HasFault(fault) ? (Seams){0} : CloseSeams(soup.facets, soup.count);
   if (seams.open_edges > 0 && soup.unfinished)
     ShapeRefuse(fault, "is cut short: it ends without endsolid, and its surface is open");
-  if (seams.open_edges > 0)
-    ShapeRefuse(fault,
-                "is an open surface, with no inside: %d edges lack a second triangle, one of them "
-                "at (%g, %g, %g)",
-                seams.open_edges, seams.open_at[0], seams.open_at[1], seams.open_at[2]);
-  if (!HasFault(fault)) return MeshCreate(3, soup.facets, soup.count, seams.oriented, fault);
+  if (!HasFault(fault)) return OpenMeshCreate(3, soup.facets, soup.count, seams, fault);
   free(soup.facets);
+  free(seams.open);
   return NULL;
 }

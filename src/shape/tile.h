@@ -4,11 +4,11 @@
 #include "shape/kinds.h"
 
 enum {
-  TILE = 32,              // voxels along an axis
+  TILE = 48,              // voxels along an axis
   TILE_VALUES = TILE + 3, // for cubic interpolation
   DISTANCE_CAP = 8,       // voxels
-  BLUR_REACH = 3,
-  TILE_MARGIN = DISTANCE_CAP + 2 * BLUR_REACH, // so that neighbouring tiles agree
+  BLUR_REACH = 3,         // of the narrow kernel; the wide one reaches three times as far
+  TILE_MARGIN = DISTANCE_CAP + 6 * BLUR_REACH + 2, // so that neighbouring tiles agree
   TILE_SPAN = TILE_VALUES + 2 * TILE_MARGIN,
   STEPS_PER_VOXEL = 2048 // the unit of the values
 };

@@ -89,6 +89,9 @@ static PetscErrorCode CreateAssembled(const Lattice *lattice, Mat *matrix) {
                          0, remote, matrix));
   PetscCall(PetscFree(remote));
   PetscCall(SetLocalNumbering(lattice, *matrix));
+  // A stored zero would let aggregation join a masked node to the fluid, and give it a value.
+  PetscCall(MatSetOption(*matrix, MAT_IGNORE_ZERO_ENTRIES, PETSC_TRUE));
+  PetscCall(MatSetOption(*matrix, MAT_NEW_NONZERO_ALLOCATION_ERR, PETSC_FALSE));
   PetscCall(MatSetOption(*matrix, MAT_NO_OFF_PROC_ENTRIES, PETSC_TRUE));
   PetscCall(MatSetOption(*matrix, MAT_SYMMETRIC, PETSC_TRUE));
   PetscCall(MatSetOption(*matrix, MAT_SYMMETRY_ETERNAL, PETSC_TRUE));

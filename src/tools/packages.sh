@@ -5,8 +5,8 @@ set -eu
 log=${2:-build/packages.log}
 
 wanted="gcc libc6-dev make pkg-config openmpi-bin libpetsc-real-dev libhdf5-openmpi-dev
-  libmuparser-dev libyaml-dev libpng-dev python3-h5py python3-matplotlib python3-contourpy
-  python3-skimage python3-meshio"
+  libmuparser-dev libyaml-dev libpng-dev libtiff-dev python3-h5py python3-matplotlib
+  python3-contourpy python3-skimage python3-meshio"
 [ "$1" = build ] || wanted="$wanted libcmocka-dev python3-pytest python3-pytest-xdist python3-scipy"
 [ "$1" != lint ] || wanted="$wanted clang-format clang-tidy flake8 mypy shellcheck git ffmpeg
   python3-pip python3-setuptools python3-wheel"

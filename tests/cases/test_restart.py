@@ -177,7 +177,7 @@ def test_another_grid_is_refused(saved, options, cause):
 
 def test_a_kill_in_the_middle_of_a_checkpoint_leaves_the_last_good_one(tmp_path):
     often = "-checkpoint_interval 1e-4 -output_interval 3e-4"
-    for leg, draft in enumerate(["checkpoint.h5.part", "fields*.part"]):
+    for leg, draft in enumerate(["checkpoint.h5.*.part", "fields*.part"]):
         command = command_line(DROP, ENDLESS, often, "-restart" * (leg > 0), output=tmp_path)
         step = Result(tmp_path).history["step"][-1] if leg else 0
         with started(command) as process:

@@ -4,6 +4,7 @@
 #include "shape/image.h"
 #include "shape/mesh.h"
 #include "shape/seams.h"
+#include "shape/tile.h"
 #include <stdlib.h>
 #include <string.h>
 
@@ -148,15 +149,17 @@ typedef struct {
   size_t voxels_read;
 } Scene;
 
-static void Paint(void *source, Block block, uint8_t *within, Line *fault PETSC_UNUSED) {
+static void Paint(void *source, Block block, Voxels *voxels, Line *fault PETSC_UNUSED) {
   Scene *scene = source;
   const int *count = block.count, size = count[0] * count[1] * count[2];
   for (int n = 0; n < size; n++) {
-    const int at[3] = {n % count[0], n / count[0] % count[1], n / count[0] / count[1]};
-    double x[3];
-    for (int d = 0; d < 3; d++) x[d] = block.first[d] + at[d] + 0.5;
-    within[n] = scene->inverted != (SquaredGap(x, scene->ball.x) < PetscSqr(scene->ball.radius) ||
-                                    (x[0] > scene->slab[0] && x[0] < scene->slab[1]));
+    const int at[3] = {block.first[0] + n % count[0], block.first[1] + n / count[0] % count[1],
+                       block.first[2] + n / count[0] / count[1]};
+    const double x[3] = {at[0] + 0.5, at[1] + 0.5, at[2] + 0.5};
+    const uint8_t within =
+        scene->inverted != (SquaredGap(x, scene->ball.x) < PetscSqr(scene->ball.radius) ||
+                            (x[0] > scene->slab[0] && x[0] < scene->slab[1]));
+    VoxelsStore(voxels, at, 1, 1, (double[]){within}, &within);
   }
   scene->voxels_read += (size_t)size;
 }
@@ -164,7 +167,9 @@ static void Paint(void *source, Block block, uint8_t *within, Line *fault PETSC_
 static void Keep(void *source PETSC_UNUSED) {}
 
 static Shape *CreateImage(int dim, int side, Scene *scene) {
-  return ImageCreate((Voxels){dim, {side, side, dim == 3 ? side : 1}, Paint, Keep, scene, ""});
+  const VoxelSource source = {dim, {side, side, dim == 3 ? side : 1}, {1, 1, 1}, Paint, Keep, scene,
+                              ""};
+  return ImageCreate(&source, &(ShapeSettings){.name = "a"}, &(Line){""});
 }
 
 // Stairs are off by 1 / sqrt(12) in the root mean square, and each axis along the surface should
@@ -195,11 +200,11 @@ static void AnImageOfABallIsSmoothAndKeepsItsSize(void **state) {
 
 static void TilesJoinWithoutASeam(void **state) {
   (void)state;
-  Scene scene = {.ball = {{28.3, 36.6, 25.1}, 13.2}};
+  Scene scene = {.ball = {{40.3, 44.6, 39.1}, 13.2}};
   Shape *image = CreateImage(3, 64, &scene);
   for (int i = 0; i < 3000; i++) {
-    double x[3] = {Random(8, 56), Random(8, 56), Random(8, 56)};
-    x[i % 3] = 31.5;
+    double x[3] = {Random(20, 62), Random(20, 62), Random(20, 62)};
+    x[i % 3] = TILE - 0.5;
     const double above = ShapeDistance(image, x);
     x[i % 3] -= 1e-9;
     assert_close(ShapeDistance(image, x), above, 1e-8);
@@ -216,30 +221,43 @@ static void ThinWallsAndGapsKeepTheirWidth(void **state) {
     Shape *image = CreateImage(dim, 30, &scene);
     const double sign = scene.inverted ? -1 : 1;
     for (int y = 0; y <= 30; y += 15) {
-      assert_below(sign * ShapeDistance(image, (double[]){10.15, y, y}), 0);
-      assert_below(-sign * ShapeDistance(image, (double[]){9.85, y, y}), 0);
+      assert_below(sign * ShapeDistance(image, (double[]){10.01, y, y}), 0);
+      assert_below(-sign * ShapeDistance(image, (double[]){9.99, y, y}), 0);
     }
     assert_close(ShapeDistance(image, (double[]){scene.inverted ? 3 : 10.5, -2, 5}), 2, 1e-14);
     ShapeDestroy(&image);
   }
 }
 
-// The wall passes more tiles than the cache holds. Then the first is read again, and alike.
 static void AnImageIsReadOnlyWhereItIsNeeded(void **state) {
   (void)state;
   Scene scene = {.slab = {0, 2}};
-  Shape *image = ImageCreate((Voxels){3, {4, 1, 32 * 1700}, Paint, Keep, &scene, ""});
+  const VoxelSource source = {2, {LONGEST_SIDE, LONGEST_SIDE, 1}, {1, 1, 1}, Paint, Keep, &scene,
+                              ""};
+  Shape *image = ImageCreate(&source, &(ShapeSettings){.name = "a"}, &(Line){""});
   assert_close(ShapeDistance(image, (double[]){2, 0, 0}), 0, 1e-3);
   const size_t for_one_tile = scene.voxels_read;
-  assert_in_range(for_one_tile, 1, 4 * 64);
-  ShapeDistance(image, (double[]){3, 0, 9});
-  assert_int_equal(scene.voxels_read, for_one_tile);
-  for (int z = 0; z < 32 * 1700; z += 32)
-    assert_close(ShapeDistance(image, (double[]){2, 0, z}), 0, 1e-3);
-  scene.voxels_read = 0;
-  assert_close(ShapeDistance(image, (double[]){2, 0, 0}), 0, 1e-3);
+  assert_in_range(for_one_tile, 1, 512 * 512);
+  ShapeDistance(image, (double[]){3, 9, 0});
   assert_int_equal(scene.voxels_read, for_one_tile);
   ShapeDestroy(&image);
+}
+
+// A sweep through a stack that is stored by slices decodes each of them once, however wide it is.
+static void ASliceIsDecodedOnce(void **state) {
+  (void)state;
+  enum { SIDE = 520, LAYERS = 70 };
+  static uint8_t within[64 * 64 * 64];
+  Scene scene = {.slab = {0, 2}};
+  const VoxelSource source = {3, {SIDE, SIDE, LAYERS}, {SIDE, SIDE, 1}, Paint, Keep, &scene, ""};
+  Voxels *voxels = VoxelsCreate(&source, &(ShapeSettings){.name = "a"});
+  for (int n = 0; n < 8 * 8 * 2; n++) {
+    VoxelsRead(voxels, (Block){{n % 8 * 64, n / 8 % 8 * 64, n / 64 * 6}, {64, 64, 64}}, within,
+               &(Line){""});
+    assert_int_equal(within[64 * 64 + 1], n % 8 == 0);
+  }
+  assert_int_equal(scene.voxels_read, SIDE * SIDE * LAYERS);
+  VoxelsDestroy(voxels);
 }
 
 static Formula *Parse(const char *text, NamedShape *named, FormulaFault *fault) {
@@ -266,7 +284,7 @@ static void FormulasCallShapes(void **state) {
     {"tiel(x, y)", "did you mean Tile?"}, {"tile(x, q)", "unknown name 'q'"},
     {"tile(x,)", "missing"}, {"tile(x ? 1, y)", "comma"}, {"tile((x, y), z)", "comma"}};
   // clang-format on
-  NamedShape named = {"Tile", CreateSquare(1), PETSC_FALSE};
+  NamedShape named = {"Tile", CreateSquare(1), PETSC_FALSE, NULL};
   FormulaFault fault;
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(cases); i++) {
     Formula *formula = Parse(cases[i].text, &named, &fault);
@@ -289,4 +307,5 @@ UNIT_TESTS(cmocka_unit_test(AMeshGivesTheExactDistance),
            cmocka_unit_test(AnImageOfABallIsSmoothAndKeepsItsSize),
            cmocka_unit_test(TilesJoinWithoutASeam),
            cmocka_unit_test(ThinWallsAndGapsKeepTheirWidth),
-           cmocka_unit_test(AnImageIsReadOnlyWhereItIsNeeded), cmocka_unit_test(FormulasCallShapes))
+           cmocka_unit_test(AnImageIsReadOnlyWhereItIsNeeded),
+           cmocka_unit_test(ASliceIsDecodedOnce), cmocka_unit_test(FormulasCallShapes))

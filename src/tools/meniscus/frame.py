@@ -9,6 +9,7 @@ from typing import Any, Callable, Iterator, Mapping, Tuple
 
 import numpy as np
 
+from .checksum import is_intact
 from .errors import Error, UnknownName
 from .grid import AXES, Array, Grid
 from .hydrostatics import Weight, crossings, read_weight
@@ -37,9 +38,18 @@ class Frame:
 
     def __init__(self, path: Path, t: float, summary: Callable[[], Mapping[str, Any]]) -> None:
         self.path, self.t, self._summary = path, t, summary
+        self._checked: set[str] = set()
 
     def __repr__(self) -> str:
         return f"<Frame at t = {self.t:g} in {self.path}>"
+
+    def _dataset(self, file: Any, name: str) -> Any:
+        """Its checksum is checked at its first use."""
+        if name not in self._checked and not is_intact(file[name], SLAB_CELLS):
+            raise Error(f"{self.path} is damaged: '{name}' has been altered. If that is meant, "
+                        "delete its attribute 'checksum'")
+        self._checked.add(name)
+        return file[name]
 
     @cached_property
     def attributes(self) -> dict[str, Any]:
@@ -55,7 +65,8 @@ class Frame:
     @cached_property
     def grid(self) -> Grid:
         with opened(self.path) as file:
-            edges = tuple(file[axis][()] for axis in AXES if axis != "z" or "z" in file)
+            edges = tuple(self._dataset(file, axis)[()]
+                          for axis in AXES if axis != "z" or "z" in file)
             return Grid(edges, tuple(map(bool, file.attrs["periodic"][:len(edges)])),
                         bool(file.attrs["axisymmetric"]))
 
@@ -92,7 +103,7 @@ class Frame:
         """A field, or the part of it that `window` picks."""
         if name in self.names:
             with opened(self.path) as file:
-                return np.asarray(file[name][window])
+                return np.asarray(self._dataset(file, name)[window])
         if name in ("u", "v", "w"):
             return self.read("velocity", window)[..., "uvw".index(name)]
         if name == "speed":

@@ -7,6 +7,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 from .errors import Error
@@ -31,13 +32,27 @@ def launcher_words(launcher: str, ranks: int) -> list[str]:
 
 def describe(command: list[str], folder: Path) -> tuple[list[int], bool]:
     """The cells of the case and whether it is steady, as the program itself reads them."""
-    check = subprocess.run([*command, "-check", "-overwrite", "-output", str(folder)],
+    check = subprocess.run([*command, "-check_options", "-overwrite", "-output", str(folder)],
                            capture_output=True, errors="replace")
     grid = re.search(r"^ +grid +([\d x]+) cells", check.stdout, re.MULTILINE)
     if check.returncode or not grid:
         raise Error(f"the case was refused\n{check.stderr.strip()}")
     steady = re.search(r"^ +time +steady", check.stdout, re.MULTILINE)
     return [int(count) for count in grid[1].split("x")], bool(steady)
+
+
+def job_end() -> float | None:
+    """When Slurm will end this job, as time.time() counts; None if that is not known."""
+    if os.environ.get("SLURM_JOB_END_TIME", "").isdigit():
+        return float(os.environ["SLURM_JOB_END_TIME"])
+    if "SLURM_JOB_ID" not in os.environ or not shutil.which("squeue"):
+        return None
+    left = subprocess.run(["squeue", "-h", "-j", os.environ["SLURM_JOB_ID"], "-o", "%L"],
+                          capture_output=True, errors="replace").stdout.strip()
+    if not re.fullmatch(r"(\d+-)?(\d+:){1,2}\d+", left):
+        return None
+    counts = map(int, re.split("[-:]", left)[::-1])
+    return time.time() + sum(count * unit for count, unit in zip(counts, (1, 60, 3600, 86400)))
 
 
 def cores() -> int:

@@ -24,12 +24,19 @@ class Table(Dict[str, Array]):
         return Table({name: values[chosen] for name, values in self.items()})
 
 
+def numbers(row: list[str], width: int) -> list[float]:
+    if len(row) < width or any(row[width:]):
+        raise ValueError(f"the row that starts with {','.join(row[:2])} has {len(row)} columns, "
+                         f"where the header has {width}")
+    return [float(cell.strip() or "nan") for cell in row[:width]]
+
+
 def read_table(path: Path, growing: bool = False) -> Table:
     """A last row that is short is left out. So is one without its line end, if a run may be
-    `growing` the file: its last number may lack digits."""
+    `growing` the file: its last number may lack digits. Any other odd row is an error."""
     data = path.read_bytes()
     text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig",
-                       errors="replace")
+                       errors="replace").replace("\r,", ",").rstrip("\0")
     if growing:
         text = text[:text.rfind("\n") + 1]
     try:
@@ -40,11 +47,15 @@ def read_table(path: Path, growing: bool = False) -> Table:
         names = [name.strip() for name in rows[0]]
         if "t" not in names:
             raise Error(f"{path} has no header with a column t")
-        values = [[float(cell.strip() or "nan") for cell in row]
-                  for row in rows[1:] if len(row) == len(names)]
+        if len(rows[-1]) < len(names):
+            rows.pop()
+        values = np.array([numbers(row, len(names)) for row in rows[1:]]).reshape(-1, len(names))
     except (ValueError, csv.Error) as error:
         raise Error(f"{path}: {error}") from error
-    return Table(zip(names, np.array(values).reshape(-1, len(names)).T))
+    table = Table()
+    for name, column in zip(names, values.T):  # release 0.3 could write a column twice, in parts
+        table[name] = np.where(np.isnan(column), table.get(name, np.nan), column)
+    return table
 
 
 def main_axis(history: Table) -> str:

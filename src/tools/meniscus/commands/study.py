@@ -21,7 +21,7 @@ from ..study.plan import Job, combinations, make_jobs, option_words, proportiona
 from ..study.runner import Runner, claimed, prepare
 from .shell import guarded, names, positive, print_table, say, split_options
 
-OWN_OPTIONS = ("output", "overwrite", "restart", "check")
+OWN_OPTIONS = ("output", "overwrite", "restart", "check", "check_options")
 
 
 def variation(text: str) -> tuple[str, list[str]]:

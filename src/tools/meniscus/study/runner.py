@@ -5,6 +5,7 @@ import contextlib
 import fcntl
 import itertools
 import json
+import math
 import signal
 import subprocess
 import tempfile
@@ -14,10 +15,14 @@ from typing import Any, Callable, Iterator, Sequence
 
 from ..errors import Error
 from ..files import read_json, read_summary, replacing
-from ..launch import environment
+from ..launch import environment, job_end
 from .plan import Job, fingerprint
 
 RECORD = "study-run.json"  # in each run's folder: its fingerprint, and how it last exited
+
+# Seconds before a batch job's end at which its runs have stopped. Intel's mpirun dies of the
+# SIGUSR1 that a job script has sent five minutes before it.
+MARGIN = 360
 
 
 @contextlib.contextmanager
@@ -79,6 +84,13 @@ class Runner:
             self.environment.setdefault("PRTE_MCA_hwloc_default_binding_policy", "none")
         self.running: dict[subprocess.Popen[bytes], Job] = {}
         self.interrupted = self.passed_on = 0
+        end = job_end() or math.inf
+        self.deadline = end - min(MARGIN, (end - time.time()) / 4)
+
+    def _wall_time(self, job: Job) -> list[str]:
+        if self.deadline == math.inf or "-max_wall_time" in job.words:
+            return []
+        return ["-max_wall_time", str(max(1, int(self.deadline - time.time())))]
 
     def _start(self, job: Job, scratch: str) -> None:
         resumes = (job.folder / "checkpoint.h5").exists()
@@ -88,7 +100,8 @@ class Runner:
         own = {"OMPI_MCA_orte_tmpdir_base": tempfile.mkdtemp(dir=scratch)}
         with open(job.log, "a") as log:
             self.running[subprocess.Popen(
-                [*self.command, *job.words, "-output", str(job.folder.resolve()),
+                [*self.command, *job.words, *self._wall_time(job),
+                 "-output", str(job.folder.resolve()),
                  "-restart" if resumes else "-overwrite"],
                 stdin=subprocess.DEVNULL, stdout=log, stderr=log, start_new_session=True,
                 pass_fds=[self.lock], env={**own, **self.environment})] = job
@@ -122,6 +135,8 @@ class Runner:
                     stack.callback(signal.signal, number, signal.signal(number, self._interrupt))
             stack.callback(self._abandon)
             while self.running or (waiting and not self.interrupted):
+                if time.time() > self.deadline - 1:
+                    waiting.clear()
                 while waiting and len(self.running) < self.at_once and not self.interrupted:
                     self._start(waiting.pop(0), scratch)
                 time.sleep(0.03)
