@@ -35,7 +35,8 @@ typedef struct {
   PetscReal *label;      // a field: b in inside body b, and -1 - b in the outside fluid's body b
   CutCellList cut_cells;
   UnassignedInflow unassigned[2];
-  PetscReal correction; // the running sum of the relative volumes added and removed
+  PetscReal correction;      // the running sum of the relative volumes added and removed
+  PetscReal corrected_at[3]; // the centre of the body that the last correction changed most
 } Bodies;
 
 static inline Side SideOfBody(const Bodies *bodies, PetscInt b) {

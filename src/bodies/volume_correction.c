@@ -139,7 +139,7 @@ static PetscErrorCode PlanShifts(const LevelSet *level_set, const Labels *labels
 static PetscErrorCode ShiftBodies(const Labels *labels, const PetscReal *shift, PetscReal t,
                                   LevelSet *level_set, Bodies *bodies) {
   const PetscReal cap = level_set->cap;
-  PetscReal total = 0, changed = 0;
+  PetscReal total = 0, changed = 0, most = 0;
   Body *before;
 
   PetscFunctionBeginUser;
@@ -158,7 +158,10 @@ static PetscErrorCode ShiftBodies(const Labels *labels, const PetscReal *shift, 
     UnwrapCentroid(level_set->grid, &before[b], body, &(PetscReal){0});
     if (SideOfBody(bodies, b) == OUTSIDE) continue;
     total += body->target;
-    changed += PetscAbsReal(body->volume - before[b].volume);
+    const PetscReal change = PetscAbsReal(body->volume - before[b].volume);
+    if (change > most) PetscCall(PetscArraycpy(bodies->corrected_at, body->centre, 3));
+    most = PetscMax(most, change);
+    changed += change;
   }
   if (total > 0) bodies->correction += changed / total;
   PetscCall(PetscFree(before));

@@ -30,16 +30,15 @@ static PetscErrorCode ViewOption(const Option *option, PetscViewer viewer) {
 
 PetscErrorCode CaseViewHelp(PetscViewer viewer) {
   static const char opening[] =
-      "Usage: meniscus [CASE] [options]\n\n"
+      "Usage: meniscus [CASE] [options]\n"
       "Two immiscible incompressible fluids with a sharp interface:\n"
       "  rho Du/Dt = mu lap u - grad p + rho g + f,  div u = 0,  [u] = 0,\n"
-      "  [sigma n] = beta kappa n - grad_s beta + G,  with n pointing outside.\n\n"
+      "  [sigma n] = beta kappa n - grad_s beta + G,  with n pointing outside.\n"
       "CASE is a file of options, plain or YAML; the command line overrides it.\n"
       "F is a number or a formula in x, y, z, t, pi and defined names. Any consistent units do.\n";
   static const char closing[] =
       "\nPETSc\n"
-      "  -jump_ksp_*                  the outer solver\n"
-      "  -saddle_*                    the inner solver: ksp_*, pc_* and fieldsplit_*\n"
+      "  -jump_ksp_*, -saddle_*       the outer solver, and the inner one\n"
       "  -stag_ranks_{x,y,z} count    ranks along an axis of the grid; -dm_view shows its DMStag\n"
       "  -options_file FILE           more options, read like CASE\n"
       "  -help                        this text; with a case it runs and lists the solvers' "

@@ -16,6 +16,8 @@ static void CheckUnknown(Reader *reader, const Entry *entry) {
   const OptionName advice =
       *nearest.name ? Name("did you mean -%s?", nearest.name) : Name("-help lists them all");
   const Entry *before = entry->may_be_term && entry[-1].option ? entry - 1 : NULL;
+  if (before && IsNameOfFlow(entry->name))
+    Refuse(reader, before->name, "unknown name '%s'; " FLOW_IN_FORMULA, entry->name);
   if (before && (!*before->value || (before->option->kind == KIND_FORMULA && !*nearest.name)))
     Refuse(reader, entry->name, "unknown option, and no defined name that -%s could use; %s",
            before->name, advice.text);

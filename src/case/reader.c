@@ -218,13 +218,14 @@ PetscErrorCode ReadChoice(Reader *reader, const char *name, PetscInt *choice) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscBool IsNameOfFlow(const char *name) {
+  return FindChoice("u|v|w|p|phi|pressure|velocity", name, NULL) >= 0;
+}
+
 static OptionName AdviseOnName(const Input *input, const char *unknown) {
   Nearest nearest = {{0}, 0};
-  static const char *const of_flow[] = {"u", "v", "w", "p", "phi", "pressure", "velocity"};
   if (!*unknown) return Name("%s", "");
-  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(of_flow); i++)
-    if (TextSame(unknown, of_flow[i]))
-      return Name("; formulas cannot read the flow, only x, y, z, t and what -define_NAME defines");
+  if (IsNameOfFlow(unknown)) return Name("; " FLOW_IN_FORMULA);
   for (int i = 0; input && i < input->entry_count; i++)
     if (TextStartsWith(input->entries[i].name, "define_"))
       NearestConsider(&nearest, unknown, input->entries[i].name + strlen("define_"));

@@ -69,6 +69,11 @@ PetscErrorCode ReadFormulaList(Reader *reader, const char *name, PetscInt room, 
 
 void CheckEntryCount(Reader *reader, const char *name, PetscInt count, PetscInt needed);
 
+// Whether a name is one that users expect for the velocity or the pressure, and what to tell them.
+PetscBool IsNameOfFlow(const char *name);
+#define FLOW_IN_FORMULA                                                                            \
+  "formulas cannot read the flow, only x, y, z, t and what -define_NAME defines"
+
 // Parses `text`, which is the value of option `name` or a part of it. Null if it is refused.
 PetscErrorCode ParseFormula(Reader *reader, const char *name, const char *text, Formula **formula);
 

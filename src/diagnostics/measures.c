@@ -4,7 +4,8 @@
 typedef struct {
   PetscReal velocity[2][3]; // its integral over each fluid
   PetscReal momentum[3];
-  PetscReal energy, thin_cells;
+  PetscReal energy;
+  ThinFilms films;
   PetscReal acceleration; // the integral of rho |Du/Dt|^2 / 2, over the denser fluid's whole cells
 } Sums;
 
@@ -131,28 +132,6 @@ static PetscReal SumCells(const Flow *flow, Sums *sums) {
   return LargestLane(partial.most);
 }
 
-// Across a ridge of a distance function the second difference of phi is between h and 2 h.
-#define RIDGE_DIFFERENCE 0.8
-
-// Counts the cells in which a film is one cell thick: the other fluid or a side of the box lies on
-// both sides, and phi has a ridge there, unlike where a row of cells grazes a round body.
-static PetscReal CountThinCells(const LevelSet *level_set) {
-  const Grid *grid = level_set->grid;
-  PetscReal count = 0;
-  for (PetscInt b = 0; b < level_set->band.count; b++) {
-    const PetscReal *f = level_set->phi + level_set->band.item[b], sign = *f < 0 ? 1 : -1;
-    for (PetscInt d = 0; d < grid->dim && fabs(*f) < 0.5 * grid->h_max; d++) {
-      const PetscInt s = grid->stride[d];
-      PetscInt at[3];
-      if (!IsFluidCell(level_set->walls, level_set->band.item[b])) break;
-      if (sign * (f[-s] - 2 * f[0] + f[s]) < RIDGE_DIFFERENCE * grid->h[d]) continue;
-      GridIndices(grid, level_set->band.item[b], at);
-      count += (at[d] == 0 || sign * f[-s] > 0) && (at[d] == grid->cells[d] - 1 || sign * f[s] > 0);
-    }
-  }
-  return count;
-}
-
 // The area of the circle or sphere of the same volume, over the interface's.
 static PetscReal Roundness(const Grid *grid, PetscReal volume, PetscReal area) {
   if (area == 0) return NAN;
@@ -172,7 +151,6 @@ static void SumBodies(const Flow *flow, Measures *measures) {
   for (PetscInt b = 0; b < flow->bodies.list.count; b++) {
     const Body *body = &flow->bodies.list.item[b];
     if (body->open != 0) is_open[SideOfBody(&flow->bodies, b)] = PETSC_TRUE;
-    else measures->thin_places += IsUnderResolved(flow->grid, body);
   }
   measures->is_open = is_open[INSIDE] && is_open[OUTSIDE];
   measures->bodies = flow->bodies.insides;
@@ -185,16 +163,17 @@ PetscErrorCode Measure(const Flow *flow, Measures *measures) {
   Sums sums = {0};
 
   PetscFunctionBeginUser;
-  PetscReal most = SumCells(flow, &sums);
-  sums.thin_cells = CountThinCells(&flow->level_set);
+  PetscReal most[2] = {SumCells(flow, &sums)};
+  sums.films = SumThinFilms(&flow->level_set, &most[1]);
   PetscCall(GridReduce(grid, MPI_SUM, sizeof sums / sizeof(PetscReal), (PetscReal *)&sums));
-  PetscCall(GridReduce(grid, MPI_MAX, 1, &most));
-  *measures = (Measures){.max_speed = PetscSqrtReal(most),
+  PetscCall(GridReduce(grid, MPI_MAX, 2, most));
+  *measures = (Measures){.max_speed = PetscSqrtReal(most[0]),
                          .kinetic_energy = sums.energy,
                          .fluid_volume = FluidVolume(&flow->walls),
-                         .frequency = sums.energy > 0 ? sqrt(sums.acceleration / sums.energy) : 0,
-                         .thin_places = sums.thin_cells};
+                         .frequency = sums.energy > 0 ? sqrt(sums.acceleration / sums.energy) : 0};
   SumBodies(flow, measures);
+  measures->thin = FindThinPlaces(grid, &flow->bodies, sums.films, most[1]);
+  PetscCall(PetscArraycpy(measures->corrected_at, flow->bodies.corrected_at, 3));
   measures->step_error = StepError(grid, &flow->speeds, flow->state.last_dt);
   for (PetscInt d = 0; d < grid->dim && measures->volume > 0; d++) {
     measures->centroid[d] /= measures->volume;

@@ -1,6 +1,7 @@
 // The integrals of a row of the history.
 #pragma once
 
+#include "diagnostics/thin_places.h"
 #include "flow/flow.h"
 #include "time/mean_velocity.h"
 
@@ -16,8 +17,9 @@ struct Measures {
   // Not in the history.
   PetscReal fluid_volume;         // the volume of both fluids
   PetscReal relative_velocity[3]; // the inside fluid's mean less the outside one's
-  PetscReal frequency;   // rms |Du/Dt| over rms |u|, which is the angular frequency of a wave
-  PetscReal thin_places; // cells in a film, and bodies, that are too thin for the grid
+  PetscReal frequency; // rms |Du/Dt| over rms |u|, which is the angular frequency of a wave
+  ThinPlaces thin;
+  PetscReal corrected_at[3];      // see Bodies
   PetscReal capillary_step_ratio; // the last step over the capillary limit
   PetscReal step_error;           // see StepError
   PetscBool is_open;              // whether both fluids can cross the sides, and so change volume

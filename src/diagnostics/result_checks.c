@@ -1,4 +1,5 @@
 #include "diagnostics/result_checks.h"
+#include "grid/metric.h"
 
 // The error of the energy's measure, for each unit of interface area. That of the surface energy is
 // a share of the tension, and that of the potential energy a share of |[rho]| g h^2.
@@ -12,6 +13,9 @@
 
 // A fluid with less than this fraction of the whole volume counts as absent.
 #define NEGLIGIBLE_VOLUME 1e-9
+
+// Cells across a body that the grid resolves.
+#define RESOLVED_CELLS 8
 
 static PetscReal SmallerVolume(const Measures *now) {
   return PetscMin(now->volume, now->fluid_volume - now->volume);
@@ -118,11 +122,37 @@ static PetscReal UnresolvedPeriods(const Grid *grid, const Case *problem, PetscR
 
 static PetscReal VolumeLoss(const Measures *now, ResultChecks *checks) {
   const PetscReal smaller = PetscMax(SmallerVolume(now), SmallerVolume(&checks->last));
-  if (!now->is_open && !checks->last.is_open) {
-    checks->lost += checks->last.volume - now->volume;
-    checks->restored += now->volume_correction - checks->last.volume_correction;
-  }
+  if (!now->is_open && !checks->last.is_open) checks->lost += checks->last.volume - now->volume;
   return smaller > NEGLIGIBLE_VOLUME * now->fluid_volume ? fabs(checks->lost) / smaller : 0;
+}
+
+static void NoteIncidence(PetscReal share, const PetscReal x[3], Incidence *incidence) {
+  *incidence = (Incidence){incidence->steps + 1, share, {x[0], x[1], x[2]}};
+}
+
+// The corrections, over all of the inside fluid that the box has held. The first cells of a fluid
+// that enters are poorly measured, and are judged against a body of RESOLVED_CELLS to a side.
+static PetscReal RestoredShare(const Grid *grid, const Measures *now, ResultChecks *checks) {
+  const Measures *last = &checks->last;
+  const PetscBool is_open = now->is_open || last->is_open;
+  const PetscReal before = checks->throughput > 0 ? checks->throughput : last->volume;
+  const PetscReal correction = now->volume_correction - last->volume_correction;
+  checks->throughput = before + (is_open ? PetscMax(now->volume - last->volume, 0) : 0);
+  if (checks->throughput == 0 || now->volume == 0) return 0;
+  checks->restored = (checks->restored * before + correction * now->volume) / checks->throughput;
+  if (correction > 0 && checks->size[CHECK_RESTORED] == 0)
+    NoteIncidence(checks->restored, now->corrected_at, &checks->corrected);
+  const PetscReal resolved = pow(RESOLVED_CELLS * grid->h_max, (PetscReal)grid->dim) *
+                             Revolution(grid, RESOLVED_CELLS * grid->h_max);
+  return checks->restored * (is_open ? PetscMin(1, checks->throughput / resolved) : 1);
+}
+
+// The share of the interface that bounds thin films and bodies.
+static PetscReal ThinShare(const Measures *now, ResultChecks *checks) {
+  if (now->thin.area == 0 || now->interface_area == 0) return 0;
+  const PetscReal share = PetscMin(1, now->thin.volume / SmallerVolume(now));
+  if (checks->size[CHECK_THIN] == 0) NoteIncidence(share, now->thin.x, &checks->thin);
+  return PetscMin(1, now->thin.area / now->interface_area);
 }
 
 // The cell size over the thickness D / sqrt(Re) of the boundary layer around the bodies of the
@@ -147,7 +177,7 @@ static PetscReal CellOverLayer(const Grid *grid, const Case *problem, PetscReal 
 void ResultChecksUpdate(const Grid *grid, const Case *problem, PetscInt steps, PetscReal t,
                         const Measures *now, ResultChecks *checks) {
   const PetscReal threshold[RESULT_CHECKS] = {[CHECK_ENERGY] = 0.1,
-                                              [CHECK_THIN] = 0,
+                                              [CHECK_THIN] = 0.05,
                                               [CHECK_LOST] = problem->conserve_volume ? 1e-3 : 1e-2,
                                               [CHECK_RESTORED] = 0.1,
                                               [CHECK_DRAG] = 0.5,
@@ -155,14 +185,14 @@ void ResultChecksUpdate(const Grid *grid, const Case *problem, PetscInt steps, P
                                               [CHECK_COARSE_STEP] = 0.05,
                                               [CHECK_MOMENTUM] = 0.01,
                                               [CHECK_DAMPING] = 50};
-  PetscReal size[RESULT_CHECKS] = {[CHECK_THIN] = now->thin_places};
+  PetscReal size[RESULT_CHECKS] = {[CHECK_THIN] = ThinShare(now, checks)};
   if (checks->has_last && !problem->steady) {
     size[CHECK_ENERGY] = EnergyGain(grid, problem, steps, now, checks);
     size[CHECK_LOST] = VolumeLoss(now, checks);
     const PetscReal drift = MomentumDrift(problem, steps, now, checks);
     if (checks->most_kinetic_energy > EnergyError(grid, problem, now)) size[CHECK_MOMENTUM] = drift;
     size[CHECK_DAMPING] = UnresolvedPeriods(grid, problem, t - checks->last_time, now, checks);
-    size[CHECK_RESTORED] = checks->restored;
+    size[CHECK_RESTORED] = RestoredShare(grid, now, checks);
     size[CHECK_DRAG] = CellOverLayer(grid, problem, t - checks->last_time, now, checks);
   }
   if (problem->dt > 0 && !problem->frozen_interface && now->capillary_step_ratio > STIFF_SLACK) {
@@ -177,71 +207,4 @@ void ResultChecksUpdate(const Grid *grid, const Case *problem, PetscInt steps, P
   checks->last = *now;
   checks->last_time = t;
   checks->has_last = PETSC_TRUE;
-}
-
-Line ResultCheckText(const ResultChecks *checks, ResultCheck check) {
-  const PetscReal size = checks->size[check], t = checks->time[check];
-  Line line = {""};
-  switch (check) {
-  case CHECK_ENERGY:
-    LineAppend(&line,
-               "energy has appeared that no force or boundary supplied: %.0f%% of what the flow "
-               "had released by t = %.3g; use more -cells or a smaller -max_dt",
-               100 * size, t);
-    break;
-  case CHECK_THIN:
-    LineAppend(
-        &line,
-        "a body or film is too thin for the grid to hold at t = %.3g, so the grid decides when it "
-        "breaks, merges or vanishes; use more -cells, and trust what does not change",
-        t);
-    break;
-  case CHECK_LOST:
-    LineAppend(&line,
-               "volume was lost: %.2g%% of a fluid by t = %.3g; use more -cells, and keep "
-               "-conserve_volume on",
-               100 * size, t);
-    break;
-  case CHECK_RESTORED:
-    LineAppend(&line,
-               "much volume was restored: %.0f%% of the inside fluid by t = %.3g, which the "
-               "interface's motion had lost or gained; use more -cells",
-               100 * size, t);
-    break;
-  case CHECK_DRAG:
-    LineAppend(&line,
-               "the viscous layer that sets the drag on a drop or bubble is unresolved: %.2g cells "
-               "thick at t = %.3g, so its speed may be off by a tenth or more; use more -cells, "
-               "until the layer has three",
-               1 / size, t);
-    break;
-  case CHECK_UNSTABLE:
-    LineAppend(&line,
-               "-dt is %.3g times the limit of explicit surface tension at t = %.3g, so the "
-               "interface may be unstable; use a smaller -dt, or -order 2 with -implicit_tension",
-               size, t);
-    break;
-  case CHECK_COARSE_STEP:
-    LineAppend(&line,
-               "-dt is too long for the interface's motion: a step errs by about %.0f%% of its "
-               "travel at t = %.3g; use a smaller -dt, or the automatic step",
-               100 * size, t);
-    break;
-  case CHECK_MOMENTUM:
-    LineAppend(&line,
-               "momentum has changed along a periodic axis on which nothing acts: by %.2g%% at "
-               "t = %.3g; use more -cells",
-               100 * size, t);
-    break;
-  case CHECK_DAMPING:
-    LineAppend(&line,
-               "waves or eddies have run for %.0f periods by t = %.3g with their viscous layer "
-               "unresolved, so their energy may be off by 5%% or more; use more -cells, and trust "
-               "what does not change",
-               size, t);
-    break;
-  case RESULT_CHECKS:
-    break;
-  }
-  return line;
 }

@@ -17,17 +17,24 @@ typedef enum {
   RESULT_CHECKS
 } ResultCheck;
 
+// Where and how often something was seen, until its warning.
+typedef struct {
+  PetscReal steps, share, x[3]; // the share is of the scarcer fluid
+} Incidence;
+
 // All but the last measures go into checkpoints.
 typedef struct {
   PetscReal size[RESULT_CHECKS], time[RESULT_CHECKS]; // when each arose; the size is 0 until then
   PetscReal first_energy, least_energy;               // since fluid last crossed a side
   PetscReal released;                                 // the most kinetic or spent energy since then
   PetscReal lost;               // the net loss of volume, while no fluid crossed a side
-  PetscReal restored;           // the sum of the volume corrections, likewise
+  PetscReal restored;           // the sum of the volume corrections, over `throughput`
   PetscReal drift[3];           // of the inside fluid through the outside one
   PetscReal momentum_change[3]; // since the first step
   PetscReal most_kinetic_energy;
-  PetscReal periods; // of such waves
+  PetscReal periods;    // of such waves
+  PetscReal throughput; // the inside fluid's first volume, and all that it has grown by
+  Incidence thin, corrected;
   PetscBool has_last;
   Measures last;
   PetscReal last_time;
@@ -38,4 +45,4 @@ void ResultChecksUpdate(const Grid *grid, const Case *problem, PetscInt steps, P
                         const Measures *now, ResultChecks *checks);
 
 // What was seen, and the remedy.
-Line ResultCheckText(const ResultChecks *checks, ResultCheck check);
+Line ResultCheckText(const ResultChecks *checks, ResultCheck check, PetscInt dim);

@@ -44,7 +44,8 @@ struct Flow {
   Bodies bodies;
   FlowScales scales;
   SpeedHistory speeds;
-  PetscReal next_dt; // the automatic step, before -dt, -max_dt and output times are considered
+  PetscReal next_dt;      // the automatic step, before -dt, -max_dt and output times are considered
+  const char *next_limit; // what limits it
   LineForces line_forces;
 
   // What a step works in.

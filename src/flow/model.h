@@ -41,7 +41,7 @@ typedef struct {
 typedef struct {
   StepLimit stable;   // with every term explicit
   PetscReal stiff;    // the explicit limit of those terms that can be made implicit
-  PetscReal implicit; // the limit that remains when those terms are implicit
+  StepLimit implicit; // the limit that remains when those terms are implicit
   PetscReal growth;   // the iterations of an implicit step grow as this power of its length
 } StepLimits;
 

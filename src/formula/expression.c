@@ -77,6 +77,12 @@ size_t NumberLength(const char *text) {
 // Of "1mm" or "2 pi".
 static void RefuseSuffix(Scan *scan, const char *number, const char *suffix) {
   const Excerpt excerpt = TextExcerpt(number);
+  if (TextStartsWith(suffix, "\u00B0") || TextStartsWith(suffix, "\u00BA") ||
+      TextStartsWith(suffix, "deg"))
+    FormulaRefuse(scan->fault,
+                  "'%s' has a unit; leave it out: contact angles are in degrees as they "
+                  "stand, and sin and cos take radians",
+                  excerpt.text);
   FormulaRefuse(scan->fault,
                 "'%.*s' follows a number at '%s': numbers take no units, so write 1mm as 1e-3, "
                 "and a product needs the operator *",

@@ -54,7 +54,7 @@ struct Formula {
   Term *terms;
   Sequence varying;
   PetscBool has_choice, names_variable; // one that is no field
-  PetscInt dim; // of the box; 0 if there is none
+  PetscInt dim;                         // of the box; 0 if there is none
   Range box[3];
   const FormulaFields *fields;
   Workings *workings;

@@ -86,12 +86,27 @@ static void AddValue(Parser *parser, const char *word) {
   else if (*entry->value || !TextSame(word, "=")) EntryAppend(parser->input, entry, " ", word);
 }
 
+// Such as -probe_entrée, which would otherwise pass for a value.
+static void RefuseForeignName(Parser *parser, const char *word) {
+  char *ascii = TextToAscii(word), *name = ascii + strspn(ascii, "-");
+  char *end = name + NameLength(name);
+  const PetscBool is_foreign =
+      name > ascii && *end & 0x80 && memchr(name, '_', (size_t)(end - name));
+  *end = '\0';
+  if (is_foreign && OptionFind(name))
+    InputRefuse(parser->input, parser->place,
+                "%s: a name has only the letters a to z, without accents, digits and underscores",
+                TextExcerpt(word).text);
+  free(ascii);
+}
+
 // Returns whether the word was an option's name.
 static PetscBool AddName(Parser *parser, const char *word) {
   const Entry *open = parser->open;
   const PetscBool in_formula = (IsArithmetic(open) || (open && open->may_be_term)) &&
                                (!parser->at_line_start || IsUnfinished(open));
   char *name = NameIn(word, in_formula && !IsHyphenatedOption(word));
+  if (!name) RefuseForeignName(parser, word);
   if (!name) return PETSC_FALSE;
   parser->open = InputAddEntry(parser->input, name, parser->place);
   if (parser->open)

@@ -142,7 +142,9 @@ void FileRemove(const char *path, IoFault *fault) {
 PetscBool FileStartsWith(const char *path, const char *text) {
   FILE *file = fopen(path, "r");
   if (!file) return PETSC_FALSE;
-  while (*text && fgetc(file) == *text) text++;
+  for (int c; *text && (c = fgetc(file)) != EOF;)
+    if (c == *text) text++;
+    else if (c != '"' && c != 0xEF && c != 0xBB && c != 0xBF) break;
   fclose(file);
   return *text == '\0';
 }

@@ -83,4 +83,5 @@ void PageClose(Page *page);
 // A file that is not there is no fault.
 void FileRemove(const char *path, IoFault *fault);
 
+// Passes over quotes and a byte-order mark, which a spreadsheet adds.
 PetscBool FileStartsWith(const char *path, const char *text);

@@ -32,16 +32,20 @@ static PetscBool IsDue(const Progress *progress, PetscReal fraction, PetscReal s
          PetscFloorReal(10 * fraction) > PetscFloorReal(10 * progress->last_fraction);
 }
 
-void ProgressUpdate(Progress *progress, const Record *row, PetscReal fraction, PetscReal seconds) {
+void ProgressUpdate(Progress *progress, const Record *row, const char *limit, PetscReal fraction,
+                    PetscReal seconds) {
   const PetscReal done = fraction - progress->first_fraction;
   if (!progress->on || done <= 0 || !IsDue(progress, fraction, seconds)) return;
 
   const Digits left = FormatDuration((seconds - progress->first_seconds) * (1 - fraction) / done);
   ProgressClearLine(progress);
-  fprintf(PETSC_STDOUT, "%3.0f%%  step %-6.0f t %-11.6g dt %-9.3g iterations %-4.0f %s left%s",
+  const char *remark = strstr(limit, " (");
+  fprintf(PETSC_STDOUT, "%3.0f%%  step %-6.0f t %-11.6g dt %-9.3g (%.*s)  ",
           PetscFloorReal(100 * fraction), *RecordFind(row, "step"), *RecordFind(row, "t"),
-          *RecordFind(row, "dt"), *RecordFind(row, "inner_iterations"), left.text,
-          progress->terminal ? "" : "\n");
+          *RecordFind(row, "dt"), (int)(remark ? (size_t)(remark - limit) : strlen(limit)), limit);
+  if (!progress->terminal) // where the line must fit 80 columns
+    fprintf(PETSC_STDOUT, "iterations %-4.0f ", *RecordFind(row, "inner_iterations"));
+  fprintf(PETSC_STDOUT, "%s left%s", left.text, progress->terminal ? "" : "\n");
   fflush(PETSC_STDOUT);
   progress->line_is_open = progress->terminal;
   progress->last_fraction = fraction;

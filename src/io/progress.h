@@ -12,8 +12,9 @@ typedef struct {
 // `fraction` is the share of the run that is done, and `seconds` the wall time.
 Progress ProgressStart(PetscReal fraction, PetscReal seconds);
 
-// `row` is one of the history.
-void ProgressUpdate(Progress *progress, const Record *row, PetscReal fraction, PetscReal seconds);
+// `row` is one of the history, and `limit` what limits the next step.
+void ProgressUpdate(Progress *progress, const Record *row, const char *limit, PetscReal fraction,
+                    PetscReal seconds);
 
 // Call before printing anything else.
 void ProgressClearLine(Progress *progress);

@@ -114,7 +114,7 @@ static PetscErrorCode Limit(const void *model, const StepConditions *now, StepLi
   const PetscReal stokes =
       StokesLimit(now, buoyancy, PETSC_PI * (fluid[INSIDE].viscosity + fluid[OUTSIDE].viscosity));
   TightenLimit(&limits->stable, wave, "gravity");
-  limits->implicit = PetscMin(limits->implicit, PetscMax(stokes, wave));
+  TightenLimit(&limits->implicit, PetscMax(stokes, wave), "gravity");
   return PETSC_SUCCESS;
 }
 

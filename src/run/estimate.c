@@ -59,6 +59,11 @@ static StepLimit Asked(const Case *problem, StepLimit automatic) {
   return problem->max_dt < automatic.dt ? (StepLimit){problem->max_dt, "-max_dt"} : automatic;
 }
 
+StepLimit RunStepLimit(Meniscus simulation) {
+  const Flow *flow = simulation->flow;
+  return Asked(simulation->problem, (StepLimit){flow->next_dt, flow->next_limit});
+}
+
 static Line DescribeFirstStep(Meniscus simulation, StepLimit limit) {
   const Case *problem = simulation->problem;
   Line line = {""};
@@ -74,12 +79,17 @@ static void AppendBytes(Line *line, PetscReal bytes) {
   LineAppend(line, "%.3g %s", bytes / pow(1000, unit), units[unit - 1]);
 }
 
-// Of a run in time, whose flow crosses cells at `rate`. Returns the most that there may be.
+// Of a run in time, whose flow crosses cells at `rate`. Returns the most that there may be. Where a
+// speed is given, buoyancy may add nothing to it, as in a pool.
 static PetscReal DescribeSteps(const Case *problem, PetscReal rate, PetscReal dt, Line *line) {
   const PetscReal most = (PetscReal)problem->max_steps;
   const PetscReal steps = PetscMin(ceil(problem->end_time / dt), most);
   const PetscReal fewest =
-      ceil(steps * dt / Asked(problem, (StepLimit){problem->cfl / rate, ""}).dt);
+      ceil(steps * dt /
+           Asked(problem,
+                 (StepLimit){
+                     problem->cfl / (problem->scales.rate > 0 ? problem->scales.rate : rate), ""})
+               .dt);
   if (problem->implicit_tension && problem->scales.tension > 0 &&
       4 * PetscMax(fewest, 100) < steps && steps < most)
     LineAppend(line, "from %.0f steps if the interface creeps to %.0f if it rings, ",

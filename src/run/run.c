@@ -164,7 +164,7 @@ static PetscErrorCode StartFlow(Meniscus simulation) {
 }
 
 // A solid has to be laid on the grid to be checked.
-static PetscErrorCode CheckOnly(Meniscus simulation) {
+static PetscErrorCode CheckOnly(Meniscus simulation, PetscReal *porosity) {
   const Grid *grid = &simulation->grid;
   Grid wide;
   Walls walls;
@@ -177,17 +177,22 @@ static PetscErrorCode CheckOnly(Meniscus simulation) {
   PetscCall(GridWiden(grid, LevelSetPadding(simulation->problem, grid), &wide));
   PetscCall(WallsCreate(simulation->problem, grid, &wide, &walls));
   const PetscErrorCode error = RunCheckSolid(simulation, &walls);
+  *porosity = FluidVolume(&walls) / BoxVolume(grid);
   PetscCall(WallsDestroy(&walls));
   PetscCall(GridDestroyPadding(&wide));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Introduce(Meniscus simulation) {
+static PetscErrorCode Introduce(Meniscus simulation, PetscReal porosity) {
   const Case *problem = simulation->problem;
+  Line share = {""};
 
   PetscFunctionBeginUser;
   PetscCall(MeniscusView(simulation, NULL));
+  LineAppend(&share, "%.4g of the box is fluid", (double)porosity);
+  if (problem->solid)
+    PetscCall(CaseViewRow(PETSC_VIEWER_STDOUT_(simulation->comm), "porosity", share.text));
   PetscCall(RunViewEstimate(simulation, PETSC_VIEWER_STDOUT_(simulation->comm)));
   if (problem->check)
     PetscCall(PetscPrintf(simulation->comm, "The case is valid; -check computes nothing.\n"));
@@ -226,11 +231,13 @@ PetscErrorCode MeniscusSetUp(Meniscus simulation) {
   PetscCall(RunCheckFolder(simulation));
   if (problem->checks_options_only) PetscFunctionReturn(CheckOptionsOnly(simulation));
   PetscCall(GridCreate(simulation->comm, problem, &simulation->grid));
+  PetscReal porosity = 1;
   if (!problem->check) {
     PetscCall(StartFlow(simulation));
+    porosity = FluidVolume(&simulation->flow->walls) / BoxVolume(&simulation->grid);
     PetscCall(RunOpenOutput(simulation));
-  } else PetscCall(CheckOnly(simulation));
-  if (simulation->verbose) PetscCall(Introduce(simulation));
+  } else PetscCall(CheckOnly(simulation, &porosity));
+  if (simulation->verbose) PetscCall(Introduce(simulation, porosity));
   simulation->is_set_up = PETSC_TRUE;
   simulation->status = problem->check ? MENISCUS_FINISHED : MENISCUS_RUNNING;
   simulation->saved_at = MPI_Wtime();
@@ -351,7 +358,8 @@ static PetscErrorCode TakeStep(Meniscus simulation) {
   PetscCall(RunMeasure(simulation));
   simulation->longest_step = PetscMax(simulation->longest_step, MPI_Wtime() - started);
   if (!problem->steady)
-    ProgressUpdate(&simulation->progress, &simulation->row, Fraction(simulation), MPI_Wtime());
+    ProgressUpdate(&simulation->progress, &simulation->row, RunStepLimit(simulation).cause,
+                   Fraction(simulation), MPI_Wtime());
   const PetscReal now = simulation->flow->state.t;
   PetscCall(IsCheckpointOverdue(simulation, &overdue));
   PetscCall(RecordState(simulation, ScheduleIsDue(problem->output_interval, before, now),

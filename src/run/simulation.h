@@ -106,3 +106,6 @@ PetscErrorCode RunRepeatWarnings(Meniscus simulation);
 
 // Rows that follow those of CaseView.
 PetscErrorCode RunViewEstimate(Meniscus simulation, PetscViewer viewer);
+
+// The next step, and what limits it. For a run that has taken one.
+StepLimit RunStepLimit(Meniscus simulation);

@@ -47,7 +47,8 @@ static PetscErrorCode WarnOfChecks(Meniscus simulation) {
     order[place] = check;
   }
   for (PetscInt n = 0; n < count; n++)
-    PetscCall(RunWarnOfResult(simulation, ResultCheckText(checks, order[n]).text));
+    PetscCall(RunWarnOfResult(simulation,
+                              ResultCheckText(checks, order[n], simulation->problem->dim).text));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,15 +1,11 @@
 #include "shape/image.h"
+#include "shape/survey.h"
 #include "shape/tile.h"
 #include <stdlib.h>
 #include <string.h>
 
-enum { CACHE_BYTES = 128 << 20, SURVEY_SPAN = 64 };
-_Static_assert((int)SURVEY_SPAN <= (int)LONGEST_BLOCK && (int)TILE_SPAN <= (int)LONGEST_BLOCK,
-               "each is read as one block");
-
-// An image is grey or labelled if this share of its voxels has a third value. Smoothed edges in a
-// drawing stay below it.
-static const double mixed_share = 0.1;
+enum { CACHE_BYTES = 128 << 20 };
+_Static_assert((int)TILE_SPAN <= (int)LONGEST_BLOCK, "a tile is read as one block");
 
 typedef struct {
   Shape shape;
@@ -144,71 +140,10 @@ static double ImageDistance(Shape *shape, const double x[3]) {
   return sqrt(PetscSqr(PetscMax(value, 0)) + SquaredGap(own, nearest));
 }
 
-static int64_t SurveyBlocks(const Image *image, int d) {
-  return (image->size[d] + SURVEY_SPAN - 1) / SURVEY_SPAN;
-}
-
-static Block SurveyBlock(const Image *image, int64_t index) {
-  Block block;
-  for (int d = 0; d < 3; index /= SurveyBlocks(image, d++)) {
-    block.first[d] = (int)(index % SurveyBlocks(image, d)) * SURVEY_SPAN;
-    block.count[d] = PetscMin(SURVEY_SPAN, image->size[d] - block.first[d]);
-  }
-  return block;
-}
-
-// The default suits two values only, one on each side of it.
-static void Judge(Image *image, double share, VoxelValues values, Line *fault) {
-  const char *unit = image->shape.dim == 3 ? "voxel" : "pixel";
-  Line advice = {""};
-  if (values.least < values.most)
-    LineAppend(&advice,
-               "; its values run from %g to %g, so say which are within, as in -within_%s 'value > "
-               "%g'",
-               values.least, values.most, image->name, (values.least + values.most) / 2);
-  if (share == 0)
-    ShapeRefuse(fault, "is empty: no %s is %s%s", unit,
-                image->by_default ? image->by_default : "within by the given rule", advice.text);
-  else if (share == 1 && *advice.text)
-    ShapeRefuse(fault, "has no surface: every %s is %s%s", unit,
-                image->by_default ? image->by_default : "within by the given rule", advice.text);
-  else if (image->by_default && values.mixed > mixed_share)
-    LineAppend(&image->shape.warning,
-               "is grey or labelled, and %.3g%% of it is taken as within for being %s%s",
-               100 * share, image->by_default, advice.text);
-  for (int d = 0; d < image->shape.dim; d++)
-    LineAppend(&image->shape.description, "%s%d", d ? " x " : "", image->size[d]);
-  LineAppend(&image->shape.description, " %ss with values from %g to %g, %.3g%% within", unit,
-             values.least, values.most, 100 * share);
-}
-
-// The ranks share one reading of the whole, so that no damage is met later. Their hashes are
-// summed, which no rank count changes.
 static PetscErrorCode ImageSurvey(Shape *shape, MPI_Comm comm, Line *fault) {
-  enum { HASH, WITHIN, FAULTS, SUMS };
-  Image *image = (Image *)shape;
-  const int64_t blocks = SurveyBlocks(image, 0) * SurveyBlocks(image, 1) * SurveyBlocks(image, 2);
-  uint64_t sum[SUMS] = {0};
-  PetscMPIInt rank, ranks;
-  VoxelValues values;
-  PetscFunctionBeginUser;
-  PetscCallMPI(MPI_Comm_rank(comm, &rank));
-  PetscCallMPI(MPI_Comm_size(comm, &ranks));
-  for (int64_t i = blocks * rank / ranks; i < blocks * (rank + 1) / ranks && !sum[FAULTS]; i++) {
-    const Block block = SurveyBlock(image, i);
-    const size_t size = (size_t)block.count[0] * block.count[1] * block.count[2];
-    VoxelsRead(image->voxels, block, image->block, fault);
-    sum[HASH] += HashBytes((uint64_t)i, image->block, size);
-    for (size_t n = 0; n < size; n++) sum[WITHIN] += image->block[n];
-    sum[FAULTS] += HasFault(fault);
-  }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sum, SUMS, MPI_UINT64_T, MPI_SUM, comm));
-  PetscCall(VoxelsGatherValues(image->voxels, comm, &values));
-  if (!sum[FAULTS])
-    Judge(image, (double)sum[WITHIN] / ((double)image->size[0] * image->size[1] * image->size[2]),
-          values, fault);
-  shape->hash = HashBytes(sum[HASH], image->size, sizeof image->size);
-  PetscFunctionReturn(PETSC_SUCCESS);
+  const Image *image = (Image *)shape;
+  return SurveyImage(&(Survey){shape, image->voxels, image->name, image->by_default, image->block},
+                     comm, fault);
 }
 
 static void DropTiles(Image *image) {

@@ -85,9 +85,9 @@ PetscErrorCode GatherLimits(const Models *models, const StepConditions *now, Ste
   const PetscReal rate = now->scales.crossing_rate;
 
   PetscFunctionBeginUser;
-  *limits = (StepLimits){{PETSC_MAX_REAL, "nothing"}, PETSC_MAX_REAL, PETSC_MAX_REAL, 0};
+  *limits = (StepLimits){.stable = {PETSC_MAX_REAL, "nothing"}, .stiff = PETSC_MAX_REAL};
   if (rate > 0) TightenLimit(&limits->stable, now->problem->cfl / rate, "advection (-cfl)");
-  limits->implicit = limits->stable.dt;
+  limits->implicit = limits->stable;
   CallModels(*models, limit, now, limits);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -117,28 +117,30 @@ PetscErrorCode FirstStep(const Models *models, const StepConditions *now, StepLi
 
 // The longest step with the stiff terms implicit. Its accuracy bounds it, and the terms that stay
 // explicit.
-static PetscReal ImplicitLimit(const Flow *flow, const StepLimits *limits) {
+static StepLimit ImplicitLimit(const Flow *flow, const StepLimits *limits) {
   const Case *problem = flow->problem;
-  PetscReal limit = PetscMin(problem->max_dt, limits->implicit);
+  StepLimit limit = {problem->max_dt, "-max_dt"};
+  TightenLimit(&limit, limits->implicit.dt, limits->implicit.cause);
   if (CaseUses(problem, STEP_ERROR_CONTROL))
-    limit = PetscMin(limit, AccurateStep(flow->grid, problem, &flow->speeds));
+    TightenLimit(&limit, AccurateStep(flow->grid, problem, &flow->speeds),
+                 "accuracy (-step_tolerance)");
   if (CaseUses(problem, FORCING_STEP_LIMIT) && CaseVariesInTime(problem) &&
       problem->end_time < PETSC_MAX_REAL)
-    limit = PetscMin(limit, problem->end_time / MIN_FORCED_STEPS);
+    TightenLimit(&limit, problem->end_time / MIN_FORCED_STEPS, "varying formulas");
   return limit;
 }
 
 // An explicit step or an implicit one, whichever advances the time for less work. The iterations
 // are predicted and not counted, so that the steps do not depend on the solver or the ranks.
-static PetscReal CheaperLimit(const Flow *flow, const StepLimits *limits) {
-  if (limits->stiff == PETSC_MAX_REAL) return limits->stable.dt;
-  const PetscReal implicit = ImplicitLimit(flow, limits);
-  if (implicit == PETSC_MAX_REAL) return implicit;
-  const PetscReal ratio = implicit / limits->stable.dt;
+static StepLimit CheaperLimit(const Flow *flow, const StepLimits *limits) {
+  if (limits->stiff == PETSC_MAX_REAL) return limits->stable;
+  const StepLimit implicit = ImplicitLimit(flow, limits);
+  if (implicit.dt == PETSC_MAX_REAL) return implicit;
+  const PetscReal ratio = implicit.dt / limits->stable.dt;
   const PetscReal iterations = EXPLICIT_ITERATIONS * pow(ratio, limits->growth);
   const PetscReal gain = ratio * EXPLICIT_WORK(EXPLICIT_ITERATIONS) / IMPLICIT_WORK(iterations);
   const PetscBool was_implicit = flow->next_dt > STIFF_SLACK * limits->stiff;
-  return gain > (was_implicit ? GAIN_TO_STAY : GAIN_TO_START) ? implicit : limits->stable.dt;
+  return gain > (was_implicit ? GAIN_TO_STAY : GAIN_TO_START) ? implicit : limits->stable;
 }
 
 // Any step but the first. If nothing else limits it, it is the viscous time of the box.
@@ -147,7 +149,7 @@ static PetscErrorCode LaterStep(const Flow *flow, const StepConditions *now, Ste
 
   PetscFunctionBeginUser;
   PetscCall(GatherLimits(&flow->models, now, &limits));
-  *next = (StepLimit){CheaperLimit(flow, &limits), limits.stable.cause};
+  *next = CheaperLimit(flow, &limits);
   if (next->dt == PETSC_MAX_REAL)
     TightenLimit(next, DiffusionTime(now->materials, LongestSide(now->grid)), "viscous diffusion");
   if (CaseUses(flow->problem, STEP_GROWTH_LIMIT))
@@ -169,5 +171,6 @@ PetscErrorCode PlanNextStep(Flow *flow) {
   PetscCall(flow->state.last_dt == 0 ? FirstStep(&flow->models, &now, &next)
                                      : LaterStep(flow, &now, &next));
   flow->next_dt = next.dt;
+  flow->next_limit = next.cause;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

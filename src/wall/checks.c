@@ -51,34 +51,71 @@ static void AddInflow(const Solid *solid, const PetscInt at[3], PetscInt side, P
   inflow->gross += fabs(flow);
 }
 
+static void AddInflowsOfCell(const Solid *solid, const PetscInt at[3], PetscReal t,
+                             Inflow *inflows) {
+  const Grid *grid = solid->grid;
+  const PetscInt n = GridOffset(grid, at);
+  for (PetscInt side = 0; side < 2 * grid->dim && solid->pores.label[n] >= 0; side++)
+    if (at[side / 2] == side % 2 * (grid->cells[side / 2] - 1) ||
+        (SolidMoves(solid) && solid->distance[n] < grid->h_max))
+      AddInflow(solid, at, side, t, inflows);
+}
+
+// Collective. Names the cell of a pore through which the most is given.
+static PetscErrorCode LocateInflow(const Solid *solid, PetscInt pore, PetscReal t, Inflow *inflows,
+                                   Line *place) {
+  const Grid *grid = solid->grid;
+  PetscReal x[3] = {0, 0, 0}, most = -1;
+
+  PetscFunctionBeginUser;
+  FOR_EACH_NODE (at, grid->owned) {
+    if (solid->pores.label[GridOffset(grid, at)] != (PetscReal)pore) continue;
+    inflows[pore] = (Inflow){0, 0};
+    AddInflowsOfCell(solid, at, t, inflows);
+    if (fabs(inflows[pore].net) <= most) continue;
+    most = fabs(inflows[pore].net);
+    GridPosition(grid, CENTRE, at, x);
+  }
+  struct {
+    double value;
+    int rank;
+  } best = {most, 0};
+  PetscCallMPI(MPI_Comm_rank(grid->comm, &best.rank));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &best, 1, MPI_DOUBLE_INT, MPI_MAXLOC, grid->comm));
+  PetscCallMPI(MPI_Bcast(x, 3, MPIU_REAL, best.rank, grid->comm));
+  for (PetscInt d = 0; d < grid->dim; d++)
+    LineAppend(place, "%s%c = %.3g", d ? ", " : "", "xyz"[d], (double)x[d]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 // An incompressible fluid can take no net inflow into a closed pore.
 static PetscErrorCode CheckMassBalance(const Solid *solid, PetscReal t, WarningSink warnings) {
   const Grid *grid = solid->grid;
   const Pores *pores = &solid->pores;
   Inflow *inflows, worst = {0, 1};
   PetscReal total = 0;
+  PetscInt pore = 0;
+  Line place = {""};
 
   PetscFunctionBeginUser;
   PetscCall(PetscCalloc1(pores->count, &inflows));
-  FOR_EACH_NODE (at, grid->owned) {
-    const PetscInt n = GridOffset(grid, at);
-    for (PetscInt side = 0; side < 2 * grid->dim && pores->label[n] >= 0; side++)
-      if (at[side / 2] == side % 2 * (grid->cells[side / 2] - 1) ||
-          (SolidMoves(solid) && solid->distance[n] < grid->h_max))
-        AddInflow(solid, at, side, t, inflows);
-  }
+  FOR_EACH_NODE (at, grid->owned) AddInflowsOfCell(solid, at, t, inflows);
   PetscCall(GridReduce(grid, MPI_SUM, 2 * pores->count, (PetscReal *)inflows));
   for (PetscInt p = 0; p < pores->count; p++) total += inflows[p].gross;
   for (PetscInt p = 0; p < pores->count; p++)
     if (pores->closed[p] && fabs(inflows[p].net) > ROUND_OFF * total &&
-        fabs(inflows[p].net) * worst.gross > fabs(worst.net) * inflows[p].gross)
+        fabs(inflows[p].net) * worst.gross > fabs(worst.net) * inflows[p].gross) {
       worst = inflows[p];
+      pore = p;
+    }
+  if (fabs(worst.net) > REFUSED_IMBALANCE * worst.gross)
+    PetscCall(LocateInflow(solid, pore, t, inflows, &place));
   PetscCall(PetscFree(inflows));
   PetscCheck(fabs(worst.net) <= REFUSED_IMBALANCE * worst.gross, grid->comm, PETSC_ERR_USER_INPUT,
              "-solid: the given velocities feed a net inflow of %.3g at t = %g into a pore with no "
-             "way out; "
+             "way out, near %s; "
              "open a path to an outflow or pressure face, at least two cells wide, or balance them",
-             (double)worst.net, (double)t);
+             (double)worst.net, (double)t, place.text);
   if (fabs(worst.net) > WARNED_IMBALANCE * worst.gross)
     PetscCall(
         warnings.tell(warnings.context,

@@ -11,6 +11,7 @@ from harness import BUILD, ENVIRONMENT, Result, command_line, read_csv, run, sta
 
 DATA = Path(__file__).parent / "data"
 DROP = DATA / "drop.opts"
+STRIPED = "-cells 192,160 -solver fused"  # its checkpoint has a stripe for each of three ranks
 ENDLESS = "-end_time 1e6 -dt 1e-4"
 TIGHT = "-jump_ksp_rtol 1e-10"
 IN_3D = ("-cells 9,11,8 -domain 0,1,0,1.25,0,0.9 -gravity 0.1,-0.98,0.3 "
@@ -89,9 +90,10 @@ def ranks_of(launcher):
     return sorted(children)
 
 
-def assert_restarts(folder):
+def assert_restarts(folder, *options):
     step = int(Result(folder).checkpoint["step"]) + 1
-    assert run(DROP, f"-restart -max_steps {step}", output=folder).summary["steps"] == step
+    result = run(DROP, *options, f"-restart -max_steps {step}", output=folder)
+    assert result.summary["steps"] == step
     assert_each_time_once(folder)
 
 
@@ -103,8 +105,9 @@ def faulty(**settings):
 
 
 def limit_file_size(folder, rank, ranks=2, delay=0, size=20000):
-    """Runs until one rank's files may grow no more. Returns the exit status and the messages."""
-    command = command_line(DROP, ENDLESS, "-checkpoint_interval 1e-4", output=folder)
+    """Runs until one rank's files may grow no more. Returns the exit status and the messages.
+    The grid is STRIPED."""
+    command = command_line(DROP, ENDLESS, STRIPED, "-checkpoint_interval 1e-4", output=folder)
     with started(command, ranks=ranks) as process:
         wait_for_step(folder, 2, process)
         time.sleep(delay)

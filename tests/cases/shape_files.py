@@ -5,6 +5,7 @@ import zlib
 
 import h5py
 import numpy as np
+from PIL import Image
 
 
 def box(lower, upper):
@@ -62,12 +63,40 @@ def png(mask, dark=0, light=255, colour_type=0, depth=8, extra=b"", interlaced=F
             chunk(b"IDAT", zlib.compress(rows)) + chunk(b"IEND", b""))
 
 
+def tiff(values, **keywords):
+    """`values` is indexed [y][x] or [z][y][x], with y upward."""
+    content = io.BytesIO()
+    first, *others = [Image.fromarray(page[::-1]) for page in values.reshape(-1, *values.shape[-2:])]
+    first.save(content, "TIFF", save_all=True, append_images=others, **keywords)
+    return content.getvalue()
+
+
+def tiled_tiff(values):
+    """A big-endian picture of 16 bits, in tiles of 16 by 16."""
+    height, width = values.shape
+    padded = np.pad(values[::-1], [(0, -height % 16), (0, -width % 16)]).astype(">u2")
+    tiles = padded.reshape(len(padded) // 16, 16, -1, 16).swapaxes(1, 2).tobytes()
+    count, end = len(tiles) // 512, 8 + len(tiles)
+    lists = struct.pack(f">{2 * count}I", *range(8, end, 512), *[512] * count)
+    tags = [(256, 1, width), (257, 1, height), (258, 1, 16), (262, 1, 1), (322, 1, 16), (323, 1, 16),
+            (324, count, end), (325, count, end + 4 * count)]
+    return (b"MM\0*" + struct.pack(">I", end + len(lists)) + tiles + lists + struct.pack(">H", 8)
+            + b"".join(struct.pack(">HHII", tag, 4, *rest) for tag, *rest in tags) + bytes(4))
+
+
 def hdf5(data=None, **keywords):
     """With the one dataset `scan`."""
     content = io.BytesIO()
     with h5py.File(content, "w") as file:
         file.create_dataset("scan", data=data, **keywords)
     return content.getvalue()
+
+
+def save(folder, content, suffix="", name="a"):
+    """The option that names the file. Its suffix may end in a dataset."""
+    data = content.encode() if isinstance(content, str) else content
+    (folder / (name + suffix).split(":")[0]).write_bytes(data)
+    return [f"-shape_{name}", f"{folder}/{name}{suffix}"]
 
 
 def centres(counts, spacing=1):

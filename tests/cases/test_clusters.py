@@ -1,15 +1,18 @@
 """File systems that fill up or lack locks, viewers, odd paths, and runs that are killed."""
 import fcntl
 import os
+import re
 import shutil
 import signal
 import sys
+import time
 
 import h5py
 import pytest
-from harness import ENVIRONMENT, Result, command_line, launch, run, started
-from runs import (DROP, ENDLESS, assert_each_time_once, assert_restarts, faulty, frames,
-                  limit_file_size, the_message, wait_for_step, wait_until)
+from harness import BUILD, ENVIRONMENT, ROOT, Result, command_line, launch, run, started
+from runs import (DROP, ENDLESS, STRIPED, assert_each_time_once, assert_restarts, faulty,
+                  frames, limit_file_size, the_message, wait_for_step, wait_until)
+from synthetic import meniscus
 
 OFTEN = "-checkpoint_interval 1e-4 -output_interval 2e-4"
 
@@ -30,7 +33,7 @@ def test_a_rank_that_cannot_write_leaves_the_last_checkpoint(tmp_path, rank):
     status, stderr = limit_file_size(tmp_path, rank)
     assert status == 1 and "meniscus: cannot write" in stderr and "too large" in stderr, stderr
     assert Result(tmp_path).summary["status"] == "failed"
-    assert_restarts(tmp_path)
+    assert_restarts(tmp_path, STRIPED)
 
 
 @pytest.mark.parametrize("ranks, rank, writes", [(1, 0, 3), (2, 0, 11), (2, 1, 0), (3, 2, 14)])
@@ -131,3 +134,76 @@ def test_many_frames_cost_little_more_than_their_size(tmp_path):
     written = int(counts.split("wchar:")[1].split()[0])
     assert written < 1.3 * sum(path.stat().st_size for path in tmp_path.iterdir())
     assert len(frames(tmp_path)) == 301
+
+
+def traced(result, call):
+    """The rank, offset and size of each call on the checkpoint."""
+    return [tuple(map(int, found))
+            for found in re.findall(call + r" (\d+) (\d+) (\d+)", result.stderr)]
+
+
+def test_checkpoints_outlast_a_name_cache_and_are_read_once(tmp_path):
+    result = run(DROP, ENDLESS, STRIPED, "-max_steps 2 -checkpoint_interval 1e-4", output=tmp_path, ranks=2,
+                 env=faulty(FAULT_NAME_CACHE=1, FAULT_TRACE=1))
+    writes = traced(result, "pwrite")
+    assert {rank for rank, *_ in writes} == {0, 1}
+    assert all(rank == offset // 2**20 % 2 and offset // 2**20 == (offset + size - 1) // 2**20
+               for rank, offset, size in writes)
+    size = (tmp_path / "checkpoint.h5").stat().st_size
+    result = run(DROP, ENDLESS, STRIPED, "-max_steps 2 -restart -stag_ranks_x 2", output=tmp_path, ranks=2,
+                 env=faulty(FAULT_TRACE=1))
+    assert 0.9 < sum(read[2] for read in traced(result, "pread")) / size < 1.2
+
+
+@pytest.mark.parametrize("resave", [
+    lambda text: text.replace(b"\n", b"\r\n"), lambda text: text.rstrip(),
+    lambda text: b"\xef\xbb\xbf" + text.replace(b"step", b'"step"').replace(b"\n", b"\r\n\r\n")],
+    ids=["crlf", "unended", "spreadsheet"])
+def test_a_table_that_was_saved_again_goes_on(saved, folder, resave):
+    for name in "history.csv", "bodies.csv":
+        (folder / name).write_bytes(resave((folder / name).read_bytes()))
+    run(DROP, "-dt 0.01 -max_steps 5 -output_interval 0.01 -restart", output=folder)
+    for name in "history.csv", "bodies.csv":
+        assert (folder / name).read_bytes().startswith((saved.output / name).read_bytes())
+    assert list(meniscus.load(folder).history["step"]) == list(range(6))
+
+
+def test_a_broken_row_is_named_and_loses_no_other(folder):
+    lines = (folder / "history.csv").read_text().splitlines(keepends=True)
+    (folder / "history.csv").write_text(text := "".join([*lines[:2], "1,0.01\n", *lines[3:]]))
+    with pytest.raises(meniscus.Error, match="2 columns"):
+        meniscus.load(folder).history
+    result = run(DROP, "-dt 0.01 -max_steps 5 -restart", output=folder, status=None)
+    assert result.status and "line 3" in the_message(result)
+    assert (folder / "history.csv").read_text() == text
+
+
+def test_python_notices_an_altered_frame(folder):
+    frame = meniscus.load(folder).frames[-1]
+    with h5py.File(frame.path, "r+") as file:
+        file["pressure"][3, 4] += 1e-9
+    assert frame.level_set.min() < 0
+    with pytest.raises(meniscus.Error, match="damaged: 'pressure'"):
+        frame.pressure
+
+
+def test_a_job_stops_before_its_end_without_a_signal(tmp_path):
+    """squeue is a script here."""
+    (tmp_path / "squeue").write_text("#!/bin/sh\necho 0:02\n")
+    (tmp_path / "squeue").chmod(0o755)
+    job = {**ENVIRONMENT, "SLURM_NTASKS": "2", "SLURM_JOB_ID": "7",
+           "PATH": f"{tmp_path}:{BUILD}:{ENVIRONMENT['PATH']}"}
+    launch(["bash", ROOT / "docs/slurm.sh", DROP, tmp_path / "job", *ENDLESS.split()], env=job)
+    assert "-max_wall_time" in Result(tmp_path / "job").summary["reason"]
+    job["SLURM_JOB_END_TIME"] = str(int(time.time()) + 5)
+    launch([BUILD / "meniscus-study", DROP, "--grids", "16", "--output", tmp_path / "study", "--",
+            *ENDLESS.split()], env=job)
+    [summary] = tmp_path.glob("study/*/summary.json")
+    assert "-max_wall_time" in Result(summary.parent).summary["reason"]
+
+
+def test_job_scripts_are_written_for_a_case_beyond_this_machine(tmp_path):
+    made = launch([BUILD / "meniscus-scale", ROOT / "options/bubble-3d.opts", "--ranks", "512,4096",
+                   "--slurm", "--output", tmp_path, "--", "-cells", "600,600,1200"])
+    assert made.returncode == 0, made.stderr
+    assert "600,600,1200" in (tmp_path / "ranks-4096.sh").read_text()

@@ -7,7 +7,8 @@ import pytest
 from harness import run
 from runs import the_message
 from shape_files import (FLUIDS, ball_distance, binary_stl, box, centres, chunk, globe, hdf5, png,
-                         table, text_stl)
+                         save, table, text_stl)
+from synthetic import meniscus
 
 SQUARE = "-domain 0,1,0,1 -cells 32,32"
 CUBE = "-domain 0,1,0,1,0,1 -cells 20,20,20"
@@ -15,13 +16,6 @@ BRICK = box((0.25, 0.125, 0.375), (0.75, 0.625, 0.875))
 DISCS = [(0.3, 0.35, 0.2), (0.7, 0.75, 0.15)]
 OUTLINE = [(0.2, 0.1), (0.8, 0.1), (0.8, 0.4), (0.5, 0.4), (0.5, 0.9), (0.2, 0.9)]
 BLOT = ball_distance(centres((45, 37)), (20.3, 14.6), 11) < 0
-
-
-def save(folder, content, suffix="", name="a"):
-    """The option that names the file. Its suffix may end in a dataset."""
-    data = content.encode() if isinstance(content, str) else content
-    (folder / (name + suffix).split(":")[0]).write_bytes(data)
-    return [f"-shape_{name}", f"{folder}/{name}{suffix}"]
 
 
 def assert_level_set(result, exact, reach, tolerance):
@@ -180,7 +174,7 @@ BAD_FILES = [
     (b"", ".stl", "is empty"),
     (binary_stl(BRICK, b"solid")[:-60], ".stl", "announces 12 triangles and holds 10"),
     (binary_stl(BRICK[:0]), ".stl", "no triangles"),
-    (binary_stl(BRICK[1:]), ".stl", "open surface, with no inside: 3 edges"),
+    (binary_stl(BRICK[:-1] - [0, 0, 0.5]), ".stl", "open surface, with no inside: 3 edges"),
     (binary_stl(BRICK * [1, 1, np.nan]), ".stl", "triangle 1 has the coordinate nan"),
     (binary_stl(BRICK * [1, 1, 0]), ".stl", "in one plane"),
     (text_stl(BRICK)[:700], ".stl", "is cut short"),
@@ -224,3 +218,56 @@ def test_a_fault_that_one_rank_finds_stops_all(solve, tmp_path):
     ("-shape_a lost.stl", "lost.stl: cannot be read: No such file")])
 def test_a_bad_option_is_refused(solve, option, cause):
     assert cause in the_message(solve(None, FLUIDS, SQUARE, option, "-interface 1", status=2))
+
+
+def test_tables_are_read_under_notes_and_other_names(solve, tmp_path):
+    rows = "0.3 0.35 0.2\n0.7 0.75 0.15\n"
+    wide = "0.3 0.35 0.4\n0.7 0.75 0.3\n"
+    files = [rows, "Count: 2\nBox: 1, 1\n" + rows, "2\n" + rows, "cx cy r\n" + rows, "# x y d\n" + wide,
+             "1 1\nPos_X Pos_Y diam\n" + wide, "center.x center.y rad\n" + rows,
+             "# the x and y of discs\n" + rows, "# kind x y r\n1 0.3 0.35 0.2\n1 0.7 0.75 0.15\n",
+             "ITEM: TIMESTEP\n0\nITEM: BOX BOUNDS\n0 1\nITEM: ATOMS x y radius\n" + rows,
+             "0,1,2\n" + rows.replace(" ", ","), ",0,1,2\n0,0.3,0.35,0.2\n1,0.7,0.75,0.15\n"]
+    assert_all_alike(solve, tmp_path, SQUARE, [(file,) for file in files], "x, y",
+                     "min(hypot(x - 0.3, y - 0.35) - 0.2, hypot(x - 0.7, y - 0.75) - 0.15)")
+
+
+@pytest.mark.parametrize("content, words", [
+    ("# x y size\n0.5 0.5 0.3\n", "read as the radius"), ("0,1\n0.1,0.1\n0.9,0.1\n0.5,0.8\n", "pandas")])
+def test_a_guess_is_told(solve, tmp_path, content, words):
+    result = solve(None, FLUIDS, SQUARE, save(tmp_path, content), "-interface a(x,y)")
+    assert words in result.summary["warnings"][0]
+
+
+@pytest.mark.parametrize("grid, formula", [
+    (SQUARE, "abs(hypot(x-0.5,y-0.5)-0.3)-0.1"), (SQUARE, "y-0.4-0.1*sin(5*x)"),
+    (SQUARE, "0.5-hypot(x,y)"), (SQUARE, "min(hypot(x-0.3,y)-0.2,hypot(x-0.6,y-0.6)-0.2)"),
+    (CUBE, "hypot(x,y,z-0.1)-0.6"), (CUBE, "0.4+0.1*sin(5*x)-z"), (CUBE, "hypot(x-0.5,y-0.5)-0.3")])
+def test_an_exported_interface_reads_back(solve, tmp_path, grid, formula):
+    first = solve(None, FLUIDS, grid, ["-interface", formula])
+    path = tmp_path / ("a.csv" if grid == SQUARE else "a.stl")
+    meniscus.load(first.output).frames[0].interface().write(path)
+    again = solve(None, FLUIDS, grid, ["-shape_a", path, "-interface", "a(x,y,z)"])
+    assert again.history["volume"] == pytest.approx(first.history["volume"], rel=0.015)
+    assert again.history["interface_area"] == pytest.approx(first.history["interface_area"], rel=0.02)
+
+
+@pytest.mark.parametrize("top, flipped", [(1, slice(0)), (1.5, slice(None)), (1, slice(None, None, 3))])
+def test_a_mesh_may_be_open_outside_the_box(solve, tmp_path, top, flipped):
+    post = box((0.25, 0.25, 0), (0.75, 0.65, top))
+    post = post[np.ptp(post[:, :, 2], axis=1) > 0]
+    post[flipped] = post[flipped, ::-1]
+    options = (FLUIDS, save(tmp_path, binary_stl(1000 * post), ".stl"), "-interface -1",
+               "-solid a(1000*x,1000*y,1000*z)")
+    assert solve(None, CUBE, *options).history["volume"][0] == pytest.approx(0.8, abs=0.005)
+    taller = run(None, "-domain 0,1,0,1,0,2 -cells 8,8,16", *options, output=tmp_path / "o", status=2)
+    assert "open surface" in the_message(taller)
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_periodic_pack_gets_its_images(solve, tmp_path, ranks):
+    pack = save(tmp_path, table("x,y,z,r", [(0.2, 1.9, 0.1, 0.6), (1.1, 1, -0.1, 0.5)]))
+    result = solve(None, FLUIDS, CUBE, pack, "-boundary_type periodic -interface a(2*x,2*y,2*z)",
+                   ranks=ranks)
+    assert result.history["volume"][0] == pytest.approx(4 / 3 * np.pi * (0.3**3 + 0.25**3), rel=0.01)
+    assert not result.stderr

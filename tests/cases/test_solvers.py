@@ -93,3 +93,9 @@ def test_very_viscous_drop_converges_from_a_short_history(tmp_path):
 def test_solvers_that_cannot_work_are_refused(tmp_path, option, value):
     result = run("paper-stokes", f"-cells 16,16 {option} {value}", output=tmp_path, status=2)
     assert option in result.stderr
+
+
+def test_algebraic_multigrid_works_beside_a_solid(solve):
+    own, gamg = (solve("hysing-1", "-cells 16,32 -solid hypot(x-0.5,y-0.3)-0.2 -max_steps 1", extra)
+                 for extra in ("", "-saddle_fieldsplit_u_pc_type gamg"))
+    assert gamg.summary["inner_iterations"] < 2 * own.summary["inner_iterations"]

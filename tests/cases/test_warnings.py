@@ -53,3 +53,51 @@ def test_check_tells_what_a_user_would_work_out(solve):
     assert 0.5 < number("about # steps") / result.summary["steps"] < 2
     written = sum(path.stat().st_size for path in result.output.iterdir())
     assert 0.5 < 1e6 * number("# MB of disk") / written < 2
+
+
+def test_corrections_are_watched_while_fluid_crosses_a_face(solve):
+    """A jet two cells wide is torn up on its way from the inlet to the outlet."""
+    result = solve(None, "-domain 0,1,0,1 -cells 24,24 -inside_density 1 -outside_density 1 "
+                   "-inside_viscosity 0.01 -outside_viscosity 0.01 -end_time 3 -xmin_type velocity "
+                   "-xmin_u 1+0.9*sin(12*t)*sin(6*pi*y) -xmax_type outflow -initial_u 1 "
+                   "-interface 1 -xmin_interface abs(y-0.5-0.2*sin(15*t))-0.04")
+    [sentence] = [warning for warning in result.summary["warnings"] if "restored" in warning]
+    assert re.search(r"\d+% of the inside fluid .*in \d+ steps so far, now near x = ", sentence)
+
+
+def test_a_thin_body_is_placed_and_measured(solve):
+    result = solve("hysing-1", "-cells 32,64 -max_steps 1 "
+                   "-interface min(hypot(x-0.5,y-0.5)-0.2,hypot(x-0.25,y-1.5)-0.04)")
+    [sentence] = [warning for warning in result.summary["warnings"] if "too thin" in warning]
+    found = re.search(r"x = (.+), y = (.+)\), with (.+)% of the interface and (.+)% of", sentence)
+    assert list(map(float, found.groups())) == pytest.approx([0.25, 1.5, 100 / 6, 100 / 26], rel=0.15)
+
+
+def test_a_clean_pinch_off_and_small_pores_are_not_too_thin(solve):
+    thread = solve("rayleigh-plateau")
+    assert thread.history["bodies"].max() > 1 and not thread.summary["warnings"]
+    rock = solve("hysing-1", "-cells 32,64 -max_steps 1 -interface -1 "
+                 "-solid max(1-y,0.04-hypot(x-0.5,y-1.5))")
+    assert not rock.summary["warnings"]
+
+
+def test_the_progress_line_says_what_limits_the_step(solve):
+    assert "(surface tension)" in solve("hysing-1", "-cells 32,64 -end_time 0.5").stdout
+    assert "(-max_dt)" in solve("hysing-1", "-cells 16,32 -max_dt 1e-3 -max_steps 20").stdout
+
+
+def test_a_slow_plate_in_a_pool_is_expected_to_take_long_steps(solve):
+    text = solve(None, "-domain 0,2,0,4 -cells 50,100 -interface y-1 -inside_density 1 -check "
+                 "-inside_viscosity 1 -outside_density 1e-3 -outside_viscosity 1e-3 -gravity 0,-1 "
+                 "-surface_tension 1 -xmin_type velocity -xmin_v 0.05 -end_time 160").stdout
+    assert int(re.search(r"from (\d+) steps", text)[1]) == pytest.approx(
+        160 * 0.05 / (0.45 * 0.04), abs=1)
+
+
+@pytest.mark.parametrize("options, words", [
+    ("-probe_entrée 0.5,0.5", "without accents"), ("-ymin_contact_angle 180°", "in degrees"),
+    ("-inside_force_x -u", "cannot read the flow"), ("-inside_force_x 2*u", "cannot read the flow"),
+    ("-solid abs(x-0.5)-0.1 -xmin_type velocity -xmin_u exp(-50*(y-1.52)^2) -xmax_type outflow",
+     "no way out, near x = 0.0156, y = 1.52")])
+def test_a_message_points_the_right_way(solve, options, words):
+    assert words in solve("hysing-1", "-cells 32,64 -check", options, status=2).stderr

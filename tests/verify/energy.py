@@ -2,7 +2,9 @@
 import boxes
 import numpy as np
 import water
-from lab import default_solver
+from lab import cells, default_solver
+
+import meniscus
 
 
 def standing_wave(lab):
@@ -64,4 +66,33 @@ def random_boxes(lab):
                 sum("energy has" not in " ".join(run.summary["warnings"]) for run in gains), 0)
 
 
-STUDIES = [standing_wave, travelling_wave, splashes, water_at_rest, shaken_tank, random_boxes]
+def misplaced(coarse, fine):
+    """The share of the scarcer fluid that lies elsewhere at the end on a grid twice as fine."""
+    ours, better = (meniscus.load(run.output).frames[-1] for run in (coarse, fine))
+    shares = [np.clip(0.5 - frame.level_set / frame.grid.spacing, 0, 1) for frame in (ours, better)]
+    halves = [count for side in shares[0].shape for count in (side, 2)]
+    shares[1] = shares[1].reshape(halves).mean(tuple(range(1, len(halves), 2)))
+    return np.abs(shares[0] - shares[1]).sum() / (2 * min(shares[0].sum(), (1 - shares[0]).sum()))
+
+
+def warnings_in_boxes(lab):
+    """A run is right if at most 5% of the scarcer fluid is misplaced, and wrong from 20% on."""
+    cases = [boxes.random_box(seed) for seed in range(2000, 2060)]
+    coarse = [lab.solve(None, case) for case in cases]
+    pairs = [(run, lab.solve(None, case, cells(*(2 * n for n in run.summary["cells"])),
+                             f"-max_steps 100000 -end_time {run.history['t'][-1]}"))
+             for run, case in zip(coarse, cases)]
+    errors = np.array([misplaced(*pair) for pair in pairs])
+    said = [" ".join(run.summary["warnings"]) for run, _ in pairs]
+    warned = np.array([[words in text for text in said] for words in ("too thin", "restored", " ")])
+    right, wrong = errors <= 0.05, errors >= 0.2
+    lab.table("Random boxes, judged by a grid twice as fine.",
+              ["runs", "count", "too thin", "restored", "any warning"],
+              [[name, chosen.sum(), *warned[:, chosen].sum(1)] for name, chosen in
+               [("right", right), ("between", ~right & ~wrong), ("wrong", wrong)]])
+    lab.at_most("share of the right runs that are called too thin", warned[0, right].mean(), 0.2)
+    lab.at_most("share of the wrong runs without a warning", 1 - warned[2, wrong].mean(), 0.2)
+
+
+STUDIES = [standing_wave, travelling_wave, splashes, water_at_rest, shaken_tank, random_boxes,
+           warnings_in_boxes]

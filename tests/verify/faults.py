@@ -4,7 +4,7 @@ import subprocess
 import time
 
 import numpy as np
-from runs import assert_restarts, limit_file_size
+from runs import STRIPED, assert_restarts, limit_file_size
 
 
 def failed_writes(lab):
@@ -18,7 +18,7 @@ def failed_writes(lab):
                                              random.uniform(0, 0.05), int(random.integers(40000)))
             seconds.append(time.perf_counter() - start)
             assert status == 1 and "meniscus: cannot write" in stderr
-            assert_restarts(folder)
+            assert_restarts(folder, STRIPED)
         except (AssertionError, subprocess.TimeoutExpired):
             wrong += 1
     lab.table("A rank's file size is limited at a random moment.",

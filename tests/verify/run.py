@@ -20,6 +20,7 @@ import faults
 import gallery
 import manual
 import momentum
+import other_petsc
 import open_water
 import paper
 import setups
@@ -32,7 +33,8 @@ from report import conclude
 
 STUDIES = {study.__name__: study
            for group in (paper, exact, bubbles, setups, walls, contact_geometry, open_water,
-                         energy, momentum, faults, shapes, manual, gallery, ablation)
+                         energy, momentum, faults, shapes, other_petsc, manual, gallery,
+                         ablation)
            for study in group.STUDIES}
 
 

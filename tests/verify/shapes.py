@@ -6,7 +6,7 @@ import subprocess
 import numpy as np
 from harness import run
 from shape_files import (FLUIDS, ball_distance, binary_stl, box, centres, chunk, globe, hdf5, png,
-                         table, text_stl)
+                         table, text_stl, tiff, tiled_tiff)
 
 TRIALS = 60  # for each sample
 WORDS = [b"nan", b"1e30", b"-1e-320", b"1e999", b"\0", b"\xff\xff\xff\x7f", b'"', b",", b";", b"\n",
@@ -24,6 +24,12 @@ def samples():
             "spheres.csv": table("", numbers).encode("utf-16"),
             "grey.png": png(disc, 0, 1, depth=1),
             "colour.png": png(disc, (0, 0, 0, 255), (9, 9, 9, 0), 6, interlaced=True),
+            "open.stl": binary_stl(box((-9, -9, -9), (9, 8, 7))[2:]),
+            "curves.csv": b"x,y,curve\n-4,3,0\n9,9,0\n28,5,0\n3,20,1\n8,20,1\n5,25,1\n3,20,1\n",
+            "stack.tif": tiff(np.where(ball, 9, 200).astype("u1")),
+            "packed.tif": tiff(np.where(ball, 9, 60000).astype("u2"), compression="tiff_lzw"),
+            "tiled.tif": tiled_tiff(np.where(disc, 9, 60000)),
+            "voxels.raw": ball.astype("<f4").tobytes(),
             "plain.h5:scan": hdf5(disc),
             "packed.h5:scan": hdf5(ball, dtype="f4", compression="gzip")}
 
@@ -51,7 +57,8 @@ def mend_checksums(data):
 def outcome(path):
     try:
         result = run(None, FLUIDS, "-check -domain -4,28,-4,28 -cells 16,16 -interface a(x,y)",
-                     ["-shape_a", path], output=path.parent / "output", status=None, timeout=60)
+                     ["-shape_a", path], "-voxels_a 12,11,10" * (path.suffix == ".raw"),
+                     output=path.parent / "output", status=None, timeout=60)
     except subprocess.TimeoutExpired:
         return "failed"
     # HDF5 1.10 leaks on some damaged headers, and says so as the program exits.

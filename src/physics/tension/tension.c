@@ -122,11 +122,11 @@ static PetscErrorCode Limit(const void *model PETSC_UNUSED, const StepConditions
     limits->growth = VISCOUS_GROWTH + (INERTIAL_GROWTH - VISCOUS_GROWTH) * inertial_share;
   }
   if (CaseUses(problem, STIFFNESS_STEP_LIMIT) && problem->solid)
-    limits->implicit =
-        PetscMin(limits->implicit, StiffestStep(now->grid, now->materials, now->scales.tension));
+    TightenLimit(&limits->implicit, StiffestStep(now->grid, now->materials, now->scales.tension),
+                 "contact lines");
   if (CaseUses(problem, EXPLICIT_MARANGONI) && FormulaVariesInSpace(problem->surface_tension) &&
       MARANGONI_STEP_RATIO * limits->stable.dt * now->scales.crossing_rate > problem->cfl)
-    limits->implicit = 0;
+    limits->implicit.dt = 0;
   return PETSC_SUCCESS;
 }
 
