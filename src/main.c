@@ -14,8 +14,24 @@ static void NoteSignal(int number) {
   signalled = number;
 }
 
+static PetscBool under_nohup;
+
+static void NoteNohup(void) {
+  under_nohup = signal(SIGHUP, SIG_IGN) == SIG_IGN;
+}
+
+// UCX takes SIGHUP as its library is loaded, before main can see that nohup has ignored it.
+#ifdef __ELF__
+__attribute__((section(".preinit_array"),
+               used)) static void (*const before_libraries)(void) = NoteNohup;
+#else
+__attribute__((constructor)) static void BeforeMain(void) {
+  NoteNohup();
+}
+#endif
+
 // A second Ctrl-C ends the program at once. A file size limit becomes an ordinary failed write.
-static void CatchSignals(PetscBool under_nohup) {
+static void CatchSignals(void) {
   const struct sigaction ignore = {.sa_handler = SIG_IGN};
   struct sigaction stop = {.sa_handler = NoteSignal, .sa_flags = SA_RESTART};
   sigaction(SIGXFSZ, &ignore, NULL);
@@ -108,15 +124,14 @@ static PetscErrorCode Run(Meniscus simulation, Failure *failure) {
 }
 
 int main(int argc, char **argv) {
-  const PetscBool under_nohup = signal(SIGHUP, SIG_IGN) == SIG_IGN;
   Failure failure = {.status = EXIT_FAILURE};
   Meniscus simulation;
 
-  CatchSignals(under_nohup);
+  CatchSignals();
   if (MeniscusInitialize(argc, argv, &simulation)) return EXIT_BAD_INPUT;
   if (!simulation) return argc > 1 ? EXIT_SUCCESS : EXIT_BAD_INPUT;
   if (CatchCrashes()) return EXIT_FAILURE;
-  CatchSignals(under_nohup); // PETSc has taken some for itself
+  CatchSignals(); // PETSc has taken some for itself
   const PetscErrorCode error = Run(simulation, &failure);
 
   // The other ranks may be waiting for this one.

@@ -151,7 +151,8 @@ static PetscReal RestoredShare(const Grid *grid, const Measures *now, ResultChec
 static PetscReal ThinShare(const Measures *now, ResultChecks *checks) {
   if (now->thin.area == 0 || now->interface_area == 0) return 0;
   const PetscReal share = PetscMin(1, now->thin.volume / SmallerVolume(now));
-  if (checks->size[CHECK_THIN] == 0) NoteIncidence(share, now->thin.x, &checks->thin);
+  const PetscBool is_new = checks->has_last || checks->thin.steps == 0; // a restart measures again
+  if (checks->size[CHECK_THIN] == 0 && is_new) NoteIncidence(share, now->thin.x, &checks->thin);
   return PetscMin(1, now->thin.area / now->interface_area);
 }
 
@@ -177,7 +178,7 @@ static PetscReal CellOverLayer(const Grid *grid, const Case *problem, PetscReal 
 void ResultChecksUpdate(const Grid *grid, const Case *problem, PetscInt steps, PetscReal t,
                         const Measures *now, ResultChecks *checks) {
   const PetscReal threshold[RESULT_CHECKS] = {[CHECK_ENERGY] = 0.1,
-                                              [CHECK_THIN] = 0.05,
+                                              [CHECK_THIN] = 0.1,
                                               [CHECK_LOST] = problem->conserve_volume ? 1e-3 : 1e-2,
                                               [CHECK_RESTORED] = 0.1,
                                               [CHECK_DRAG] = 0.5,

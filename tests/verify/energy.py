@@ -76,8 +76,9 @@ def misplaced(coarse, fine):
 
 
 def warnings_in_boxes(lab):
-    """A run is right if at most 5% of the scarcer fluid is misplaced, and wrong from 20% on."""
-    cases = [boxes.random_box(seed) for seed in range(2000, 2060)]
+    """A run is right if at most 5% of the scarcer fluid is misplaced, and wrong from 20% on.
+    The thresholds were set on the seeds from 2000."""
+    cases = [boxes.random_box(seed) for seed in range(3000, 3060)]
     coarse = [lab.solve(None, case) for case in cases]
     pairs = [(run, lab.solve(None, case, cells(*(2 * n for n in run.summary["cells"])),
                              f"-max_steps 100000 -end_time {run.history['t'][-1]}"))

@@ -29,7 +29,7 @@ def current_petsc(lab):
         return
     settings = {name: value for name, value in ENVIRONMENT.items() if not name.startswith("MAKE")}
     settings.update(PETSC_DIR=str(prefix), PATH=f"{prefix}/bin:{settings['PATH']}", OMPI_CC="gcc",
-                    PKG_CONFIG_PATH=f"{prefix}/lib/pkgconfig")
+                    PKG_CONFIG_PATH=f"{prefix}/lib/pkgconfig", OMPI_MCA_btl="self,sm")
     made = subprocess.run(["make", "test", "BUILD=build/conda", f"TEST={TESTS}"], cwd=ROOT,
                           env=settings, text=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
     (lab.runner.output / "current-petsc.log").write_text(made.stdout)
