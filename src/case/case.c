@@ -213,24 +213,12 @@ static PetscErrorCode ReadOutput(Reader *reader) {
 }
 
 static PetscErrorCode RunStages(Reader *reader) {
-  static PetscErrorCode (*const stages[])(Reader *) = {CheckNames,
-                                                       ReadGrid,
-                                                       ReadShapes,
-                                                       ReadPhysics,
-                                                       ReadBoundaries,
-                                                       FitShapes,
-                                                       ReadStop,
-                                                       ReadSteps,
-                                                       ReadCore,
-                                                       ReadFollow,
-                                                       FindPeakGravity,
-                                                       ReadMethod,
-                                                       ReadOutput,
-                                                       ReadMeasures,
-                                                       CheckOtherOptions,
-                                                       CheckMemory,
-                                                       CheckFormulasOnGrid,
-                                                       CheckNetInflow};
+  static PetscErrorCode (*const stages[])(Reader *) = {
+      CheckNames,     ReadGrid,         ReadShapes,        NameScalars, ReadPhysics,
+      ReadBoundaries, ReadScalars,      FitShapes,         ReadStop,    ReadSteps,
+      ReadCore,       ReadFollow,       FindPeakGravity,   ReadMethod,  ReadOutput,
+      ReadMeasures,   CheckUseOfFields, CheckOtherOptions, CheckMemory, CheckFormulasOnGrid,
+      CheckNetInflow};
   PetscFunctionBeginUser;
   PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF)); // the checks look for NaN themselves
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(stages) && !Refused(reader); i++) {
@@ -269,6 +257,7 @@ PetscErrorCode CaseDestroy(Case **problem) {
   for (PetscInt d = 0; d < 3; d++)
     PetscCall(PetscFree2(c->interface_crossings[d], c->solid_crossings[d]));
   PetscCall(PetscFree(c->probes));
+  PetscCall(PetscFree(c->scalars));
   for (PetscInt i = 0; i < c->setting_count; i++) {
     PetscCall(PetscFree(c->settings[i].name));
     PetscCall(PetscFree(c->settings[i].value));

@@ -66,6 +66,25 @@ static inline PetscBool IsPermeable(const Boundary *face, PetscInt axis) {
                           !(FormulaIsConstant(normal) && FormulaTry(normal, NULL, 0, NULL) == 0));
 }
 
+// The sides of the box, as 2 axis + end, and then the solid's surface.
+enum { SOLID_WALL = 6, WALLS };
+
+enum { MAX_SCALARS = 20, MAX_SCALAR_NAME = 32 };
+
+// The temperature, or a dissolved species. Its value in a fluid is `scale` theta, and
+//
+//   capacity D(theta)/Dt = div(conductivity grad theta) + source,   [theta] = 0.
+//
+// A fluid that holds none of it has no capacity.
+typedef struct {
+  char name[MAX_SCALAR_NAME + 1];
+  PetscBool is_heat;
+  PetscReal capacity[2], conductivity[2], scale[2];
+  Formula *initial[2], *source[2], *exact[2];
+  Formula *saturation; // the outside fluid's value at the interface, or null
+  Formula *wall_value[WALLS], *wall_flux[WALLS];
+} ScalarCase;
+
 enum { MAX_PROBES = 64, MAX_PROBE_NAME = 40 };
 typedef struct {
   char name[MAX_PROBE_NAME + 1];
@@ -111,6 +130,8 @@ typedef struct {
   Formula *exact_interface;
   Formula *surface_tension;
   Formula *interface_force[3];
+  ScalarCase *scalars; // the temperature first, and then the species by name
+  PetscInt scalar_count;
   Formula *gravity[3];        // of time alone
   GravityRange gravity_range; // over CaseDuration
   // In each layer of cells across an axis: how often the rows along x cross the interface at t = 0,
@@ -154,10 +175,19 @@ typedef struct {
 
 extern const char *const FaceNames[3][2];
 
-// The sides of the box, as 2 axis + end, and then the solid's surface.
-enum { SOLID_WALL = 6, WALLS };
 static inline const Boundary *CaseWall(const Case *problem, PetscInt wall) {
   return wall == SOLID_WALL ? &problem->surface : &problem->boundary[wall / 2][wall % 2];
+}
+
+static inline const char *WallName(PetscInt wall) {
+  return wall == SOLID_WALL ? "solid" : FaceNames[wall / 2][wall % 2];
+}
+
+// Whether the case has that side or surface, and it is neither periodic nor the axis.
+static inline PetscBool CaseIsBoundedBy(const Case *problem, PetscInt wall) {
+  if (wall == SOLID_WALL) return problem->solid != NULL;
+  if (wall >= 2 * problem->dim || (wall == 0 && problem->axisymmetric)) return PETSC_FALSE;
+  return CaseWall(problem, wall)->type != BOUNDARY_PERIODIC;
 }
 
 static inline PetscBool CaseUses(const Case *problem, Stabilizer stabilizer) {
@@ -191,7 +221,8 @@ static inline PetscReal CaseCoordinate(const Case *problem, PetscInt d, PetscBoo
 
 // About the bytes that a run needs, on all ranks together.
 static inline PetscReal CaseMemory(const Case *problem) {
-  return CaseCells(problem) * (problem->dim == 2 ? 1000 : 1500);
+  return CaseCells(problem) *
+         ((problem->dim == 2 ? 1000 : 1500) + 200 * (PetscReal)problem->scalar_count);
 }
 
 typedef struct {

@@ -39,6 +39,7 @@ PetscErrorCode CaseViewHelp(PetscViewer viewer) {
   static const char closing[] =
       "\nPETSc\n"
       "  -jump_ksp_*, -saddle_*       the outer solver, and the inner one\n"
+      "  -scalar_ksp_*, -scalar_pc_*  the solver of diffusion\n"
       "  -stag_ranks_{x,y,z} count    ranks along an axis of the grid; -dm_view shows its DMStag\n"
       "  -options_file FILE           more options, read like CASE\n"
       "  -help                        this text; with a case it runs and lists the solvers' "

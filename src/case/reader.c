@@ -334,10 +334,20 @@ PetscErrorCode ReadList(Reader *reader, const char *name, PetscInt room, PetscRe
   return ReadEntries(reader, name, room, NumberEntry, numbers, count);
 }
 
+static FieldTrace TraceOfOption(const char *name) {
+  if (TextStartsWith(name, "inside_")) return IN_INSIDE_FLUID;
+  if (TextStartsWith(name, "outside_")) return IN_OUTSIDE_FLUID;
+  return TextSame(name, "surface_tension") || TextStartsWith(name, "interface_") ||
+                 TextStartsWith(name, "saturation_")
+             ? ON_INTERFACE
+             : IN_LOCAL_FLUID;
+}
+
 // Hands a formula to the case.
 static PetscErrorCode Keep(Case *problem, const char *name, Formula *formula) {
   PetscFunctionBeginUser;
   FormulaSetName(formula, name);
+  FormulaSetTrace(formula, TraceOfOption(name));
   FormulaSetBox(formula, problem->dim, problem->lower, problem->upper);
   PetscCall(
       PetscRealloc((size_t)(problem->formula_count + 1) * sizeof formula, &problem->formulas));

@@ -53,6 +53,13 @@ static PetscReal Sample(Reader *reader, const Formula *formula, const PetscReal 
   return value;
 }
 
+static void SampleScalars(Reader *reader, Side side, const PetscReal x[3]) {
+  for (PetscInt k = 0; k < reader->problem->scalar_count; k++) {
+    Sample(reader, reader->problem->scalars[k].initial[side], x, NULL);
+    Sample(reader, reader->problem->scalars[k].source[side], x, NULL);
+  }
+}
+
 static PetscBool IsSolid(const Case *problem, const PetscReal x[3]) {
   return problem->solid && FormulaTry(problem->solid, x, 0, NULL) <= 0;
 }
@@ -196,6 +203,7 @@ static PetscErrorCode CheckCentres(Reader *reader) {
     }
     Sample(reader, problem->exact_interface, x, NULL);
     Sample(reader, problem->fluid[level < 0 ? INSIDE : OUTSIDE].exact_pressure, x, NULL);
+    SampleScalars(reader, level < 0 ? INSIDE : OUTSIDE, x);
     if (interface_data_vary) CheckCuts(reader, x, level < 0);
     if (follows_last && (before < 0) != (level < 0)) {
       NoteCurvature(problem, before < 0, x);

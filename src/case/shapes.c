@@ -30,7 +30,8 @@ typedef struct WithinRule {
   double value;
 } WithinRule;
 
-static PetscReal SampleValue(const PetscReal x[3] PETSC_UNUSED, const void *rule) {
+static PetscReal SampleValue(const PetscReal x[3] PETSC_UNUSED, FieldTrace trace PETSC_UNUSED,
+                             const void *rule) {
   return ((const WithinRule *)rule)->value;
 }
 

@@ -44,6 +44,19 @@ static Line DescribeFluid(const Fluid *fluid) {
   return line;
 }
 
+static Line DescribeScalar(const ScalarCase *scalar) {
+  Line line = {""};
+  if (!scalar->is_heat) LineAppend(&line, "%s: ", scalar->name);
+  for (Side side = INSIDE; side <= OUTSIDE; side++) {
+    if (scalar->capacity[side] == 0) LineAppend(&line, "none");
+    else LineAppend(&line, "diffusivity %g", scalar->conductivity[side] / scalar->capacity[side]);
+    LineAppend(&line, side == INSIDE ? " inside, " : " outside");
+  }
+  if (scalar->scale[OUTSIDE] != 1) LineAppend(&line, ", partition %g", scalar->scale[OUTSIDE]);
+  if (scalar->saturation) LineAppend(&line, ", saturated at the interface");
+  return line;
+}
+
 static Line DescribeForces(const Case *problem) {
   const Formula *tension = problem->surface_tension;
   Line line = {"surface tension "};
@@ -136,6 +149,9 @@ PetscErrorCode CaseView(const Case *problem, PetscViewer viewer) {
   PetscCall(CaseViewRow(viewer, "interface", InForce(problem, "interface").text));
   for (PetscInt side = 0; side < 2; side++)
     PetscCall(CaseViewRow(viewer, SideNames[side], DescribeFluid(&problem->fluid[side]).text));
+  for (PetscInt k = 0; k < problem->scalar_count; k++)
+    PetscCall(CaseViewRow(viewer, problem->scalars[k].is_heat ? "heat" : "species",
+                          DescribeScalar(&problem->scalars[k]).text));
   PetscCall(CaseViewRow(viewer, "forces", DescribeForces(problem).text));
   PetscCall(CaseViewRow(viewer, "boundaries", DescribeBoundaries(problem).text));
   if (problem->solid) PetscCall(CaseViewRow(viewer, "solid", DescribeSolid(problem).text));

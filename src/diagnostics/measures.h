@@ -5,7 +5,7 @@
 #include "flow/flow.h"
 #include "time/mean_velocity.h"
 
-enum { MOST_MODEL_COLUMNS = 16 };
+enum { MOST_MODEL_COLUMNS = 16 + (3 + WALLS) * MAX_SCALARS };
 
 struct Measures {
   PetscReal volume, centroid[3], velocity[3], interface_area; // sharp, over the inside fluid
@@ -31,5 +31,11 @@ struct Measures {
     PetscReal value;
   } column[MOST_MODEL_COLUMNS];
 };
+
+// `name` must last as long as the model.
+static inline void AddMeasure(Measures *measures, const char *name, PetscReal value) {
+  measures->column[measures->columns].name = name;
+  measures->column[measures->columns++].value = value;
+}
 
 PetscErrorCode Measure(const Flow *flow, Measures *measures);

@@ -172,7 +172,9 @@ static ProbeValues ReadOwn(const Flow *flow, const Probe *probe) {
                                   : Read(&flow->level_set, &flow->state, x, s, cell);
   FOR_EACH (const Field, field, flow->registry.fields)
     if (field->declared->flags & SAMPLED)
-      values.sampled[count++] = is_outside ? NAN : FieldSample(x, field);
+      values.sampled[count++] = is_outside || IsWithin(flow->walls.solid, x)
+                                    ? NAN
+                                    : SamplerOf(field)(x, IN_LOCAL_FLUID, field);
   return values;
 }
 

@@ -60,6 +60,8 @@ PetscErrorCode FlowCreate(const Case *problem, Grid *grid, const ModelTypes *typ
   *flow = (Flow){.problem = problem,
                  .scheme = SchemeOfCase(problem),
                  .grid = grid,
+                 .options = options,
+                 .prefix = prefix,
                  .materials = MaterialsOfCase(problem)};
   PetscCall(GridWiden(grid, LevelSetPadding(problem, grid), &flow->wide));
   PetscCall(WallsCreate(problem, grid, &flow->wide, &flow->walls));

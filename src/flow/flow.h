@@ -36,6 +36,8 @@ struct Flow {
   Materials materials;
   Walls walls;
   Models models;
+  PetscOptions options; // of the solvers; may be null
+  const char *prefix;   // likewise
 
   // What outlasts a step. Each part declares itself to the registry.
   Registry registry;

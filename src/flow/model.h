@@ -70,7 +70,8 @@ typedef struct {
   // A step calls these in this order.
   PetscErrorCode (*begin)(void *model, Flow *flow, const Step *step);
   // Brings its fields to the end of the step from their RollbackPrevious, once the interface has
-  // moved. It is called again if the interface is corrected after the solve.
+  // moved. It is called again if the interface is corrected after the solve; the state's time is
+  // then that of the step's end.
   PetscErrorCode (*advect)(void *model, Flow *flow, const Step *step);
   // Adds to the jump's tractions at the time t. It runs between JumpLocate and JumpAssemble.
   PetscErrorCode (*traction)(void *model, Flow *flow, PetscReal t);
@@ -102,7 +103,13 @@ typedef struct {
 
   // Adds to a row of the history; and writes a warning about the result, if it has one.
   PetscErrorCode (*measure)(const void *model, const Flow *flow, Measures *measures);
-  PetscErrorCode (*warn)(const void *model, const Flow *flow, Line *warning);
+  PetscErrorCode (*warn)(void *model, const Flow *flow, Line *warning);
+
+  // Appends its errors against exact solutions, as columns.
+  PetscErrorCode (*compare)(void *model, Flow *flow, Measures *errors);
+
+  // Brings those fields up to date that only saved fields and checkpoints need.
+  PetscErrorCode (*prepare_output)(void *model, Flow *flow);
 } ModelOps;
 
 typedef struct {

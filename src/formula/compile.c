@@ -82,13 +82,13 @@ static PetscErrorCode FindDefinition(const Compilation *job, const char *name, T
   return found ? CompileText(job, name, text ? text : "", term) : PETSC_SUCCESS;
 }
 
-// Returns whether there is a field of that name. One varies in place and time.
+// Returns whether there is a field of that name. One varies in space.
 static PetscBool BindField(const Compilation *job, const char *name, Term *user) {
   const FormulaFields *fields = job->formula->fields = job->definitions.fields;
   for (int f = 0; fields && f < fields->count; f++) {
     if (!TextSame(name, fields->item[f].name)) continue;
     mupDefineVar(user->parser, name, &job->formula->workings->fields[f]);
-    user->uses |= 1u << (VARIABLES + f) | (USES_POSITION & ~USES_Z) | USES_TIME;
+    user->uses |= 1u << (VARIABLES + f) | (USES_POSITION & ~USES_Z);
     return PETSC_TRUE;
   }
   return PETSC_FALSE;

@@ -92,8 +92,20 @@ static void SampleFields(const Formula *formula, const PetscReal x[3]) {
   for (int f = 0; f < formula->fields->count; f++) {
     const FormulaField *field = &formula->fields->item[f];
     if (UsesField(formula, f))
-      formula->workings->fields[f] = field->sample ? field->sample(x, field->context) : NAN;
+      formula->workings->fields[f] =
+          field->sample ? field->sample(x, formula->trace, field->context) : NAN;
   }
+}
+
+void FormulaSetTrace(Formula *formula, FieldTrace trace) {
+  formula->trace = trace;
+}
+
+PetscBool FormulaUsesField(const Formula *formula, const char *name) {
+  for (int f = 0; formula && f < MOST_FORMULA_FIELDS; f++)
+    if (UsesField(formula, f) && (!name || TextSame(name, formula->fields->item[f].name)))
+      return PETSC_TRUE;
+  return PETSC_FALSE;
 }
 
 const char *FormulaMissingField(const Formula *formula) {

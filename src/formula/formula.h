@@ -27,14 +27,19 @@ typedef struct Shapes {
 // In any letter case. Null if there is none, or if `shapes` is null.
 NamedShape *ShapesFind(const Shapes *shapes, const char *name);
 
+// Where a formula reads a field that jumps at the interface. The first two are a Side.
+typedef enum { IN_INSIDE_FLUID, IN_OUTSIDE_FLUID, ON_INTERFACE, IN_LOCAL_FLUID } FieldTrace;
+
+typedef PetscReal FieldSampler(const PetscReal x[3], FieldTrace trace, const void *context);
+
 // A field of the flow, as a variable. It is NaN until it has a function to be read by.
 typedef struct {
   const char *name;
-  PetscReal (*sample)(const PetscReal x[3], const void *context);
+  FieldSampler *sample;
   const void *context;
 } FormulaField;
 
-enum { MOST_FORMULA_FIELDS = 8 };
+enum { MOST_FORMULA_FIELDS = 24 };
 
 // It must outlive the formulas that use it.
 typedef struct {
@@ -68,6 +73,8 @@ PetscErrorCode FormulaDestroy(Formula **formula);
 void FormulaSetName(Formula *formula, const char *name);
 const char *FormulaName(const Formula *formula);
 
+void FormulaSetTrace(Formula *formula, FieldTrace trace);
+
 // A value that the flow cannot use, with its place and time.
 typedef struct {
   PetscBool found;
@@ -98,11 +105,12 @@ const Shape *FormulaFitShapes(Formula *formula, const PetscBool periodic[3], Lin
 PetscReal FormulaFingerprint(const Formula *formula);
 
 PetscBool FormulaVariesInSpace(const Formula *formula);
-PetscBool FormulaVariesInTime(const Formula *formula);
+PetscBool FormulaVariesInTime(const Formula *formula); // by t itself, and not through a field
 PetscBool FormulaUsesZ(const Formula *formula);
 PetscBool FormulaUsesNormal(const Formula *formula);
 PetscBool FormulaUsesSpeed(const Formula *formula);
-PetscBool FormulaUsesFieldsAlone(const Formula *formula); // and at least one
+PetscBool FormulaUsesField(const Formula *formula, const char *name); // any, if that is null
+PetscBool FormulaUsesFieldsAlone(const Formula *formula);             // and at least one
 PetscBool FormulaIsConstant(const Formula *formula);
 
 // The name of a field that it uses and that has no function yet, or null.

@@ -57,6 +57,7 @@ struct Formula {
   PetscInt dim;                         // of the box; 0 if there is none
   Range box[3];
   const FormulaFields *fields;
+  FieldTrace trace;
   Workings *workings;
 };
 

@@ -38,7 +38,7 @@ static inline PetscBool PartitionWraps(const Partition *partition, PetscInt axis
 // For padded arrays that receive into the first `depth` layers of their own padding.
 typedef struct Halo Halo;
 PetscErrorCode HaloCreate(const Partition *partition, PetscInt padding, PetscInt depth,
-                          Halo **halo);
+                          Halo **created);
 PetscErrorCode HaloDestroy(Halo **halo);
 
 PetscErrorCode HaloExchange(const Halo *halo, PetscReal *values);

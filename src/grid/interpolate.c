@@ -163,3 +163,13 @@ Derivatives CentralDerivatives(const Grid *grid, const PetscReal *field, PetscIn
   }
   return derivatives;
 }
+
+void NearestImage(const Grid *grid, const PetscReal x[3], PetscReal s[3]) {
+  s[2] = 0;
+  for (PetscInt d = 0; d < grid->dim; d++) {
+    const PetscReal middle = 0.5 * (PetscReal)(grid->owned.lo[d] + grid->owned.hi[d] - 1);
+    s[d] = GridLocate(grid, CENTRE, d, x[d]);
+    if (GridIsPeriodic(grid, d))
+      s[d] = middle + remainder(s[d] - middle, (PetscReal)grid->cells[d]);
+  }
+}

@@ -18,6 +18,10 @@ static inline void IndexCoordinates(const Grid *grid, Location location, const P
                          : 0;
 }
 
+// The index coordinates among the cells, on any grid, of a point in or near this rank's cells.
+// Along a periodic axis they are those of its nearest image.
+void NearestImage(const Grid *grid, const PetscReal x[3], PetscReal s[3]);
+
 // The first node of a stencil, and the point's distance t from the node just below it.
 typedef struct {
   PetscInt first;

@@ -41,6 +41,23 @@ const Option Options[] = {
   {WALL "_{advancing,receding}_angle", KIND_FORMULA, "F", NULL, "the contact angle", "the line is pinned between them", NULL},
   {WALL "_slip_length", KIND_NUMBERS, "length", NULL, "none", "Navier slip", NULL},
 
+  {"temperature", KIND_FORMULA, "F", NULL, "none", "at the start, and of fluid that enters; it turns heat on", "Heat (other formulas may then use temperature)"},
+  {SIDE "_temperature", KIND_FORMULA, "F", NULL, "that of both fluids", "the same, of one fluid", NULL},
+  {SIDE "_conductivity", KIND_NUMBERS, "number", NULL, "required with heat", "thermal conductivity", NULL},
+  {SIDE "_heat_capacity", KIND_NUMBERS, "number", NULL, "required with heat", "per mass", NULL},
+  {SIDE "_heat_source", KIND_FORMULA, "F", "0", NULL, "per volume", NULL},
+  {WALL "_temperature", KIND_FORMULA, "F", NULL, "insulated", "held there", NULL},
+  {WALL "_heat_flux", KIND_FORMULA, "F", "0", NULL, "flowing into the fluid", NULL},
+
+  {"species_NAME", KIND_FORMULA, "F", NULL, "none", "an amount per volume, at the start and in fluid that enters", "Dissolved species (other formulas may then use NAME)"},
+  {SIDE "_species_NAME", KIND_FORMULA, "F", NULL, "that of both fluids", "the same, in one fluid", NULL},
+  {SIDE "_diffusivity_NAME", KIND_NUMBERS, "number", NULL, "none", "a fluid without one holds none of the species", NULL},
+  {"partition_NAME", KIND_NUMBERS, "number", "1", NULL, "outside over inside, at the interface", NULL},
+  {"saturation_NAME", KIND_FORMULA, "F", NULL, "none", "holds the outside fluid's value at the interface", NULL},
+  {SIDE "_source_NAME", KIND_FORMULA, "F", "0", NULL, "per volume; reactions are written here", NULL},
+  {WALL "_species_NAME", KIND_FORMULA, "F", NULL, "no flux", "held there", NULL},
+  {WALL "_flux_NAME", KIND_FORMULA, "F", "0", NULL, "flowing into the fluid", NULL},
+
   {"steady", KIND_FLAG, "", "false", NULL, "one Stokes solve", "Time"},
   {"end_time", KIND_NUMBERS, "time", NULL, "none", "when to stop; this or -max_steps is required unless steady", NULL},
   {"max_steps", KIND_NUMBERS, "count", NULL, "none", "the step at which to stop", NULL},
@@ -57,6 +74,7 @@ const Option Options[] = {
   {"scheme_NAME", KIND_FLAG, "true|false", NULL, "true", NULL, NULL},
 
   {SIDE "_exact_{u,v,w,p}", KIND_FORMULA, "F", NULL, "none", "a known flow, to report errors against", "Exact solution"},
+  {SIDE "_exact_NAME", KIND_FORMULA, "F", NULL, "none", "a known temperature or species", NULL},
   {"exact_interface", KIND_FORMULA, "F", NULL, "none", "a known interface", NULL},
 
   {"probe_NAME", KIND_NUMBERS, "x,y[,z]", NULL, "none", "adds the velocity, pressure and level set at a point", "Measures (columns of history.csv)"},
@@ -91,17 +109,16 @@ PetscBool OptionNameAt(const Option *option, PetscInt index, OptionName *name) {
   return index == 0;
 }
 
+// A pattern that ends in NAME stands for all names that start like it.
 const Option *OptionFind(const char *name) {
-  if (TextStartsWith(name, "define_")) name = "define_NAME";
-  if (TextStartsWith(name, "shape_")) name = "shape_NAME";
-  if (TextStartsWith(name, "voxels_")) name = "voxels_NAME";
-  if (TextStartsWith(name, "within_")) name = "within_NAME";
-  if (TextStartsWith(name, "probe_")) name = "probe_NAME";
-  if (TextStartsWith(name, "scheme_")) name = "scheme_NAME";
   OptionName known;
   for (const Option *option = Options; option->pattern; option++)
-    for (PetscInt i = 0; OptionNameAt(option, i, &known); i++)
-      if (TextSame(name, known.text)) return option;
+    for (PetscInt i = 0; OptionNameAt(option, i, &known); i++) {
+      char *placeholder = strstr(known.text, "NAME");
+      if (placeholder) *placeholder = '\0';
+      if (placeholder ? TextStartsWith(name, known.text) : TextSame(name, known.text))
+        return option;
+    }
   return NULL;
 }
 
@@ -120,8 +137,9 @@ static void ConsiderHead(Nearest *nearest, const char *name, const char *head) {
 Nearest OptionNearest(const char *name) {
   static const char *const others[] = {"help",         "version",      "citations",
                                        "options_file", "options_left", "log_view"};
-  static const char *const heads[] = {"define", "shape",  "voxels", "within",
-                                      "probe",  "scheme", "jump",   "saddle"};
+  static const char *const heads[] = {"define", "shape",   "voxels",    "within",
+                                      "probe",  "scheme",  "jump",      "saddle",
+                                      "scalar", "species", "partition", "saturation"};
   Nearest nearest = {{0}, 0};
   OptionName known;
   for (const Option *option = Options; option->pattern; option++)
@@ -135,7 +153,8 @@ Nearest OptionNearest(const char *name) {
 }
 
 PetscBool OptionIsForSolver(const char *name) {
-  return TextStartsWith(name, "jump_") || TextStartsWith(name, "saddle_");
+  return TextStartsWith(name, "jump_") || TextStartsWith(name, "saddle_") ||
+         TextStartsWith(name, "scalar_");
 }
 
 // PETSc has no list of its options, and reads many only late or in some builds, so they are known

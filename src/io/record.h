@@ -3,7 +3,7 @@
 
 #include "compat.h"
 
-enum { RECORD_CAPACITY = 1024 };
+enum { RECORD_CAPACITY = 2304 };
 
 typedef struct {
   PetscInt count;

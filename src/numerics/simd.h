@@ -12,6 +12,13 @@
 // unroll.
 #define SPECIALIZED static inline __attribute__((always_inline))
 
+// Before a loop whose arrays do not overlap.
+#if defined(__clang__)
+#define INDEPENDENT_ITERATIONS _Pragma("clang loop vectorize(assume_safety)")
+#else
+#define INDEPENDENT_ITERATIONS _Pragma("GCC ivdep")
+#endif
+
 // How many numbers fill one of the processor's vector registers.
 #if defined(__AVX512F__)
 enum { LANES = 8 };

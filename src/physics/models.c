@@ -3,8 +3,9 @@
 // Each operation visits the models in this order. Tension sets the traction that wetting adds to,
 // and that open faces then filter. It also moves the interface on acceptance, before the frame
 // follows that.
-static const ModelOps *const BuiltIn[] = {&GravityModel, &TensionModel,   &GivenForcesModel,
-                                          &WettingModel, &OpenFacesModel, &MovingFrameModel};
+static const ModelOps *const BuiltIn[] = {&GravityModel,    &TensionModel, &GivenForcesModel,
+                                          &ScalarModel,     &WettingModel, &OpenFacesModel,
+                                          &MovingFrameModel};
 
 PetscErrorCode ListBuiltInModels(ModelTypes *types) {
   PetscFunctionBeginUser;

@@ -120,7 +120,7 @@ static PetscErrorCode Accept(void *model, Flow *flow, const Step *step) {
 
 // Warns if the interface or the wake has reached a closed face that moves with the grid. The wake
 // lies along the body's path, which starts at the anchor.
-static PetscErrorCode WarnOfClosedFaces(const void *model, const Flow *flow, Line *warning) {
+static PetscErrorCode WarnOfClosedFaces(void *model, const Flow *flow, Line *warning) {
   const MovingFrame *frame = model;
   const Grid *grid = flow->grid;
   int reached;

@@ -62,18 +62,11 @@ PetscErrorCode RegistryFillGhosts(const Registry *registry, const void *owner) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// Along a periodic axis it takes the point's image that is nearest to this rank.
-PetscReal FieldSample(const PetscReal x[3], const void *context) {
+PetscReal FieldSample(const PetscReal x[3], FieldTrace trace PETSC_UNUSED, const void *context) {
   const Field *field = context;
-  const Grid *grid = field->grid;
-  PetscReal s[3] = {0, 0, 0};
-  for (PetscInt d = 0; d < grid->dim; d++) {
-    const PetscReal middle = 0.5 * (PetscReal)(grid->owned.lo[d] + grid->owned.hi[d] - 1);
-    s[d] = GridLocate(grid, CENTRE, d, x[d]);
-    if (GridIsPeriodic(grid, d))
-      s[d] = middle + remainder(s[d] - middle, (PetscReal)grid->cells[d]);
-  }
-  return InterpolateLinear(grid, field->values[0], s);
+  PetscReal s[3];
+  NearestImage(field->grid, x, s);
+  return InterpolateLinear(field->grid, field->values[0], s);
 }
 
 void RegistryBind(const Registry *registry, FormulaFields *variables) {
@@ -81,5 +74,5 @@ void RegistryBind(const Registry *registry, FormulaFields *variables) {
     for (FormulaField *variable = variables->item; variable < variables->item + variables->count;
          variable++)
       if (!strcmp(variable->name, field->declared->name[0]))
-        *variable = (FormulaField){variable->name, FieldSample, field};
+        *variable = (FormulaField){variable->name, SamplerOf(field), field};
 }

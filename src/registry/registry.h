@@ -15,9 +15,9 @@
 enum {
   REQUIRED = 1, // every checkpoint has it. Any other keeps its value if a checkpoint lacks it
   SET_ON_ACCEPTANCE = 2, // a field that no step changes before it is accepted, so it needs no copy
-  CONSTANT = 4,          // a field that follows from the case, so checkpoints leave it out
-  SAMPLED = 8,           // a scalar field that probes and formulas can read
-  KEPT_ON_NEW_GRID = 16  // a number or table that -start_from takes over
+  CONSTANT = 4, // a field that follows from the case or from others, so checkpoints leave it out
+  SAMPLED = 8,  // a scalar field that probes and formulas can read
+  KEPT_ON_NEW_GRID = 16 // a number or table that -start_from takes over
 };
 
 // See grid/boundary.h.
@@ -40,6 +40,7 @@ typedef struct {
   Interpolation interpolation;
   const char *output;                          // its name in the saved fields, or null
   PetscBool (*is_needed)(const Case *problem); // null if it always is
+  FieldSampler *sample; // of a SAMPLED field, which is its context; null for FieldSample
 } FieldDeclaration;
 
 typedef struct {
@@ -114,7 +115,11 @@ static inline Location FieldLocation(const Field *field, PetscInt component) {
 }
 
 // A scalar Field at a point in or near this rank's cells, by linear interpolation.
-PetscReal FieldSample(const PetscReal x[3], const void *context);
+PetscReal FieldSample(const PetscReal x[3], FieldTrace trace, const void *context);
+
+static inline FieldSampler *SamplerOf(const Field *field) {
+  return field->declared->sample ? field->declared->sample : FieldSample;
+}
 
 // Lets formulas read the SAMPLED fields.
 void RegistryBind(const Registry *registry, FormulaFields *variables);

@@ -40,10 +40,8 @@ static PetscErrorCode AddProbes(Meniscus simulation) {
 }
 
 static PetscBool IsWall(const Case *problem, PetscInt wall) {
-  const Boundary *face = CaseWall(problem, wall);
-  if (wall == SOLID_WALL) return problem->solid != NULL;
-  if (wall >= 2 * problem->dim || (wall == 0 && problem->axisymmetric)) return PETSC_FALSE;
-  return face->type != BOUNDARY_PERIODIC && !IsPermeable(face, wall / 2);
+  return CaseIsBoundedBy(problem, wall) &&
+         (wall == SOLID_WALL || !IsPermeable(CaseWall(problem, wall), wall / 2));
 }
 
 static PetscErrorCode AddWallForces(Meniscus simulation) {
@@ -55,7 +53,7 @@ static PetscErrorCode AddWallForces(Meniscus simulation) {
   PetscCall(MeasureWallForces(simulation->flow, forces));
   for (PetscInt wall = 0; wall < WALLS; wall++) {
     const Boundary *face = CaseWall(problem, wall);
-    const char *name = wall == SOLID_WALL ? "solid" : FaceNames[wall / 2][wall % 2];
+    const char *name = WallName(wall);
     for (PetscInt d = 0; d < problem->dim && IsWall(problem, wall); d++)
       AddColumn(simulation, name, force[d], forces[wall].force[d]);
     if (IsWall(problem, wall)) AddColumn(simulation, name, "wetted_area", forces[wall].wetted_area);

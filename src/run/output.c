@@ -106,6 +106,7 @@ PetscErrorCode RunWriteFrame(Meniscus simulation, IoFault *fault) {
 
   PetscFunctionBeginUser;
   for (Side side = INSIDE; side <= OUTSIDE; side++) PetscCall(WriteBodies(simulation, side, fault));
+  CallModels(flow->models, prepare_output, flow);
   PetscCall(FlowImposeSolidVelocity(flow, PETSC_TRUE));
   PetscCall(
       SeriesAppend(&simulation->series, (Frame){simulation->counts.step, flow->state.t}, fault));
@@ -116,9 +117,11 @@ PetscErrorCode RunWriteFrame(Meniscus simulation, IoFault *fault) {
 
 static PetscErrorCode ListErrors(Meniscus simulation, Record *record) {
   Flow *flow = simulation->flow;
+  Measures of_models = {0};
   Errors errors;
 
   PetscFunctionBeginUser;
+  CallModels(flow->models, compare, flow, &of_models);
   PetscCall(MeasureErrors(&flow->level_set, flow->state.t, flow->state.x, &errors));
   if (*errors.evaluation_error.text) {
     Line line = {""};
@@ -134,6 +137,8 @@ static PetscErrorCode ListErrors(Meniscus simulation, Record *record) {
     RecordAdd(record, "pressure_l2", errors.pressure_l2);
   }
   if (errors.has_interface) RecordAdd(record, "interface_max", errors.interface_max);
+  for (PetscInt n = 0; n < of_models.columns; n++)
+    RecordAdd(record, of_models.column[n].name, of_models.column[n].value);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -94,6 +94,7 @@ PetscErrorCode RunWriteCheckpoint(Meniscus simulation, IoFault *fault) {
   for (Side side = INSIDE; side <= OUTSIDE; side++)
     TableSynchronize(&simulation->bodies[side], fault);
   PetscCall(MeanVelocity(flow, flow->materials.denser, &flow->state.denser));
+  CallModels(flow->models, prepare_output, flow);
   PetscCall(FlowImposeSolidVelocity(simulation->flow, PETSC_TRUE));
   PetscCall(CheckpointWrite(&simulation->grid, simulation->problem->output, &checkpoint, fault));
   PetscCall(FlowImposeSolidVelocity(simulation->flow, PETSC_FALSE));

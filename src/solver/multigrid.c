@@ -134,14 +134,14 @@ static PetscErrorCode UpdateLevels(Multigrid *multigrid, Stencil *finest, PetscR
   PC pc;
 
   PetscFunctionBeginUser;
-  PetscCall(KSPGetOptionsPrefix(ksp, &prefix));
+  PetscCall(KSPGetPC(ksp, &pc));
+  PetscCall(PCGetOptionsPrefix(pc, &prefix));
   PetscCall(CoarsenLevels(multigrid, finest, stiffness, wanted));
   PetscCheck(!wanted || wanted == multigrid->levels, finest->lattice.comm, PETSC_ERR_USER_INPUT,
              "-%spc_mg_levels: %" PetscInt_FMT " given, but this grid has 1 to %" PetscInt_FMT,
              prefix, wanted, multigrid->levels);
   if (levels != multigrid->levels || last_iterations != multigrid->last_iterations)
     PetscCall(InstallLevels(multigrid, finest, ksp));
-  PetscCall(KSPGetPC(ksp, &pc));
   for (PetscInt l = 0; l < multigrid->levels; l++) {
     KSP solver;
     PetscCall(PCMGGetSmoother(pc, multigrid->levels - 1 - l, &solver));
@@ -155,9 +155,11 @@ PetscErrorCode MultigridSetFromOptions(Multigrid *multigrid, KSP ksp) {
   PetscInt *wanted = &multigrid->wanted_levels;
   const char *prefix;
   PetscBool given;
+  PC pc;
 
   PetscFunctionBeginUser;
-  PetscCall(KSPGetOptionsPrefix(ksp, &prefix));
+  PetscCall(KSPGetPC(ksp, &pc));
+  PetscCall(PCGetOptionsPrefix(pc, &prefix));
   PetscCall(PetscOptionsGetInt(NULL, prefix, "-pc_mg_levels", wanted, &given));
   PetscCheck(!given || (*wanted >= 1 && *wanted <= MAX_LEVELS), PetscObjectComm((PetscObject)ksp),
              PETSC_ERR_USER_INPUT,

@@ -22,6 +22,7 @@ enum { REAL_LANES = sizeof(Lanes) / sizeof(Real) };
 // Runs a statement for first <= i < end in whole vectors. The last overlaps the one before it, so
 // the statement must give the same result when it is repeated. A row of a grid is short, and a
 // scalar remainder would take most of its time.
+// NOLINTBEGIN(bugprone-macro-parentheses)
 #define COVER_ROW(i, first, end, statement)                                                        \
   do {                                                                                             \
     const ptrdiff_t start = (first), last = (ptrdiff_t)(end)-REAL_LANES;                           \
@@ -36,3 +37,4 @@ enum { REAL_LANES = sizeof(Lanes) / sizeof(Real) };
         }                                                                                          \
       }                                                                                            \
   } while (0)
+// NOLINTEND(bugprone-macro-parentheses)

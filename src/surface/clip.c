@@ -196,9 +196,7 @@ static void SamplePlane(const Grid *grid, const Plane *plane, PetscReal sign,
   }
 }
 
-// A null field cuts nothing off.
-static void SampleField(const Grid *grid, const PetscReal *f, PetscReal sign,
-                        PetscReal lattice[27]) {
+void SampleField(const Grid *grid, const PetscReal *f, PetscReal sign, PetscReal lattice[27]) {
   for (PetscInt n = 0; n < 27; n++) lattice[n] = -1;
   if (f) SampleCell(grid, f, sign, lattice);
 }

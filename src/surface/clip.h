@@ -31,3 +31,8 @@ typedef struct {
 // Beyond that plane there is no interface, and the inside fluid is where `dry` is negative.
 CellPart InsidePartAtLine(const Grid *grid, const PetscReal *phi, const PetscReal *solid,
                           const Plane *past, const Plane *dry, const PetscInt at[3]);
+
+// The values of sign f on the lattice of a cell's corners, faces and centre, with x fastest,
+// between which these integrals take it to be linear. A null field gives -1, and so cuts nothing
+// off.
+void SampleField(const Grid *grid, const PetscReal *f, PetscReal sign, PetscReal lattice[27]);

@@ -65,9 +65,10 @@ PetscReal Smoothness(const Grid *grid, const PetscReal *f) {
 
 Lanes SmoothnessInRow(const Grid *grid, const PetscReal *f) {
   PetscReal roughest[LANES] = {0};
-  for (PetscInt d = 0; d < grid->dim; d++)
+  for (PetscInt d = 0; d < grid->dim; d++) {
 #pragma omp simd
     for (int l = 0; l < LANES; l++) roughest[l] = PetscMax(roughest[l], Roughness(grid, f + l, d));
+  }
 #pragma omp simd
   for (int l = 0; l < LANES; l++)
     roughest[l] = SmoothStepDown(roughest[l], SMOOTH_BELOW, KINKED_ABOVE);

@@ -109,7 +109,8 @@ def swarm(report, arguments):
 
 
 def wave(report, arguments):
-    race(report, "A breaking wave on 256² cells", [None, conservation.breaking_wave(256)], arguments.peer_wave,
+    race(report, "A breaking wave on 256² cells", [None, conservation.breaking_wave(256)],
+         arguments.peer_wave,
          {"fused": 1})
 
 
@@ -258,7 +259,8 @@ def logged_totals(case, options, ranks, steps):
     """From -log_view: the most messages, bytes, reductions and flops of a rank, and mean flops."""
     log = solve(case, options, f"-max_steps {steps} -log_view", ranks=ranks).stdout
     rows = [re.search(rf"^{name}.*?: +(.*)", log, re.M)[1].split() for name in (
-        "MPI (?:Messages|Msg Count)", "MPI (?:Message Lengths|Msg Len)", "MPI Reductions", "Flops?")]
+        "MPI (?:Messages|Msg Count)", "MPI (?:Message Lengths|Msg Len)", "MPI Reductions",
+        "Flops?")]
     return np.array([float(row[0]) for row in rows] + [float(rows[-1][2])])
 
 

@@ -66,7 +66,8 @@ def png(mask, dark=0, light=255, colour_type=0, depth=8, extra=b"", interlaced=F
 def tiff(values, **keywords):
     """`values` is indexed [y][x] or [z][y][x], with y upward."""
     content = io.BytesIO()
-    first, *others = [Image.fromarray(page[::-1]) for page in values.reshape(-1, *values.shape[-2:])]
+    first, *others = [Image.fromarray(page[::-1])
+                      for page in values.reshape(-1, *values.shape[-2:])]
     first.save(content, "TIFF", save_all=True, append_images=others, **keywords)
     return content.getvalue()
 
@@ -78,7 +79,8 @@ def tiled_tiff(values):
     tiles = padded.reshape(len(padded) // 16, 16, -1, 16).swapaxes(1, 2).tobytes()
     count, end = len(tiles) // 512, 8 + len(tiles)
     lists = struct.pack(f">{2 * count}I", *range(8, end, 512), *[512] * count)
-    tags = [(256, 1, width), (257, 1, height), (258, 1, 16), (262, 1, 1), (322, 1, 16), (323, 1, 16),
+    tags = [(256, 1, width), (257, 1, height), (258, 1, 16), (262, 1, 1), (322, 1, 16),
+            (323, 1, 16),
             (324, count, end), (325, count, end + 4 * count)]
     return (b"MM\0*" + struct.pack(">I", end + len(lists)) + tiles + lists + struct.pack(">H", 8)
             + b"".join(struct.pack(">HHII", tag, 4, *rest) for tag, *rest in tags) + bytes(4))

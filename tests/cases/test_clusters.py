@@ -143,14 +143,16 @@ def traced(result, call):
 
 
 def test_checkpoints_outlast_a_name_cache_and_are_read_once(tmp_path):
-    result = run(DROP, ENDLESS, STRIPED, "-max_steps 2 -checkpoint_interval 1e-4", output=tmp_path, ranks=2,
+    result = run(DROP, ENDLESS, STRIPED, "-max_steps 2 -checkpoint_interval 1e-4", output=tmp_path,
+                 ranks=2,
                  env=faulty(FAULT_NAME_CACHE=1, FAULT_TRACE=1))
     writes = traced(result, "pwrite")
     assert {rank for rank, *_ in writes} == {0, 1}
     assert all(rank == offset // 2**20 % 2 and offset // 2**20 == (offset + size - 1) // 2**20
                for rank, offset, size in writes)
     size = (tmp_path / "checkpoint.h5").stat().st_size
-    result = run(DROP, ENDLESS, STRIPED, "-max_steps 2 -restart -stag_ranks_x 2", output=tmp_path, ranks=2,
+    result = run(DROP, ENDLESS, STRIPED, "-max_steps 2 -restart -stag_ranks_x 2", output=tmp_path,
+                 ranks=2,
                  env=faulty(FAULT_TRACE=1))
     assert 0.9 < sum(read[2] for read in traced(result, "pread")) / size < 1.2
 

@@ -21,7 +21,8 @@ def forms(mask):
     """Contents, suffixes and further options that all mean `mask`."""
     size = ("voxels", ",".join(map(str, mask.shape[::-1])))
     second, dark = ("within", "value == 2"), np.where(mask, 10, 200).astype("u1")
-    found = [(hdf5(mask), ".h5:scan"), (tiff(dark), ".tif"), (tiff(~mask, compression="group4"), ""),
+    found = [(hdf5(mask), ".h5:scan"), (tiff(dark), ".tif"),
+             (tiff(~mask, compression="group4"), ""),
              (tiff(labels(mask, "u2"), compression="tiff_lzw"), ".tiff", second),
              (tiff(labels(mask, "f4") / 8), ".tif", ("within", "value > 0.2")),
              (hdf5(labels(mask, "i2"), chunks=(1, *mask.shape[1:])), ".h5:scan", second),
@@ -36,7 +37,8 @@ def forms(mask):
 
 
 @pytest.mark.parametrize("mask, grid, ranks", [
-    (DISC, "-domain 0,40,0,36 -cells 40,36", 1), (GRAIN, "-domain 0,24,0,20,0,16 -cells 24,20,16", 2)],
+    (DISC, "-domain 0,40,0,36 -cells 40,36", 1),
+    (GRAIN, "-domain 0,24,0,20,0,16 -cells 24,20,16", 2)],
     ids=["2D", "3D"])
 def test_every_form_of_a_scan_gives_the_same_shape(solve, tmp_path, mask, grid, ranks):
     options, files = [], forms(mask)
@@ -47,8 +49,8 @@ def test_every_form_of_a_scan_gives_the_same_shape(solve, tmp_path, mask, grid, 
     result = solve(None, FLUIDS, grid, options, ["-interface", f"s0(x,y,z) + 100*({misfit})"],
                    ranks=ranks)
     assert result.history["volume"][0] == pytest.approx(mask.sum(), rel=0.02)
-    assert result.history["centroid_y"][0] == pytest.approx(centres(mask.shape[::-1])[1][mask].mean(),
-                                                            abs=0.05)
+    middle = centres(mask.shape[::-1])[1][mask].mean()
+    assert result.history["centroid_y"][0] == pytest.approx(middle, abs=0.05)
     assert "-shape_" not in result.stderr
 
 
@@ -60,7 +62,8 @@ def check(tmp_path, content, suffix, *options, status=0):
 def test_check_gives_the_size_and_the_porosity(tmp_path):
     text = check(tmp_path, png(DISC), ".png").stdout
     assert "40 x 36 pixels" in text
-    assert float(re.search(r"porosity +([\d.]+)", text)[1]) == pytest.approx(1 - DISC.mean(), abs=2e-3)
+    assert float(re.search(r"porosity +([\d.]+)", text)[1]) == pytest.approx(1 - DISC.mean(),
+                                                                             abs=2e-3)
 
 
 def test_a_grey_scan_is_not_thresholded_silently(tmp_path):
@@ -71,11 +74,16 @@ def test_a_grey_scan_is_not_thresholded_silently(tmp_path):
 
 @pytest.mark.parametrize("content, suffix, options, words", [
     (png(DISC, 1, 0), ".png", "", "from 0 to 1, so say which are within, as in -within_a"),
-    (DISC.tobytes(), ".raw", "", "-voxels_a"), (DISC.tobytes(), ".raw", "-voxels_a 40,35", "1440 bytes"),
-    (DISC.tobytes(), "", "-voxels_a 40", "two or three"), (png(DISC), "", "-voxels_a 40,36", "own size"),
-    (png(DISC), "", "-within_a value>x", "value alone"), (png(DISC), "", "-within_b value", "-shape_b"),
-    (png(DISC), "", "-within_a value==7", "is empty"), (b"1,1,1", "", "-within_a value", "pictures"),
-    (tiff(GRAIN.astype("u1"))[:-700], ".tif", "", "cut short"), (b"\xff\xd8\0", ".jpg", "", "as PNG"),
+    (DISC.tobytes(), ".raw", "", "-voxels_a"),
+    (DISC.tobytes(), ".raw", "-voxels_a 40,35", "1440 bytes"),
+    (DISC.tobytes(), "", "-voxels_a 40", "two or three"),
+    (png(DISC), "", "-voxels_a 40,36", "own size"),
+    (png(DISC), "", "-within_a value>x", "value alone"),
+    (png(DISC), "", "-within_b value", "-shape_b"),
+    (png(DISC), "", "-within_a value==7", "is empty"),
+    (b"1,1,1", "", "-within_a value", "pictures"),
+    (tiff(GRAIN.astype("u1"))[:-700], ".tif", "", "cut short"),
+    (b"\xff\xd8\0", ".jpg", "", "as PNG"),
     (tiff(~DISC, description="ImageJ=1.5\nimages=900"), ".tif", "", "1 of its 900")],
     ids=lambda value: value if isinstance(value, str) else "")
 def test_what_cannot_be_read_gets_a_remedy(tmp_path, content, suffix, options, words):

@@ -223,7 +223,8 @@ def test_a_bad_option_is_refused(solve, option, cause):
 def test_tables_are_read_under_notes_and_other_names(solve, tmp_path):
     rows = "0.3 0.35 0.2\n0.7 0.75 0.15\n"
     wide = "0.3 0.35 0.4\n0.7 0.75 0.3\n"
-    files = [rows, "Count: 2\nBox: 1, 1\n" + rows, "2\n" + rows, "cx cy r\n" + rows, "# x y d\n" + wide,
+    files = [rows, "Count: 2\nBox: 1, 1\n" + rows, "2\n" + rows, "cx cy r\n" + rows,
+             "# x y d\n" + wide,
              "1 1\nPos_X Pos_Y diam\n" + wide, "center.x center.y rad\n" + rows,
              "# the x and y of discs\n" + rows, "# kind x y r\n1 0.3 0.35 0.2\n1 0.7 0.75 0.15\n",
              "ITEM: TIMESTEP\n0\nITEM: BOX BOUNDS\n0 1\nITEM: ATOMS x y radius\n" + rows,
@@ -233,7 +234,8 @@ def test_tables_are_read_under_notes_and_other_names(solve, tmp_path):
 
 
 @pytest.mark.parametrize("content, words", [
-    ("# x y size\n0.5 0.5 0.3\n", "read as the radius"), ("0,1\n0.1,0.1\n0.9,0.1\n0.5,0.8\n", "pandas")])
+    ("# x y size\n0.5 0.5 0.3\n", "read as the radius"),
+    ("0,1\n0.1,0.1\n0.9,0.1\n0.5,0.8\n", "pandas")])
 def test_a_guess_is_told(solve, tmp_path, content, words):
     result = solve(None, FLUIDS, SQUARE, save(tmp_path, content), "-interface a(x,y)")
     assert words in result.summary["warnings"][0]
@@ -249,10 +251,12 @@ def test_an_exported_interface_reads_back(solve, tmp_path, grid, formula):
     meniscus.load(first.output).frames[0].interface().write(path)
     again = solve(None, FLUIDS, grid, ["-shape_a", path, "-interface", "a(x,y,z)"])
     assert again.history["volume"] == pytest.approx(first.history["volume"], rel=0.015)
-    assert again.history["interface_area"] == pytest.approx(first.history["interface_area"], rel=0.02)
+    assert again.history["interface_area"] == pytest.approx(first.history["interface_area"],
+                                                            rel=0.02)
 
 
-@pytest.mark.parametrize("top, flipped", [(1, slice(0)), (1.5, slice(None)), (1, slice(None, None, 3))])
+@pytest.mark.parametrize("top, flipped",
+                         [(1, slice(0)), (1.5, slice(None)), (1, slice(None, None, 3))])
 def test_a_mesh_may_be_open_outside_the_box(solve, tmp_path, top, flipped):
     post = box((0.25, 0.25, 0), (0.75, 0.65, top))
     post = post[np.ptp(post[:, :, 2], axis=1) > 0]
@@ -260,7 +264,8 @@ def test_a_mesh_may_be_open_outside_the_box(solve, tmp_path, top, flipped):
     options = (FLUIDS, save(tmp_path, binary_stl(1000 * post), ".stl"), "-interface -1",
                "-solid a(1000*x,1000*y,1000*z)")
     assert solve(None, CUBE, *options).history["volume"][0] == pytest.approx(0.8, abs=0.005)
-    taller = run(None, "-domain 0,1,0,1,0,2 -cells 8,8,16", *options, output=tmp_path / "o", status=2)
+    taller = run(None, "-domain 0,1,0,1,0,2 -cells 8,8,16", *options, output=tmp_path / "o",
+                 status=2)
     assert "open surface" in the_message(taller)
 
 
@@ -269,5 +274,6 @@ def test_a_periodic_pack_gets_its_images(solve, tmp_path, ranks):
     pack = save(tmp_path, table("x,y,z,r", [(0.2, 1.9, 0.1, 0.6), (1.1, 1, -0.1, 0.5)]))
     result = solve(None, FLUIDS, CUBE, pack, "-boundary_type periodic -interface a(2*x,2*y,2*z)",
                    ranks=ranks)
-    assert result.history["volume"][0] == pytest.approx(4 / 3 * np.pi * (0.3**3 + 0.25**3), rel=0.01)
+    assert result.history["volume"][0] == pytest.approx(4 / 3 * np.pi * (0.3**3 + 0.25**3),
+                                                        rel=0.01)
     assert not result.stderr

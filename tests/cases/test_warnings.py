@@ -70,7 +70,8 @@ def test_a_thin_body_is_placed_and_measured(solve):
                    "-interface min(hypot(x-0.5,y-0.5)-0.2,hypot(x-0.25,y-1.5)-0.04)")
     [sentence] = [warning for warning in result.summary["warnings"] if "too thin" in warning]
     found = re.search(r"x = (.+), y = (.+)\), with (.+)% of the interface and (.+)% of", sentence)
-    assert list(map(float, found.groups())) == pytest.approx([0.25, 1.5, 100 / 6, 100 / 26], rel=0.15)
+    assert list(map(float, found.groups())) == pytest.approx([0.25, 1.5, 100 / 6, 100 / 26],
+                                                             rel=0.15)
 
 
 def test_a_clean_pinch_off_and_small_pores_are_not_too_thin(solve):

@@ -8,7 +8,8 @@ from pathlib import Path
 from harness import ENVIRONMENT, ROOT
 
 PACKAGES = "petsc=*=*real* openmpi hdf5=*=mpi_openmpi* muparser yaml libpng libtiff zlib".split()
-TESTS = "-k 'test_input or test_restart or test_scans or test_solvers or test_promises or test_core'"
+TESTS = ("-k 'test_input or test_restart or test_scans or test_solvers or test_promises "
+         "or test_core'")
 
 
 def find_prefix(folder):

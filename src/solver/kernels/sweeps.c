@@ -50,7 +50,7 @@ SPECIALIZED void SweepSpan(Kernel kernel, PetscInt dim, Operands on, const Span 
     x_below[d] = x + first - span->below[d];
     x_above[d] = x + first + span->above[d];
   }
-#pragma GCC ivdep
+  INDEPENDENT_ITERATIONS
   for (ptrdiff_t j = 0; j < count; j++) {
     const ptrdiff_t i = first + j;
     if (kernel == RELAX) {
@@ -115,7 +115,7 @@ SPECIALIZED void SweepBorder(Kernel kernel, Operands on) {
     if (kernel == RELAX && !lattice->linked[side / 2][side % 2]) continue;
     for (ptrdiff_t k = lattice->side[side]; k < lattice->side[side + 1]; k += n) {
       const ptrdiff_t first = lattice->border[k];
-#pragma GCC ivdep
+      INDEPENDENT_ITERATIONS
       for (ptrdiff_t i = 0; i < n; i++)
         on.y[first + i] += EdgeTerm(kernel, on, k + i, first + i, ghost[k + i]);
     }

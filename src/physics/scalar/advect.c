@@ -1,0 +1,256 @@
+#include "physics/scalar/advect.h"
+#include "physics/scalar/regular.h"
+
+// value + gradient . x, from the centre of a cell.
+typedef Plane Profile;
+
+// Of one SweptPart.
+typedef struct {
+  Profile profile;
+  PetscReal value, spread; // the new value, and how much the profile varies over the cell
+} Update;
+
+// Over the swept parts of one body.
+typedef struct {
+  PetscReal defect, volume_defect; // the sum of the fluxes less the new content; the same for 1
+  PetscReal content, volume;
+  PetscReal room[2]; // for taking away, and for adding
+} BodySums;
+
+typedef struct {
+  const Motion *motion;
+  const Grid *grid;
+  Advection *advection;
+  PartField field;
+  Moments old[2];
+  PetscReal *carried[FACES];    // fields, for each cell's major fluid
+  PetscReal (*by_minor)[FACES]; // for each cell that was irregular
+  Update *updates;
+  BodySums *sums; // for no body, and then for each
+} Work;
+
+static PetscReal ProfileAt(const Profile *profile, const PetscReal x[3]) {
+  return profile->value + Dot(profile->gradient, x);
+}
+
+static Profile OwnProfile(const Work *work, Side side, PetscInt node) {
+  const Part *part = PartAt(work->motion->before, side, node);
+  Profile profile = {.value = *ValueAt(work->motion->before, work->field, side, node)};
+  if (work->advection->is_rate) return profile;
+  PartGradient(work->grid, part, work->field, node, profile.value, profile.gradient);
+  profile.value -= Dot(profile.gradient, part->centroid);
+  return profile;
+}
+
+// A new part takes the mean of its neighbours' profiles, most of all those that share a face with
+// it. With none, it takes its fluid's mean.
+static Profile BorrowedProfile(const Work *work, const SweptPart *swept) {
+  const Grid *grid = work->grid;
+  const Box around = BoxGrow(CellBox(swept->at), grid->dim, 1);
+  const Moments *old = &work->old[swept->side];
+  Profile mean = {0};
+  PetscReal weights = 0;
+  FOR_EACH_NODE (at, around) {
+    const PetscInt n = GridOffset(grid, at);
+    const Part *part = PartAt(work->motion->before, swept->side, n);
+    PetscReal centre[3], cells = 1e-2;
+    if (part->fraction == 0) continue;
+    for (PetscInt d = 0; d < 3; d++) {
+      centre[d] = (PetscReal)(swept->at[d] - at[d]) * grid->h[d];
+      cells += PetscSqr((centre[d] + swept->departure[d] - part->centroid[d]) / grid->h[d]);
+    }
+    const Profile profile = OwnProfile(work, swept->side, n);
+    const PetscReal weight = part->fraction / PetscSqr(cells);
+    mean.value += weight * ProfileAt(&profile, centre);
+    for (PetscInt d = 0; d < 3; d++) mean.gradient[d] += weight * profile.gradient[d];
+    weights += weight;
+  }
+  if (weights == 0)
+    return (Profile){.value = old->reference + (old->volume > 0 ? old->first / old->volume : 0)};
+  mean.value /= weights;
+  for (PetscInt d = 0; d < 3; d++) mean.gradient[d] /= weights;
+  return mean;
+}
+
+// Where the value is kept that a part of the old geometry carries out through a face.
+static PetscReal *Carried(const Work *work, Side side, PetscInt node, PetscInt face) {
+  const Parts *before = work->motion->before;
+  return MajorSide(before, node) == side ? work->carried[face] + node
+                                         : &work->by_minor[(PetscInt)before->kind[node]][face];
+}
+
+static void SetProfile(const Work *work, const SweptPart *swept, Update *update) {
+  if (swept->before->fraction == 0) {
+    if (swept->is_own) update->profile = BorrowedProfile(work, swept);
+    return;
+  }
+  update->profile = OwnProfile(work, swept->side, swept->node);
+  for (PetscInt face = 0; face < 2 * work->grid->dim && !work->advection->is_rate; face++)
+    *Carried(work, swept->side, swept->node, face) =
+        Confine(work->advection->bounds, ProfileAt(&update->profile, swept->origin[face]));
+}
+
+// What a side holds, or else what the fluid started with.
+static PetscReal EnteringValue(const Work *work, const SweptPart *swept, PetscInt face) {
+  const ScalarCase *scalar = work->advection->scalar;
+  const Formula *formula =
+      scalar->wall_value[face] ? scalar->wall_value[face] : scalar->initial[swept->side];
+  const Step *step = &work->motion->step;
+  PetscReal x[3];
+  CentroidOf(work->grid, swept->at, swept->after, x);
+  x[face / 2] = GridEnd(work->grid, face / 2, face % 2);
+  for (PetscInt d = 0; d < 3; d++) x[d] -= 0.5 * step->dt * work->grid->place->velocity[d];
+  return FormulaEvaluate(formula, x, step->t + 0.5 * step->dt, NULL) / scalar->scale[swept->side];
+}
+
+static PetscReal FaceValue(const Work *work, const SweptPart *swept, const Profile *own,
+                           PetscInt face) {
+  const PetscBool leaves = swept->outflow[face] > 0,
+                  is_side = IsOnSide(work->grid, swept->at, face);
+  const PetscInt next = Across(work->grid, swept->node, face);
+  if (work->advection->is_rate)
+    return leaves || is_side ? own->value
+                             : *ValueAt(work->motion->before, work->field, swept->side, next);
+  if (leaves) return *Carried(work, swept->side, swept->node, face);
+  return is_side ? EnteringValue(work, swept, face) : *Carried(work, swept->side, next, face ^ 1);
+}
+
+static void UpdatePart(const Work *work, const SweptPart *swept, Update *update, Bounds *entered) {
+  const Grid *grid = work->grid;
+  const Profile *profile = &update->profile;
+  Advection *advection = work->advection;
+  const PetscReal cell = work->motion->after->metrics->volume[swept->node];
+  const PetscReal reference = work->old[swept->side].reference,
+                  volume = swept->after->fraction * cell;
+  PetscReal kept = swept->before->fraction * cell, inflow = 0, difference = 0;
+  PetscReal content = kept * (ProfileAt(profile, swept->before->centroid) - reference);
+  Bounds bounds = advection->bounds;
+  for (PetscInt face = 0; face < 2 * grid->dim; face++) {
+    const PetscReal outflow = swept->outflow[face];
+    if (outflow == 0) continue;
+    const PetscReal value = FaceValue(work, swept, profile, face);
+    kept -= outflow;
+    content -= outflow * (value - reference);
+    if (IsOnSide(grid, swept->at, face)) {
+      advection->outflow[face] += advection->scalar->capacity[swept->side] * outflow * value;
+      Widen(&bounds, value);
+      Widen(entered, value);
+    }
+    if (outflow > 0) continue;
+    inflow -= outflow;
+    difference -= outflow * (value - ProfileAt(profile, swept->origin[face]));
+  }
+  update->value = Confine(bounds, ProfileAt(profile, swept->departure) +
+                                      (inflow > 0 ? difference / PetscMax(volume, inflow) : 0));
+  update->spread = 0;
+  for (PetscInt d = 0; d < grid->dim; d++)
+    update->spread += fabs(profile->gradient[d]) * grid->h[d];
+  BodySums *sums = &work->sums[1 + swept->body];
+  sums->defect += content - volume * (update->value - reference);
+  sums->volume_defect += kept - volume;
+  sums->content += volume * (update->value - reference);
+  sums->volume += volume;
+}
+
+// How far a new value may be lowered or raised: by what the field varies there, within its bounds.
+static PetscReal Room(const Work *work, const Update *update, PetscBool is_upward) {
+  const Bounds *bounds = &work->advection->bounds;
+  return PetscClipInterval(is_upward ? bounds->most - update->value : update->value - bounds->least,
+                           0, update->spread);
+}
+
+// The error of a body's volume goes with the mean value of its irregular parts.
+static PetscErrorCode RepairBodies(const Work *work) {
+  const Motion *motion = work->motion;
+  const PetscInt count = 1 + motion->bodies->list.count;
+
+  PetscFunctionBeginUser;
+  FOR_EACH (const SweptPart, swept, motion->swept)
+    for (PetscInt way = 0; way < 2 && swept->body >= 0; way++)
+      work->sums[1 + swept->body].room[way] +=
+          swept->after->fraction * motion->after->metrics->volume[swept->node] *
+          Room(work, &work->updates[swept - motion->swept.item], way == 1);
+  PetscCall(GridReduce(work->grid, MPI_SUM,
+                       count * (PetscInt)(sizeof(BodySums) / sizeof(PetscReal)),
+                       (PetscReal *)work->sums));
+  FOR_EACH (const SweptPart, swept, motion->swept) {
+    const BodySums *sums = &work->sums[1 + swept->body];
+    if (swept->body < 0 || sums->volume == 0) continue;
+    Update *update = &work->updates[swept - motion->swept.item];
+    const PetscReal deficit = sums->defect - sums->volume_defect * sums->content / sums->volume;
+    const PetscReal room = sums->room[deficit > 0];
+    if (room > 0)
+      update->value += deficit / PetscMax(room, fabs(deficit)) * Room(work, update, deficit > 0);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// In a fluid that neither enters nor leaves, this returns what the bodies had no room for, what
+// went with a body that vanished, and what the velocity's residual divergence has moved.
+static PetscErrorCode RepairFluids(const Work *work) {
+  const Motion *motion = work->motion;
+  Moments now[2];
+
+  PetscFunctionBeginUser;
+  if (!work->advection->keeps_volumes) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(MeasureMoments(motion->after, work->field, work->old[INSIDE].reference, now));
+  for (Side side = INSIDE; side <= OUTSIDE; side++) {
+    const PetscReal alone[2] = {side == INSIDE, side == OUTSIDE};
+    const PetscReal least = work->advection->is_rate ? 0 : work->advection->bounds.least;
+    if (!motion->is_open[side] && work->advection->scalar->capacity[side] > 0)
+      RepairTotal(motion->after, alone, now,
+                  Excess(&work->old[side], least) - Excess(&now[side], least), work->field);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscBool Counts(const Work *work, const SweptPart *swept) {
+  return work->advection->scalar->capacity[swept->side] > 0;
+}
+
+static PetscErrorCode UpdateSweptParts(const Work *work) {
+  const Motion *motion = work->motion;
+  Bounds entered = work->advection->bounds;
+
+  PetscFunctionBeginUser;
+  FOR_EACH (const SweptPart, swept, motion->swept)
+    if (Counts(work, swept)) SetProfile(work, swept, &work->updates[swept - motion->swept.item]);
+  FOR_EACH (const SweptPart, swept, motion->swept)
+    if (Counts(work, swept) && swept->is_own)
+      UpdatePart(work, swept, &work->updates[swept - motion->swept.item], &entered);
+  if (work->advection->is_rate) PetscFunctionReturn(PETSC_SUCCESS);
+  if (motion->is_open[INSIDE] || motion->is_open[OUTSIDE])
+    PetscCall(BoundsReduce(work->grid, &entered));
+  work->advection->bounds = entered;
+  PetscCall(RepairBodies(work));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// A rate carries its cell's value through all faces, so one copy serves them all.
+PetscErrorCode Advect(const Motion *motion, Advection *advection, PartField field) {
+  const Grid *grid = motion->after->grid;
+  const PetscInt copies = advection->is_rate ? 1 : 2 * grid->dim;
+  Work work = {motion, grid, advection, .field = field};
+
+  PetscFunctionBeginUser;
+  PetscCall(MeasureMoments(motion->before, field, advection->is_rate ? 0 : advection->bounds.least,
+                           work.old));
+  PetscCall(FieldsGet(grid, copies, work.carried));
+  PetscCall(PetscMalloc1(motion->before->cells.count, &work.by_minor));
+  PetscCall(
+      PetscCalloc2(motion->swept.count, &work.updates, 1 + motion->bodies->list.count, &work.sums));
+  for (PetscInt face = copies; face < FACES; face++) work.carried[face] = work.carried[0];
+  if (advection->is_rate) PetscCall(PetscArraycpy(work.carried[0], field.major, grid->size));
+  else ReconstructFaces(motion, field.major, work.carried);
+  PetscCall(UpdateSweptParts(&work));
+  UpdateRegularCells(motion, work.carried, field.major);
+  FOR_EACH (const SweptPart, swept, motion->swept)
+    if (swept->is_own && swept->after->fraction > 0)
+      *ValueAt(motion->after, field, swept->side, swept->node) =
+          work.updates[swept - motion->swept.item].value;
+  PetscCall(RepairFluids(&work));
+  PetscCall(PetscFree2(work.updates, work.sums));
+  PetscCall(PetscFree(work.by_minor));
+  PetscCall(FieldsRestore(grid, copies, work.carried));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,11 @@
+// The scalars' columns of the history, and their errors against exact solutions.
+#pragma once
+
+#include "diagnostics/measures.h"
+#include "physics/scalar/scalar.h"
+
+void ScalarNameColumns(Scalar *scalar);
+void ScalarMeasure(const Scalar *scalar, Measures *measures);
+
+// Collective.
+PetscErrorCode ScalarCompare(Scalar *scalar, Measures *errors);

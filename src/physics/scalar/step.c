@@ -1,0 +1,299 @@
+#include "physics/scalar/step.h"
+#include "physics/scalar/advect.h"
+#include "physics/scalar/smooth.h"
+#include "physics/scalar/solver.h"
+
+// An extrapolated source is stable up to dt |ds/dtheta| = 4 / 3. The automatic step keeps the
+// solution positive too.
+#define STABLE_REACTION (4.0 / 3)
+#define PLANNED_REACTION 0.4
+
+// The first step is at most this share of the run.
+#define FIRST_SHARE 1e-3
+
+// A step may bend theta by this many times -step_tolerance (h / L)^2 of its variation. The error
+// in time is then of the order of that in space.
+#define STEP_ERROR_FACTOR 100
+
+// A variation below this share of the size of theta is round-off.
+#define LEAST_VARIATION 1e-9
+
+PetscReal ScalarFirstStep(const Case *problem, const Grid *grid, const ScalarCase *scalar) {
+  const PetscReal fastest = PetscMax(Diffusivity(scalar, INSIDE), Diffusivity(scalar, OUTSIDE));
+  const PetscReal share = problem->end_time > 0 && problem->end_time < PETSC_MAX_REAL
+                              ? FIRST_SHARE * problem->end_time
+                              : PETSC_MAX_REAL;
+  const PetscBool has_source = scalar->source[INSIDE] || scalar->source[OUTSIDE];
+  return PetscMin(fastest > 0 ? 0.25 * PetscSqr(grid->h_min) / fastest : PETSC_MAX_REAL,
+                  has_source || fastest > 0 ? share : PETSC_MAX_REAL);
+}
+
+// Declares `PetscInt n` and visits the rank's cells.
+#define FOR_EACH_OWN_CELL(n, grid)                                                                 \
+  FOR_EACH_ROW (row, (grid)->owned)                                                                \
+    for (PetscInt n = GridOffset(grid, row), end = (n) + BoxExtent(&(grid)->owned, 0); (n) < end;  \
+         (n)++)
+
+// field += factor other
+static void AddMultiple(const Parts *parts, PetscReal factor, PartField other, PartField field) {
+  FOR_EACH_OWN_CELL (n, parts->grid) field.major[n] += factor * other.major[n];
+  FOR_EACH (const IrregularCell, cell, parts->cells)
+    if (cell->is_own) field.minor[cell->node] += factor * other.minor[cell->node];
+}
+
+static PetscErrorCode AdvectScalar(Scalar *scalar) {
+  const Motion *motion = &scalar->all->motion;
+  const Case *problem = scalar->all->flow->problem;
+  const PetscBool keeps_volumes = problem->conserve_volume || problem->frozen_interface;
+  Advection of_value = {scalar->given, PETSC_FALSE, keeps_volumes, .bounds = scalar->bounds};
+  Advection of_rate = {scalar->given, PETSC_TRUE, keeps_volumes, .bounds = UNBOUNDED};
+
+  PetscFunctionBeginUser;
+  PetscCall(Advect(motion, &of_value, scalar->value));
+  PetscCall(Advect(motion, &of_rate, scalar->rate));
+  scalar->bounds = of_value.bounds;
+  if (motion->step.dt == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  for (PetscInt surface = 0; surface < SURFACES; surface++)
+    scalar->outflow[surface] = surface < WALLS ? of_value.outflow[surface] / motion->step.dt : 0;
+  AddMultiple(scalar->all->parts, motion->step.dt, scalar->rate, scalar->value);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// Adds the diffusive flows to the scalar's, and sums them over the ranks. Returns what the fluids
+// gain by them.
+static PetscErrorCode MeasureFlows(Scalar *scalar, const Conditions *conditions, PetscReal *gain) {
+  const Parts *parts = scalar->all->parts;
+  PetscReal sums[SURFACES + 1] = {0};
+
+  PetscFunctionBeginUser;
+  PetscCall(PartFieldFillGhosts(parts->grid, scalar->value));
+  PetscCall(PetscArraycpy(sums, scalar->outflow, SURFACES));
+  sums[THE_INTERFACE] = DiffusionInterfaceFlow(&scalar->solver->diffusion, scalar->value);
+  FOR_EACH (const Exchange, exchange, conditions->exchanges) {
+    const PetscReal inflow =
+        exchange->inflow -
+        exchange->conductance * (*ValueAt(parts, scalar->value, exchange->side, exchange->node) -
+                                 conditions->reference);
+    sums[SURFACES] += inflow;
+    if (exchange->surface != THE_INTERFACE) sums[exchange->surface] -= inflow;
+    else if (exchange->side == OUTSIDE) sums[THE_INTERFACE] += inflow;
+  }
+  PetscCall(GridReduce(parts->grid, MPI_SUM, SURFACES + 1, sums));
+  PetscCall(PetscArraycpy(scalar->outflow, sums, SURFACES));
+  *gain = sums[SURFACES];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscReal Content(const Scalar *scalar, const Moments moments[2]) {
+  return scalar->given->capacity[INSIDE] * moments[INSIDE].first +
+         scalar->given->capacity[OUTSIDE] * moments[OUTSIDE].first;
+}
+
+// Sets the means, and the bounds from the values and from those that are `given` on this rank.
+static PetscErrorCode Summarize(Scalar *scalar, const Moments moments[2], Bounds given) {
+  PetscFunctionBeginUser;
+  PetscCall(BoundsReduce(scalar->all->parts->grid, &given));
+  for (Side side = INSIDE; side <= OUTSIDE; side++) {
+    scalar->volume[side] = moments[side].volume;
+    if (!Holds(scalar, side) || moments[side].volume == 0) continue;
+    scalar->mean[side] = moments[side].reference + moments[side].first / moments[side].volume;
+    Widen(&given, moments[side].range.least);
+    Widen(&given, moments[side].range.most);
+  }
+  scalar->bounds = given.least <= given.most ? given : (Bounds){0, 0};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// The rates become (theta - theta_d) / dt, where `guess` is theta_d + dt a_d. The next step is
+// limited by the integral of |theta - guess|, which is dt^2 |D^2 theta / Dt^2|.
+static PetscErrorCode UpdateRates(Scalar *scalar, PartField guess, PetscReal dt,
+                                  PetscReal stiffness) {
+  const Parts *parts = scalar->all->parts;
+  const Case *problem = scalar->all->flow->problem;
+  const Grid *grid = parts->grid;
+  enum { BEND, SPREAD, DRIFT, SUMS };
+  PetscReal sums[SUMS] = {0}, volume = 0, mean = 0;
+  Lanes bend = {0}, spread = {0}, drift = {0};
+
+  PetscFunctionBeginUser;
+  for (Side side = INSIDE; side <= OUTSIDE; side++) {
+    volume += Holds(scalar, side) ? scalar->volume[side] : 0;
+    mean += Holds(scalar, side) ? scalar->volume[side] * scalar->mean[side] : 0;
+  }
+  mean /= volume > 0 ? volume : 1;
+  AddMultiple(parts, -1, scalar->value, guess);
+  AddMultiple(parts, -1 / dt, guess, scalar->rate);
+  FOR_EACH_ROW (at, grid->owned)
+    for (PetscInt n = GridOffset(grid, at), left = BoxExtent(&grid->owned, 0); left > 0;
+         n += LANES, left -= LANES) {
+      Mask counts = {0};
+      for (Side side = INSIDE; side <= OUTSIDE; side++)
+        if (Holds(scalar, side)) counts |= LoadLanes(parts->kind + n) == RegularKind(side);
+      const Lanes cell = LoadLanes(parts->metrics->volume + n), zero = {0};
+      counts &= FirstLanes(left);
+      bend += Select(counts, cell * AbsLanes(LoadLanes(guess.major + n)), zero);
+      spread += Select(counts, cell * AbsLanes(LoadLanes(scalar->value.major + n) - mean), zero);
+      drift += Select(counts, cell * LoadLanes(scalar->rate.major + n), zero);
+    }
+  sums[BEND] = SumLanes(bend);
+  sums[SPREAD] = SumLanes(spread);
+  sums[DRIFT] = SumLanes(drift);
+  PetscCall(GridReduce(grid, MPI_SUM, SUMS, sums));
+  scalar->variation =
+      PetscMax(scalar->variation, sums[SPREAD]) +
+      (scalar->given->source[INSIDE] || scalar->given->source[OUTSIDE] ? dt * fabs(sums[DRIFT])
+                                                                       : 0);
+  const PetscReal size = PetscMax(-scalar->bounds.least, scalar->bounds.most);
+  const PetscReal cells =
+      (PetscReal)PetscMax(grid->cells[0], PetscMax(grid->cells[1], grid->cells[2]));
+  const PetscReal allowed = STEP_ERROR_FACTOR * problem->step_tolerance / PetscSqr(cells) *
+                            PetscMax(scalar->variation, LEAST_VARIATION * size * volume);
+  scalar->longest_step = sums[BEND] > 0 ? PetscMax(dt * sqrt(allowed / sums[BEND]),
+                                                   ScalarFirstStep(problem, grid, scalar->given))
+                                        : PETSC_MAX_REAL;
+  if (stiffness > 0)
+    scalar->longest_step = PetscMin(scalar->longest_step, PLANNED_REACTION / stiffness);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// The total that the fluids hold after the solve, but for what the surfaces give them.
+static PetscErrorCode ExpectedContent(const Scalar *scalar, const Conditions *conditions,
+                                      PetscReal inertia, PetscReal lag, PetscReal *content) {
+  const Parts *parts = scalar->all->parts;
+  Moments moments[2];
+
+  PetscFunctionBeginUser;
+  PetscCall(MeasureMoments(parts, scalar->value, conditions->reference, moments));
+  *content = Content(scalar, moments);
+  PetscCall(MeasureMoments(parts, scalar->rate, 0, moments));
+  *content -= lag * Content(scalar, moments);
+  if (!conditions->source.major) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(MeasureMoments(parts, conditions->source, 0, moments));
+  *content += (moments[INSIDE].first + moments[OUTSIDE].first) / inertia;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CutOffAndRepair(Scalar *scalar, Conditions *conditions, PetscReal content) {
+  const Parts *parts = scalar->all->parts;
+  Bounds allowed = {PetscMin(conditions->allowed.least, conditions->given.least),
+                    PetscMax(conditions->allowed.most, conditions->given.most)};
+  Moments moments[2];
+
+  PetscFunctionBeginUser;
+  Widen(&allowed, scalar->bounds.least);
+  Widen(&allowed, scalar->bounds.most);
+  PetscCall(BoundsReduce(parts->grid, &allowed));
+  PetscReal *restrict major = scalar->value.major, *minor = scalar->value.minor;
+  FOR_EACH_OWN_CELL (n, parts->grid) major[n] = Confine(allowed, major[n]);
+  FOR_EACH (const IrregularCell, cell, parts->cells)
+    minor[cell->node] = Confine(allowed, minor[cell->node]);
+  PetscCall(MeasureMoments(parts, scalar->value, conditions->reference, moments));
+  RepairTotal(parts, scalar->given->capacity, moments, content - Content(scalar, moments),
+              scalar->value);
+  PetscCall(MeasureMoments(parts, scalar->value, conditions->reference, moments));
+  PetscCall(Summarize(scalar, moments, conditions->given));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Diffuse(Scalar *scalar, const Step *step, Conditions *conditions) {
+  const Grid *grid = scalar->all->parts->grid;
+  const PetscReal w = scalar->longest_step > 0 ? step->ratio : 0;
+  const PetscReal lag = step->dt * (1 + w) / (1 + 2 * w), inertia = 1 / lag;
+  PetscReal content = 0, gain = 0, *guess[2];
+  PetscBool converged;
+
+  PetscFunctionBeginUser;
+  PetscCall(GridReduce(grid, MPI_MAX, 1, &conditions->stiffness));
+  if (conditions->stiffness * step->dt > STABLE_REACTION) {
+    scalar->all->failure = "a source changes too fast with its own field for this step";
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(FieldsGet(grid, 2, guess));
+  PetscCall(PetscArraycpy(guess[0], scalar->value.major, grid->size));
+  FOR_EACH (const IrregularCell, cell, scalar->all->parts->cells)
+    guess[1][cell->node] = scalar->value.minor[cell->node];
+  PetscCall(ListExchanges(scalar, conditions));
+  PetscCall(ExpectedContent(scalar, conditions, inertia, lag, &content));
+  PetscCall(DiffusionAssemble(&scalar->solver->diffusion, conditions, inertia));
+  PetscCall(DiffusionSolve(scalar->solver, conditions, inertia, lag, &converged));
+  if (converged) {
+    PetscCall(MeasureFlows(scalar, conditions, &gain));
+    PetscCall(CutOffAndRepair(scalar, conditions, content + gain / inertia));
+    PetscCall(
+        UpdateRates(scalar, (PartField){guess[0], guess[1]}, step->dt, conditions->stiffness));
+  } else scalar->all->failure = "the solve for diffusion did not converge; see -scalar_ksp_monitor";
+  PetscCall(FieldsRestore(grid, 2, guess));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Complete(Scalar *scalar) {
+  PetscFunctionBeginUser;
+  PetscCall(PartFieldFillGhosts(scalar->all->parts->grid, scalar->value));
+  PetscCall(PartFieldFillGhosts(scalar->all->parts->grid, scalar->rate));
+  if (scalar->is_sampled) PetscCall(ScalarSmooth(scalar));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode DiffuseAll(Scalars *scalars, const Step *step) {
+  Conditions conditions[MAX_SCALARS];
+
+  PetscFunctionBeginUser;
+  for (PetscInt k = 0; k < scalars->count; k++)
+    PetscCall(ConditionsBegin(&scalars->item[k], step->t + step->dt, step->dt, &conditions[k]));
+  for (PetscInt k = 0; k < scalars->count && !scalars->failure; k++) {
+    PetscCall(Diffuse(&scalars->item[k], step, &conditions[k]));
+    PetscCall(Complete(&scalars->item[k]));
+  }
+  for (PetscInt k = scalars->count; k-- > 0;)
+    PetscCall(ConditionsEnd(&scalars->item[k], &conditions[k]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CompleteRemap(Scalar *scalar) {
+  Moments moments[2];
+
+  PetscFunctionBeginUser;
+  PetscCall(MeasureMoments(scalar->all->parts, scalar->value, scalar->bounds.least, moments));
+  PetscCall(Summarize(scalar, moments, scalar->bounds));
+  PetscCall(Complete(scalar));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ScalarsStep(Scalars *scalars, const Step *step) {
+  Motion *motion = &scalars->motion;
+
+  PetscFunctionBeginUser;
+  *motion = (Motion){scalars->old_parts, scalars->parts, &scalars->flow->bodies, *step,
+                     .swept = motion->swept};
+  PetscCall(MotionBegin(&scalars->flow->state, motion));
+  if (motion->courant > 1)
+    scalars->failure =
+        "more than a cell's volume leaves it in one step, which the scalars cannot follow";
+  FOR_EACH (Scalar, scalar, *scalars)
+    if (!scalars->failure) PetscCall(AdvectScalar(scalar));
+  PetscCall(MotionEnd(motion));
+  if (step->dt > 0) scalars->courant_rate = motion->courant / step->dt;
+  if (step->dt > 0 && !scalars->failure) PetscCall(DiffuseAll(scalars, step));
+  FOR_EACH (Scalar, scalar, *scalars)
+    if (step->dt == 0) PetscCall(CompleteRemap(scalar));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ScalarSurvey(Scalar *scalar, PetscReal t) {
+  Conditions conditions;
+  Moments moments[2];
+  PetscReal gain;
+
+  PetscFunctionBeginUser;
+  PetscCall(MeasureMoments(scalar->all->parts, scalar->value, 0, moments));
+  PetscCall(Summarize(scalar, moments, NO_VALUES));
+  PetscCall(ConditionsBegin(scalar, t, 0, &conditions));
+  PetscCall(ListExchanges(scalar, &conditions));
+  PetscCall(DiffusionAssemble(&scalar->solver->diffusion, &conditions, 1));
+  PetscCall(PetscArrayzero(scalar->outflow, SURFACES));
+  PetscCall(MeasureFlows(scalar, &conditions, &gain));
+  PetscCall(Summarize(scalar, moments, conditions.given));
+  PetscCall(ConditionsEnd(scalar, &conditions));
+  PetscCall(Complete(scalar));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
