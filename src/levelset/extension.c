@@ -1,18 +1,17 @@
 #include "levelset/extension.h"
 #include "grid/boundary.h"
 
-enum { LAYERS = 2 };
+enum { LAYERS = 3 };
 
-// A neighbour with no value behind it gives only its own, and counts this much less.
-#define CONSTANT_WEIGHT 1e-6
+// A direction counts this much less for each value that it lacks.
+#define LOWER_ORDER 1e-3
 
 typedef struct {
   PetscInt count, offset[26];
   PetscReal weight[26];
 } Directions;
 
-// The error of 2 f(1) - f(2) grows with the square of the step, so the weights fall with its
-// fourth power.
+// The error grows with the length of a step, so the weights fall with its fourth power.
 static Directions ListDirections(const Grid *grid) {
   const Box around = BoxGrow(CellBox((PetscInt[3]){0, 0, 0}), grid->dim, 1);
   Directions directions = {0};
@@ -32,9 +31,11 @@ static PetscReal Extrapolate(const Directions *directions, const PetscReal *f) {
   for (PetscInt k = 0; k < directions->count; k++) {
     const PetscReal near = f[directions->offset[k]];
     if (isnan(near)) continue;
-    const PetscReal far = f[2 * directions->offset[k]];
-    const PetscReal weight = directions->weight[k] * (isnan(far) ? CONSTANT_WEIGHT : 1);
-    sum += weight * (isnan(far) ? near : 2 * near - far);
+    const PetscReal next = f[2 * directions->offset[k]], last = f[3 * directions->offset[k]];
+    const PetscReal weight = directions->weight[k] * (isnan(next)   ? PetscSqr(LOWER_ORDER)
+                                                      : isnan(last) ? LOWER_ORDER
+                                                                    : 1);
+    sum += weight * (isnan(next) ? near : isnan(last) ? 2 * near - next : 3 * (near - next) + last);
     weights += weight;
   }
   return weights > 0 ? sum / weights : NAN;
@@ -44,7 +45,7 @@ static PetscErrorCode ListTargets(const LevelSet *level_set, const PetscReal *fi
                                   IntList *cells) {
   const Grid *grid = level_set->grid;
   const Solid *solid = level_set->walls->solid;
-  const PetscReal reach = (LAYERS + 0.5) * sqrt((PetscReal)grid->dim) * grid->h_max;
+  const PetscReal reach = LAYERS * sqrt((PetscReal)grid->dim) * grid->h_max;
 
   PetscFunctionBeginUser;
   PetscCall(ListReserve(*cells, level_set->band.count + (solid ? solid->ghost_cells.count : 0)));
@@ -67,8 +68,8 @@ static void ClearGhosts(const Grid *grid, PetscReal *field) {
   }
 }
 
-PetscErrorCode ExtrapolateLinearly(const LevelSet *level_set, const PetscBool is_even[6],
-                                   PetscReal far, PetscReal *field) {
+PetscErrorCode ExtrapolateField(const LevelSet *level_set, const PetscBool is_even[6],
+                                PetscReal far, PetscReal *field) {
   const Grid *grid = level_set->grid;
   const Directions directions = ListDirections(grid);
   IntList cells = {0};

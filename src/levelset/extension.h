@@ -3,8 +3,8 @@
 
 #include "levelset/levelset.h"
 
-// Collective. The cells without a value hold NaN. Those within two cells of a value, diagonals
-// included, get a linear extrapolation; the rest get `far`. Past a side of the box the field is
+// Collective. The cells without a value hold NaN. Those within three cells of a value, diagonals
+// included, get a quadratic extrapolation; the rest get `far`. Past a side of the box the field is
 // mirrored if that side `is_even`, and else extrapolated.
-PetscErrorCode ExtrapolateLinearly(const LevelSet *level_set, const PetscBool is_even[6],
-                                   PetscReal far, PetscReal *field);
+PetscErrorCode ExtrapolateField(const LevelSet *level_set, const PetscBool is_even[6],
+                                PetscReal far, PetscReal *field);

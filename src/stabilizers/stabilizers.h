@@ -7,11 +7,13 @@
 
 #include "stabilizers/jump.h"
 #include "stabilizers/levelset.h"
+#include "stabilizers/physics.h"
 #include "stabilizers/time.h"
 #include "stabilizers/walls.h"
 
 #define ALL_STABILIZERS(X)                                                                         \
-  JUMP_STABILIZERS(X) LEVEL_SET_STABILIZERS(X) WALL_STABILIZERS(X) TIME_STABILIZERS(X)
+  JUMP_STABILIZERS(X)                                                                              \
+  LEVEL_SET_STABILIZERS(X) WALL_STABILIZERS(X) TIME_STABILIZERS(X) PHYSICS_STABILIZERS(X)
 
 #define STABILIZER_CONSTANT(constant, name, purpose) constant,
 typedef enum { ALL_STABILIZERS(STABILIZER_CONSTANT) STABILIZERS } Stabilizer;

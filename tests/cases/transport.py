@@ -1,5 +1,8 @@
 """Cases with heat and species, and their exact solutions."""
+import h5py
 import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import spsolve
 
 STILL = ("-inside_density 1 -outside_density 1 -inside_viscosity 1 -outside_viscosity 1 "
          "-boundary_type slip")
@@ -67,7 +70,6 @@ class Solute:
 
 def last_frame(result):
     """The arrays of the last saved fields, with the cells' `centres` in their shape."""
-    import h5py
     with h5py.File(sorted(result.output.glob("fields*.h5"))[-1]) as file:
         frame = {name: item[()] for name, item in file.items()}
     axes = [(frame[axis][1:] + frame[axis][:-1]) / 2 for axis in "zyx" if axis in frame]
@@ -100,22 +102,62 @@ def thermocapillary(cells, conductivity, slope=0.066):
             f"-end_time {0.5 / speed}"), speed
 
 
-def creeping_bubble(cells, peclet, follows=True):
-    """A saturated bubble that rises at the speed 1, until its boundary layer is steady."""
-    box = (around_sphere(cells, 60) if follows else
-           f"-axisymmetric -domain 0,60,-60,60 -core 0,1.5,-1.5,7.5 -stretch {1 + 1.6 / cells} "
-           f"-cells {3 * cells // 2},{9 * cells} -interface sqrt(x^2+y^2)-1 -boundary_type slip")
-    return (f"{box} -inside_density 1e-5 -outside_density 1e-3 -inside_viscosity 1e-3 "
-            "-outside_viscosity 1 -gravity 0,-3030 -surface_tension 5 -species_c 0 "
+def creeping_bubble(cells, peclet):
+    """A saturated bubble in Hadamard's flow of speed 1, until its boundary layer is steady."""
+    far = 8 if peclet < 50 else 3
+    return (f"-axisymmetric -domain 0,{far},-{far},{far} -core 0,1.5,-1.52,1.48 "
+            f"-cells {3 * cells // 2},{3 * cells} -define_r sqrt(x^2+y^2) -interface r-1 "
+            "-frozen_interface -boundary_type velocity -boundary_u x*y/(2*r^3) "
+            "-boundary_v (1+y^2/r^2)/(2*r)-1 -inside_density 1e-6 -outside_density 1e-3 "
+            "-inside_viscosity 1e-3 -outside_viscosity 1 -inside_force_y 3 -species_c 0 "
             f"-outside_diffusivity_c {2 / peclet} -saturation_c 1 "
-            f"-end_time {20 if peclet < 50 else 6}")
+            f"-end_time {12 if peclet < 50 else 6}")
+
+
+def rising_bubble(cells, peclet):
+    """The same bubble, which crosses a grid at rest."""
+    return (f"-axisymmetric -domain 0,3,-3,9 -core 0,1.5,-1.5,7.5 -cells {3 * cells // 2},{9 * cells} "
+            "-define_r sqrt(x^2+(y-t)^2) -interface r-1 -boundary_type velocity "
+            "-boundary_u x*(y-t)/(2*r^3) -boundary_v (1+(y-t)^2/r^2)/(2*r) -inside_density 1e-4 "
+            "-outside_density 1e-3 -inside_viscosity 0.01 -outside_viscosity 1 "
+            "-inside_force_y 3.015 -surface_tension 0.5 -species_c 0 "
+            f"-outside_diffusivity_c {2 / peclet} -saturation_c 1 -end_time 5")
 
 
 def sherwood(result, peclet):
-    """Returns the measured number, and that of Clift, Grace and Weber's fit at the true speed."""
-    last = {name: column[-1] for name, column in result.history.items()}
-    return (last["interface_flow_c"] * peclet / (4 * np.pi),
-            1 + (1 + 0.564 * (peclet * last["velocity_y"])**(2 / 3))**0.75)
+    """The mean over the last tenth of the run."""
+    history = result.history
+    return history["interface_flow_c"][history["t"] > 0.9 * history["t"][-1]].mean() * peclet / (4 * np.pi)
+
+
+def hadamard_sherwood(peclet):
+    """A fine solution in Hadamard's flow, by central differences in the angle and in log r."""
+    rings, rays, scale = 400, 120, peclet / 2
+    width = 1 / np.sqrt(scale)
+    s = width * np.sinh(np.linspace(0, np.arcsinh(6 / width), rings + 1))
+    angle, step = (np.arange(rays) + 0.5) * np.pi / rays, np.pi / rays
+    r, below, above = np.exp(s[1:-1, None]), np.diff(s)[:-1, None], np.diff(s)[1:, None]
+    radial = 1 + scale * (r - 1) * np.cos(angle)  # the factor of dc/ds; the flow comes from 0
+    polar = 1 / np.tan(angle) - scale * (r - 0.5) * np.sin(angle)
+    weights = {(-1, 0): (2 - radial * above) / (below * (below + above)),
+               (1, 0): (2 + radial * below) / (above * (below + above)),
+               (0, -1): 1 / step**2 - polar / (2 * step), (0, 1): 1 / step**2 + polar / (2 * step)}
+    index = np.arange(radial.size).reshape(radial.shape)
+    padded = np.pad(np.pad(index, ((0, 0), (1, 1)), "edge"), ((1, 1), (0, 0)), "edge")
+    matrix = -sparse.diags(sum(weights.values()).ravel())
+    for (i, j), weight in weights.items():
+        weight = weight.copy()
+        if i < 0:
+            weight[0] = 0
+        if i > 0:
+            weight[-1] *= np.cos(angle) < 0  # no gradient where the flow leaves
+        other = padded[1 + i:rings + i, 1 + j:rays + 1 + j]
+        matrix += sparse.coo_matrix((weight.ravel(), (index.ravel(), other.ravel())), matrix.shape)
+    given = np.zeros(radial.shape)
+    given[0] = -weights[-1, 0][0]
+    c = spsolve(matrix.tocsc(), given.ravel()).reshape(radial.shape)
+    slope = ((c[0] - 1) * s[2]**2 - (c[1] - 1) * s[1]**2) / (s[1] * s[2] * (s[2] - s[1]))
+    return -(slope * np.sin(angle)).sum() * step
 
 
 def cavity(cells, rayleigh=1e5):

@@ -25,6 +25,8 @@ typedef struct {
   PetscReal *smooth[2]; // each fluid's theta at the cell centres, and extended a little beyond it
   PetscReal *shown;     // the value of the fluid at each centre, for the saved fields
 
+  RealList depths; // of each irregular cell's two parts; see layer.h
+
   Bounds bounds;                // of theta, with its values on the walls and the interface
   PetscReal mean[2], volume[2]; // of theta in each fluid, and of that fluid
   PetscReal outflow[SURFACES];  // in a unit of time: out of the fluids, or out of the inside one

@@ -54,7 +54,10 @@ static PetscErrorCode Destroy(void *model) {
   Scalars *scalars = model;
 
   PetscFunctionBeginUser;
-  FOR_EACH (Scalar, scalar, *scalars) PetscCall(DiffusionSolverDestroy(&scalar->solver));
+  FOR_EACH (Scalar, scalar, *scalars) {
+    PetscCall(DiffusionSolverDestroy(&scalar->solver));
+    PetscCall(PetscFree(scalar->depths.item));
+  }
   PetscCall(PetscFree(scalars->item));
   PetscCall(PetscFree(scalars->motion.swept.item));
   for (PetscInt k = 0; k < 2; k++) PetscCall(PartsDestroy(&scalars->slots[k]));
@@ -187,6 +190,12 @@ static PetscErrorCode AddColumns(const void *model, const Flow *flow PETSC_UNUSE
   return PETSC_SUCCESS;
 }
 
+static PetscErrorCode WarnOfLayers(void *model, const Flow *flow PETSC_UNUSED, Line *warning) {
+  FOR_EACH (Scalar, scalar, *(Scalars *)model)
+    if (!*warning->text) PetscCall(WarnOfThinLayer(scalar, warning));
+  return PETSC_SUCCESS;
+}
+
 static PetscErrorCode Compare(void *model, Flow *flow PETSC_UNUSED, Measures *errors) {
   FOR_EACH (Scalar, scalar, *(Scalars *)model) PetscCall(ScalarCompare(scalar, errors));
   return PETSC_SUCCESS;
@@ -212,5 +221,6 @@ const ModelOps ScalarModel = {.applies = Applies,
                               .limit = Limit,
                               .resolve = ResolveStart,
                               .measure = AddColumns,
+                              .warn = WarnOfLayers,
                               .compare = Compare,
                               .prepare_output = PrepareOutput};

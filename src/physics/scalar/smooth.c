@@ -8,7 +8,21 @@ static PetscErrorCode Extend(const Scalar *scalar, Side side) {
   for (PetscInt face = 0; face < FACES; face++)
     is_even[face] = !scalar->given->wall_value[face] && !scalar->given->wall_flux[face] &&
                     !IsPermeable(CaseWall(flow->problem, face), face / 2);
-  return ExtrapolateLinearly(&flow->level_set, is_even, scalar->mean[side], scalar->smooth[side]);
+  return ExtrapolateField(&flow->level_set, is_even, scalar->mean[side], scalar->smooth[side]);
+}
+
+// A part away from its cell's centre is left to the extrapolation, unless it belongs to a film that
+// covers no centre nearby.
+static PetscBool GivesCentre(const Parts *parts, const IrregularCell *cell, Side side) {
+  const Walls *walls = parts->metrics->walls;
+  const Box around = BoxGrow(CellBox(cell->at), parts->grid->dim, 1);
+  if (side == cell->major && IsFluidCell(walls, cell->node)) return PETSC_TRUE;
+  FOR_EACH_NODE (at, around) {
+    const PetscInt n = GridOffset(parts->grid, at);
+    if (parts->kind[n] != NO_FLUID && MajorSide(parts, n) == side && IsFluidCell(walls, n))
+      return PETSC_FALSE;
+  }
+  return PETSC_TRUE;
 }
 
 static void SetCentres(const Scalar *scalar, Side side) {
@@ -20,7 +34,7 @@ static void SetCentres(const Scalar *scalar, Side side) {
   for (PetscInt n = 0; n < grid->size; n++) smooth[n] = kind[n] == regular ? major[n] : NAN;
   FOR_EACH (const IrregularCell, cell, parts->cells) {
     const Part *part = &cell->part[side];
-    if (!cell->is_own || part->fraction == 0) continue;
+    if (!cell->is_own || part->fraction == 0 || !GivesCentre(parts, cell, side)) continue;
     const PetscReal value = *ValueAt(parts, scalar->value, side, cell->node);
     PetscReal gradient[3];
     PartGradient(grid, part, scalar->value, cell->node, value, gradient);
@@ -102,10 +116,9 @@ PetscReal ScalarSample(const PetscReal x[3], FieldTrace trace, const void *field
   NearestImage(flow->grid, x, s);
   if (trace == ON_INTERFACE) {
     const Side holder = Holds(scalar, OUTSIDE) ? OUTSIDE : INSIDE;
+    const Side side = given->conductivity[INSIDE] > given->conductivity[OUTSIDE] ? INSIDE : holder;
     return given->scale[holder] *
-           SmoothAt(scalar,
-                    given->conductivity[INSIDE] > given->conductivity[OUTSIDE] ? INSIDE : holder,
-                    s);
+           Confine(scalar->bounds, InterpolateCubic(flow->grid, scalar->smooth[side], s));
   }
   const Side side = trace == IN_LOCAL_FLUID
                         ? SideOf(InterpolateLinear(flow->grid, flow->level_set.phi, s))

@@ -1,5 +1,6 @@
 #include "physics/scalar/step.h"
 #include "physics/scalar/advect.h"
+#include "physics/scalar/layer.h"
 #include "physics/scalar/smooth.h"
 #include "physics/scalar/solver.h"
 
@@ -183,6 +184,7 @@ static PetscErrorCode CutOffAndRepair(Scalar *scalar, Conditions *conditions, Pe
   Widen(&allowed, scalar->bounds.least);
   Widen(&allowed, scalar->bounds.most);
   PetscCall(BoundsReduce(parts->grid, &allowed));
+  if (!CaseUses(scalar->all->flow->problem, SCALAR_CUT_OFF)) allowed = UNBOUNDED;
   PetscReal *restrict major = scalar->value.major, *minor = scalar->value.minor;
   FOR_EACH_OWN_CELL (n, parts->grid) major[n] = Confine(allowed, major[n]);
   FOR_EACH (const IrregularCell, cell, parts->cells)
@@ -212,6 +214,7 @@ static PetscErrorCode Diffuse(Scalar *scalar, const Step *step, Conditions *cond
   PetscCall(PetscArraycpy(guess[0], scalar->value.major, grid->size));
   FOR_EACH (const IrregularCell, cell, scalar->all->parts->cells)
     guess[1][cell->node] = scalar->value.minor[cell->node];
+  PetscCall(SetEffectiveDepths(scalar, conditions->t, step->dt));
   PetscCall(ListExchanges(scalar, conditions));
   PetscCall(ExpectedContent(scalar, conditions, inertia, lag, &content));
   PetscCall(DiffusionAssemble(&scalar->solver->diffusion, conditions, inertia));
@@ -288,6 +291,7 @@ PetscErrorCode ScalarSurvey(Scalar *scalar, PetscReal t) {
   PetscCall(MeasureMoments(scalar->all->parts, scalar->value, 0, moments));
   PetscCall(Summarize(scalar, moments, NO_VALUES));
   PetscCall(ConditionsBegin(scalar, t, 0, &conditions));
+  PetscCall(SetEffectiveDepths(scalar, t, 0));
   PetscCall(ListExchanges(scalar, &conditions));
   PetscCall(DiffusionAssemble(&scalar->solver->diffusion, &conditions, 1));
   PetscCall(PetscArrayzero(scalar->outflow, SURFACES));
