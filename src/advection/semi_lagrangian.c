@@ -96,9 +96,9 @@ static inline Lanes DiffusionSpeed(const Characteristics *paths, const Faces *fa
   const Material *fluid = paths->materials->reference;
   Lanes nu = Select(is_inside, Broadcast(fluid[INSIDE].viscosity / fluid[INSIDE].density),
                     Broadcast(fluid[OUTSIDE].viscosity / fluid[OUTSIDE].density));
-  for (PetscInt l = 0; paths->materials->law && l < faces->count; l++) {
-    const Material own = MaterialAtNode(paths->materials, is_inside[l] ? INSIDE : OUTSIDE, grid,
-                                        faces->c, faces->node + l);
+  for (PetscInt l = 0; MaterialsVary(paths->materials) && l < faces->count; l++) {
+    const Material own = MaterialAtNode(paths->materials, is_inside[l] ? INSIDE : OUTSIDE, faces->c,
+                                        faces->node + l);
     nu[l] = own.viscosity / own.density;
   }
   return nu * (1 / grid->h_min);

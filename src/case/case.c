@@ -43,7 +43,7 @@ static PetscErrorCode ReadFluid(Reader *reader, Side side) {
   Formula *const *g = problem->gravity;
   PetscFunctionBeginUser;
   PetscCall(ReadPositive(reader, Name("%s_density", name).text, &fluid->density));
-  PetscCall(ReadPositive(reader, Name("%s_viscosity", name).text, &fluid->viscosity));
+  PetscCall(ReadViscosity(reader, side));
   for (PetscInt d = 0; d < problem->dim; d++) {
     const OptionName own = Name("%s_initial_%c", name, "uvw"[d]),
                      both = Name("initial_%c", "uvw"[d]);
@@ -214,11 +214,11 @@ static PetscErrorCode ReadOutput(Reader *reader) {
 
 static PetscErrorCode RunStages(Reader *reader) {
   static PetscErrorCode (*const stages[])(Reader *) = {
-      CheckNames,     ReadGrid,         ReadShapes,        NameScalars, ReadPhysics,
-      ReadBoundaries, ReadScalars,      FitShapes,         ReadStop,    ReadSteps,
-      ReadCore,       ReadFollow,       FindPeakGravity,   ReadMethod,  ReadOutput,
-      ReadMeasures,   CheckUseOfFields, CheckOtherOptions, CheckMemory, CheckFormulasOnGrid,
-      CheckNetInflow};
+      CheckNames,          ReadGrid,       ReadShapes,       NameScalars,       NameShearRate,
+      ReadPhysics,         ReadBoundaries, ReadScalars,      FitShapes,         ReadStop,
+      ReadSteps,           ReadCore,       ReadFollow,       FindPeakGravity,   ReadMethod,
+      ReadOutput,          ReadMeasures,   CheckUseOfFields, CheckOtherOptions, CheckMemory,
+      CheckFormulasOnGrid, CheckNetInflow};
   PetscFunctionBeginUser;
   PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF)); // the checks look for NaN themselves
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(stages) && !Refused(reader); i++) {
@@ -258,6 +258,7 @@ PetscErrorCode CaseDestroy(Case **problem) {
     PetscCall(PetscFree2(c->interface_crossings[d], c->solid_crossings[d]));
   PetscCall(PetscFree(c->probes));
   PetscCall(PetscFree(c->scalars));
+  PetscCall(PetscFree(c->shear_rate));
   for (PetscInt i = 0; i < c->setting_count; i++) {
     PetscCall(PetscFree(c->settings[i].name));
     PetscCall(PetscFree(c->settings[i].value));

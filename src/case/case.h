@@ -26,8 +26,9 @@ typedef enum {
 typedef enum { SOLVER_ICC, SOLVER_MULTIGRID, SOLVER_FUSED } SolverPreset;
 
 typedef struct {
-  PetscReal density; // 0 in a steady case that gives none
-  PetscReal viscosity;
+  PetscReal density;   // 0 in a steady case that gives none
+  PetscReal viscosity; // only a scale, if either formula is given
+  Formula *varying_viscosity, *yield_stress;
   Formula *force[3];
   Formula *initial_velocity[3];
   Formula *exact_velocity[3];
@@ -126,6 +127,8 @@ typedef struct {
   Boundary surface;        // of the solid
 
   Fluid fluid[2];
+  PetscReal least_shear_rate; // 0 if not given
+  PetscReal *shear_rate;      // what the viscosities' formulas read under that name
   Formula *interface;
   Formula *exact_interface;
   Formula *surface_tension;
@@ -248,6 +251,14 @@ PetscReal GravityBuoyancy(const Case *problem, const GravityRange *range);
 
 static inline PetscReal CaseBuoyancy(const Case *problem) {
   return GravityBuoyancy(problem, &problem->gravity_range);
+}
+
+static inline PetscBool ViscosityVaries(const Fluid *fluid) {
+  return fluid->varying_viscosity || fluid->yield_stress;
+}
+
+static inline PetscBool CaseHasVaryingViscosity(const Case *problem) {
+  return ViscosityVaries(&problem->fluid[INSIDE]) || ViscosityVaries(&problem->fluid[OUTSIDE]);
 }
 
 static inline PetscBool CaseHasTension(const Case *problem) {

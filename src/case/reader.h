@@ -87,6 +87,8 @@ PetscErrorCode ReadGrid(Reader *reader);
 PetscErrorCode ReadShapes(Reader *reader);
 PetscErrorCode DestroyShapes(Case *problem);
 PetscErrorCode NameScalars(Reader *reader);
+PetscErrorCode NameShearRate(Reader *reader);
+PetscErrorCode ReadViscosity(Reader *reader, Side side);
 PetscErrorCode ReadBoundaries(Reader *reader);
 PetscErrorCode ReadScalars(Reader *reader);
 PetscErrorCode FitShapes(Reader *reader);

@@ -53,6 +53,17 @@ static PetscReal Sample(Reader *reader, const Formula *formula, const PetscReal 
   return value;
 }
 
+// Those that read a field are checked as the run goes.
+static void SampleViscosity(Reader *reader, const Fluid *fluid, const PetscReal x[3]) {
+  const Formula *viscosity = fluid->varying_viscosity, *yield = fluid->yield_stress;
+  if (viscosity && !FormulaUsesField(viscosity, NULL) && Sample(reader, viscosity, x, NULL) <= 0)
+    Refuse(reader, FormulaName(viscosity), "must be positive, but is %g at %s",
+           (double)FormulaTry(viscosity, x, 0, NULL), Where(reader, x).text);
+  if (yield && !FormulaUsesField(yield, NULL) && Sample(reader, yield, x, NULL) < 0)
+    Refuse(reader, FormulaName(yield), "must not be negative, but is %g at %s",
+           (double)FormulaTry(yield, x, 0, NULL), Where(reader, x).text);
+}
+
 static void SampleScalars(Reader *reader, Side side, const PetscReal x[3]) {
   for (PetscInt k = 0; k < reader->problem->scalar_count; k++) {
     Sample(reader, reader->problem->scalars[k].initial[side], x, NULL);
@@ -203,6 +214,7 @@ static PetscErrorCode CheckCentres(Reader *reader) {
     }
     Sample(reader, problem->exact_interface, x, NULL);
     Sample(reader, problem->fluid[level < 0 ? INSIDE : OUTSIDE].exact_pressure, x, NULL);
+    SampleViscosity(reader, &problem->fluid[level < 0 ? INSIDE : OUTSIDE], x);
     SampleScalars(reader, level < 0 ? INSIDE : OUTSIDE, x);
     if (interface_data_vary) CheckCuts(reader, x, level < 0);
     if (follows_last && (before < 0) != (level < 0)) {

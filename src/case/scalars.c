@@ -274,6 +274,9 @@ PetscErrorCode CheckUseOfFields(Reader *reader) {
       Refuse(reader, option,
              "uses the field 'temperature', which this case does not have; -temperature turns "
              "heat on");
+    if (FormulaUsesField(formula, "shear_rate") && !TextEndsWith(option, "_viscosity") &&
+        !TextEndsWith(option, "_yield_stress"))
+      Refuse(reader, option, "uses shear_rate, which only a viscosity or a yield stress may");
     if (FormulaUsesField(formula, NULL) && !MayUseFields(option))
       Refuse(reader, option,
              "uses the field '%s'; only the tension, viscosities, forces, sources, fluxes and "

@@ -37,10 +37,14 @@ static Line DescribeStretching(const Case *problem) {
   return line;
 }
 
-static Line DescribeFluid(const Fluid *fluid) {
+static Line DescribeFluid(const Case *problem, const Fluid *fluid) {
   Line line = {""};
   if (fluid->density > 0) LineAppend(&line, "density %g, ", (double)fluid->density);
-  LineAppend(&line, "viscosity %g", (double)fluid->viscosity);
+  if (fluid->varying_viscosity)
+    LineAppend(&line, "viscosity %s", InForce(problem, FormulaName(fluid->varying_viscosity)).text);
+  else LineAppend(&line, "viscosity %g", (double)fluid->viscosity);
+  if (fluid->yield_stress)
+    LineAppend(&line, ", yield stress %s", InForce(problem, FormulaName(fluid->yield_stress)).text);
   return line;
 }
 
@@ -148,7 +152,8 @@ PetscErrorCode CaseView(const Case *problem, PetscViewer viewer) {
   }
   PetscCall(CaseViewRow(viewer, "interface", InForce(problem, "interface").text));
   for (PetscInt side = 0; side < 2; side++)
-    PetscCall(CaseViewRow(viewer, SideNames[side], DescribeFluid(&problem->fluid[side]).text));
+    PetscCall(
+        CaseViewRow(viewer, SideNames[side], DescribeFluid(problem, &problem->fluid[side]).text));
   for (PetscInt k = 0; k < problem->scalar_count; k++)
     PetscCall(CaseViewRow(viewer, problem->scalars[k].is_heat ? "heat" : "species",
                           DescribeScalar(&problem->scalars[k]).text));

@@ -26,17 +26,14 @@ static inline Cells CellsFrom(const Flow *flow, const PetscInt at[3]) {
   const Grid *grid = flow->grid;
   const Material *fluid = flow->materials.reference;
   const PetscInt n = GridOffset(grid, at), count = PetscMin(LANES, grid->owned.hi[0] - at[0]);
-  const PetscBool varies = grid->axisymmetric || grid->stretched || flow->materials.law;
+  const PetscBool varies = grid->axisymmetric || grid->stretched;
   Cells cells = {n, FirstLanes(count), LoadLanes(flow->level_set.phi + n) < 0,
                  .volume = Broadcast(CellVolume(grid, at))};
   cells.fraction = flow->walls.solid ? LoadLanes(flow->walls.solid->fraction + n) : Broadcast(1);
   cells.density =
       Select(cells.is_inside, Broadcast(fluid[INSIDE].density), Broadcast(fluid[OUTSIDE].density));
-  for (PetscInt l = 0; l < count && varies; l++) {
-    const Side side = SideOf(flow->level_set.phi[n + l]);
+  for (PetscInt l = 0; l < count && varies; l++)
     cells.volume[l] = CellVolume(grid, (PetscInt[3]){at[0] + l, at[1], at[2]});
-    cells.density[l] = MaterialAtNode(&flow->materials, side, grid, CENTRE, n + l).density;
-  }
   cells.volume = Select(cells.is_owned, cells.fraction * cells.volume, Broadcast(0));
   return cells;
 }
@@ -91,8 +88,7 @@ static void CorrectCutCell(const Flow *flow, const CutCell *cell, Sums *sums) {
     whole[c] = plain[c] + 0.5 * (ghost[0] + ghost[grid->stride[c]]);
   }
   for (Side side = INSIDE; side <= OUTSIDE; side++) {
-    const PetscReal density =
-        MaterialAtNode(&flow->materials, side, grid, CENTRE, cell->node).density;
+    const PetscReal density = MaterialAtNode(&flow->materials, side, CENTRE, cell->node).density;
     const PetscReal counted = side == own ? fluid.volume : 0;
     PetscReal u[3] = {0};
     FluidVelocityAt(flow, side, at, part[side].centroid, u);

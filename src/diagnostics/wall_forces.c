@@ -16,9 +16,7 @@
 #define GRADIENT_STEP 0.01
 
 static PetscReal ViscosityAt(const Flow *flow, PetscInt c, PetscInt node) {
-  return MaterialAtNode(&flow->materials, SideOf(flow->level_set.face[c][node]), flow->grid, c,
-                        node)
-      .viscosity;
+  return MaterialAtNode(&flow->materials, SideOf(flow->level_set.face[c][node]), c, node).viscosity;
 }
 
 // The area of wall that a link accounts for, over that of its node's control volume. Only half of a

@@ -62,7 +62,7 @@ PetscErrorCode FlowCreate(const Case *problem, Grid *grid, const ModelTypes *typ
                  .grid = grid,
                  .options = options,
                  .prefix = prefix,
-                 .materials = MaterialsOfCase(problem)};
+                 .materials = MaterialsOfCase(problem, grid)};
   PetscCall(GridWiden(grid, LevelSetPadding(problem, grid), &flow->wide));
   PetscCall(WallsCreate(problem, grid, &flow->wide, &flow->walls));
   PetscCall(LevelSetCreate(&flow->walls, &flow->wide, flow->scheme->has_high_order_geometry,

@@ -81,7 +81,11 @@ typedef struct {
   // If the step is past the model's `stiff` limit, adds its linearised term to the correction.
   // It may also replace the first guess and tighten the tolerance.
   PetscErrorCode (*make_implicit)(void *model, Flow *flow, StepSystem *system);
-  // After the solve. Sets `reason` if the step must be rejected.
+  // After each converged solve. If it has changed the materials with the solution, it sets `again`,
+  // and the same step is solved once more; or it sets `reason` if it gives up.
+  PetscErrorCode (*iterate)(void *model, Flow *flow, const StepSystem *system, PetscBool *again,
+                            const char **reason);
+  // After the last solve. Sets `reason` if the step must be rejected.
   PetscErrorCode (*check)(void *model, const StepSystem *system, const char **reason);
   // The first comes once the state has the new solution, and the second once it has been rolled
   // back.

@@ -17,7 +17,9 @@ const Option Options[] = {
 
   {"interface", KIND_FORMULA, "F", NULL, "required", "negative inside; join bodies with min", "Fluids"},
   {SIDE "_density", KIND_NUMBERS, "number", NULL, "required", "a steady case without gravity needs none", NULL},
-  {SIDE "_viscosity", KIND_NUMBERS, "number", NULL, "required", "dynamic viscosity", NULL},
+  {SIDE "_viscosity", KIND_FORMULA, "F", NULL, "required", "dynamic viscosity; it may use shear_rate", NULL},
+  {SIDE "_yield_stress", KIND_FORMULA, "F", "0", NULL, "adds itself over shear_rate to the viscosity", NULL},
+  {"least_shear_rate", KIND_NUMBERS, "rate", NULL, "automatic", "regularises both", NULL},
   {"surface_tension", KIND_FORMULA, "F", "0", NULL, "its gradient drives Marangoni flow", NULL},
   {"initial_{u,v,w}", KIND_FORMULA, "F", "0", NULL, "starting velocity", NULL},
   {SIDE "_initial_{u,v,w}", KIND_FORMULA, "F", NULL, "that of both fluids", "starting velocity of one fluid", NULL},

@@ -1,10 +1,43 @@
 #include "jump/coefficients.h"
 
+// In cells: the gradient of a viscosity is taken this far within its fluid.
+#define SLOPE_DEPTH 1.2
+
+// A Taylor series means nothing where mu changes by more than a factor e in a cell, as at a yield
+// surface. The slope is cut off there.
+static CutViscosity MeasureViscosity(const Jump *jump, const Cut *cut, Side side) {
+  const Grid *grid = jump->grid;
+  const PetscReal *logarithm = jump->materials->varying[side]->logarithm;
+  CutViscosity mu = {.value = exp(InterpolateLinear(grid, logarithm, cut->s))};
+  for (PetscInt d = 0; d < grid->dim; d++) {
+    PetscReal s[3], change;
+    for (PetscInt e = 0; e < 3; e++)
+      s[e] = cut->s[e] + (side == OUTSIDE ? SLOPE_DEPTH : -SLOPE_DEPTH) * cut->geometry.normal[e];
+    s[d] += 0.5;
+    change = InterpolateLinear(grid, logarithm, s);
+    s[d] -= 1;
+    change -= InterpolateLinear(grid, logarithm, s);
+    mu.slope[d] = PetscClipInterval(change, -1, 1) * grid->per_h[d];
+  }
+  return mu;
+}
+
+PetscErrorCode SetCutViscosities(Jump *jump) {
+  PetscFunctionBeginUser;
+  if (!MaterialsVary(jump->materials)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(ListReserve(jump->viscosities, 2 * jump->cuts.count));
+  for (PetscInt n = 0; n < jump->cuts.count; n++)
+    for (Side side = INSIDE; side <= OUTSIDE; side++)
+      if (jump->materials->varying[side])
+        jump->viscosities.item[2 * n + side] = MeasureViscosity(jump, &jump->cuts.item[n], side);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 // The edge past an outflow face is the mirror image of the one before it.
 static void SetEdgeViscosity(const Jump *jump, const Cut *cut, PetscReal *viscosity) {
   const Grid *grid = jump->grid;
   const PetscInt d = cut->axis, along = grid->stride[d];
-  const PetscReal effective = ViscosityOfCut(jump->materials, cut).effective;
+  const PetscReal effective = ViscosityOfEdge(jump, cut).effective;
   viscosity[cut->node + along] = effective;
   if (cut->location != d || GridIsPeriodic(grid, d)) return;
   if (cut->at[d] == 0) viscosity[cut->node] = effective;
@@ -32,7 +65,7 @@ static void AddArtificialViscosity(const Jump *jump, PetscInt c, PetscInt d, Pet
 // weighted harmonic mean of the two fluids'.
 static void WriteViscosity(const void *context, PetscInt c, PetscInt d, PetscReal *field) {
   const Jump *jump = context;
-  MaterialsFill(jump->materials, VISCOSITY, jump->grid, jump->level_set->face[c], c, d, field);
+  MaterialsFill(jump->materials, VISCOSITY, jump->level_set->face[c], c, d, field);
   for (PetscInt n = jump->cuts.first[c]; n < jump->cuts.first[c + 1]; n++)
     if (jump->cuts.item[n].axis == d) SetEdgeViscosity(jump, &jump->cuts.item[n], field);
   if (jump->added_viscosity > 0 && d != CENTRE) AddArtificialViscosity(jump, c, d, field);
@@ -48,12 +81,11 @@ void JumpSetCoefficients(Jump *jump, PetscReal inertia) {
   const Materials *materials = jump->materials;
   Coefficients *coefficients = &jump->coefficients;
   coefficients->inertia = inertia;
-  coefficients->most_viscosity = materials->reference[materials->more_viscous].viscosity;
   coefficients->viscosity = WriteViscosity;
   coefficients->fill_ghosts = FillGhosts;
   coefficients->context = jump;
   for (PetscInt c = 0; c < jump->grid->dim; c++)
-    MaterialsFill(materials, DENSITY, jump->grid, jump->level_set->face[c], c, CENTRE,
+    MaterialsFill(materials, DENSITY, jump->level_set->face[c], c, CENTRE,
                   coefficients->density[c]);
   for (PetscInt n = jump->cuts.first[CENTRE]; n < jump->cuts.count; n++) {
     const Cut *cut = &jump->cuts.item[n];

@@ -3,6 +3,9 @@
 
 #include "jump/jump.h"
 
+// Of the fluids whose viscosity varies.
+PetscErrorCode SetCutViscosities(Jump *jump);
+
 // From the cuts, for a step whose Du/Dt has `inertia` as the factor of u.
 void JumpSetCoefficients(Jump *jump, PetscReal inertia);
 

@@ -67,15 +67,3 @@ static inline CutFace FaceOfCut(const LevelSet *level_set, const Cut *cut) {
 static inline PetscReal ForceOfJump(const Grid *grid, const Cut *cut) {
   return (cut->side == INSIDE ? -1 : 1) / grid->h[cut->axis];
 }
-
-// The viscosities at the ends of a cut edge, and their weighted harmonic mean mu^ = mu_a mu_b /
-// (mu_b theta + mu_a (1 - theta)).
-typedef struct {
-  PetscReal a, b, effective;
-} EdgeViscosity;
-
-static inline EdgeViscosity ViscosityOfCut(const Materials *materials, const Cut *cut) {
-  const PetscReal a = MaterialAt(materials, cut->side, cut->x).viscosity;
-  const PetscReal b = MaterialAt(materials, OtherSide(cut->side), cut->x).viscosity;
-  return (EdgeViscosity){a, b, a * b / (b * cut->theta + a * (1 - cut->theta))};
-}

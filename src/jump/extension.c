@@ -97,7 +97,7 @@ PetscErrorCode ExtensionBuild(const LevelSet *level_set, const CutList *cuts,
 
 // The velocity at a cut if mu du/dx were continuous: u_a + theta mu^ (u_b - u_a) / mu_a.
 static PetscReal MeanOnEdge(const Jump *jump, const Cut *cut, const PetscReal *u) {
-  const EdgeViscosity mu = ViscosityOfCut(jump->materials, cut);
+  const EdgeViscosity mu = ViscosityOfEdge(jump, cut);
   const PetscReal a = u[cut->node], b = u[cut->node + jump->grid->stride[cut->axis]];
   return a + cut->theta * mu.effective / mu.a * (b - a);
 }

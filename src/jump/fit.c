@@ -23,6 +23,7 @@ void FitsCreate(const Jump *jump, Fits *fits) {
   const Materials *materials = jump->materials;
   const Material *in = &materials->reference[INSIDE], *out = &materials->reference[OUTSIDE];
   const PetscBool is_cubic = CaseUses(jump->problem, CUBIC_FIT) && grid->dim == 2 &&
+                             !CaseHasVaryingViscosity(jump->problem) &&
                              CUBIC_VISCOSITY_RATIO * PetscMin(in->viscosity, out->viscosity) >=
                                  PetscMax(in->viscosity, out->viscosity);
   fits->more_viscous = materials->more_viscous;
@@ -51,8 +52,8 @@ PetscErrorCode FitsDestroy(Fits *fits) {
 static PetscReal LessViscousWeight(const Jump *jump, PetscInt node, PetscReal resolution) {
   const Side side = jump->materials->more_viscous;
   const PetscReal ratio =
-      MaterialAtNode(jump->materials, OtherSide(side), jump->grid, CENTRE, node).viscosity /
-      MaterialAtNode(jump->materials, side, jump->grid, CENTRE, node).viscosity;
+      PetscMin(1, MaterialAtNode(jump->materials, OtherSide(side), CENTRE, node).viscosity /
+                      MaterialAtNode(jump->materials, side, CENTRE, node).viscosity);
   if (!CaseUses(jump->problem, VISCOSITY_WEIGHTED_FIT)) return 1;
   const PetscReal further =
       PetscSqrtReal(ratio) * PetscPowRealInt(PetscMin(1, HIGH_VISCOSITY_RATIO * ratio), 3);

@@ -33,8 +33,8 @@ SPECIALIZED CutContext ContextOfCut(const Jump *jump, const JumpInput *input, Pe
   static const PetscReal none[3] = {0, 0, 0};
   const Grid *grid = jump->grid;
   const Cut *cut = &jump->cuts.item[n];
-  const PetscReal viscosity_jump = MaterialAt(jump->materials, OUTSIDE, cut->x).viscosity -
-                                   MaterialAt(jump->materials, INSIDE, cut->x).viscosity;
+  const PetscReal viscosity_jump =
+      ViscosityAtCut(jump, cut, OUTSIDE) - ViscosityAtCut(jump, cut, INSIDE);
   const InterfaceStress stress =
       StressAt(viscosity_jump, cut->geometry.normal,
                input->with_sources ? jump->tractions.item[n].vector : none, gradient,
@@ -77,7 +77,7 @@ SPECIALIZED PetscReal FluxInRow(const CutContext *context, PetscInt end, PetscRe
 SPECIALIZED PetscReal CorrectViscousFlux(const CutContext *context, PetscReal second_a,
                                          PetscReal second_b, PetscReal *values) {
   const Cut *cut = context->cut;
-  const EdgeViscosity mu = ViscosityOfCut(context->jump->materials, cut);
+  const EdgeViscosity mu = ViscosityOfEdge(context->jump, cut);
   const PetscReal theta = cut->theta, rest = 1 - theta, h = context->h;
   const PetscReal jump = context->sign_b * context->jump_there;
   const PetscReal taylor_term = 0.5 * h * (rest * rest * second_b - theta * theta * second_a);

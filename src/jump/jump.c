@@ -1,6 +1,7 @@
 #include "jump/jump.h"
 #include "grid/boundary.h"
 #include "jump/coefficients.h"
+#include "jump/transposed_stress.h"
 #include "jump/walls.h"
 
 PetscErrorCode JumpCreate(const LevelSet *level_set, const Bodies *bodies,
@@ -27,6 +28,7 @@ PetscErrorCode JumpDestroy(Jump *jump) {
   PetscCall(PetscFree(jump->resolution.item));
   PetscCall(PetscFree(jump->ghost_difference.item));
   PetscCall(PetscFree(jump->link_factors.item));
+  PetscCall(PetscFree(jump->viscosities.item));
   PetscCall(PetscFree(jump->coefficients.drag.item));
   PetscCall(PetscFree(jump->coefficients.side_factor.item));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -57,6 +59,7 @@ PetscErrorCode JumpLocate(Jump *jump, PetscReal inertia) {
   PetscCall(CutListBuild(jump->level_set, WallRowCount(jump->walls),
                          jump->method->corrects_continuity, cuts));
   WallRowsList(jump->walls, cuts->row_location.item, cuts->row_node.item);
+  PetscCall(ListTransposedStressRows(jump));
   PetscCall(ClearTractions(cuts, &jump->tractions));
   PetscCall(SetToZeros(cuts->count, &jump->resolution));
   PetscCall(SetToZeros(cuts->count, &jump->ghost_difference));
@@ -67,6 +70,7 @@ PetscErrorCode JumpLocate(Jump *jump, PetscReal inertia) {
 PetscErrorCode JumpApply(Jump *jump, const JumpInput *input, PetscReal *row_values,
                          PetscReal *extra_values) {
   WallRowsApply(jump, input->with_sources, input->u, row_values);
+  ApplyTransposedStress(jump, input->u, row_values);
   return jump->method->apply(jump, input, row_values, extra_values);
 }
 
@@ -83,6 +87,8 @@ PetscErrorCode JumpAssemble(Jump *jump, PetscReal t, PetscReal *const u[3]) {
                                   .node = jump->cuts.row_node.item,
                                   .apply = ApplyCorrection,
                                   .context = jump};
+  jump->coefficients.most_viscosity = jump->materials->most_viscosity;
+  PetscCall(SetCutViscosities(jump));
   PetscCall(WallsSetCoefficients(jump));
   PetscCall(jump->method->assemble(jump, t, u));
   PetscFunctionReturn(PETSC_SUCCESS);

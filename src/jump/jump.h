@@ -47,6 +47,11 @@ typedef struct {
   PetscReal of_parabola, of_velocity;
 } LinkFactors;
 
+// Of one fluid at a cut: mu, and the gradient of its logarithm.
+typedef struct {
+  PetscReal value, slope[3];
+} CutViscosity;
+
 struct Jump {
   const Case *problem;
   const Grid *grid;
@@ -65,6 +70,8 @@ struct Jump {
   // belongs to the velocity that either was last given.
   RealList ghost_difference;
   LIST(LinkFactors) link_factors;
+  LIST(CutViscosity) viscosities; // two for each cut, if one varies
+  PetscInt first_transposed_row;  // see transposed_stress.h
 
   // A model may add an artificial viscosity: this value times a field of weights in the cells.
   PetscReal added_viscosity;
@@ -105,4 +112,25 @@ static inline PetscReal ResolutionOf(const Jump *jump, const Cut *cut) {
 // The tractions of PressureCuts, in their order.
 static inline Traction *PressureTractions(Jump *jump) {
   return jump->tractions.item + jump->cuts.first[CENTRE];
+}
+
+static inline const CutViscosity *ViscosityOnSide(const Jump *jump, const Cut *cut, Side side) {
+  return &jump->viscosities.item[2 * CutIndex(jump, cut) + side];
+}
+
+static inline PetscReal ViscosityAtCut(const Jump *jump, const Cut *cut, Side side) {
+  return jump->materials->varying[side] ? ViscosityOnSide(jump, cut, side)->value
+                                        : jump->materials->reference[side].viscosity;
+}
+
+// The viscosities at the ends of a cut edge, and their weighted harmonic mean mu^ = mu_a mu_b /
+// (mu_b theta + mu_a (1 - theta)).
+typedef struct {
+  PetscReal a, b, effective;
+} EdgeViscosity;
+
+static inline EdgeViscosity ViscosityOfEdge(const Jump *jump, const Cut *cut) {
+  const PetscReal a = ViscosityAtCut(jump, cut, cut->side);
+  const PetscReal b = ViscosityAtCut(jump, cut, OtherSide(cut->side));
+  return (EdgeViscosity){a, b, a * b / (b * cut->theta + a * (1 - cut->theta))};
 }

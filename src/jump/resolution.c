@@ -82,7 +82,7 @@ PetscReal LayerResolution(const Jump *jump, PetscReal *const u[3], PetscReal fre
   PetscReal nu[2], of_strain = 0, of_waves = 0;
   if (jump->problem->steady) return 1;
   for (Side side = 0; side < 2; side++) {
-    const Material fluid = MaterialAtNode(jump->materials, side, jump->grid, CENTRE, node);
+    const Material fluid = MaterialAtNode(jump->materials, side, CENTRE, node);
     nu[side] = fluid.viscosity / fluid.density;
   }
   if (CaseUses(jump->problem, REYNOLDS_INDICATOR))

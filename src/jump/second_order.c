@@ -47,6 +47,7 @@ static PetscErrorCode Assemble(Jump *jump, PetscReal t, PetscReal *const u[3]) {
 
   PetscFunctionBeginUser;
   PetscCall(JumpListSmoothedCells(jump, &self->smoothed_cells));
+  self->fits.more_viscous = jump->materials->more_viscous;
   PetscCall(FitsBuild(jump, t, u, &self->fits));
   for (PetscInt n = 0; n < jump->cuts.count; n++)
     jump->resolution.item[n] = FitsResolution(&self->fits, n);
@@ -59,12 +60,33 @@ static PetscReal IfLessViscous(const CutContext *context, Side side) {
   return side != context->jump->materials->more_viscous;
 }
 
+static inline Quad GradientIn(const CutContext *context, const LocalFlow *flow, Side side,
+                              PetscInt d) {
+  return flow->gradient[d] + IfLessViscous(context, side) * flow->gradient_jump[d];
+}
+
 // The second derivative along the edge of the edge's own component, in one fluid.
 SPECIALIZED PetscReal SecondDerivative(const CutContext *context, const LocalFlow *flow,
                                        Side side) {
   const PetscInt c = context->cut->location, d = context->cut->axis;
   return ResolutionOf(context->jump, context->cut) *
          (flow->second[d][c] + IfLessViscous(context, side) * flow->second_jump[d][c]);
+}
+
+// A viscosity that varies adds mu' u' to the change of a flux from the cut to the middle of the
+// edge.
+static void CorrectVaryingFlux(const CutContext *context, const LocalFlow *flow,
+                               PetscReal *values) {
+  const Cut *cut = context->cut;
+  const PetscReal to_middle = ResolutionOf(context->jump, cut) * (0.5 - cut->theta) * context->h;
+  for (PetscInt end = ROW_A; end <= ROW_B; end++) {
+    const Side side = end == ROW_A ? cut->side : OtherSide(cut->side);
+    if (cut->row[end] < 0 || !context->jump->materials->varying[side]) continue;
+    const CutViscosity *mu = ViscosityOnSide(context->jump, cut, side);
+    const PetscReal change = mu->value * mu->slope[cut->axis] *
+                             GradientIn(context, flow, side, cut->axis)[cut->location];
+    values[cut->row[end]] += (end == ROW_A ? 1 : -1) * FluxInRow(context, end, to_middle * change);
+  }
 }
 
 // At a face in the other fluid, a cell's divergence uses the ghost velocity of the cell's own
@@ -83,10 +105,11 @@ SPECIALIZED void CorrectVelocityEdge(const CutContext *context, const LocalFlow 
   const Cut *cut = context->cut;
   CorrectViscousFlux(context, SecondDerivative(context, flow, cut->side),
                      SecondDerivative(context, flow, OtherSide(cut->side)), values);
+  if (MaterialsVary(context->jump->materials)) CorrectVaryingFlux(context, flow, values);
   if (cut->row[ROW_CELL] >= 0) values[cut->row[ROW_CELL]] = CorrectDivergence(context, flow);
 }
 
-// The component of mu Laplacian(u) along the edge, in one fluid.
+// The component of div(2 mu D) along the edge, in one fluid.
 SPECIALIZED PetscReal ViscousForce(const CutContext *context, const LocalFlow *flow, Side side) {
   const PetscInt c = context->cut->axis;
   const PetscReal jumps = IfLessViscous(context, side), r = context->cut->x[0];
@@ -96,7 +119,10 @@ SPECIALIZED PetscReal ViscousForce(const CutContext *context, const LocalFlow *f
     sum += (flow->gradient[0][c] + jumps * flow->gradient_jump[0][c] -
             (c == 0 ? flow->value[0] / r : 0)) /
            r;
-  return MaterialAt(context->jump->materials, side, context->cut->x).viscosity * sum;
+  for (PetscInt d = 0; d < context->grid->dim && context->jump->materials->varying[side]; d++)
+    sum += ViscosityOnSide(context->jump, context->cut, side)->slope[d] *
+           (GradientIn(context, flow, side, d)[c] + GradientIn(context, flow, side, c)[d]);
+  return ViscosityAtCut(context->jump, context->cut, side) * sum;
 }
 
 // The pressure difference is the mean of dp/dx over the edge. So over the other fluid's share of

@@ -44,8 +44,8 @@ PetscReal WallVelocity(const Jump *jump, const WallLink *link, PetscBool with_so
 
 static PetscReal LinkViscosity(const Jump *jump, const WallLink *link) {
   const PetscInt c = link->component;
-  return MaterialAtNode(jump->materials, SideOf(jump->level_set->face[c][link->node]), jump->grid,
-                        c, link->node)
+  return MaterialAtNode(jump->materials, SideOf(jump->level_set->face[c][link->node]), c,
+                        link->node)
       .viscosity;
 }
 

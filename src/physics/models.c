@@ -2,10 +2,10 @@
 
 // Each operation visits the models in this order. Tension sets the traction that wetting adds to,
 // and that open faces then filter. It also moves the interface on acceptance, before the frame
-// follows that.
-static const ModelOps *const BuiltIn[] = {&GravityModel,    &TensionModel, &GivenForcesModel,
-                                          &ScalarModel,     &WettingModel, &OpenFacesModel,
-                                          &MovingFrameModel};
+// follows that. A viscosity reads the scalars.
+static const ModelOps *const BuiltIn[] = {&GravityModel,   &TensionModel,    &GivenForcesModel,
+                                          &ScalarModel,    &ViscosityModel,  &WettingModel,
+                                          &OpenFacesModel, &MovingFrameModel};
 
 PetscErrorCode ListBuiltInModels(ModelTypes *types) {
   PetscFunctionBeginUser;

@@ -121,7 +121,7 @@ static Line DescribeCost(const Case *problem, PetscReal rate, StepLimit stable) 
 static PetscErrorCode EstimateSteps(Meniscus simulation, PetscReal rate, StepLimit *first,
                                     StepLimits *later) {
   const Case *problem = simulation->problem;
-  const Materials materials = MaterialsOfCase(problem);
+  const Materials materials = MaterialsOfCase(problem, &simulation->grid);
   StepConditions now = {problem,
                         &simulation->grid,
                         &materials,
@@ -150,7 +150,8 @@ PetscErrorCode RunViewEstimate(Meniscus simulation, PetscViewer viewer) {
   PetscFunctionBeginUser;
   if (!problem->steady) PetscCall(EstimateSteps(simulation, rate, &first, &later));
   PetscCall(CaseViewRow(viewer, "resolution", DescribeResolution(&simulation->grid, problem).text));
-  if (*numbers.text) PetscCall(CaseViewRow(viewer, "numbers", numbers.text));
+  if (*numbers.text && !CaseHasVaryingViscosity(problem))
+    PetscCall(CaseViewRow(viewer, "numbers", numbers.text));
   if (!problem->steady && !problem->restart)
     PetscCall(CaseViewRow(viewer, "first step", DescribeFirstStep(simulation, first).text));
   PetscCall(CaseViewRow(viewer, "estimates", DescribeCost(problem, rate, later.stable).text));

@@ -166,7 +166,8 @@ PetscErrorCode PlanNextStep(Flow *flow) {
   PetscCall(
       UpdateCrossingRate(flow->problem, &flow->walls, &flow->state, &flow->scales.crossing_rate));
   flow->scales.tension = flow->jump.tractions.most_tension;
-  const StepConditions now = {flow->problem, flow->grid,   &flow->materials,
+  const Materials materials = LeastViscous(&flow->materials);
+  const StepConditions now = {flow->problem, flow->grid,   &materials,
                               flow->scheme,  flow->scales, flow->state.t};
   PetscCall(flow->state.last_dt == 0 ? FirstStep(&flow->models, &now, &next)
                                      : LaterStep(flow, &now, &next));

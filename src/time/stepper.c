@@ -69,13 +69,33 @@ static PetscErrorCode BuildRightHandSide(Flow *flow, StepSystem *system,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Solve(Flow *flow, const StepSystem *system, SolveReport *report) {
+static PetscErrorCode SolveLinear(Flow *flow, const StepSystem *system, SolveReport *report) {
+  const SolveReport before = *report;
+
   PetscFunctionBeginUser;
-  PetscCall(StageBegin(flow, STAGE_SOLVE));
   PetscCall(SaddleSolve(flow->saddle, &flow->jump.coefficients, &system->correction, system->b,
                         system->tolerance, system->x, system->extra, report));
+  report->outer_iterations += before.outer_iterations;
+  report->inner_iterations += before.inner_iterations;
   if (report->converged)
     PetscCall(FillSolution(&flow->walls, system->step.t + system->step.dt, system->x));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// Picard's iteration, if the materials depend on the solution.
+static PetscErrorCode Solve(Flow *flow, StepSystem *system, SolveReport *report) {
+  PetscBool again = PETSC_TRUE;
+
+  PetscFunctionBeginUser;
+  PetscCall(StageBegin(flow, STAGE_SOLVE));
+  while (again) {
+    again = PETSC_FALSE;
+    PetscCall(SolveLinear(flow, system, report));
+    if (report->converged) CallModels(flow->models, iterate, flow, system, &again, &report->reason);
+    report->converged = !report->reason;
+    system->tolerance = WarmTolerance();
+    if (again) PetscCall(JumpAssemble(&flow->jump, system->step.t + system->step.dt, system->x));
+  }
   PetscCall(StageEnd(flow, STAGE_SOLVE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -127,6 +147,7 @@ PetscErrorCode FlowSolveSteady(Flow *flow, SolveReport *report) {
       .step = {.t = flow->state.t}, .x = flow->trial, .tolerance = ColdTolerance()};
 
   PetscFunctionBeginUser;
+  *report = (SolveReport){.converged = PETSC_TRUE};
   PetscCall(FieldsGet(grid, grid->dim, system.b));
   for (Location l = 0; l < LOCATIONS; l++) {
     if (system.x[l]) PetscCall(PetscArraycpy(system.x[l], flow->state.x[l], grid->size));

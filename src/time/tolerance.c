@@ -19,6 +19,10 @@ Tolerance ColdTolerance(void) {
   return (Tolerance){COLD_REDUCTION, INFINITY};
 }
 
+Tolerance WarmTolerance(void) {
+  return (Tolerance){WARM_REDUCTION, INFINITY};
+}
+
 // The 2-norm of `to` less `from`, over all velocity unknowns.
 static PetscErrorCode VelocityIncrement(const Grid *grid, PetscReal *const from[3],
                                         PetscReal *const to[3], PetscReal *norm) {

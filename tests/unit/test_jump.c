@@ -160,7 +160,7 @@ static void TheFitFindsTheJumpOfTheGradient(void **state) {
       u[c][n] = x[1 - c] * x[1] + (c ? -2 : 2) * x[1 - c] * PetscMin(scene.level_set.face[c][n], 0);
     }
   }
-  const Materials materials = MaterialsOfCase(scene.problem);
+  const Materials materials = MaterialsOfCase(scene.problem, &scene.grid);
   assert_ok(JumpCreate(&scene.level_set, &(Bodies){0}, &materials, &SecondOrderJumps, &jump));
   assert_ok(JumpLocate(&jump, 0));
   assert_ok(PetscNew(&fits));

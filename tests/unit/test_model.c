@@ -180,41 +180,9 @@ static void ACaseWithoutItHasNoSuchField(void **state) {
   TrialEnd(&trial);
 }
 
-static Material Stratified(const void *context PETSC_UNUSED, Side side PETSC_UNUSED,
-                           const PetscReal x[3]) {
-  return (Material){4, 1 + x[1]};
-}
-
-static PetscErrorCode SetLaw(void *model PETSC_UNUSED, Flow *flow) {
-  flow->materials.law = Stratified;
-  return PETSC_SUCCESS;
-}
-
-// In Couette flow with mu = 1 + y, u = ln(1 + y) / ln 2, whose mean is 2 - 1 / ln 2.
-static PetscReal CouetteError(const char *cells) {
-  static const ModelOps stratified = {.create = SetLaw};
-  Trial trial =
-      TrialBegin(PETSC_COMM_WORLD, NULL,
-                 "-steady -domain 0,1,0,1 -interface -1 -inside_viscosity 1 -outside_viscosity 1 "
-                 "-xmin_type periodic -xmax_type periodic -ymax_type velocity -ymax_u 1",
-                 cells);
-  RunWith(&stratified, &trial);
-  const PetscReal error = fabs(Column(trial.simulation, "velocity_x") - (2 - 1 / log(2)));
-  TrialEnd(&trial);
-  return error;
-}
-
-static void MaterialsAreEvaluatedAtPoints(void **state) {
-  const PetscReal coarse = CouetteError("-cells 4,16"), fine = CouetteError("-cells 4,32");
-  (void)state;
-  assert_below(coarse, 1e-3);
-  assert_below(1.8, log2(coarse / fine));
-}
-
 // ranks: 1 3
 UNIT_TESTS(cmocka_unit_test(ItsForceActsAndItsFieldIsProbed),
            cmocka_unit_test(RejectedStepsLeaveNoTrace),
            cmocka_unit_test(ItsStateOutlastsARestartAndAChangeOfGrid),
            cmocka_unit_test(ItsFieldIsSaved), cmocka_unit_test(FormulasReadItsField),
-           cmocka_unit_test(ACaseWithoutItHasNoSuchField),
-           cmocka_unit_test(MaterialsAreEvaluatedAtPoints))
+           cmocka_unit_test(ACaseWithoutItHasNoSuchField))

@@ -80,10 +80,10 @@ static PetscReal ExplicitLimit(const Case *problem, const Scheme *scheme, const 
 
 static PetscErrorCode MakeImplicit(void *model, Flow *flow, StepSystem *system) {
   const PetscReal tension = flow->jump.tractions.most_tension;
+  const Materials materials = LeastViscous(&flow->materials);
   const PetscBool is_stiff =
-      tension > 0 &&
-      system->step.dt / STIFF_SLACK >
-          ExplicitLimit(flow->problem, flow->scheme, flow->grid, &flow->materials, tension);
+      tension > 0 && system->step.dt / STIFF_SLACK > ExplicitLimit(flow->problem, flow->scheme,
+                                                                   flow->grid, &materials, tension);
   return flow->problem->implicit_tension && is_stiff ? ImplicitTensionBegin(model, flow, system)
                                                      : PETSC_SUCCESS;
 }

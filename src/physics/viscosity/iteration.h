@@ -1,0 +1,51 @@
+// The viscosities of both fluids, and their iteration with the solve.
+//
+// That is Picard's method with Anderson's acceleration. The unknown is the logarithm of the shear
+// rate, in which the iteration for a power law is nearly linear. Its change is weighted by the
+// dissipation, and so measures the change of the velocity in the energy norm. The acceleration
+// weights by the stress, so that it sees a plug too, and starts anew when the change has grown.
+#pragma once
+
+#include "numerics/anderson.h"
+#include "physics/viscosity/law.h"
+
+// A node whose shear rate is iterated.
+typedef struct {
+  ViscousFluid *fluid;
+  Location location;
+  PetscInt node;
+  PetscReal volume; // 0 from a cell beyond the fluid
+} Unknown;
+
+typedef struct {
+  Flow *flow;
+  ViscousFluid fluid[2];
+  PetscReal *shown;      // the viscosity of the fluid at each centre
+  PetscReal peak, scale; // of the shear rate: the greatest of the steps so far, and the last
+  FieldDeclaration fields[2];
+
+  LIST(Unknown) unknowns;
+  Anderson anderson;
+  PetscInt iterations;
+  PetscReal last_change;
+} Viscosities;
+
+// Declares `ViscousFluid *fluid`, and visits those that vary.
+#define FOR_EACH_VARYING(each, self)                                                               \
+  for (ViscousFluid *each = (self)->fluid; (each) < (self)->fluid + 2; (each)++)                   \
+    if ((each)->mu.logarithm)
+
+static inline PetscBool IsNonlinear(const Viscosities *self) {
+  return self->fluid[INSIDE].is_nonlinear || self->fluid[OUTSIDE].is_nonlinear;
+}
+
+// All are collective. The first sets the fluids' regularised shear rates from a velocity.
+PetscErrorCode SetShearRates(Viscosities *self, PetscReal *const u[3], const GhostVelocity *ghost);
+
+// Sets the flow's materials from those. The references must stay as they are within a step, whose
+// implicit terms are scaled by them.
+PetscErrorCode SetMaterials(Viscosities *self, PetscReal t, PetscBool sets_references);
+
+// ModelOps.iterate
+PetscErrorCode IterateViscosities(void *model, Flow *flow, const StepSystem *system,
+                                  PetscBool *again, const char **reason);
