@@ -41,7 +41,7 @@ PetscErrorCode ListCutCells(const LevelSet *level_set, CutCellList *cells) {
     const PetscBool is_contact = next < level_set->contact_cells.count && contacts[next].node == *n;
     if (!MeasureCell(level_set, is_contact ? contacts + next : NULL, *n, &part)) continue;
     PetscCall(ListAppend(*cells));
-    ListLast(*cells) = (CutCell){*n, part};
+    ListLast(*cells) = (CutCell){*n, part, PETSC_FALSE};
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

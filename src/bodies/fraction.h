@@ -7,6 +7,7 @@
 typedef struct {
   PetscInt node;
   CellPart part;
+  PetscBool is_orphan; // one part has no body, and counts for the other fluid; see IntegrateBodies
 } CutCell;
 typedef LIST(CutCell) CutCellList;
 

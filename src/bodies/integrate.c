@@ -172,6 +172,9 @@ PetscErrorCode IntegrateBodies(const LevelSet *level_set, const Labels *labels, 
                                  &bodies->list.item[b], &sums[b]);
       if (done > 0) continue;
       const PetscBool is_cut = next < cuts->count && cuts->item[next].node == n;
+      if (is_cut)
+        cuts->item[next].is_orphan =
+            LabelOf(labels, INSIDE, n) < 0 || LabelOf(labels, OUTSIDE, n) < 0;
       AddCell(level_set, labels, bodies, at, n, is_cut ? &cuts->item[next++].part : NULL, sums);
       done = 1;
     }

@@ -9,6 +9,9 @@
 #define TOTAL_TOLERANCE 1e-6
 #define BODY_TOLERANCE 1e-4
 
+// The totals of heat and species are only as steady as the volumes, and are to hold to 1e-6.
+#define TOTAL_TOLERANCE_WITH_SCALARS 1e-7
+
 // Cells: the longest Newton step. Beyond it the volume is far from linear in the shift.
 #define LONGEST_SHIFT 0.25
 
@@ -26,14 +29,16 @@ static PetscInt ChooseBackground(Bodies *bodies) {
 }
 
 // The inside fluid's volume less its target; 0 if that is within the tolerance.
-static PetscReal TotalError(const Bodies *bodies) {
+static PetscReal TotalError(const Case *problem, const Bodies *bodies) {
+  const PetscReal tolerance =
+      problem->scalar_count ? TOTAL_TOLERANCE_WITH_SCALARS : TOTAL_TOLERANCE;
   PetscReal error = 0, total[2] = {0, 0};
   for (PetscInt b = 0; b < bodies->list.count; b++) {
     const Body *body = &bodies->list.item[b];
     if (b < bodies->insides) error += body->volume - body->target;
     total[SideOfBody(bodies, b)] += body->target;
   }
-  return fabs(error) > TOTAL_TOLERANCE * PetscMin(total[INSIDE], total[OUTSIDE]) ? error : 0;
+  return fabs(error) > tolerance * PetscMin(total[INSIDE], total[OUTSIDE]) ? error : 0;
 }
 
 static PetscBool IsOffTarget(const Body *body) {
@@ -41,12 +46,13 @@ static PetscBool IsOffTarget(const Body *body) {
 }
 
 // An under-resolved body may never meet its own tolerance, so it alone calls for no further pass.
-static PetscBool NeedsShift(const Grid *grid, const Bodies *bodies, PetscInt background) {
+static PetscBool NeedsShift(const LevelSet *level_set, const Bodies *bodies, PetscInt background) {
   for (PetscInt b = 0; b < bodies->list.count; b++) {
     const Body *body = &bodies->list.item[b];
-    if (IsOffTarget(body) && b != background && !IsUnderResolved(grid, body)) return PETSC_TRUE;
+    if (IsOffTarget(body) && b != background && !IsUnderResolved(level_set->grid, body))
+      return PETSC_TRUE;
   }
-  return TotalError(bodies) != 0;
+  return TotalError(level_set->problem, bodies) != 0;
 }
 
 // An under-resolved body may be unable to reach its target, and Newton's steps would run away. It
@@ -179,7 +185,7 @@ PetscErrorCode CorrectVolumes(const Labels *labels, PetscReal t, LevelSet *level
   if (labels->count[INSIDE] == 0 || labels->count[OUTSIDE] == 0) PetscFunctionReturn(PETSC_SUCCESS);
   const PetscInt background = ChooseBackground(bodies);
   PetscCall(PetscCalloc1(bodies->list.count, &shift));
-  for (PetscInt pass = 0; pass < MOST_PASSES && NeedsShift(grid, bodies, background); pass++) {
+  for (PetscInt pass = 0; pass < MOST_PASSES && NeedsShift(level_set, bodies, background); pass++) {
     if (pass >= PASSES_BEFORE_RELEASE) PetscCall(ReleaseUnresolvedBodies(grid, labels, bodies));
     PetscCall(PlanShifts(level_set, labels, bodies, background, shift));
     PetscCall(ShiftBodies(labels, shift, t, level_set, bodies));

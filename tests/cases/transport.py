@@ -166,3 +166,53 @@ def cavity(cells, rayleigh=1e5):
             f"-outside_density 1 -inside_viscosity 0.71 -outside_viscosity 0.71 {heat()} "
             "-temperature 0 -xmin_temperature 0.5 -xmax_temperature -0.5 -forces -end_time 0.35 "
             f"-outside_force_y {0.71 * rayleigh}*temperature")
+
+
+def random_box(seed, dim=2):
+    """Stirred drops that merge and split, perhaps round a solid, with four scalars: heat, a species
+    in both fluids, one in the drops alone, and one that is even."""
+    random = np.random.default_rng(seed)
+    axisymmetric = dim == 2 and seed % 3 == 2
+
+    def ball(radius):
+        centre = random.uniform(0.25, 0.75, dim) * ([0, 1] if axisymmetric else 1)
+        return "sqrt(" + "+".join(f"({x}-{c:.3f})^2" for x, c in zip("xyz", centre)) + f")-{radius:.3f}"
+
+    def spread(least, most):
+        return f"{np.exp(random.uniform(np.log(least), np.log(most))):.3g}"
+
+    cells = random.integers(28, 44, 2) if dim == 2 else random.integers(14, 19, 3)
+    drops = ",".join(ball(random.uniform(0.1, 0.2)) for _ in range(3))
+    walls = ["-boundary_type wall", "-boundary_type slip",
+             "-ymin_type periodic -ymax_type periodic"][random.integers(3)]
+    solid = f"-solid {ball(0.12)} -solid_contact_angle {random.integers(50, 130)}" * (seed % 2)
+    return (f"-domain {','.join(['0,1'] * dim)} -cells {','.join(map(str, cells))} "
+            f"{'-axisymmetric' * axisymmetric} -interface min({drops}) {walls} {solid} "
+            f"-inside_density {spread(0.01, 10)} -outside_density 1 -surface_tension 0.02 "
+            f"-inside_viscosity {spread(0.003, 0.03)} -outside_viscosity 0.01 -gravity 0,-0.3{',0' * (dim - 2)} "
+            "-outside_force_y 2*cos(2*pi*x) -end_time 1.5 -temperature 300+x+2*(y<0.5) "
+            f"{heat(spread(1e-4, 1), spread(1e-4, 1), (spread(0.2, 5), 1))} "
+            f"-inside_species_a 1 -inside_diffusivity_a {spread(1e-5, 1)} "
+            f"-outside_diffusivity_a {spread(1e-5, 1)} -partition_a {spread(1e-3, 30)} "
+            f"-inside_species_b y>0.5 -inside_diffusivity_b {spread(1e-5, 1e-2)} "
+            "-species_even 7 -inside_diffusivity_even 0.01 -outside_diffusivity_even 1e-4 "
+            "-output_interval 0.25")
+
+
+def frames(result):
+    for path in sorted(result.output.glob("fields*.h5")):
+        with h5py.File(path) as file:
+            yield {name: item[()] for name, item in file.items()}
+
+
+def faults_of_box(result):
+    """The drifts of the totals of heat, a and b; the most negative amount; the unevenness; and the
+    most b outside."""
+    history = result.history
+    totals = [history[f"inside_{name}"] + history[f"outside_{name}"] for name in ("heat", "a", "b")]
+    saved = list(frames(result))
+    fluid = saved[0].get("solid", np.ones_like(saved[0]["a"])) > 1e-3
+    return np.array([*(abs(total - total[0]).max() / max(total[0], 1e-9) for total in totals),
+                     max(-min(frame["a"].min(), frame["b"].min()) for frame in saved),
+                     max(abs(frame["even"][fluid] - 7).max() for frame in saved),
+                     max(frame["b"][frame["level_set"] > 0].max() for frame in saved)])

@@ -195,11 +195,12 @@ static PetscErrorCode RepairFluids(const Work *work) {
   if (!work->advection->keeps_volumes) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(MeasureMoments(motion->after, work->field, work->old[INSIDE].reference, now));
   for (Side side = INSIDE; side <= OUTSIDE; side++) {
-    const PetscReal alone[2] = {side == INSIDE, side == OUTSIDE};
+    const PetscReal alone[2] = {side == INSIDE, side == OUTSIDE}, capacity = work->advection->scalar->capacity[side];
     const PetscReal least = work->advection->is_rate ? 0 : work->advection->bounds.least;
-    if (!motion->is_open[side] && work->advection->scalar->capacity[side] > 0)
-      RepairTotal(motion->after, alone, now,
-                  Excess(&work->old[side], least) - Excess(&now[side], least), work->field);
+    const PetscReal deficit = Excess(&work->old[side], least) - Excess(&now[side], least);
+    if (motion->is_open[side] || capacity == 0) continue;
+    if (work->advection->is_rate) work->advection->lost += capacity * deficit;
+    else RepairTotal(motion->after, alone, now, deficit, work->field);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -96,10 +96,11 @@ PetscErrorCode PartFieldFillGhosts(const Grid *grid, PartField field) {
 
 // A volume of -1 marks the cells that the interface does not cut.
 static PetscErrorCode ShareCutCells(const Grid *grid, const CutCellList *cells,
-                                    PetscReal *const shared[SHARED]) {
+                                    const PetscReal *is_orphan, PetscReal *const shared[SHARED]) {
   PetscFunctionBeginUser;
   for (PetscInt n = 0; n < grid->size; n++) shared[VOLUME][n] = -1;
   FOR_EACH (const CutCell, cell, *cells) {
+    if (is_orphan[cell->node] != 0) continue;
     shared[VOLUME][cell->node] = cell->part.volume;
     shared[AREA][cell->node] = cell->part.area;
     shared[WETTED][cell->node] = cell->part.wetted;
@@ -183,8 +184,10 @@ static void MeasureAtSolid(const Parts *parts, IrregularCell *cell) {
                   part->fraction * parts->metrics->volume[cell->node] / part->wall_area);
 }
 
-static PetscErrorCode AddCutCell(const LevelSet *level_set, PetscReal *const shared[SHARED],
-                                 const PetscInt at[3], Parts *parts) {
+// At a solid, inside fluid that belongs to no body counts as outside, as in IntegrateBodies.
+static PetscErrorCode AddCutCell(const LevelSet *level_set, const Bodies *bodies,
+                                 PetscReal *const shared[SHARED], const PetscInt at[3],
+                                 Parts *parts) {
   const Metrics *metrics = parts->metrics;
   const PetscInt n = GridOffset(parts->grid, at);
   const PetscInt entry = metrics->solid_entry ? metrics->solid_entry[n] : -1;
@@ -193,7 +196,9 @@ static PetscErrorCode AddCutCell(const LevelSet *level_set, PetscReal *const sha
 
   PetscFunctionBeginUser;
   parts->kind[n] = (PetscReal)parts->cells.count;
-  PetscCall(AddCell(parts, at, SideOf(level_set->phi[n])));
+  const PetscBool goes_by_label = shared[VOLUME][n] < 0 && level_set->phi[n] < 0;
+  PetscCall(AddCell(parts, at,
+                    goes_by_label && bodies->label[n] < 0 ? OUTSIDE : SideOf(level_set->phi[n])));
   IrregularCell *cell = &ListLast(parts->cells);
   if (shared[VOLUME][n] >= 0) {
     CellPart inside = {shared[VOLUME][n], shared[AREA][n], .wetted = shared[WETTED][n]};
@@ -207,8 +212,8 @@ static PetscErrorCode AddCutCell(const LevelSet *level_set, PetscReal *const sha
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ListCutParts(const LevelSet *level_set, PetscReal *const shared[SHARED],
-                                   Parts *parts) {
+static PetscErrorCode ListCutParts(const LevelSet *level_set, const Bodies *bodies,
+                                   PetscReal *const shared[SHARED], Parts *parts) {
   const Box box = CellsAround(parts->grid, 2);
   const PetscInt *solid_entry = parts->metrics->solid_entry;
 
@@ -217,7 +222,7 @@ static PetscErrorCode ListCutParts(const LevelSet *level_set, PetscReal *const s
   FOR_EACH_ROW (row, box)
     for (PetscInt i = row[0], n = GridOffset(parts->grid, row); i < box.hi[0]; i++, n++)
       if (shared[VOLUME][n] >= 0 || (solid_entry && solid_entry[n] >= 0))
-        PetscCall(AddCutCell(level_set, shared, (PetscInt[3]){i, row[1], row[2]}, parts));
+        PetscCall(AddCutCell(level_set, bodies, shared, (PetscInt[3]){i, row[1], row[2]}, parts));
       else
         parts->kind[n] = FluidFraction(level_set->walls, n) < 0.5
                              ? NO_FLUID
@@ -300,15 +305,16 @@ static void Connect(const Parts *parts, Side side, IrregularCell *cell) {
   for (PetscInt face = 0; face < 2 * dim; face++) CholeskySolve(dim, matrix, part->weight[face]);
 }
 
-PetscErrorCode PartsBuild(const LevelSet *level_set, const Bodies *bodies, Parts *parts) {
+PetscErrorCode PartsBuild(const LevelSet *level_set, const Bodies *bodies,
+                          const PetscReal *is_orphan, Parts *parts) {
   const Grid *grid = parts->grid;
   const Box complete = CellsAround(grid, 1);
   PetscReal *shared[SHARED];
 
   PetscFunctionBeginUser;
   PetscCall(FieldsGet(grid, CENTROID + grid->dim, shared));
-  PetscCall(ShareCutCells(grid, &bodies->cut_cells, shared));
-  PetscCall(ListCutParts(level_set, shared, parts));
+  PetscCall(ShareCutCells(grid, &bodies->cut_cells, is_orphan, shared));
+  PetscCall(ListCutParts(level_set, bodies, shared, parts));
   PetscCall(FieldsRestore(grid, CENTROID + grid->dim, shared));
   PetscCall(ListWholeParts(parts));
   FOR_EACH (IrregularCell, cell, parts->cells)

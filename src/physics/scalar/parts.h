@@ -62,8 +62,10 @@ PetscErrorCode MetricsDestroy(Metrics *metrics);
 PetscErrorCode PartsCreate(const Metrics *metrics, Parts *parts);
 PetscErrorCode PartsDestroy(Parts *parts);
 
-// Collective. For the level set as it is, with the volumes that its bodies have.
-PetscErrorCode PartsBuild(const LevelSet *level_set, const Bodies *bodies, Parts *parts);
+// Collective. For the level set as it is, with the volumes that its bodies have. `is_orphan` is a
+// field that holds CutCell.is_orphan, which a checkpoint's bodies lack.
+PetscErrorCode PartsBuild(const LevelSet *level_set, const Bodies *bodies,
+                          const PetscReal *is_orphan, Parts *parts);
 
 // The rank's cells and `layers` around them, as far as they are in the box.
 Box CellsAround(const Grid *grid, PetscInt layers);

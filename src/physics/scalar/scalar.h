@@ -12,7 +12,7 @@ typedef struct DiffusionSolver DiffusionSolver;
 // What a scalar is exchanged through: the walls, and then the interface.
 enum { THE_INTERFACE = WALLS, SURFACES };
 
-enum { SCALAR_FIELDS = 7, SCALAR_NUMBERS = 9 + SURFACES, SCALAR_COLUMNS = 5 + WALLS };
+enum { SCALAR_FIELDS = 7, SCALAR_NUMBERS = 10 + SURFACES, SCALAR_COLUMNS = 5 + WALLS };
 
 typedef struct {
   const ScalarCase *given;
@@ -32,6 +32,7 @@ typedef struct {
   PetscReal outflow[SURFACES];  // in a unit of time: out of the fluids, or out of the inside one
   PetscReal variation;          // the scale of its changes, times a volume
   PetscReal longest_step;       // that is accurate and stable; 0 before the first step
+  PetscReal lost_rate; // by advection, from the total of `rate`; the next solve makes up for it
   PetscReal has_warned;
 
   // The registry borrows these.
@@ -55,6 +56,7 @@ struct Scalars {
   Metrics metrics;
   Parts slots[2];
   Parts *parts, *old_parts; // now, and at the start of the step
+  PetscReal *is_orphan;     // see PartsBuild
   Motion motion;
   Focus focus;
   Scalar *item;

@@ -16,6 +16,8 @@
 // Volumes that differ by less than this fraction are those of the same fluid.
 #define SAME_VOLUME 1e-3
 
+static const FieldDeclaration Fields[] = {
+    {{"scalar_orphans"}, .offset = offsetof(Scalars, is_orphan)}, {.name = {NULL}}};
 static const NumberDeclaration Numbers[] = {
     {"scalar_courant_rate", .offset = offsetof(Scalars, courant_rate)}, {.name = NULL}};
 
@@ -94,6 +96,13 @@ static PetscErrorCode SetFromOtherGrid(Scalar *scalar) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode BuildParts(Scalars *scalars, PetscBool knows_orphans) {
+  const Flow *flow = scalars->flow;
+  FOR_EACH (const CutCell, cell, flow->bodies.cut_cells)
+    if (!knows_orphans) scalars->is_orphan[cell->node] = cell->is_orphan;
+  return PartsBuild(&flow->level_set, &flow->bodies, scalars->is_orphan, scalars->parts);
+}
+
 static PetscBool WasRead(const Scalar *scalar, PetscReal *const *field) {
   return RegistryFind(&scalar->all->flow->registry, field)->was_read;
 }
@@ -103,7 +112,7 @@ static PetscErrorCode Start(void *model, Flow *flow) {
   Scalars *scalars = model;
 
   PetscFunctionBeginUser;
-  PetscCall(PartsBuild(&flow->level_set, &flow->bodies, scalars->parts));
+  PetscCall(BuildParts(scalars, RegistryFind(&flow->registry, &scalars->is_orphan)->was_read));
   FOR_EACH (Scalar, scalar, *scalars) {
     if (WasRead(scalar, &scalar->value.major)) continue;
     if (WasRead(scalar, &scalar->smooth[INSIDE])) PetscCall(SetFromOtherGrid(scalar));
@@ -137,7 +146,7 @@ static PetscErrorCode Transport(void *model, Flow *flow, const Step *step) {
   scalars->old_parts = scalars->parts;
   if (!flow->problem->frozen_interface) {
     scalars->parts = &scalars->slots[scalars->old_parts == scalars->slots];
-    PetscCall(PartsBuild(&flow->level_set, &flow->bodies, scalars->parts));
+    PetscCall(BuildParts(scalars, PETSC_FALSE));
   }
   PetscCall(ScalarsStep(scalars, flow->state.t > step->t ? &(Step){.t = flow->state.t} : step));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -209,7 +218,7 @@ static PetscErrorCode PrepareOutput(void *model, Flow *flow PETSC_UNUSED) {
 
 const ModelOps ScalarModel = {.applies = Applies,
                               .size = sizeof(Scalars),
-                              .state.numbers = Numbers,
+                              .state = {Fields, .numbers = Numbers},
                               .create = Create,
                               .destroy = Destroy,
                               .start = Start,

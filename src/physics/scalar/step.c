@@ -53,6 +53,7 @@ static PetscErrorCode AdvectScalar(Scalar *scalar) {
   PetscCall(Advect(motion, &of_value, scalar->value));
   PetscCall(Advect(motion, &of_rate, scalar->rate));
   scalar->bounds = of_value.bounds;
+  scalar->lost_rate += of_rate.lost;
   if (motion->step.dt == 0) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt surface = 0; surface < SURFACES; surface++)
     scalar->outflow[surface] = surface < WALLS ? of_value.outflow[surface] / motion->step.dt : 0;
@@ -221,7 +222,8 @@ static PetscErrorCode Diffuse(Scalar *scalar, const Step *step, Conditions *cond
   PetscCall(DiffusionSolve(scalar->solver, conditions, inertia, lag, &converged));
   if (converged) {
     PetscCall(MeasureFlows(scalar, conditions, &gain));
-    PetscCall(CutOffAndRepair(scalar, conditions, content + gain / inertia));
+    PetscCall(CutOffAndRepair(scalar, conditions, content + lag * gain + (step->dt - lag) * scalar->lost_rate));
+    scalar->lost_rate = 0;
     PetscCall(
         UpdateRates(scalar, (PartField){guess[0], guess[1]}, step->dt, conditions->stiffness));
   } else scalar->all->failure = "the solve for diffusion did not converge; see -scalar_ksp_monitor";

@@ -24,6 +24,7 @@ static const NumberDeclaration Numbers[SCALAR_NUMBERS - SURFACES] = {
     {"outside_volume", offsetof(Scalar, volume[OUTSIDE]), KEPT_ON_NEW_GRID},
     {"variation", offsetof(Scalar, variation), KEPT_ON_NEW_GRID},
     {"longest_step", .offset = offsetof(Scalar, longest_step)},
+    {"lost_rate", .offset = offsetof(Scalar, lost_rate)},
     {"has_warned", .offset = offsetof(Scalar, has_warned)}};
 
 // In lower case, as options and formulas ignore case.

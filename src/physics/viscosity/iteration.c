@@ -17,8 +17,7 @@ enum { MOST_ITERATIONS = 1000 };
 // Before the first solve a fluid's viscosity is not known, and the step's limits take this share.
 #define UNKNOWN_SHARE 1e-6
 
-// 1 if the flow has no scale yet.
-static PetscReal Epsilon(const Viscosities *self) {
+PetscReal RegularizingRate(const Viscosities *self) {
   const Case *problem = self->flow->problem;
   const PetscReal duration = problem->steady ? 0 : CaseDuration(problem);
   const PetscReal scale = PetscMax(self->peak, self->scale);
@@ -49,7 +48,7 @@ PetscErrorCode SetShearRates(Viscosities *self, PetscReal *const u[3], const Gho
   }
   PetscCall(GridReduce(grid, MPI_SUM, 2, sums));
   self->scale = sums[0] > 0 ? sqrt(sums[1] / sums[0]) : 0;
-  const PetscReal squared = PetscSqr(Epsilon(self));
+  const PetscReal squared = PetscSqr(RegularizingRate(self));
   FOR_EACH_VARYING (fluid, self)
     FOR_EACH_STRESS (l, grid) {
       const Box box = fluid->is_nonlinear ? StressNodes(grid, l) : (Box){0};
@@ -123,6 +122,31 @@ static PetscErrorCode SetRatesOfSolution(Viscosities *self, PetscReal *const u[3
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// Where the iteration stalls, as while a plug yields, the acceleration may leap far. So it has a
+// trust region beyond Picard's own step, which shrinks whenever it has made the change grow.
+static PetscErrorCode Accelerate(Viscosities *self, PetscReal change, const PetscReal *image,
+                                 const PetscReal *weight, PetscReal *x) {
+  const PetscReal least = RegularizingRate(self);
+
+  PetscFunctionBeginUser;
+  if (self->iterations == 1) self->reach = log(MOST_ACCELERATION);
+  else if (self->anderson.count > 1 && change > self->last_change) {
+    self->anderson.count = 0;
+    self->reach *= 0.5;
+  } else self->reach = PetscMin(1.1 * self->reach, log(MOST_ACCELERATION));
+  self->last_change = change;
+  PetscCall(AndersonUpdate(&self->anderson, image, weight, x));
+  for (PetscInt i = 0; i < self->unknowns.count; i++) {
+    PetscReal *rate = RateOf(&self->unknowns.item[i]);
+    const PetscReal step = x[i] - image[i],
+                    before = self->anderson.residual[self->anderson.newest][i];
+    *rate =
+        PetscMax(least, exp(image[i] + PetscClipInterval(step, PetscMin(-before, 0) - self->reach,
+                                                         PetscMax(-before, 0) + self->reach)));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 // Replaces the shear rates with the next iterate. Returns the change that the solution `u` asked
 // for.
 static PetscErrorCode UpdateRates(Viscosities *self, PetscReal *const u[3], PetscReal *change) {
@@ -145,13 +169,7 @@ static PetscErrorCode UpdateRates(Viscosities *self, PetscReal *const u[3], Pets
   PetscCall(GridReduce(self->flow->grid, MPI_SUM, 2, sums));
   *change = sums[0] > 0 ? sqrt(sums[1] / sums[0]) : 0;
   for (PetscInt i = 0; i < count; i++) weight[i] /= *RateOf(&unknowns[i]);
-  if (*change > self->last_change) self->anderson.count = 0;
-  self->last_change = *change;
-  PetscCall(AndersonUpdate(&self->anderson, image, weight, x));
-  const PetscReal least = Epsilon(self), reach = log(MOST_ACCELERATION);
-  for (PetscInt i = 0; i < count; i++)
-    *RateOf(&unknowns[i]) =
-        PetscMax(exp(PetscClipInterval(x[i], image[i] - reach, image[i] + reach)), least);
+  PetscCall(Accelerate(self, *change, image, weight, x));
   PetscCall(PetscFree3(x, image, weight));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -27,7 +27,7 @@ typedef struct {
   LIST(Unknown) unknowns;
   Anderson anderson;
   PetscInt iterations;
-  PetscReal last_change;
+  PetscReal last_change, reach; // the second is the trust region, in the logarithm
 } Viscosities;
 
 // Declares `ViscousFluid *fluid`, and visits those that vary.
@@ -39,7 +39,10 @@ static inline PetscBool IsNonlinear(const Viscosities *self) {
   return self->fluid[INSIDE].is_nonlinear || self->fluid[OUTSIDE].is_nonlinear;
 }
 
-// All are collective. The first sets the fluids' regularised shear rates from a velocity.
+// The epsilon of law.h. In a flow that has no shear yet, it is a mere guess at its scale.
+PetscReal RegularizingRate(const Viscosities *self);
+
+// The rest are collective. The first sets the fluids' regularised shear rates from a velocity.
 PetscErrorCode SetShearRates(Viscosities *self, PetscReal *const u[3], const GhostVelocity *ghost);
 
 // Sets the flow's materials from those. The references must stay as they are within a step, whose

@@ -53,14 +53,26 @@ static PetscErrorCode Destroy(void *model) {
   return PetscFree(self->unknowns.item);
 }
 
+// A velocity that no solve has given may jump at the walls, so the iteration starts from an even
+// shear rate instead.
+static void SetEvenRates(Viscosities *self) {
+  const Grid *grid = self->flow->grid;
+  FOR_EACH_VARYING (fluid, self)
+    FOR_EACH_STRESS (l, grid)
+      for (PetscInt n = 0; n < grid->size && fluid->is_nonlinear; n++)
+        fluid->rate[l][n] = PetscMax(self->scale, RegularizingRate(self));
+}
+
 // From the state, with the interface where that has it.
-static PetscErrorCode Begin(void *model, Flow *flow, const Step *step PETSC_UNUSED) {
+static PetscErrorCode Begin(void *model, Flow *flow, const Step *step) {
   Viscosities *self = model;
 
   PetscFunctionBeginUser;
   self->iterations = 0;
-  if (IsNonlinear(self)) PetscCall(SetShearRates(self, flow->state.x, &flow->state.ghost));
-  self->peak = PetscMax(self->peak, flow->problem->steady ? 0 : self->scale);
+  if (!IsNonlinear(self)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SetShearRates(self, flow->state.x, &flow->state.ghost));
+  if (flow->state.last_dt > 0 && !flow->problem->steady) self->peak = PetscMax(self->peak, self->scale);
+  else if (step || flow->problem->steady) SetEvenRates(self);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
