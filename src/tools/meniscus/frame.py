@@ -17,6 +17,7 @@ from .interface import Interface, find_interface
 
 Window = Tuple[slice, ...]  # of an array, so z comes first
 DERIVED = ("u", "v", "w", "speed", "vorticity", "reduced_pressure")
+OF_ANY_RUN = (*AXES, "corners", "level_set", "pressure", "solid", "velocity")
 SLAB_CELLS = 2**22
 
 
@@ -61,6 +62,11 @@ class Frame:
         """The datasets of the file."""
         with opened(self.path) as file:
             return tuple(file)
+
+    @property
+    def scalars(self) -> tuple[str, ...]:
+        """The fields of further physics: the temperature, the species and the viscosity."""
+        return tuple(name for name in self.names if name not in OF_ANY_RUN)
 
     @cached_property
     def grid(self) -> Grid:

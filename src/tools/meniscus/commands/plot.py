@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Mapping, Sequence
 
 from ..errors import Error
-from .plot_options import parse
+from .plot_options import FIELDS, parse
 from .shell import guarded, say
 
 if TYPE_CHECKING:
@@ -105,6 +105,13 @@ def plot_fields(runs: Mapping[str, Run], arguments: argparse.Namespace) -> None:
         plot_run(name, run, album, arguments)
 
 
+def check_fields(run: Run, wanted: Sequence[str]) -> None:
+    known = FIELDS + (run.frames[-1].scalars if run.frames else ())
+    for name in wanted:
+        if name not in known and run.frames:
+            raise Error(f"{run.folder}: {name} is none of {', '.join(known)}")
+
+
 def plot(arguments: argparse.Namespace) -> int:
     from ..drawing.film import find_ffmpeg
     from ..run import load
@@ -121,6 +128,7 @@ def plot(arguments: argparse.Namespace) -> int:
             raise Error(f"{run.folder} holds no fields and no row of history.csv yet")
         if not run.frames:
             note(f"{run.folder} holds no fields, so only its curves are drawn")
+        check_fields(run, [*arguments.fields, *dict(arguments.range)])
     plot_curves(runs, arguments)
     if with_fields := {name: run for name, run in runs.items() if run.frames}:
         plot_fields(with_fields, arguments)

@@ -46,7 +46,9 @@ def zoom(text: str) -> str | list[float]:
 
 def colour_range(text: str) -> tuple[str, list[float]]:
     name, _, ends = text.partition("=")
-    return among(FIELDS[:-1])(name)[0], intervals(ends, (2,))
+    if name in ("", "fluids"):
+        raise argparse.ArgumentTypeError(f"'{text}' names no field with a colour scale")
+    return name, intervals(ends, (2,))
 
 
 def cut(text: str) -> tuple[int, float | None]:
@@ -64,8 +66,9 @@ def mirrors(text: str) -> tuple[str, ...]:
 
 
 def add_fields(add: Callable[..., Any]) -> None:
-    add("--fields", metavar="A,B", type=among(FIELDS), default=[],
-        help=f"a panel each: {', '.join(FIELDS)}; reduced_pressure lacks the hydrostatic part")
+    add("--fields", metavar="A,B", type=names, default=[],
+        help=f"a panel each: {', '.join(FIELDS)}, temperature, viscosity or a species; "
+             "reduced_pressure lacks the hydrostatic part")
     add("--streamlines", action="store_true", help="draw them on the last panel")
     add("--relative", action="store_true", help="velocities as seen from the inside fluid")
     add("--range", metavar="FIELD=LOW,HIGH", type=colour_range, action="append", default=[],

@@ -15,6 +15,8 @@ from .plane import Cut, Plane, settle
 from .shapes import draw_runs, draw_times, spread
 from .view import Zoom, same_size, view_of
 
+MOST_SCALARS = 3  # that are drawn unasked, in place of the pressure
+
 
 def usual_fields(frames: Sequence[Frame]) -> list[str]:
     """The hydrostatic pressure would hide the jump, so it is taken out where it is known."""
@@ -22,7 +24,8 @@ def usual_fields(frames: Sequence[Frame]) -> list[str]:
         heavy = any([frame.weight for frame in frames])
     except Error:
         heavy = False
-    return ["reduced_pressure" if heavy else "pressure", "speed"]
+    scalars = [name for name in frames[0].scalars if all(name in frame for frame in frames)]
+    return [*(scalars[:MOST_SCALARS] or ["reduced_pressure" if heavy else "pressure"]), "speed"]
 
 
 def mean_velocity(run: Run, t: float) -> list[float]:

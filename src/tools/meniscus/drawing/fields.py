@@ -17,7 +17,8 @@ from .shapes import draw_inside, draw_interface, draw_solid
 from .style import DPI, literal
 
 SIGNED = ("vorticity", "u", "v", "w", "level_set")
-JUMPING = ("pressure", "reduced_pressure", "vorticity")
+CONTINUOUS = ("speed", "u", "v", "w", "level_set")  # across the interface
+SINGULAR = ("pressure", "reduced_pressure", "vorticity")
 OUTLIERS = 0.5  # per cent of a fluid's cells at each end: corners and contact lines are singular
 
 # All are light enough for dark lines to show.
@@ -68,7 +69,7 @@ def extremes(shot: Shot, name: str) -> list[Array]:
                 for edges, ends in zip(plane.grid.edges, corners.T))
         seen |= x & y[:, None]
     seen &= np.isfinite(values)
-    outliers = OUTLIERS if name in JUMPING else 0
+    outliers = OUTLIERS if name in SINGULAR else 0
     fluids = [fluid & seen for fluid in plane.fluids]
     plane.forget()  # a film has many
     return [np.percentile(values[cells], [0, outliers, 100 - outliers, 100])
@@ -109,7 +110,7 @@ def raster(shot: Shot, name: str, pixels: Sequence[float]) -> Array:
     """A field that jumps is interpolated within each fluid, and never across the interface."""
     plane, values, (x, y) = shot.plane, values_of(shot, name), lattice(shot.view, pixels)
     odd = plane.odd_sides(name)
-    if name not in JUMPING:
+    if name in CONTINUOUS:
         return plane.sample(values, x, y, odd)
     inside, outside = (plane.sample(spill(values, fluid), x, y, odd) for fluid in plane.fluids)
     return np.where(plane.sample(plane.level_set, x, y) < 0, inside, outside)

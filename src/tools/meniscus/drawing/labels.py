@@ -18,6 +18,8 @@ PATTERNS = {
     r"momentum_([xyz])": r"momentum along \1",
     r"(.+)_force_([xyz])": r"force on \1, along \2", r"(.+)_wetted_area": r"wetted area of \1",
     r"(.+)_flow_rate": r"flow rate out through \1", r"(.+)_level_set": r"level set at \1",
+    r"(.+)_heat_flow": r"heat flow out through \1", r"(.+)_flow_(.+)": r"flow of \2 out through \1",
+    r"(inside|outside)_(.+)": r"\2 in the \1 fluid",
     r"(.+)_p": r"pressure at \1", r"(.+)_([uvw])": r"velocity \2 at \1",
     r"errors\.(.+)_max": r"greatest error in \1", r"errors\.(.+)_l2": r"L² error in \1"}
 STATISTICS = {"max": "peak", "min": "least", "mean": "time mean"}
