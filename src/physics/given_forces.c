@@ -2,6 +2,18 @@
 #include "flow/flow.h"
 #include "physics/models.h"
 
+// A force that reads a field, as buoyancy does, lags behind the flow that carries that field. With
+// N^2 its gradient over the density, inner waves have frequencies up to N, and in Stokes flow they
+// relax at rates up to N^2 L^2 / (this factor times nu).
+#define STOKES_FACTOR 10
+
+typedef struct {
+  PetscReal longest_step; // for those; 0 if it is not known
+} GivenForces;
+
+static const NumberDeclaration Numbers[] = {
+    {"buoyancy_step", .offset = offsetof(GivenForces, longest_step)}, {.name = NULL}};
+
 static PetscBool HasBodyForce(const Case *problem, PetscInt c) {
   return problem->fluid[INSIDE].force[c] || problem->fluid[OUTSIDE].force[c];
 }
@@ -73,14 +85,67 @@ static void AddToRow(const Flow *flow, Side side, PetscInt c, const PetscInt fir
   }
 }
 
+// Adds component c of a force that reads a field, and lowers the longest step for it.
+static PetscErrorCode AddBuoyancy(const Flow *flow, Side side, PetscInt c, PetscReal t,
+                                  PetscReal *b, PetscReal *longest) {
+  const Grid *grid = flow->grid;
+  const Material fluid = LeastViscous(&flow->materials).reference[side];
+  const PetscReal *phi = flow->level_set.face[c];
+  const PetscInt s = grid->stride[c];
+  PetscReal *f, steepest = 0;
+
+  PetscFunctionBeginUser;
+  PetscCall(FieldsGet(grid, 1, &f));
+  PetscCall(PetscArrayzero(f, grid->size));
+  FOR_EACH_ROW (at, grid->unknowns[c]) AddToRow(flow, side, c, at, t, f);
+  PetscCall(HaloExchange(grid->thin_halo, f));
+  FOR_EACH_NODE (at, grid->unknowns[c]) {
+    const PetscInt n = GridOffset(grid, at);
+    b[n] += f[n];
+    if ((at[c] > 1 || GridIsPeriodic(grid, c)) && SideOf(phi[n]) == side &&
+        SideOf(phi[n - s]) == side && IsFluidNode(&flow->walls, c, n) &&
+        IsFluidNode(&flow->walls, c, n - s))
+      steepest = PetscMax(steepest, fabs(f[n] - f[n - s]) * grid->per_h[c] /
+                                        GridWidth(grid, CENTRE, c, at[c] - 1));
+  }
+  PetscCall(FieldsRestore(grid, 1, &f));
+  PetscCall(GridReduce(grid, MPI_MAX, 1, &steepest));
+  if (steepest > 0)
+    *longest = PetscMin(*longest, flow->problem->cfl *
+                                      PetscMax(sqrt(fluid.density / steepest),
+                                               STOKES_FACTOR * fluid.viscosity /
+                                                   (steepest * PetscSqr(LongestSide(grid)))));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 // b += f
-static PetscErrorCode AddSources(void *model PETSC_UNUSED, Flow *flow, StepSystem *system) {
+static PetscErrorCode AddSources(void *model, Flow *flow, StepSystem *system) {
+  GivenForces *forces = model;
+  const PetscReal t = system->step.t + system->step.dt;
+
+  PetscFunctionBeginUser;
+  forces->longest_step = PETSC_MAX_REAL;
   for (PetscInt c = 0; c < flow->grid->dim; c++)
-    FOR_EACH_ROW (at, flow->grid->unknowns[c])
-      for (Side side = INSIDE; side <= OUTSIDE; side++)
-        AddToRow(flow, side, c, at, system->step.t + system->step.dt, system->b[c]);
+    for (Side side = INSIDE; side <= OUTSIDE; side++)
+      if (FormulaUsesField(flow->problem->fluid[side].force[c], NULL))
+        PetscCall(AddBuoyancy(flow, side, c, t, system->b[c], &forces->longest_step));
+      else
+        FOR_EACH_ROW (at, flow->grid->unknowns[c]) AddToRow(flow, side, c, at, t, system->b[c]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Limit(const void *model, const StepConditions *now PETSC_UNUSED,
+                            StepLimits *limits) {
+  const PetscReal longest = ((const GivenForces *)model)->longest_step;
+  if (longest == 0) return PETSC_SUCCESS;
+  TightenLimit(&limits->stable, longest, "buoyancy");
+  TightenLimit(&limits->implicit, longest, "buoyancy");
   return PETSC_SUCCESS;
 }
 
-const ModelOps GivenForcesModel = {
-    .applies = Applies, .traction = AddTraction, .sources = AddSources};
+const ModelOps GivenForcesModel = {.applies = Applies,
+                                   .size = sizeof(GivenForces),
+                                   .state.numbers = Numbers,
+                                   .traction = AddTraction,
+                                   .sources = AddSources,
+                                   .limit = Limit};

@@ -1,4 +1,4 @@
-// The stabilisers of the further physics: scalars, and viscosities that vary.
+// The stabilisers of the further physics.
 #pragma once
 
 // clang-format off

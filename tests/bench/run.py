@@ -114,6 +114,23 @@ def wave(report, arguments):
          {"fused": 1})
 
 
+def scalar(report, arguments):
+    """A scalar's time is counted with the level set's."""
+    species = "-inside_species_c 1 -inside_diffusivity_c 0.01 -outside_diffusivity_c 1e-3"
+    cases = {"hysing-1": "-cells 128,256 -dt 1e-3 -max_steps 100",
+             "bubble-3d": "-cells 48,48,96 -dt 3e-3 -max_steps 20"}
+    rows = []
+    for case, options in cases.items():
+        rows.append([case])
+        for preset in "multigrid", "fused":
+            plain, more = (solve(case, options, added, preset=preset).summary["seconds"]
+                           for added in ("", species))
+            rows[-1].append((more["level_set"] - plain["level_set"]) / sum(map(plain.get, STAGES)))
+    report.table("The cost of one species, in steps without it.", ["case", "default", "fused"],
+                 rows)
+    report.at_most("with the default solver", [row[1] for row in rows], 0.2)
+
+
 def creeping(report, arguments):
     round_drop = "-domain 0,0.5,0,1.5 -cells 16,48 -interface hypot(x,y-0.5)-0.25 -axisymmetric"
     quarter = ("-domain 0,0.5,0,1.25,0,0.5 -cells 16,40,16 -gravity 0,-100,0 -zmin_type slip "

@@ -51,8 +51,8 @@ def bingham_channel(cells, plug):
 
 
 def bubble_in_paste(yield_number, cells=8):
-    """A bubble of unit radius and buoyancy. It stops at a yield stress of about 0.133
-    (Tsamopoulos et al. 2008 give 0.143 for a sphere)."""
+    """A bubble of unit radius and buoyancy. It stops at a yield stress of about 0.14
+    (Tsamopoulos et al. 2008)."""
     return (f"-axisymmetric -domain 0,4,-4,4 -cells {4 * cells},{8 * cells} -boundary_type slip "
             "-interface sqrt(x^2+y^2)-1 -inside_density 0.001 -outside_density 1 -gravity 0,-1 "
             "-inside_viscosity 0.01 -outside_viscosity 1 -surface_tension 10 "

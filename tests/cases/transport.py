@@ -6,6 +6,10 @@ from scipy.sparse.linalg import spsolve
 
 STILL = ("-inside_density 1 -outside_density 1 -inside_viscosity 1 -outside_viscosity 1 "
          "-boundary_type slip")
+EMPTIED_DROP = (f"-domain 0,1,0,1 -cells 16,16 -interface hypot(x-0.5,y-0.4)-0.3 {STILL} "
+                "-inside_species_c 1 -inside_diffusivity_c 1 -outside_diffusivity_c 1 "
+                "-boundary_species_c 0 -dt 0.2 -end_time 1 -output_interval 0.2 "
+                "-inside_source_c 1e-3")
 
 
 def invert(transform, t, terms=24):
@@ -116,7 +120,8 @@ def creeping_bubble(cells, peclet):
 
 def rising_bubble(cells, peclet):
     """The same bubble, which crosses a grid at rest."""
-    return (f"-axisymmetric -domain 0,3,-3,9 -core 0,1.5,-1.5,7.5 -cells {3 * cells // 2},{9 * cells} "
+    return ("-axisymmetric -domain 0,3,-3,9 -core 0,1.5,-1.5,7.5 "
+            f"-cells {3 * cells // 2},{9 * cells} "
             "-define_r sqrt(x^2+(y-t)^2) -interface r-1 -boundary_type velocity "
             "-boundary_u x*(y-t)/(2*r^3) -boundary_v (1+(y-t)^2/r^2)/(2*r) -inside_density 1e-4 "
             "-outside_density 1e-3 -inside_viscosity 0.01 -outside_viscosity 1 "
@@ -127,7 +132,8 @@ def rising_bubble(cells, peclet):
 def sherwood(result, peclet):
     """The mean over the last tenth of the run."""
     history = result.history
-    return history["interface_flow_c"][history["t"] > 0.9 * history["t"][-1]].mean() * peclet / (4 * np.pi)
+    return history["interface_flow_c"][history["t"] > 0.9
+                                       * history["t"][-1]].mean() * peclet / (4 * np.pi)
 
 
 def hadamard_sherwood(peclet):
@@ -168,6 +174,30 @@ def cavity(cells, rayleigh=1e5):
             f"-outside_force_y {0.71 * rayleigh}*temperature")
 
 
+def heated_cylinder(cells):
+    """A cylinder of radius 0.2 in a cold unit box, at a Rayleigh number of 1e5. Kim et al. (2008)
+    give it the mean Nusselt number 7.767."""
+    return (f"-domain 0,0.5,0,1 -cells {cells // 2},{cells} -interface 1 -xmin_type slip "
+            "-solid sqrt(x^2+(y-0.5)^2)-0.2 -inside_density 1 -outside_density 1 "
+            f"-inside_viscosity 0.7 -outside_viscosity 0.7 {heat()} -temperature 0 "
+            "-solid_temperature 1 -boundary_temperature 0 -xmin_heat_flux 0 -forces -end_time 0.4 "
+            "-outside_force_y 7e4*temperature")
+
+
+def carried_drop(cells, dim=2):
+    """A stream carries a drop that conducts 10 times better, and so bends a gradient."""
+    axes, speeds = "xyz"[:dim], (0.3, 0.2, 0.1)
+    apart = [f"({x}-{u}*(t-1))" for x, u in zip(axes, speeds)]
+    stream = " ".join(f"-initial_{name} {u} -boundary_{name} {u}" for name,
+                      u in zip("uvw"[:dim], speeds))
+    return (f"-domain {','.join(['-1,1'] * dim)} -cells {','.join([str(cells)] * dim)} {STILL} "
+            f"-boundary_type velocity {stream} -define_r hypot({','.join(apart)}) -interface r-0.5 "
+            f"-define_s 0.6*{apart[0]}+0.8*{apart[1]} -define_within s*{dim}/{dim + 9} "
+            f"-define_beyond s*(1-9/{dim + 9}*(0.5/r)^{dim}) {heat(0.1, 0.01)} -end_time 2 "
+            "-inside_temperature within -outside_temperature beyond -boundary_temperature beyond "
+            "-inside_exact_temperature within -outside_exact_temperature beyond")
+
+
 def random_box(seed, dim=2):
     """Stirred drops that merge and split, perhaps round a solid, with four scalars: heat, a species
     in both fluids, one in the drops alone, and one that is even."""
@@ -176,7 +206,8 @@ def random_box(seed, dim=2):
 
     def ball(radius):
         centre = random.uniform(0.25, 0.75, dim) * ([0, 1] if axisymmetric else 1)
-        return "sqrt(" + "+".join(f"({x}-{c:.3f})^2" for x, c in zip("xyz", centre)) + f")-{radius:.3f}"
+        apart = ",".join(f"{x}-{c:.3f}" for x, c in zip("xyz", centre))
+        return f"hypot({apart})-{radius:.3f}"
 
     def spread(least, most):
         return f"{np.exp(random.uniform(np.log(least), np.log(most))):.3g}"
@@ -189,7 +220,8 @@ def random_box(seed, dim=2):
     return (f"-domain {','.join(['0,1'] * dim)} -cells {','.join(map(str, cells))} "
             f"{'-axisymmetric' * axisymmetric} -interface min({drops}) {walls} {solid} "
             f"-inside_density {spread(0.01, 10)} -outside_density 1 -surface_tension 0.02 "
-            f"-inside_viscosity {spread(0.003, 0.03)} -outside_viscosity 0.01 -gravity 0,-0.3{',0' * (dim - 2)} "
+            f"-inside_viscosity {spread(0.003, 0.03)} -outside_viscosity 0.01 "
+            f"-gravity 0,-0.3{',0' * (dim - 2)} "
             "-outside_force_y 2*cos(2*pi*x) -end_time 1.5 -temperature 300+x+2*(y<0.5) "
             f"{heat(spread(1e-4, 1), spread(1e-4, 1), (spread(0.2, 5), 1))} "
             f"-inside_species_a 1 -inside_diffusivity_a {spread(1e-5, 1)} "

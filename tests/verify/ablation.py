@@ -12,7 +12,7 @@ from harness import ROOT
 from report import text
 from stabilizers import STUDY_OF
 
-GROUPS = ("jump", "levelset", "walls", "time")
+GROUPS = ("jump", "levelset", "walls", "time", "physics")
 
 
 def switches():

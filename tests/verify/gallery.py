@@ -1,8 +1,9 @@
 """Draws every case of options/ that moves, each in a panel with its own scale."""
 import re
+import shutil
 
 import numpy as np
-from harness import ROOT
+from harness import BUILD, ROOT, launch
 from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
@@ -18,6 +19,11 @@ from meniscus.drawing.view import choose_view, union, view_of
 ACROSS, PANEL, GAP, ABOVE, BELOW, KEY = 5, 2.1, 0.4, 0.3, 0.5, 0.55  # inches, but the first
 LONGEST = 2.5  # a box's length over its width, beyond which it is a strip
 TOO_LONG = {"bubble-3d-open", "swarm"}  # to run here; benchmarks time them
+WITH_FIELDS = {  # each has a picture of its own, from these arguments of meniscus-plot
+    "thermocapillary-drop": "--zoom interface --relative --streamlines",
+    "outgassing-bubble": "--fields gas --range gas=0,1.3 --zoom=-1.5e-3,1.5e-3,0,4.2e-3",
+    "bent-channel": "--fields dye",
+    "shear-thinning-bubble": "--fields viscosity --relative --streamlines --zoom=-3,3,0,7"}
 SPECK = 6  # a body's own view is this many times smaller than that of its path
 TANGLED = 8  # outlines that are together this many times as long as the view are not legible
 
@@ -25,7 +31,7 @@ TANGLED = 8  # outlines that are together this many times as long as the view ar
 def moving_cases():
     """A case that is steady or has an exact solution is there to be measured, not looked at."""
     return [path.stem for path in sorted((ROOT / "options").glob("*.opts"))
-            if path.stem not in TOO_LONG and not re.search(
+            if path.stem not in {*TOO_LONG, *WITH_FIELDS} and not re.search(
                 r"^-(steady|frozen_interface|\w*exact_\w+)\b", path.read_text(), re.M)]
 
 
@@ -162,4 +168,13 @@ def gallery(lab):
     lab.at_most("retried steps", [run.summary["retries"] for run in runs.values()], 0)
 
 
-STUDIES = [gallery]
+def gallery_fields(lab):
+    for case, result in {case: lab.solve(case) for case in WITH_FIELDS}.items():
+        plot = launch([BUILD / "meniscus-plot", result.output, "--dpi", "75", "--labels", case,
+                       *WITH_FIELDS[case].split()])
+        lab.judge(plot.returncode == 0 and not result.summary["warnings"],
+                  f"{case} is drawn, and does not warn")
+        shutil.copy(result.output / "fields.png", lab.runner.output / f"{case}.png")
+
+
+STUDIES = [gallery, gallery_fields]

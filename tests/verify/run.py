@@ -23,8 +23,10 @@ import momentum
 import other_petsc
 import open_water
 import paper
+import scalars
 import setups
 import shapes
+import viscosities
 import walls
 from harness import ROOT
 from lab import Lab, Runner
@@ -33,8 +35,8 @@ from report import conclude
 
 STUDIES = {study.__name__: study
            for group in (paper, exact, bubbles, setups, walls, contact_geometry, open_water,
-                         energy, momentum, faults, shapes, other_petsc, manual, gallery,
-                         ablation)
+                         energy, momentum, scalars, viscosities, faults, shapes, other_petsc,
+                         manual, gallery, ablation)
            for study in group.STUDIES}
 
 

@@ -17,6 +17,11 @@ typedef struct {
   PetscReal room[2]; // for taking away, and for adding
 } BodySums;
 
+// Through the sides of the box.
+typedef struct {
+  PetscReal volume, content;
+} Leaving;
+
 typedef struct {
   const Motion *motion;
   const Grid *grid;
@@ -26,7 +31,8 @@ typedef struct {
   PetscReal *carried[FACES];    // fields, for each cell's major fluid
   PetscReal (*by_minor)[FACES]; // for each cell that was irregular
   Update *updates;
-  BodySums *sums; // for no body, and then for each
+  BodySums *sums;   // for no body, and then for each
+  Leaving *leaving; // for each fluid
 } Work;
 
 static PetscReal ProfileAt(const Profile *profile, const PetscReal x[3]) {
@@ -133,6 +139,8 @@ static void UpdatePart(const Work *work, const SweptPart *swept, Update *update,
     content -= outflow * (value - reference);
     if (IsOnSide(grid, swept->at, face)) {
       advection->outflow[face] += advection->scalar->capacity[swept->side] * outflow * value;
+      work->leaving[swept->side].volume += outflow;
+      work->leaving[swept->side].content += outflow * (value - reference);
       Widen(&bounds, value);
       Widen(entered, value);
     }
@@ -185,22 +193,32 @@ static PetscErrorCode RepairBodies(const Work *work) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// In a fluid that neither enters nor leaves, this returns what the bodies had no room for, what
-// went with a body that vanished, and what the velocity's residual divergence has moved.
+// Returns to each fluid what its bodies had no room for, what went with a body that vanished, and
+// what the velocity's residual divergence has moved. The error of a fluid's volume goes with its
+// mean value; but with the least value where the flow keeps that volume, so that an amount is kept
+// exactly.
 static PetscErrorCode RepairFluids(const Work *work) {
   const Motion *motion = work->motion;
+  Advection *advection = work->advection;
   Moments now[2];
 
   PetscFunctionBeginUser;
-  if (!work->advection->keeps_volumes) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(MeasureMoments(motion->after, work->field, work->old[INSIDE].reference, now));
+  if (motion->is_open[INSIDE] || motion->is_open[OUTSIDE])
+    PetscCall(GridReduce(work->grid, MPI_SUM, 4, (PetscReal *)work->leaving));
   for (Side side = INSIDE; side <= OUTSIDE; side++) {
-    const PetscReal alone[2] = {side == INSIDE, side == OUTSIDE}, capacity = work->advection->scalar->capacity[side];
-    const PetscReal least = work->advection->is_rate ? 0 : work->advection->bounds.least;
-    const PetscReal deficit = Excess(&work->old[side], least) - Excess(&now[side], least);
-    if (motion->is_open[side] || capacity == 0) continue;
-    if (work->advection->is_rate) work->advection->lost += capacity * deficit;
-    else RepairTotal(motion->after, alone, now, deficit, work->field);
+    const Moments *old = &work->old[side];
+    const PetscBool is_kept = advection->keeps_volumes && !motion->is_open[side];
+    if (advection->scalar->capacity[side] == 0 || old->volume == 0) continue;
+    const PetscReal deficit =
+        old->first - work->leaving[side].content - now[side].first -
+        (is_kept ? 0
+                 : old->first / old->volume *
+                       (old->volume - work->leaving[side].volume - now[side].volume));
+    if (advection->is_rate) advection->lost += advection->scalar->capacity[side] * deficit;
+    else
+      RepairTotal(motion->after, (PetscReal[2]){side == INSIDE, side == OUTSIDE}, now, deficit,
+                  work->field);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -231,7 +249,7 @@ static PetscErrorCode UpdateSweptParts(const Work *work) {
 PetscErrorCode Advect(const Motion *motion, Advection *advection, PartField field) {
   const Grid *grid = motion->after->grid;
   const PetscInt copies = advection->is_rate ? 1 : 2 * grid->dim;
-  Work work = {motion, grid, advection, .field = field};
+  Work work = {motion, grid, advection, .field = field, .leaving = (Leaving[2]){{0, 0}, {0, 0}}};
 
   PetscFunctionBeginUser;
   PetscCall(MeasureMoments(motion->before, field, advection->is_rate ? 0 : advection->bounds.least,

@@ -21,7 +21,7 @@ typedef struct {
   PetscBool keeps_volumes;  // whether the flow keeps each fluid's volume
   Bounds bounds;            // of the field; what enters widens them
   PetscReal outflow[WALLS]; // returns the amount that leaves through each side, on this rank
-  PetscReal lost; // returns what the total of a rate has lost, which is not repaired
+  PetscReal lost;           // returns what the total of a rate has lost, which is not repaired
 } Advection;
 
 // Collective. The field's ghosts must be filled, and are not afterwards.

@@ -1,4 +1,4 @@
-// The state of the temperature and the species. See ScalarCase for their equation, and scalars.c
+// The state of the temperature and the species. See ScalarCase for their equation, and step.h
 // for a step.
 #pragma once
 

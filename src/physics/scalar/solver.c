@@ -1,9 +1,10 @@
 #include "physics/scalar/solver.h"
 #include "solver/layout.h"
 
-// The guess is extrapolated in time, so its error is that of the step. The preconditioned residual
-// measures the error of theta.
-#define REDUCTION 1e-4
+// Of the preconditioned residual, which measures the error of theta: in the first step, and from a
+// guess that is extrapolated in time, whose error is already that of the step.
+#define COLD_REDUCTION 1e-8
+#define WARM_REDUCTION 1e-3
 
 // Of the size of theta, in each unknown.
 #define ROUND_OFF 1e-14
@@ -76,13 +77,14 @@ static PetscErrorCode CreateSolvers(MPI_Comm comm, const char *prefix, Diffusion
   PetscCall(PCAppendOptionsPrefix(inner, "scalar_"));
   PetscCall(KSPSetType(solver->ksp, KSPGMRES));
   PetscCall(
-      KSPSetTolerances(solver->ksp, REDUCTION, PETSC_CURRENT, PETSC_CURRENT, MOST_ITERATIONS));
+      KSPSetTolerances(solver->ksp, COLD_REDUCTION, PETSC_CURRENT, PETSC_CURRENT, MOST_ITERATIONS));
   PetscCall(PCSetType(outer, PCSHELL));
   PetscCall(PCShellSetName(outer, "cells and second parts"));
   PetscCall(PCShellSetContext(outer, solver));
   PetscCall(PCShellSetApply(outer, Precondition));
   PetscCall(PCShellSetView(outer, View));
   PetscCall(KSPSetFromOptions(solver->ksp));
+  PetscCall(PetscOptionsHasName(NULL, prefix, "-scalar_ksp_rtol", &solver->has_own_rtol));
   PetscCall(KSPSetType(solver->on_cells, KSPPREONLY));
   PetscCall(PCSetType(inner, PCMG));
   PetscCall(MultigridSetFromOptions(&solver->multigrid, solver->on_cells));
@@ -212,15 +214,16 @@ static PetscErrorCode Iterate(DiffusionSolver *solver, PetscReal inertia, PetscB
   const PetscReal noise = ROUND_OFF * PetscMax(-scalar->bounds.least, scalar->bounds.most) *
                           sqrt((PetscReal)solver->diffusion.stencil.lattice.global_size);
   KSPConvergedReason reason;
-  PetscReal atol;
+  PetscReal rtol, atol;
 
   PetscFunctionBeginUser;
   PetscCall(MultigridSetOperators(&solver->multigrid, &solver->diffusion.stencil,
                                   Stiffness(scalar, inertia), solver->on_cells));
   PetscCallDeep(BlockSolverSetUp(solver->on_cells));
-  PetscCall(KSPGetTolerances(solver->ksp, NULL, &atol, NULL, NULL));
-  PetscCall(KSPSetTolerances(solver->ksp, PETSC_CURRENT, PetscMax(atol, noise), PETSC_CURRENT,
-                             PETSC_CURRENT));
+  PetscCall(KSPGetTolerances(solver->ksp, &rtol, &atol, NULL, NULL));
+  if (!solver->has_own_rtol) rtol = scalar->longest_step > 0 ? WARM_REDUCTION : COLD_REDUCTION;
+  PetscCall(
+      KSPSetTolerances(solver->ksp, rtol, PetscMax(atol, noise), PETSC_CURRENT, PETSC_CURRENT));
   PetscCallDeep(KSPSolve(solver->ksp, solver->rhs, solver->change));
   PetscCall(KSPSetTolerances(solver->ksp, PETSC_CURRENT, atol, PETSC_CURRENT, PETSC_CURRENT));
   PetscCall(KSPGetConvergedReason(solver->ksp, &reason));

@@ -11,7 +11,8 @@ struct DiffusionSolver {
   Multigrid multigrid;
   Mat shell;
   Vec rhs, change, cell_vector[2];
-  PetscInt length; // of the vectors on this rank, with room to spare
+  PetscInt length;        // of the vectors on this rank, with room to spare
+  PetscBool has_own_rtol; // from the options
 };
 
 PetscErrorCode DiffusionSolverCreate(Scalar *scalar, DiffusionSolver **created);

@@ -13,8 +13,11 @@
 #define FIRST_SHARE 1e-3
 
 // A step may bend theta by this many times -step_tolerance (h / L)^2 of its variation. The error
-// in time is then of the order of that in space.
-#define STEP_ERROR_FACTOR 100
+// in time is then somewhat below that in space.
+#define STEP_ERROR_FACTOR 50
+
+// Once theta has evened out to this share of its greatest variation, the steps may grow.
+#define REMEMBERED_SHARE 0.03
 
 // A variation below this share of the size of theta is round-off.
 #define LEAST_VARIATION 1e-9
@@ -61,11 +64,15 @@ static PetscErrorCode AdvectScalar(Scalar *scalar) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// Adds the diffusive flows to the scalar's, and sums them over the ranks. Returns what the fluids
-// gain by them.
-static PetscErrorCode MeasureFlows(Scalar *scalar, const Conditions *conditions, PetscReal *gain) {
+// Over all surfaces: what the fluids gain in a unit of time, and how that falls as theta rises.
+typedef struct {
+  PetscReal inflow, conductance;
+} Gain;
+
+// Adds the diffusive flows to the scalar's, and sums them over the ranks.
+static PetscErrorCode MeasureFlows(Scalar *scalar, const Conditions *conditions, Gain *gain) {
   const Parts *parts = scalar->all->parts;
-  PetscReal sums[SURFACES + 1] = {0};
+  PetscReal sums[SURFACES + 2] = {0};
 
   PetscFunctionBeginUser;
   PetscCall(PartFieldFillGhosts(parts->grid, scalar->value));
@@ -77,12 +84,13 @@ static PetscErrorCode MeasureFlows(Scalar *scalar, const Conditions *conditions,
         exchange->conductance * (*ValueAt(parts, scalar->value, exchange->side, exchange->node) -
                                  conditions->reference);
     sums[SURFACES] += inflow;
+    sums[SURFACES + 1] += exchange->conductance;
     if (exchange->surface != THE_INTERFACE) sums[exchange->surface] -= inflow;
     else if (exchange->side == OUTSIDE) sums[THE_INTERFACE] += inflow;
   }
-  PetscCall(GridReduce(parts->grid, MPI_SUM, SURFACES + 1, sums));
+  PetscCall(GridReduce(parts->grid, MPI_SUM, SURFACES + 2, sums));
   PetscCall(PetscArraycpy(scalar->outflow, sums, SURFACES));
-  *gain = sums[SURFACES];
+  *gain = (Gain){sums[SURFACES], sums[SURFACES + 1]};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -106,25 +114,22 @@ static PetscErrorCode Summarize(Scalar *scalar, const Moments moments[2], Bounds
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// The rates become (theta - theta_d) / dt, where `guess` is theta_d + dt a_d. The next step is
-// limited by the integral of |theta - guess|, which is dt^2 |D^2 theta / Dt^2|.
-static PetscErrorCode UpdateRates(Scalar *scalar, PartField guess, PetscReal dt,
-                                  PetscReal stiffness) {
-  const Parts *parts = scalar->all->parts;
-  const Case *problem = scalar->all->flow->problem;
-  const Grid *grid = parts->grid;
-  enum { BEND, SPREAD, DRIFT, SUMS };
-  PetscReal sums[SUMS] = {0}, volume = 0, mean = 0;
-  Lanes bend = {0}, spread = {0}, drift = {0};
+// Over the regular cells: the integrals of |theta - guess|, of |theta - its mean|, and of the rate.
+typedef struct {
+  PetscReal bend, spread, drift, volume;
+} Changes;
 
-  PetscFunctionBeginUser;
+static PetscErrorCode MeasureChanges(const Scalar *scalar, const PetscReal *bend,
+                                     Changes *changes) {
+  const Parts *parts = scalar->all->parts;
+  const Grid *grid = parts->grid;
+  PetscReal volume = 0, mean = 0;
+  Lanes sums[3] = {{0}};
   for (Side side = INSIDE; side <= OUTSIDE; side++) {
     volume += Holds(scalar, side) ? scalar->volume[side] : 0;
     mean += Holds(scalar, side) ? scalar->volume[side] * scalar->mean[side] : 0;
   }
   mean /= volume > 0 ? volume : 1;
-  AddMultiple(parts, -1, scalar->value, guess);
-  AddMultiple(parts, -1 / dt, guess, scalar->rate);
   FOR_EACH_ROW (at, grid->owned)
     for (PetscInt n = GridOffset(grid, at), left = BoxExtent(&grid->owned, 0); left > 0;
          n += LANES, left -= LANES) {
@@ -133,28 +138,45 @@ static PetscErrorCode UpdateRates(Scalar *scalar, PartField guess, PetscReal dt,
         if (Holds(scalar, side)) counts |= LoadLanes(parts->kind + n) == RegularKind(side);
       const Lanes cell = LoadLanes(parts->metrics->volume + n), zero = {0};
       counts &= FirstLanes(left);
-      bend += Select(counts, cell * AbsLanes(LoadLanes(guess.major + n)), zero);
-      spread += Select(counts, cell * AbsLanes(LoadLanes(scalar->value.major + n) - mean), zero);
-      drift += Select(counts, cell * LoadLanes(scalar->rate.major + n), zero);
+      sums[0] += Select(counts, cell * AbsLanes(LoadLanes(bend + n)), zero);
+      sums[1] += Select(counts, cell * AbsLanes(LoadLanes(scalar->value.major + n) - mean), zero);
+      sums[2] += Select(counts, cell * LoadLanes(scalar->rate.major + n), zero);
     }
-  sums[BEND] = SumLanes(bend);
-  sums[SPREAD] = SumLanes(spread);
-  sums[DRIFT] = SumLanes(drift);
-  PetscCall(GridReduce(grid, MPI_SUM, SUMS, sums));
-  scalar->variation =
-      PetscMax(scalar->variation, sums[SPREAD]) +
-      (scalar->given->source[INSIDE] || scalar->given->source[OUTSIDE] ? dt * fabs(sums[DRIFT])
-                                                                       : 0);
+  *changes = (Changes){SumLanes(sums[0]), SumLanes(sums[1]), SumLanes(sums[2]), volume};
+  return GridReduce(grid, MPI_SUM, 3, (PetscReal *)changes);
+}
+
+// The bend is dt^2 |D^2 theta / Dt^2|, and is judged against how much theta varies in space. What a
+// source adds counts too, as that may be even.
+static void PlanStep(Scalar *scalar, const Changes *changes, PetscReal dt, PetscReal stiffness) {
+  const Case *problem = scalar->all->flow->problem;
+  const Grid *grid = scalar->all->flow->grid;
+  const PetscBool has_source = scalar->given->source[INSIDE] || scalar->given->source[OUTSIDE];
   const PetscReal size = PetscMax(-scalar->bounds.least, scalar->bounds.most);
   const PetscReal cells =
       (PetscReal)PetscMax(grid->cells[0], PetscMax(grid->cells[1], grid->cells[2]));
-  const PetscReal allowed = STEP_ERROR_FACTOR * problem->step_tolerance / PetscSqr(cells) *
-                            PetscMax(scalar->variation, LEAST_VARIATION * size * volume);
-  scalar->longest_step = sums[BEND] > 0 ? PetscMax(dt * sqrt(allowed / sums[BEND]),
-                                                   ScalarFirstStep(problem, grid, scalar->given))
-                                        : PETSC_MAX_REAL;
+  scalar->variation =
+      PetscMax(scalar->variation, changes->spread) + (has_source ? dt * fabs(changes->drift) : 0);
+  const PetscReal scale = PetscMax(PetscMax(changes->spread, REMEMBERED_SHARE * scalar->variation),
+                                   LEAST_VARIATION * size * changes->volume);
+  const PetscReal allowed = STEP_ERROR_FACTOR * problem->step_tolerance / PetscSqr(cells) * scale;
+  scalar->longest_step = changes->bend > 0 ? PetscMax(dt * sqrt(allowed / changes->bend),
+                                                      ScalarFirstStep(problem, grid, scalar->given))
+                                           : PETSC_MAX_REAL;
   if (stiffness > 0)
     scalar->longest_step = PetscMin(scalar->longest_step, PLANNED_REACTION / stiffness);
+}
+
+// The rates become (theta - theta_d) / dt, where `guess` is theta_d + dt a_d. It is overwritten.
+static PetscErrorCode UpdateRates(Scalar *scalar, PartField guess, PetscReal dt,
+                                  PetscReal stiffness) {
+  Changes changes;
+
+  PetscFunctionBeginUser;
+  AddMultiple(scalar->all->parts, -1, scalar->value, guess);
+  AddMultiple(scalar->all->parts, -1 / dt, guess, scalar->rate);
+  PetscCall(MeasureChanges(scalar, guess.major, &changes));
+  PlanStep(scalar, &changes, dt, stiffness);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -175,7 +197,10 @@ static PetscErrorCode ExpectedContent(const Scalar *scalar, const Conditions *co
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CutOffAndRepair(Scalar *scalar, Conditions *conditions, PetscReal content) {
+// Raising theta also lowers what the surfaces give over the step, by `absorption` for each unit.
+// They take that share of the deficit, or a long step would magnify the solver's residual.
+static PetscErrorCode CutOffAndRepair(Scalar *scalar, Conditions *conditions, PetscReal content,
+                                      PetscReal absorption) {
   const Parts *parts = scalar->all->parts;
   Bounds allowed = {PetscMin(conditions->allowed.least, conditions->given.least),
                     PetscMax(conditions->allowed.most, conditions->given.most)};
@@ -191,8 +216,13 @@ static PetscErrorCode CutOffAndRepair(Scalar *scalar, Conditions *conditions, Pe
   FOR_EACH (const IrregularCell, cell, parts->cells)
     minor[cell->node] = Confine(allowed, minor[cell->node]);
   PetscCall(MeasureMoments(parts, scalar->value, conditions->reference, moments));
-  RepairTotal(parts, scalar->given->capacity, moments, content - Content(scalar, moments),
-              scalar->value);
+  const PetscReal *capacity = scalar->given->capacity;
+  const PetscReal storage =
+      capacity[INSIDE] * moments[INSIDE].volume + capacity[OUTSIDE] * moments[OUTSIDE].volume;
+  if (storage > 0)
+    RepairTotal(parts, capacity, moments,
+                (content - Content(scalar, moments)) * storage / (storage + absorption),
+                scalar->value);
   PetscCall(MeasureMoments(parts, scalar->value, conditions->reference, moments));
   PetscCall(Summarize(scalar, moments, conditions->given));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -202,7 +232,8 @@ static PetscErrorCode Diffuse(Scalar *scalar, const Step *step, Conditions *cond
   const Grid *grid = scalar->all->parts->grid;
   const PetscReal w = scalar->longest_step > 0 ? step->ratio : 0;
   const PetscReal lag = step->dt * (1 + w) / (1 + 2 * w), inertia = 1 / lag;
-  PetscReal content = 0, gain = 0, *guess[2];
+  PetscReal content = 0, *guess[2];
+  Gain gain = {0, 0};
   PetscBool converged;
 
   PetscFunctionBeginUser;
@@ -222,7 +253,9 @@ static PetscErrorCode Diffuse(Scalar *scalar, const Step *step, Conditions *cond
   PetscCall(DiffusionSolve(scalar->solver, conditions, inertia, lag, &converged));
   if (converged) {
     PetscCall(MeasureFlows(scalar, conditions, &gain));
-    PetscCall(CutOffAndRepair(scalar, conditions, content + lag * gain + (step->dt - lag) * scalar->lost_rate));
+    PetscCall(CutOffAndRepair(scalar, conditions,
+                              content + lag * gain.inflow + (step->dt - lag) * scalar->lost_rate,
+                              lag * gain.conductance));
     scalar->lost_rate = 0;
     PetscCall(
         UpdateRates(scalar, (PartField){guess[0], guess[1]}, step->dt, conditions->stiffness));
@@ -287,7 +320,7 @@ PetscErrorCode ScalarsStep(Scalars *scalars, const Step *step) {
 PetscErrorCode ScalarSurvey(Scalar *scalar, PetscReal t) {
   Conditions conditions;
   Moments moments[2];
-  PetscReal gain;
+  Gain gain;
 
   PetscFunctionBeginUser;
   PetscCall(MeasureMoments(scalar->all->parts, scalar->value, 0, moments));

@@ -71,7 +71,8 @@ static PetscErrorCode Begin(void *model, Flow *flow, const Step *step) {
   self->iterations = 0;
   if (!IsNonlinear(self)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SetShearRates(self, flow->state.x, &flow->state.ghost));
-  if (flow->state.last_dt > 0 && !flow->problem->steady) self->peak = PetscMax(self->peak, self->scale);
+  if (flow->state.last_dt > 0 && !flow->problem->steady)
+    self->peak = PetscMax(self->peak, self->scale);
   else if (step || flow->problem->steady) SetEvenRates(self);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
