@@ -55,16 +55,31 @@ static PetscBool NeedsShift(const LevelSet *level_set, const Bodies *bodies, Pet
   return TotalError(level_set->problem, bodies) != 0;
 }
 
+// But for the background; -1 if all are on target.
+static PetscInt FarthestFromTarget(const Bodies *bodies, PetscInt background) {
+  PetscInt farthest = -1;
+  PetscReal most = 0;
+  for (PetscInt b = 0; b < bodies->list.count; b++) {
+    const Body *body = &bodies->list.item[b];
+    const PetscReal error = fabs(body->volume - body->target);
+    if (b == background || !IsOffTarget(body) || error <= most) continue;
+    farthest = b;
+    most = error;
+  }
+  return farthest;
+}
+
 // An under-resolved body may be unable to reach its target, and Newton's steps would run away. It
-// then keeps the volume that it has, and leaves the difference to its neighbour.
-static PetscErrorCode ReleaseUnresolvedBodies(const Grid *grid, const Labels *labels,
-                                              Bodies *bodies) {
+// then keeps the volume that it has, and leaves the difference to its neighbour. So does the body
+// `stalled`, unless that is -1.
+static PetscErrorCode ReleaseBodies(const Grid *grid, const Labels *labels, PetscInt stalled,
+                                    Bodies *bodies) {
   PetscBool *is_resolved, found;
 
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc1(bodies->list.count, &is_resolved));
   for (PetscInt b = 0; b < bodies->list.count; b++)
-    is_resolved[b] = !IsUnderResolved(grid, &bodies->list.item[b]);
+    is_resolved[b] = b != stalled && !IsUnderResolved(grid, &bodies->list.item[b]);
   for (PetscInt b = 0; b < bodies->list.count; b++) {
     Body *body = &bodies->list.item[b];
     if (is_resolved[b] || !IsOffTarget(body)) continue;
@@ -174,22 +189,31 @@ static PetscErrorCode ShiftBodies(const Labels *labels, const PetscReal *shift, 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// A body's volume jumps where a shift makes it wet another node of a wall, and its target may lie
+// within that jump. Once Newton's method has stalled so, a neighbour makes up the fluid's total.
+// That holds for this step only: an error that is left stays in the targets, for the next.
 PetscErrorCode CorrectVolumes(const Labels *labels, PetscReal t, LevelSet *level_set,
                               Bodies *bodies) {
-  // An error that is left stays in the targets, for the next step.
-  enum { PASSES_BEFORE_RELEASE = 4, MOST_PASSES = 20 };
+  enum { PASSES_BEFORE_RELEASE = 4, STALLED_PASSES = 16, MOST_PASSES = 28 };
   const Grid *grid = level_set->grid;
-  PetscReal *shift;
+  const PetscInt count = bodies->list.count;
+  PetscReal *shift, *target;
+  PetscInt pass = 0;
 
   PetscFunctionBeginUser;
   if (labels->count[INSIDE] == 0 || labels->count[OUTSIDE] == 0) PetscFunctionReturn(PETSC_SUCCESS);
   const PetscInt background = ChooseBackground(bodies);
-  PetscCall(PetscCalloc1(bodies->list.count, &shift));
-  for (PetscInt pass = 0; pass < MOST_PASSES && NeedsShift(level_set, bodies, background); pass++) {
-    if (pass >= PASSES_BEFORE_RELEASE) PetscCall(ReleaseUnresolvedBodies(grid, labels, bodies));
+  PetscCall(PetscCalloc2(count, &shift, count, &target));
+  for (; pass < MOST_PASSES && NeedsShift(level_set, bodies, background); pass++) {
+    const PetscInt stalled = pass >= STALLED_PASSES ? FarthestFromTarget(bodies, background) : -1;
+    for (PetscInt b = 0; b < count && pass == STALLED_PASSES; b++)
+      target[b] = bodies->list.item[b].target;
+    if (pass >= PASSES_BEFORE_RELEASE) PetscCall(ReleaseBodies(grid, labels, stalled, bodies));
     PetscCall(PlanShifts(level_set, labels, bodies, background, shift));
     PetscCall(ShiftBodies(labels, shift, t, level_set, bodies));
   }
-  PetscCall(PetscFree(shift));
+  for (PetscInt b = 0; b < count && pass > STALLED_PASSES; b++)
+    bodies->list.item[b].target = target[b];
+  PetscCall(PetscFree2(shift, target));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
