@@ -109,14 +109,16 @@ static PetscReal EnteringValue(const Work *work, const SweptPart *swept, PetscIn
   return FormulaEvaluate(formula, x, step->t + 0.5 * step->dt, NULL) / scalar->scale[swept->side];
 }
 
+// Fluid enters with no rate. BDF2 then gives it half a step less of diffusion and sources in all,
+// which is the mean time that it spent beyond the side, and an inlet delivers exactly its flux.
 static PetscReal FaceValue(const Work *work, const SweptPart *swept, const Profile *own,
                            PetscInt face) {
   const PetscBool leaves = swept->outflow[face] > 0,
                   is_side = IsOnSide(work->grid, swept->at, face);
   const PetscInt next = Across(work->grid, swept->node, face);
+  if (work->advection->is_rate && leaves) return own->value;
   if (work->advection->is_rate)
-    return leaves || is_side ? own->value
-                             : *ValueAt(work->motion->before, work->field, swept->side, next);
+    return is_side ? 0 : *ValueAt(work->motion->before, work->field, swept->side, next);
   if (leaves) return *Carried(work, swept->side, swept->node, face);
   return is_side ? EnteringValue(work, swept, face) : *Carried(work, swept->side, next, face ^ 1);
 }
