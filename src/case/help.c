@@ -5,7 +5,7 @@
 
 // The names and the argument, then the meaning and the default: beside them if there is room.
 static PetscErrorCode ViewOption(const Option *option, PetscViewer viewer) {
-  enum { COLUMN = 29, WIDTH = 78 };
+  enum { COLUMN = 29, WIDTH = 98 };
   Line line = {""};
   OptionName name;
   PetscFunctionBeginUser;

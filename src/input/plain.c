@@ -110,7 +110,8 @@ static PetscBool AddName(Parser *parser, const char *word) {
   if (!name) return PETSC_FALSE;
   parser->open = InputAddEntry(parser->input, name, parser->place);
   if (parser->open)
-    parser->open->may_be_term = in_formula && !parser->open->option && !strchr(word, '=');
+    parser->open->may_be_term =
+        in_formula && !strchr(word, '=') && (!parser->open->option || IsArithmetic(parser->open));
   parser->at_line_start = PETSC_FALSE;
   free(name);
   return PETSC_TRUE;
@@ -201,7 +202,12 @@ void ParsePlain(Input *input, const char *file, const char *text) {
   }
 }
 
+// A defined name may also be an option's, as `temperature` is. It is the option if a value follows.
 static PetscBool IsTerm(const Input *input, const Entry *entry) {
+  const char *rest = entry->value;
+  if (entry->option && *rest && !strchr("*/^)<>?:,", *rest) &&
+      !(strchr("+-", *rest) && rest[1] == ' '))
+    return PETSC_FALSE;
   if (NameLength(entry->value) > 0) return PETSC_FALSE; // "-radius 2" was meant as an option
   char *definition = TextFormat("define_%s", entry->name);
   const PetscBool is_term = FormulaNameIsBuiltIn(entry->name) || InputFind(input, definition);

@@ -321,8 +321,8 @@ def memory(report, arguments):
 
 
 BENCHMARKS = {f.__name__: f for f in (accuracy, bubbles, swarm, wave, long_rise, open_3d, creeping,
-                                      stiffness, junction, pack, shapes, kernels, size, ranks,
-                                      traffic, memory)}
+                                      stiffness, junction, pack, scalar, shapes, kernels, size,
+                                      ranks, traffic, memory)}
 
 
 def main():

@@ -79,14 +79,15 @@ def documented_options():
     """Each name in the manual's tables, with its default."""
     rows = re.findall(r"^\| `-(\w+)[^`]*`(?: \((.*?)\))? \|.*\| (.*?) \|$", MANUAL, re.M)
     for name, endings, default in rows:
+        faces = FACES + ["solid"] * bool(re.search("temperature|flux|species", name))
         for form in [name] + [name[:-2] + ending for ending in re.findall(r"_\w", endings)]:
-            for side, face in itertools.product(["inside", "outside"], FACES):
+            for side, face in itertools.product(["inside", "outside"], faces):
                 yield form.replace("SIDE", side).replace("FACE", face), default.strip("`")
 
 
 def test_help_and_manual_list_the_same_options_and_defaults():
     text = run(None, "-help").stdout
-    assert len(text.splitlines()) < 120
+    assert len(text.splitlines()) < 2 * MANUAL.count("\n| `-")  # PETSc's own lists stay out
     ours = text[text.index("\nGrid\n"):text.index("\nPETSc\n")]
     listed = {}
     for entry, default in re.findall(r"^  (-.*?) \[(?:default: |(?=required))(.*?)\]$", ours,

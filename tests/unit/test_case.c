@@ -272,16 +272,23 @@ static void TakesPrefixesAndCallbacks(void **state) {
 
 // An option in the table that nothing read would be accepted and ignored.
 static void EveryOptionIsRead(void **state) {
+  static const char scalars[] =
+      "-temperature 0 -inside_conductivity 1 -outside_conductivity 1 -inside_heat_capacity 1 "
+      "-outside_heat_capacity 1 -species_name 0 -inside_diffusivity_name 1 "
+      "-outside_diffusivity_name 1";
   (void)state;
   OptionName name;
   for (const Option *option = Options; option->pattern; option++)
     for (PetscInt i = 0; OptionNameAt(option, i, &name); i++) {
       TextLower(name.text);
-      char *line = TextFormat(IN_3D "-boundary_type %s -%s %s",
-                              strstr(name.text, "pressure") ? "pressure" : "velocity", name.text,
-                              option->kind == KIND_PATH ? "''" : "@");
-      ExpectRefusal(DropWith(line, ""), line, name.text, "");
+      char *text =
+          TextFormat(IN_3D "%s -boundary_type %s", strstr(name.text, "define") ? "" : scalars,
+                     strstr(name.text, "pressure") ? "pressure" : "velocity");
+      char *line = TextFormat("-%s %s", name.text, option->kind == KIND_PATH ? "''" : "@");
+      ExpectRefusal(option->kind == KIND_PATH ? DropWith(line, "") : DropWith(text, line), line,
+                    name.text, "");
       free(line);
+      free(text);
     }
 }
 

@@ -189,14 +189,44 @@ static void SizesAreLimited(void **state) {
 
 static void ArgumentsKeepTheirFormulas(void **state) {
   (void)state;
-  char *const words[] = {"-initial_u", "-x*y",    "-initial_v", "-x",        "-gravity",
-                         "0,",         "-9.8",    "-xmin_u",    "1",         "+",
-                         "y",          "-speed",  "--dt=1e-3",  "-log_view", "-define_speed",
-                         "-1",         "-output", "a #\"b"};
-  const char *const expected[][2] = {{"initial_u", "-x*y"},  {"initial_v", "-x"},
-                                     {"gravity", "0, -9.8"}, {"xmin_u", "1 + y -speed"},
-                                     {"dt", "1e-3"},         {"log_view", ""},
-                                     {"define_speed", "-1"}, {"output", "a #\"b"}};
+  char *const words[] = {"-initial_u",
+                         "-x*y",
+                         "-initial_v",
+                         "-x",
+                         "-gravity",
+                         "0,",
+                         "-9.8",
+                         "-xmin_u",
+                         "1",
+                         "+",
+                         "y",
+                         "-speed",
+                         "--dt=1e-3",
+                         "-log_view",
+                         "-define_speed",
+                         "-1",
+                         "-output",
+                         "a #\"b",
+                         "-define_temperature",
+                         "3",
+                         "-initial_w",
+                         "9",
+                         "-temperature",
+                         "*",
+                         "2",
+                         "-temperature",
+                         "-4"};
+  const char *const expected[][2] = {{"initial_u", "-x*y"},
+                                     {"initial_v", "-x"},
+                                     {"gravity", "0, -9.8"},
+                                     {"xmin_u", "1 + y -speed"},
+                                     {"dt", "1e-3"},
+                                     {"log_view", ""},
+                                     {"define_speed", "-1"},
+                                     {"output", "a #\"b"},
+                                     {"define_temperature", "3"},
+                                     {"initial_w", "9 -temperature * 2"},
+                                     {"temperature", "-4"}};
   Input *input = InputCreate(PETSC_COMM_WORLD);
   ParseArguments(input, PETSC_STATIC_ARRAY_LENGTH(words), words);
   JoinNegatedTerms(input);
