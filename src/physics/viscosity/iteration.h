@@ -30,9 +30,9 @@ typedef struct {
   PetscReal last_change, reach; // the second is the trust region, in the logarithm
 } Viscosities;
 
-// Declares `ViscousFluid *fluid`, and visits those that vary.
+// Declares `ViscousFluid *each`, and visits the fluids whose viscosity varies.
 #define FOR_EACH_VARYING(each, self)                                                               \
-  for (ViscousFluid *each = (self)->fluid; (each) < (self)->fluid + 2; (each)++)                   \
+  for (ViscousFluid * (each) = (self)->fluid; (each) < (self)->fluid + 2; (each)++)                \
     if ((each)->mu.logarithm)
 
 static inline PetscBool IsNonlinear(const Viscosities *self) {
