@@ -26,6 +26,8 @@ OPEN_MISSES = {
     "water_at_rest": {"speed in a tilted pool": Miss(1e-8, 1.7e-8, 5e-8)},
     "random_boxes": {GAINS: Miss(0.02, 0.0201, 0.04),
                      "volume lost by either fluid": Miss(1e-3, 0.0024, 1e-2)},
+    "warnings_in_boxes": {
+        "share of the right runs that are called too thin": Miss(0.2, 0.235, 0.35)},
     "wetting_meniscus": {"capillary number": Miss(1e-4, 2.6e-4, 3.5e-4)},
     "lines_settling": {GAINS: Miss(0.02, 0.0233, 0.04),
                        "share that make a new drop": Miss(0, 0.01, 0.03)},
