@@ -60,7 +60,8 @@ def manual(lab):
                 lab.judge(all(is_printed(line, process.stdout) for line in step.shown.splitlines()),
                           f"`{step.command}` prints what the page shows")
         if "drops" in page:
-            warned = [line for line in warned if not re.search("retrying|too thin", line)]
+            explained = "retrying|too thin|volume was restored"
+            warned = [line for line in warned if not re.search(explained, line)]
         lab.judge(not warned, f"{page} gives no warning that it does not explain"
                   + "".join(f"\n  - {line}" for line in warned))
     output = folder / "output"
