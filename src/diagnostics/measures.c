@@ -27,14 +27,17 @@ static inline Cells CellsFrom(const Flow *flow, const PetscInt at[3]) {
   const Material *fluid = flow->materials.reference;
   const PetscInt n = GridOffset(grid, at), count = PetscMin(LANES, grid->owned.hi[0] - at[0]);
   const PetscBool varies = grid->axisymmetric || grid->stretched;
+  // The masks come after all branches: for SSE2, GCC 12 cannot compile one that spans them.
+  const Lanes fraction =
+      flow->walls.solid ? LoadLanes(flow->walls.solid->fraction + n) : Broadcast(1);
+  Lanes volume = Broadcast(CellVolume(grid, at));
+  for (PetscInt l = 0; l < count && varies; l++)
+    volume[l] = CellVolume(grid, (PetscInt[3]){at[0] + l, at[1], at[2]});
   Cells cells = {n, FirstLanes(count), LoadLanes(flow->level_set.phi + n) < 0,
-                 .volume = Broadcast(CellVolume(grid, at))};
-  cells.fraction = flow->walls.solid ? LoadLanes(flow->walls.solid->fraction + n) : Broadcast(1);
+                 .fraction = fraction};
+  cells.volume = Select(cells.is_owned, fraction * volume, Broadcast(0));
   cells.density =
       Select(cells.is_inside, Broadcast(fluid[INSIDE].density), Broadcast(fluid[OUTSIDE].density));
-  for (PetscInt l = 0; l < count && varies; l++)
-    cells.volume[l] = CellVolume(grid, (PetscInt[3]){at[0] + l, at[1], at[2]});
-  cells.volume = Select(cells.is_owned, cells.fraction * cells.volume, Broadcast(0));
   return cells;
 }
 

@@ -43,7 +43,7 @@ static PetscErrorCode VelocityIncrement(const Grid *grid, PetscReal *const from[
 
 PetscErrorCode StepTolerance(const Flow *flow, PetscReal *const guess[3], PetscBool for_output,
                              Tolerance *tolerance) {
-  PetscReal increment;
+  PetscReal increment = 0;
 
   PetscFunctionBeginUser;
   *tolerance = ColdTolerance();
