@@ -55,7 +55,7 @@ static PetscBool NeedsShift(const LevelSet *level_set, const Bodies *bodies, Pet
   return TotalError(level_set->problem, bodies) != 0;
 }
 
-// But for the background; -1 if all are on target.
+// The body with the largest error of volume, other than the background; -1 if all are on target.
 static PetscInt FarthestFromTarget(const Bodies *bodies, PetscInt background) {
   PetscInt farthest = -1;
   PetscReal most = 0;
@@ -189,31 +189,45 @@ static PetscErrorCode ShiftBodies(const Labels *labels, const PetscReal *shift, 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// A body's volume jumps where a shift makes it wet another node of a wall, and its target may lie
-// within that jump. Once Newton's method has stalled so, a neighbour makes up the fluid's total.
-// That holds for this step only: an error that is left stays in the targets, for the next.
+// A body's volume can jump with the shift. If its target lies within that jump, Newton's method
+// stalls, and a neighbour makes up the fluid's total. That holds for this step only: the targets
+// are put back, so the error is left for the next.
+static PetscErrorCode CorrectStalledTotal(const Labels *labels, PetscInt background, PetscReal t,
+                                          PetscReal *shift, LevelSet *level_set, Bodies *bodies) {
+  enum { MOST_PASSES = 12 };
+  PetscReal *target;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(bodies->list.count, &target));
+  for (PetscInt b = 0; b < bodies->list.count; b++) target[b] = bodies->list.item[b].target;
+  for (PetscInt pass = 0; pass < MOST_PASSES && NeedsShift(level_set, bodies, background); pass++) {
+    PetscCall(
+        ReleaseBodies(level_set->grid, labels, FarthestFromTarget(bodies, background), bodies));
+    PetscCall(PlanShifts(level_set, labels, bodies, background, shift));
+    PetscCall(ShiftBodies(labels, shift, t, level_set, bodies));
+  }
+  for (PetscInt b = 0; b < bodies->list.count; b++) bodies->list.item[b].target = target[b];
+  PetscCall(PetscFree(target));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode CorrectVolumes(const Labels *labels, PetscReal t, LevelSet *level_set,
                               Bodies *bodies) {
-  enum { PASSES_BEFORE_RELEASE = 4, STALLED_PASSES = 16, MOST_PASSES = 28 };
-  const Grid *grid = level_set->grid;
-  const PetscInt count = bodies->list.count;
-  PetscReal *shift, *target;
-  PetscInt pass = 0;
+  enum { PASSES_BEFORE_RELEASE = 4, MOST_PASSES = 16 };
+  PetscReal *shift;
 
   PetscFunctionBeginUser;
   if (labels->count[INSIDE] == 0 || labels->count[OUTSIDE] == 0) PetscFunctionReturn(PETSC_SUCCESS);
   const PetscInt background = ChooseBackground(bodies);
-  PetscCall(PetscCalloc2(count, &shift, count, &target));
-  for (; pass < MOST_PASSES && NeedsShift(level_set, bodies, background); pass++) {
-    const PetscInt stalled = pass >= STALLED_PASSES ? FarthestFromTarget(bodies, background) : -1;
-    for (PetscInt b = 0; b < count && pass == STALLED_PASSES; b++)
-      target[b] = bodies->list.item[b].target;
-    if (pass >= PASSES_BEFORE_RELEASE) PetscCall(ReleaseBodies(grid, labels, stalled, bodies));
+  PetscCall(PetscCalloc1(bodies->list.count, &shift));
+  for (PetscInt pass = 0; pass < MOST_PASSES && NeedsShift(level_set, bodies, background); pass++) {
+    if (pass >= PASSES_BEFORE_RELEASE)
+      PetscCall(ReleaseBodies(level_set->grid, labels, -1, bodies));
     PetscCall(PlanShifts(level_set, labels, bodies, background, shift));
     PetscCall(ShiftBodies(labels, shift, t, level_set, bodies));
   }
-  for (PetscInt b = 0; b < count && pass > STALLED_PASSES; b++)
-    bodies->list.item[b].target = target[b];
-  PetscCall(PetscFree2(shift, target));
+  if (NeedsShift(level_set, bodies, background))
+    PetscCall(CorrectStalledTotal(labels, background, t, shift, level_set, bodies));
+  PetscCall(PetscFree(shift));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -202,12 +202,14 @@ void ParsePlain(Input *input, const char *file, const char *text) {
   }
 }
 
+// Whether the text starts with an operator that needs a term before it; a sign does not.
+static PetscBool StartsWithOperator(const char *text) {
+  return *text && (strchr("*/^)<>?:,", *text) || (strchr("+-", *text) && text[1] == ' '));
+}
+
 // A defined name may also be an option's, as `temperature` is. It is the option if a value follows.
 static PetscBool IsTerm(const Input *input, const Entry *entry) {
-  const char *rest = entry->value;
-  if (entry->option && *rest && !strchr("*/^)<>?:,", *rest) &&
-      !(strchr("+-", *rest) && rest[1] == ' '))
-    return PETSC_FALSE;
+  if (entry->option && *entry->value && !StartsWithOperator(entry->value)) return PETSC_FALSE;
   if (NameLength(entry->value) > 0) return PETSC_FALSE; // "-radius 2" was meant as an option
   char *definition = TextFormat("define_%s", entry->name);
   const PetscBool is_term = FormulaNameIsBuiltIn(entry->name) || InputFind(input, definition);
