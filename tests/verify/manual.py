@@ -65,7 +65,7 @@ def manual(lab):
         lab.judge(not warned, f"{page} gives no warning that it does not explain"
                   + "".join(f"\n  - {line}" for line in warned))
     output = folder / "output"
-    for name, t, said in ("bubble", 0.1, 0.0919), ("larger", 0.1, 0.151):
+    for name, t, said in ("bubble", 0.1, 0.0920), ("larger", 0.1, 0.151):
         history = meniscus.load(output / name).history
         lab.at_most(f"{name}: relative difference from the page's {said} m/s",
                     np.interp(t, history["t"], history["velocity_y"]) / said - 1, TOLERANCE)
