@@ -11,9 +11,7 @@
 // parallel to that wall.
 #define LEAST_TANGENTIAL_SQUARED 0.1
 
-// Extrapolates the extension velocity to the middle of the step, on the wide grid and relative to
-// it. A rate of change s of phi adds the normal velocity -s grad phi.
-static PetscErrorCode SetWideVelocity(const LevelSet *level_set, const State *state,
+PetscErrorCode SetWideVelocity(const LevelSet *level_set, const State *state,
                                       const Step *step, const PetscReal *smoothing,
                                       PetscReal *const extension[3]) {
   const Grid *grid = level_set->grid, *wide = level_set->wide;
@@ -148,14 +146,20 @@ static PetscReal LocalWeight(const LevelSet *level_set) {
   return CaseUses(level_set->problem, LOCAL_VELOCITY_BLEND) ? 1 - grid->h_min / grid->h_max : 0;
 }
 
-void ExtensionPoint(const LevelSet *level_set, PetscInt node, PetscReal gradient[3],
-                    PetscReal s[3]) {
+static void PointTowardsInterface(const LevelSet *level_set, PetscInt node, PetscReal share, PetscReal gradient[3], PetscReal s[3]) {
   const Grid *grid = level_set->grid;
   PetscInt at[3];
   GridIndices(grid, node, at);
-  const PetscReal distance = (1 - LocalWeight(level_set)) * level_set->extended[node] *
-                             InverseSlopeSquared(grid, level_set->extended + node, gradient);
+  const PetscReal distance = share * level_set->extended[node] * InverseSlopeSquared(grid, level_set->extended + node, gradient);
   PointFrom(level_set, at, gradient, distance, s);
+}
+
+void ExtensionPoint(const LevelSet *level_set, PetscInt node, PetscReal gradient[3], PetscReal s[3]) {
+  PointTowardsInterface(level_set, node, 1 - LocalWeight(level_set), gradient, s);
+}
+
+void ClosestPointOf(const LevelSet *level_set, PetscInt node, PetscReal gradient[3], PetscReal s[3]) {
+  PointTowardsInterface(level_set, node, 1, gradient, s);
 }
 
 // Sets the velocities w of a segment of the band, whose first cell is `at`.

@@ -16,6 +16,8 @@ PetscErrorCode BodiesDestroy(Bodies *bodies) {
   PetscCall(PetscFree(bodies->list.item));
   PetscCall(PetscFree(bodies->numbers.item));
   PetscCall(PetscFree(bodies->cut_cells.item));
+  PetscCall(PetscFree(bodies->groups.item));
+  PetscCall(PetscFree(bodies->events.item));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -123,8 +125,23 @@ PetscErrorCode BodiesUpdate(PetscBool corrects_volumes, Instant now, LevelSet *l
   Bodies before = *bodies;
 
   PetscFunctionBeginUser;
-  *bodies = (Bodies){.label = before.label};
+  *bodies = (Bodies){.label = before.label, .events = before.events};
+  before.events.item = NULL;
+  PetscCall(PetscArraycpy(bodies->event_counts, before.event_counts, EVENT_KINDS));
   PetscCall(Find(&before, corrects_volumes, now, level_set, bodies));
   PetscCall(BodiesDestroy(&before));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscInt BodyNear(const LevelSet *level_set, const Bodies *bodies, Side side, PetscInt node) {
+  const Grid *grid = level_set->grid;
+  const PetscReal *phi = level_set->phi, sign = side == INSIDE ? -1 : 1;
+  const Box around = BoxGrow(CellBox((PetscInt[3]){0, 0, 0}), grid->dim, SideOf(phi[node]) != side);
+  PetscInt deepest = node;
+  FOR_EACH_NODE (by, around) {
+    const PetscInt n = node + by[0] + by[1] * grid->stride[1] + by[2] * grid->stride[2];
+    if (sign * phi[n] > sign * phi[deepest]) deepest = n;
+  }
+  const PetscInt b = BodyAt(bodies, deepest);
+  return b >= 0 && SideOfBody(bodies, b) == side ? b : -1;
 }

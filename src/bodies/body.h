@@ -26,6 +26,16 @@ typedef struct {
   PetscReal volume, rate;
 } UnassignedInflow;
 
+// What has happened to a body of the inside fluid. The last two are for one that touches no open
+// side, and becomes or ceases to be thinner than the cells.
+typedef enum { EVENT_MERGE, EVENT_SPLIT, EVENT_ENTRY, EVENT_EXIT, EVENT_VANISH, EVENT_APPEAR, EVENT_KINDS } EventKind;
+
+typedef struct {
+  EventKind kind;
+  PetscReal number, parent; // the second is -1 if there is none
+  Body body;                // after the event or, if that is its end, before
+} Event;
+
 // All but the labels and the cut cells are the same on every rank.
 typedef struct {
   LIST(Body) list;
@@ -35,6 +45,11 @@ typedef struct {
   PetscReal *label;      // a field: b in inside body b, and -1 - b in the outside fluid's body b
   CutCellList cut_cells;
   UnassignedInflow unassigned[2];
+  // Of the last update. Old and new bodies that overlap, directly or through others, share a group.
+  // This has an entry for each old body, and then one for each new body.
+  IntList groups;
+  LIST(Event) events;                  // of the step
+  PetscReal event_counts[EVENT_KINDS]; // of the run
   PetscReal correction;      // the running sum of the relative volumes added and removed
   PetscReal corrected_at[3]; // the centre of the body that the last correction changed most
 } Bodies;
@@ -65,6 +80,10 @@ static inline PetscInt BodyAt(const Bodies *bodies, PetscInt node) {
   return b < bodies->list.count ? b : -1;
 }
 
+// The body of one fluid that a cell holds a part of: its own, or that of the neighbour which lies
+// deepest in that fluid. Returns -1 if there is none.
+PetscInt BodyNear(const LevelSet *level_set, const Bodies *bodies, Side side, PetscInt node);
+
 // The smaller of the bodies that two cells were in. An interface is counted to that one.
 static inline PetscInt SmallerBody(const Bodies *bodies, PetscInt node, PetscInt other) {
   const PetscInt a = BodyAt(bodies, node), b = BodyAt(bodies, other);
@@ -79,7 +98,7 @@ static inline PetscInt SmallerBody(const Bodies *bodies, PetscInt node, PetscInt
 // smoothly. The second bound is for one that lies so near another body that it has no area of its
 // own.
 static inline PetscBool IsUnderResolved(const Grid *grid, const Body *body) {
-  const PetscReal cell = grid->h[0] * grid->h[1] * grid->h[2] * Revolution(grid, body->centre[0]);
+  const PetscReal cell = grid->h[0] * grid->h[1] * grid->h[2] * Breadth(grid, body->centre[0]);
   return body->volume <=
          PetscMax(UNRESOLVED_THICKNESS * grid->h_min * body->area, (1 << grid->dim) * cell);
 }

@@ -2,6 +2,7 @@
 // group's old bodies are summed, and shared among its new ones in proportion to their volumes.
 #include "bodies/tracking.h"
 #include "bodies/neighbour.h"
+#include "bodies/events.h"
 
 // Merges the ranks' lists of overlaps. In each round, one reduction finds each new body's highest
 // overlap below that of the last round, so no list grows with the number of ranks.
@@ -230,6 +231,10 @@ PetscErrorCode TrackBodies(const Walls *walls, const Labels *labels, const Bodie
     if (CaseUses(walls->problem, VOLUME_REDISTRIBUTION))
       PetscCall(RedistributeVolume(walls->grid, labels, side, before, members, bodies));
   }
+  PetscCall(ListEvents(before, &overlaps, bodies));
+  bodies->groups.count = olds + news;
+  PetscCall(ListReserve(bodies->groups, olds + news));
+  for (PetscInt m = 0; m < olds + news; m++) bodies->groups.item[m] = GroupOf(members, m)->parent;
   PetscCall(PetscFree(members));
   PetscCall(PetscFree(overlaps.item));
   PetscFunctionReturn(PETSC_SUCCESS);

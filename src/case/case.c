@@ -103,8 +103,9 @@ static PetscErrorCode ReadStop(Reader *reader) {
     Refuse(reader, "max_steps", "must be a whole number from 0 to %d, not %.15g", INT_MAX,
            (double)steps);
   else if (Given(reader, "max_steps")) problem->max_steps = (PetscInt)steps;
-  if (!problem->steady && !Given(reader, "max_steps"))
-    Require(reader, "end_time", ", unless -max_steps or -steady is given");
+  PetscCall(ReadStopCondition(reader));
+  if (!problem->steady && !Given(reader, "max_steps") && !Given(reader, "stop_when"))
+    Require(reader, "end_time", ", unless -max_steps, -stop_when or -steady is given");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -114,7 +115,7 @@ static void WarnIfGiven(Reader *reader, const char *name, const char *why) {
 
 static PetscErrorCode ReadSteps(Reader *reader) {
   static const char *const of_time[] = {
-      "end_time",        "max_steps",          "dt", "max_dt", "cfl", "step_tolerance",
+      "end_time", "max_steps", "stop_when", "dt", "max_dt", "cfl", "step_tolerance",
       "output_interval", "checkpoint_interval"};
   Case *problem = reader->problem;
   PetscFunctionBeginUser;
@@ -215,10 +216,8 @@ static PetscErrorCode ReadOutput(Reader *reader) {
 static PetscErrorCode RunStages(Reader *reader) {
   static PetscErrorCode (*const stages[])(Reader *) = {
       CheckNames,          ReadGrid,       ReadShapes,       NameScalars,       NameShearRate,
-      ReadPhysics,         ReadBoundaries, ReadScalars,      FitShapes,         ReadStop,
-      ReadSteps,           ReadCore,       ReadFollow,       FindPeakGravity,   ReadMethod,
-      ReadOutput,          ReadMeasures,   CheckUseOfFields, CheckOtherOptions, CheckMemory,
-      CheckFormulasOnGrid, CheckNetInflow};
+      ReadPhysics,         ReadBoundaries, ReadScalars, ReadSurfactant, FitShapes,         ReadStop,
+      ReadSteps,           ReadCore,       ReadFollow,       FindPeakGravity,   ReadMethod, ReadOutput, ReadDepth, ReadCoalescence,          ReadMeasures,   CheckUseOfFields, CheckOtherOptions, CheckMemory, DevelopInlets, CheckFormulasOnGrid, CheckNetInflow};
   PetscFunctionBeginUser;
   PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF)); // the checks look for NaN themselves
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(stages) && !Refused(reader); i++) {
@@ -253,6 +252,9 @@ PetscErrorCode CaseDestroy(Case **problem) {
   for (PetscInt i = 0; i < c->formula_count; i++) PetscCall(FormulaDestroy(&c->formulas[i]));
   PetscCall(PetscFree(c->formulas));
   PetscCall(DestroyShapes(c));
+  PetscCall(DestroyInlets(c));
+  if (c->stop) PetscCall(FormulaDestroy(&c->stop->formula));
+  PetscCall(PetscFree(c->stop));
   for (PetscInt d = 0; d < 3; d++) PetscCall(AxisDestroy(&c->axis[d]));
   for (PetscInt d = 0; d < 3; d++)
     PetscCall(PetscFree2(c->interface_crossings[d], c->solid_crossings[d]));

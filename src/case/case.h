@@ -35,12 +35,22 @@ typedef struct {
   Formula *exact_pressure;
 } Fluid;
 
+// The developed profile of a face that has -FACE_inflow_rate. See case/inlet.c.
+typedef struct {
+  const Formula *rate;
+  PetscInt along[2], count[2]; // the face's own axes, and its cells along them
+  PetscReal *centre[2];        // of those cells
+  PetscReal *shape;            // at those, with the first axis fastest
+  PetscReal scale;             // turns that into the velocity along the axis, at a unit rate
+} Inlet;
+
 typedef struct {
   BoundaryType type;
   Formula *velocity[3], *pressure;
   Formula *interface; // which fluid enters; null means the case's own interface
   Formula *angle[2];  // receding and advancing, in degrees through the inside fluid; null for 90
   PetscReal slip_length;
+  Inlet *inlet; // or null; it gives the normal velocity
 } Boundary;
 
 enum { RECEDING, ADVANCING };
@@ -83,8 +93,23 @@ typedef struct {
   PetscReal capacity[2], conductivity[2], scale[2];
   Formula *initial[2], *source[2], *exact[2];
   Formula *saturation; // the outside fluid's value at the interface, or null
+  Formula *adsorption; // the rate per area at which it becomes surfactant, or null
   Formula *wall_value[WALLS], *wall_flux[WALLS];
 } ScalarCase;
+
+// The surfactant on the interface.
+typedef struct {
+  Formula *initial, *exact; // the first is null if there is none
+  PetscReal diffusivity;
+} SurfactantCase;
+
+// The formula of -stop_when, and the columns that it names. The run sets their values.
+typedef struct {
+  Formula *formula;
+  FormulaFields columns;
+  char name[MOST_FORMULA_FIELDS][2 * MAX_WORD];
+  PetscReal value[MOST_FORMULA_FIELDS];
+} StopCondition;
 
 enum { MAX_PROBES = 64, MAX_PROBE_NAME = 40 };
 typedef struct {
@@ -135,6 +160,10 @@ typedef struct {
   Formula *interface_force[3];
   ScalarCase *scalars; // the temperature first, and then the species by name
   PetscInt scalar_count;
+  SurfactantCase surfactant;
+  PetscBool prevents_coalescence;
+  Formula *depth;        // between the floor and the lid of a planar case, or null
+  PetscReal depth_angle; // on those, in radians through the inside fluid
   Formula *gravity[3];        // of time alone
   GravityRange gravity_range; // over CaseDuration
   // In each layer of cells across an axis: how often the rows along x cross the interface at t = 0,
@@ -152,6 +181,7 @@ typedef struct {
 
   PetscReal end_time; // PETSC_MAX_REAL if not given
   PetscInt max_steps; // PETSC_MAX_INT if not given
+  StopCondition *stop; // null if not given
   PetscReal dt;       // 0 for an automatic step
   PetscReal max_dt;   // PETSC_MAX_REAL if not given
   PetscReal cfl, step_tolerance;
@@ -261,6 +291,10 @@ static inline PetscBool CaseHasVaryingViscosity(const Case *problem) {
   return ViscosityVaries(&problem->fluid[INSIDE]) || ViscosityVaries(&problem->fluid[OUTSIDE]);
 }
 
+static inline PetscBool CaseHasSurfactant(const Case *problem) {
+  return problem->surfactant.initial != NULL;
+}
+
 static inline PetscBool CaseHasTension(const Case *problem) {
   const Formula *tension = problem->surface_tension;
   return !FormulaIsConstant(tension) || FormulaEvaluate(tension, NULL, 0, NULL) > 0;
@@ -277,7 +311,7 @@ static inline PetscBool CaseVariesInTime(const Case *problem) {
 static inline PetscReal CaseDuration(const Case *problem) {
   const PetscReal step = problem->dt > 0 ? problem->dt : problem->max_dt;
   if (problem->end_time < PETSC_MAX_REAL) return problem->end_time;
-  return step < PETSC_MAX_REAL ? step * (PetscReal)problem->max_steps : 1;
+  return step < PETSC_MAX_REAL && problem->max_steps < PETSC_MAX_INT ? step * (PetscReal)problem->max_steps : 1;
 }
 
 // A C function in place of a formula option, such as "interface" or "inside_force_x".

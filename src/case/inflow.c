@@ -35,6 +35,7 @@ static PetscReal Integrate(const Case *problem, const Formula *u, const Panel *p
         area *= rule->weight[j] * panel->width[1];
       }
       if (problem->axisymmetric) area *= 2 * PETSC_PI * x[0];
+      if (problem->depth) area *= FormulaTry(problem->depth, x, t, NULL);
       sum += area * FormulaTry(u, x, t, NULL);
     }
   return sum;
@@ -86,8 +87,11 @@ static PetscErrorCode CheckAtTime(Reader *reader, PetscReal t) {
     if (problem->boundary[f / 2][f % 2].velocity[f / 2])
       PetscCall(AddFace(reader, f / 2, f % 2, t, faces[f]));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, faces, 6 * SUMS, MPIU_REAL, MPIU_SUM, reader->comm));
-  for (PetscInt f = 0; f < 6; f++)
+  for (PetscInt f = 0; f < 6; f++) {
+    const Inlet *inlet = problem->boundary[f / 2][f % 2].inlet;
+    if (inlet) faces[f][NET] = FormulaTry(inlet->rate, problem->lower, t, NULL);
     for (PetscInt k = 0; k < SUMS; k++) total[k] += faces[f][k];
+  }
   for (PetscInt f = 0; f < 6; f++)
     if (faces[f][NET] * total[NET] > faces[largest][NET] * total[NET]) largest = f;
   if (PetscAbsReal(total[NET]) > total[ERROR] + Imbalance * total[GROSS] / 2 + 1e-10 * total[SCALE])

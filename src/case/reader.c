@@ -291,6 +291,13 @@ PetscErrorCode ReadPositive(Reader *reader, const char *name, PetscReal *number)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode ReadNotNegative(Reader *reader, const char *name, PetscReal *number) {
+  PetscFunctionBeginUser;
+  PetscCall(ReadNumber(reader, name, number));
+  if (*number < 0) Refuse(reader, name, "must not be negative, but is %g", (double)*number);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 // Up to the first comma outside parentheses.
 static size_t EntryLength(const char *text) {
   size_t n = 0;
@@ -338,13 +345,12 @@ static FieldTrace TraceOfOption(const char *name) {
   if (TextStartsWith(name, "inside_")) return IN_INSIDE_FLUID;
   if (TextStartsWith(name, "outside_")) return IN_OUTSIDE_FLUID;
   return TextSame(name, "surface_tension") || TextStartsWith(name, "interface_") ||
-                 TextStartsWith(name, "saturation_")
+                 TextStartsWith(name, "saturation_") || TextStartsWith(name, "adsorption_")
              ? ON_INTERFACE
              : IN_LOCAL_FLUID;
 }
 
-// Hands a formula to the case.
-static PetscErrorCode Keep(Case *problem, const char *name, Formula *formula) {
+PetscErrorCode KeepFormula(Case *problem, const char *name, Formula *formula) {
   PetscFunctionBeginUser;
   FormulaSetName(formula, name);
   FormulaSetTrace(formula, TraceOfOption(name));
@@ -360,7 +366,7 @@ static PetscErrorCode FormulaEntry(Reader *reader, const char *name, const char 
   Formula **formula = (Formula **)formulas + index;
   PetscFunctionBeginUser;
   PetscCall(ParseFormula(reader, name, text, formula));
-  if (*formula) PetscCall(Keep(reader->problem, name, *formula));
+  if (*formula) PetscCall(KeepFormula(reader->problem, name, *formula));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -398,6 +404,6 @@ PetscErrorCode ReadFormula(Reader *reader, const char *name, Formula **formula) 
     Refuse(reader, name, "only -interface_force_x, _y and _z may use the normal nx, ny, nz");
   if (FormulaUsesZ(*formula) && reader->problem->dim == 2)
     Warn(reader, name, "uses z, which is 0 in a case with two dimensions");
-  PetscCall(Keep(reader->problem, name, *formula));
+  PetscCall(KeepFormula(reader->problem, name, *formula));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

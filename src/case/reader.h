@@ -81,6 +81,15 @@ PetscErrorCode ParseFormula(Reader *reader, const char *name, const char *text, 
 PetscErrorCode ParseFormulaOf(Reader *reader, const char *name, const char *text,
                               const FormulaFields *fields, Formula **formula);
 
+PetscErrorCode ReadNotNegative(Reader *reader, const char *name, PetscReal *number);
+
+// Hands a formula to the case, as that of an option.
+PetscErrorCode KeepFormula(Case *problem, const char *name, Formula *formula);
+
+// Gives a velocity face the normal velocity that the option `name`, a flow rate, implies.
+PetscErrorCode ReadInlet(Reader *reader, const char *name, PetscInt axis, Boundary *face);
+PetscErrorCode DestroyInlets(Case *problem);
+
 // The stages of CaseCreate, in their order.
 PetscErrorCode CheckNames(Reader *reader);
 PetscErrorCode ReadGrid(Reader *reader);
@@ -91,6 +100,10 @@ PetscErrorCode NameShearRate(Reader *reader);
 PetscErrorCode ReadViscosity(Reader *reader, Side side);
 PetscErrorCode ReadBoundaries(Reader *reader);
 PetscErrorCode ReadScalars(Reader *reader);
+PetscErrorCode ReadSurfactant(Reader *reader);
+PetscErrorCode ReadDepth(Reader *reader);
+PetscErrorCode ReadCoalescence(Reader *reader);
+PetscErrorCode ReadStopCondition(Reader *reader);
 PetscErrorCode FitShapes(Reader *reader);
 PetscErrorCode ReadCore(Reader *reader);
 PetscErrorCode ReadFollow(Reader *reader);
@@ -99,6 +112,7 @@ PetscErrorCode ReadMeasures(Reader *reader);
 PetscErrorCode CheckUseOfFields(Reader *reader);
 PetscErrorCode CheckOtherOptions(Reader *reader);
 PetscErrorCode CheckMemory(Reader *reader);
+PetscErrorCode DevelopInlets(Reader *reader);
 PetscErrorCode CheckFormulasOnGrid(Reader *reader);
 PetscErrorCode CheckNetInflow(Reader *reader);
 

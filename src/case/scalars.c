@@ -75,6 +75,7 @@ PetscErrorCode NameScalars(Reader *reader) {
   if (problem->scalars)
     qsort(problem->scalars, (size_t)problem->scalar_count, sizeof(ScalarCase), CompareScalars);
   AddField(problem, "temperature");
+  AddField(problem, "surfactant");
   for (PetscInt k = 0; k < problem->scalar_count; k++)
     if (!problem->scalars[k].is_heat) AddField(problem, problem->scalars[k].name);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -86,13 +87,6 @@ static OptionName OptionOf(const ScalarCase *scalar, const char *owner, const ch
                            const char *of_species) {
   return scalar->is_heat ? Name("%s%s", owner, of_heat)
                          : Name("%s%s_%s", owner, of_species, scalar->name);
-}
-
-static PetscErrorCode ReadNotNegative(Reader *reader, const char *name, PetscReal *number) {
-  PetscFunctionBeginUser;
-  PetscCall(ReadNumber(reader, name, number));
-  if (*number < 0) Refuse(reader, name, "must not be negative, but is %g", (double)*number);
-  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode ReadThermalProperties(Reader *reader, Side side, ScalarCase *heat) {
@@ -196,6 +190,7 @@ static PetscErrorCode RequireSpecies(Reader *reader, const char *option) {
   if (!TextEndsWith(pattern, "NAME")) return PETSC_SUCCESS;
   const char *name = strchr(*pattern == '{' ? strchr(option, '_') + 1 : option, '_') + 1;
   const ScalarCase *found = FindScalar(reader->problem, name);
+  if (TextSame(name, "surfactant") && strstr(pattern, "_exact_")) return PETSC_SUCCESS;
   if (found && (!found->is_heat || strstr(pattern, "_exact_"))) return PETSC_SUCCESS;
   for (PetscInt k = 0; k < reader->problem->scalar_count && !found; k++)
     NearestConsider(&nearest, name, reader->problem->scalars[k].name);
@@ -212,7 +207,7 @@ static PetscErrorCode RequireSpecies(Reader *reader, const char *option) {
 // Options of a field that the case does not have.
 static PetscErrorCode RefuseStrayOptions(Reader *reader) {
   static const char *const of_species[] = {"species", "diffusivity", "partition", "saturation",
-                                           "source",  "flux",        "exact"};
+                                           "source", "flux", "exact", "adsorption"};
   static const char *const of_heat[] = {"temperature", "conductivity", "heat_capacity",
                                         "heat_source", "heat_flux"};
   const PetscBool has_heat = FindScalar(reader->problem, "temperature") != NULL;
@@ -258,7 +253,7 @@ PetscErrorCode ReadScalars(Reader *reader) {
 // The others are evaluated before the fields exist, or beyond the cells that a rank has of them.
 static PetscBool MayUseFields(const char *option) {
   static const char *const parts[] = {"surface_tension", "_viscosity", "_yield_stress", "_force_",
-                                      "_source",         "_flux",      "saturation_"};
+                                      "_source",         "_flux",      "saturation_", "adsorption_"};
   const Option *known = OptionFind(option);
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(parts) && known; i++)
     if (strstr(known->pattern, parts[i])) return PETSC_TRUE;
@@ -274,13 +269,14 @@ PetscErrorCode CheckUseOfFields(Reader *reader) {
       Refuse(reader, option,
              "uses the field 'temperature', which this case does not have; -temperature turns "
              "heat on");
+    if (FormulaUsesField(formula, "surfactant") && !CaseHasSurfactant(problem))
+      Refuse(reader, option, "uses the field 'surfactant', which this case does not have; -surfactant gives it at the start");
     if (FormulaUsesField(formula, "shear_rate") && !TextEndsWith(option, "_viscosity") &&
         !TextEndsWith(option, "_yield_stress"))
       Refuse(reader, option, "uses shear_rate, which only a viscosity or a yield stress may");
     if (FormulaUsesField(formula, NULL) && !MayUseFields(option))
       Refuse(reader, option,
-             "uses the field '%s'; only the tension, viscosities, forces, sources, fluxes and "
-             "saturations may read fields",
+             "uses the field '%s'; only the tension, viscosities, forces, sources, fluxes, " "saturations and adsorptions may read fields",
              FormulaMissingField(formula));
   }
   return PETSC_SUCCESS;

@@ -17,6 +17,7 @@ static Line DescribeGrid(const Case *problem) {
     LineAppend(&line, "%s[%g, %g]", d ? " x " : " cells on ", (double)problem->core[d][0],
                (double)problem->core[d][1]);
   if (problem->axisymmetric) LineAppend(&line, ", axisymmetric");
+  if (problem->depth) LineAppend(&line, ", depth %s", InForce(problem, "depth").text);
   if (CaseFollows(problem))
     LineAppend(&line, ", following the inside fluid along %s", InForce(problem, "follow").text);
   return line;
@@ -58,6 +59,7 @@ static Line DescribeScalar(const ScalarCase *scalar) {
   }
   if (scalar->scale[OUTSIDE] != 1) LineAppend(&line, ", partition %g", scalar->scale[OUTSIDE]);
   if (scalar->saturation) LineAppend(&line, ", saturated at the interface");
+  if (scalar->adsorption) LineAppend(&line, ", adsorbs");
   return line;
 }
 
@@ -74,6 +76,7 @@ static Line DescribeForces(const Case *problem) {
     varies = varies || FormulaVariesInTime(problem->gravity[d]);
   }
   LineAppend(&line, ", gravity (%s)", varies ? InForce(problem, "gravity").text : gravity.text);
+  if (problem->prevents_coalescence) LineAppend(&line, ", no coalescence");
   return line;
 }
 
@@ -114,8 +117,9 @@ static Line DescribeTime(const Case *problem) {
   Line line = {""};
   if (problem->steady) return (Line){"steady"};
   if (has_end) LineAppend(&line, "to t = %g", (double)problem->end_time);
-  if (problem->max_steps < PETSC_MAX_INT || !has_end)
+  if (problem->max_steps < PETSC_MAX_INT || !(has_end || problem->stop))
     LineAppend(&line, "%s step %" PetscInt_FMT, has_end ? " or" : "to", problem->max_steps);
+  if (problem->stop) LineAppend(&line, "%suntil %s", *line.text ? " or " : "", InForce(problem, "stop_when").text);
   if (problem->dt > 0) LineAppend(&line, ", dt = %g", (double)problem->dt);
   else LineAppend(&line, ", automatic step with CFL %g", (double)problem->cfl);
   if (problem->frozen_interface) LineAppend(&line, ", frozen interface");
@@ -157,6 +161,7 @@ PetscErrorCode CaseView(const Case *problem, PetscViewer viewer) {
   for (PetscInt k = 0; k < problem->scalar_count; k++)
     PetscCall(CaseViewRow(viewer, problem->scalars[k].is_heat ? "heat" : "species",
                           DescribeScalar(&problem->scalars[k]).text));
+  if (CaseHasSurfactant(problem)) PetscCall(CaseViewRow(viewer, "surfactant", InForce(problem, "surfactant").text));
   PetscCall(CaseViewRow(viewer, "forces", DescribeForces(problem).text));
   PetscCall(CaseViewRow(viewer, "boundaries", DescribeBoundaries(problem).text));
   if (problem->solid) PetscCall(CaseViewRow(viewer, "solid", DescribeSolid(problem).text));

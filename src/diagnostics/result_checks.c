@@ -50,8 +50,7 @@ static PetscBool IsDriven(const Case *problem) {
 
 // Whether nothing can change the momentum along an axis.
 static PetscBool KeepsMomentum(const Case *problem, PetscInt axis) {
-  PetscBool keeps = problem->boundary[axis][0].type == BOUNDARY_PERIODIC && !problem->solid &&
-                    problem->gravity_range.peak[axis] == 0 && !IsForced(problem);
+  PetscBool keeps = problem->boundary[axis][0].type == BOUNDARY_PERIODIC && !problem->solid && !problem->depth && problem->gravity_range.peak[axis] == 0 && !IsForced(problem);
   for (PetscInt side = 0; side < 2 * problem->dim; side++) {
     const Boundary *face = CaseWall(problem, side);
     keeps = keeps && (face->type == BOUNDARY_PERIODIC ||
@@ -143,7 +142,7 @@ static PetscReal RestoredShare(const Grid *grid, const Measures *now, ResultChec
   if (correction > 0 && checks->size[CHECK_RESTORED] == 0)
     NoteIncidence(checks->restored, now->corrected_at, &checks->corrected);
   const PetscReal resolved = pow(RESOLVED_CELLS * grid->h_max, (PetscReal)grid->dim) *
-                             Revolution(grid, RESOLVED_CELLS * grid->h_max);
+                             Breadth(grid, RESOLVED_CELLS * grid->h_max);
   return checks->restored * (is_open ? PetscMin(1, checks->throughput / resolved) : 1);
 }
 

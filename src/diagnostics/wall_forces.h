@@ -4,7 +4,7 @@
 #include "flow/flow.h"
 
 typedef struct {
-  PetscReal force[3], wetted_area, flow_rate;
+  PetscReal force[3], wetted_area, flow_rate, inside_flow_rate;
 } WallForce;
 
 // Collective. The walls are numbered as in CaseWall.

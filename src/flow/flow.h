@@ -20,6 +20,7 @@ extern const char *const FlowStageNames[FLOW_STAGES];
 // of V d^2V/dt^2, and of the size of its curvature. See time/error_estimate.h.
 typedef struct {
   PetscReal v_squared, v_dv_dt, v_d2v_dt2, curvature;
+  PetscReal implicit_steps; // in a row, up to 2
 } SpeedHistory;
 
 // Of the contact lines on each wall, in the last solve. See diagnostics/line_force.h.

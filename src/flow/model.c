@@ -36,3 +36,9 @@ PetscErrorCode ModelTypesListFields(const ModelTypes *types, FormulaFields *fiel
     }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+void *ModelsFind(const Models *models, const ModelOps *type) {
+  FOR_EACH (const Model, model, *models)
+    if (model->ops == type) return model->data;
+  return NULL;
+}

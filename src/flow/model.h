@@ -9,6 +9,7 @@
 
 typedef struct Flow Flow;
 typedef struct Measures Measures;
+typedef struct BodyTable BodyTable;
 
 // The linear system (A - C) x = b of one step. A and C are those of the flow's jump, until
 // a model's `make_implicit` adds to C.
@@ -100,6 +101,11 @@ typedef struct {
                                         Derivatives *response);
   PetscErrorCode (*filter_traction)(const void *model, const Flow *flow, PetscReal *change);
 
+  // A model whose curvature is not the quintic's replaces its change, beta d(kappa), for the change
+  // `displacement` of phi. The second adds that of a normal traction which is no curvature.
+  PetscErrorCode (*change_curvature)(const void *model, const Flow *flow, const PetscReal *displacement, PetscReal *change);
+  PetscErrorCode (*change_pressure)(const void *model, const Flow *flow, const PetscReal *displacement, PetscReal *change);
+
   // Lowers the limits on the next step. The second may then shorten the step that was chosen, until
   // it resolves the model's given functions of time.
   PetscErrorCode (*limit)(const void *model, const StepConditions *now, StepLimits *limits);
@@ -108,6 +114,9 @@ typedef struct {
   // Adds to a row of the history; and writes a warning about the result, if it has one.
   PetscErrorCode (*measure)(const void *model, const Flow *flow, Measures *measures);
   PetscErrorCode (*warn)(void *model, const Flow *flow, Line *warning);
+
+  // Appends what each body of one fluid holds to their table.
+  PetscErrorCode (*measure_bodies)(void *model, const Flow *flow, BodyTable *table);
 
   // Appends its errors against exact solutions, as columns.
   PetscErrorCode (*compare)(void *model, Flow *flow, Measures *errors);
@@ -127,6 +136,9 @@ typedef LIST(Model) Models;
 // Of those types that apply to the case, in their order.
 PetscErrorCode ModelsCreate(const ModelTypes *types, const Case *problem, Models *models);
 PetscErrorCode ModelsDestroy(Models *models);
+
+// The struct of the model of that type, or null if it does not apply.
+void *ModelsFind(const Models *models, const ModelOps *type);
 
 // The fields that formulas may name, whichever types turn out to apply.
 PetscErrorCode ModelTypesListFields(const ModelTypes *types, FormulaFields *fields);

@@ -21,6 +21,10 @@ PetscErrorCode FormulaFromFunction(FormulaFunction function, void *context, Form
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+void FormulaSetSteady(Formula *formula) {
+  formula->uses &= ~(unsigned)USES_TIME;
+}
+
 PetscErrorCode FormulaDestroy(Formula **formula) {
   PetscFunctionBeginUser;
   if (!*formula) PetscFunctionReturn(PETSC_SUCCESS);

@@ -67,6 +67,7 @@ typedef struct {
 PetscErrorCode FormulaParse(const char *text, Definitions definitions, Formula **formula,
                             FormulaFault *fault);
 PetscErrorCode FormulaFromFunction(FormulaFunction function, void *context, Formula **formula);
+void FormulaSetSteady(Formula *formula); // tells that its function does not depend on t
 PetscErrorCode FormulaDestroy(Formula **formula);
 
 // The option that it was read from.

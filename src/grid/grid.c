@@ -1,5 +1,7 @@
 #include "grid/grid.h"
 #include "grid/stag.h"
+#include "grid/boundary.h"
+#include "grid/metric.h"
 
 static void SetBoxes(Grid *grid) {
   grid->owned = PartitionBox(&grid->partition);
@@ -26,6 +28,25 @@ static PetscErrorCode SetPadding(Grid *grid, PetscInt padding) {
   PetscCall(HaloCreate(&grid->partition, padding, 1, &grid->thin_halo));
   PetscCall(StagCreateForPadding(grid, &grid->field_dm));
   PetscCall(PetscNew(&grid->vectors));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SetDepth(const Formula *formula, Grid *grid) {
+  PetscReal volume = 0;
+
+  PetscFunctionBeginUser;
+  PetscCall(FieldCreate(grid, &grid->depth));
+  FOR_EACH_NODE (at, grid->owned) {
+    PetscReal x[3], *depth = grid->depth + GridOffset(grid, at);
+    GridPosition(grid, CENTRE, at, x);
+    *depth = FormulaTry(formula, x, 0, NULL);
+    grid->most_depth = PetscMax(grid->most_depth, *depth);
+    volume += CellVolume(grid, at);
+  }
+  PetscCall(FillEven(grid, CENTRE, grid->depth));
+  PetscCall(GridReduce(grid, MPI_MAX, 1, &grid->most_depth));
+  PetscCall(GridReduce(grid, MPI_SUM, 1, &volume));
+  grid->mean_depth = FormulaIsConstant(formula) ? grid->most_depth : volume / BoxVolume(grid);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -56,12 +77,15 @@ PetscErrorCode GridCreate(MPI_Comm comm, const Case *problem, Grid *grid) {
   PetscCall(StagCreate(problem, grid));
   SetBoxes(grid);
   PetscCall(SetPadding(grid, HALO));
+  grid->mean_depth = 1;
+  if (problem->depth) PetscCall(SetDepth(problem->depth, grid));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode GridWiden(const Grid *grid, PetscInt padding, Grid *wide) {
   PetscFunctionBeginUser;
   *wide = *grid;
+  wide->depth = NULL;
   PetscCall(SetPadding(wide, padding));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -48,6 +48,10 @@ typedef struct {
   PetscReal h[3], h_min, h_max; // of the core
   PetscReal per_h[3];
   Placement *place;
+
+  // With -depth: a field of the cells' depths, which all volumes and areas carry. A widened grid has
+  // none. Without it the mean is 1.
+  PetscReal *depth, mean_depth, most_depth;
   Box owned;               // this rank's cells
   Box padded;              // what a field holds
   Box nodes[LOCATIONS];    // this rank's nodes, those on the boundary included
@@ -128,6 +132,21 @@ static inline void GridPosition(const Grid *grid, Location location, const Petsc
 // The factor that a volume or an area at abscissa x carries: the radius if axisymmetric, else 1.
 static inline PetscReal GridMetric(const Grid *grid, PetscReal x) {
   return grid->axisymmetric ? x : 1.0;
+}
+
+// The factor that they carry in a shallow chip. A face has the harmonic mean of its cells' depths,
+// so its velocity is the mean of those on the two sides of a step.
+static inline PetscReal GridDepth(const Grid *grid, Location location, PetscInt node) {
+  if (!grid->depth) return 1;
+  const PetscReal *depth = grid->depth + node;
+  if (location == CENTRE || depth[0] == depth[-grid->stride[location]]) return *depth;
+  return 2 / (1 / depth[0] + 1 / depth[-grid->stride[location]]);
+}
+
+// The floor and the lid put the force -mu u times this on a unit of volume, or more where the chip
+// is shallower: 12 / H^2.
+static inline PetscReal GridLeastFriction(const Grid *grid) {
+  return grid->most_depth > 0 ? 12 / PetscSqr(grid->most_depth) : 0;
 }
 
 static inline PetscBool GridIsPeriodic(const Grid *grid, PetscInt axis) {

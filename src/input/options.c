@@ -34,6 +34,7 @@ const Option Options[] = {
 
   {FACE "_type", KIND_WORD, "wall|slip|velocity|outflow|periodic|pressure", "wall", NULL, "boundary condition", "Boundaries (-boundary_* serves every face without its own)"},
   {FACE "_{u,v,w}", KIND_FORMULA, "F", "0", NULL, "velocity of a velocity face", NULL},
+  {FACE "_inflow_rate", KIND_FORMULA, "F", NULL, "none", "a volume per time, with the developed profile of the opening", NULL},
   {FACE "_pressure", KIND_FORMULA, "F", "0", NULL, "pressure of a pressure face", NULL},
   {FACE "_interface", KIND_FORMULA, "F", NULL, "-interface", "which fluid enters", NULL},
 
@@ -60,9 +61,17 @@ const Option Options[] = {
   {WALL "_species_NAME", KIND_FORMULA, "F", NULL, "no flux", "held there", NULL},
   {WALL "_flux_NAME", KIND_FORMULA, "F", "0", NULL, "flowing into the fluid", NULL},
 
+  {"surfactant", KIND_FORMULA, "F", NULL, "none", "an amount per area, at the start and on interface that enters", "Drops in chips (other formulas may then use surfactant)"},
+  {"surfactant_diffusivity", KIND_NUMBERS, "number", "0", NULL, "along the interface", NULL},
+  {"adsorption_NAME", KIND_FORMULA, "F", NULL, "none", "the rate per area at which that species becomes surfactant", NULL},
+  {"coalescence", KIND_FLAG, "true|false", "true", NULL, "false keeps bodies of the inside fluid from merging", NULL},
+  {"depth", KIND_FORMULA, "F", NULL, "none", "a planar case is the depth average of a chip this deep", NULL},
+  {"depth_contact_angle", KIND_NUMBERS, "degrees", "180", NULL, "on its floor and lid", NULL},
+
   {"steady", KIND_FLAG, "", "false", NULL, "one Stokes solve", "Time"},
-  {"end_time", KIND_NUMBERS, "time", NULL, "none", "when to stop; this or -max_steps is required unless steady", NULL},
+  {"end_time", KIND_NUMBERS, "time", NULL, "none", "when to stop; this or one of the next two, unless steady", NULL},
   {"max_steps", KIND_NUMBERS, "count", NULL, "none", "the step at which to stop", NULL},
+  {"stop_when", KIND_FORMULA, "F", NULL, "none", "finish once this formula of the history's columns is true", NULL},
   {"dt", KIND_NUMBERS, "time", NULL, "automatic", "a fixed step", NULL},
   {"max_dt", KIND_NUMBERS, "time", NULL, "none", "a bound on the automatic step", NULL},
   {"cfl", KIND_NUMBERS, "number", "0.45", NULL, "Courant number of the automatic step, at most 1", NULL},
@@ -76,7 +85,7 @@ const Option Options[] = {
   {"scheme_NAME", KIND_FLAG, "true|false", NULL, "true", NULL, NULL},
 
   {SIDE "_exact_{u,v,w,p}", KIND_FORMULA, "F", NULL, "none", "a known flow, to report errors against", "Exact solution"},
-  {SIDE "_exact_NAME", KIND_FORMULA, "F", NULL, "none", "a known temperature or species", NULL},
+  {SIDE "_exact_NAME", KIND_FORMULA, "F", NULL, "none", "a known temperature, species or surfactant", NULL},
   {"exact_interface", KIND_FORMULA, "F", NULL, "none", "a known interface", NULL},
 
   {"probe_NAME", KIND_NUMBERS, "x,y[,z]", NULL, "none", "adds the velocity, pressure and level set at a point", "Measures (columns of history.csv)"},
@@ -141,7 +150,7 @@ Nearest OptionNearest(const char *name) {
                                        "options_file", "options_left", "log_view"};
   static const char *const heads[] = {"define", "shape",   "voxels",    "within",
                                       "probe",  "scheme",  "jump",      "saddle",
-                                      "scalar", "species", "partition", "saturation"};
+                                      "scalar", "species", "partition", "saturation", "adsorption"};
   Nearest nearest = {{0}, 0};
   OptionName known;
   for (const Option *option = Options; option->pattern; option++)

@@ -7,6 +7,7 @@
 #define HISTORY_FILE "history.csv"
 #define BODIES_FILE "bodies.csv"
 #define OUTSIDE_BODIES_FILE "outside_bodies.csv"
+#define EVENTS_FILE "events.csv"
 #define SUMMARY_FILE "summary.json"
 #define SERIES_FILE "fields.xdmf"
 #define CHECKPOINT_FILE "checkpoint.h5"

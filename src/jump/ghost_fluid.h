@@ -35,9 +35,10 @@ SPECIALIZED CutContext ContextOfCut(const Jump *jump, const JumpInput *input, Pe
   const Cut *cut = &jump->cuts.item[n];
   const PetscReal viscosity_jump =
       ViscosityAtCut(jump, cut, OUTSIDE) - ViscosityAtCut(jump, cut, INSIDE);
-  const InterfaceStress stress =
-      StressAt(viscosity_jump, cut->geometry.normal,
-               input->with_sources ? jump->tractions.item[n].vector : none, gradient,
+  const PetscReal *traction = input->with_sources ? jump->tractions.item[n].vector : none;
+  PetscReal changed[3];
+  for (PetscInt d = 0; d < 3 && jump->traction_change; d++) changed[d] = traction[d] + jump->traction_change[n][d];
+  const InterfaceStress stress = StressAt(viscosity_jump, cut->geometry.normal, jump->traction_change ? changed : traction, gradient,
                HoopStrain(grid, cut, gradient, radial_velocity));
   PetscReal value = cut->location == CENTRE ? JumpOfPressure(&stress)
                                             : JumpOfGradient(&stress, cut->location, cut->axis);

@@ -64,6 +64,7 @@ struct Jump {
 
   CutList cuts;
   Tractions tractions;
+  const PetscReal (*traction_change)[3]; // a model may set this while C is applied: it is added to T
   RealList resolution; // for each cut: the factor of its second-order terms, from 0 to 1
 
   // For each cut: the delta of mixture.h. JumpApply and JumpExtendVelocity both overwrite it, so it
@@ -107,6 +108,11 @@ static inline PetscInt CutIndex(const Jump *jump, const Cut *cut) {
 
 static inline PetscReal ResolutionOf(const Jump *jump, const Cut *cut) {
   return jump->resolution.item[CutIndex(jump, cut)];
+}
+
+// Of a cut between cells; -1 if that is not known.
+static inline PetscInt InsideBodyOfCut(const Jump *jump, const Cut *cut) {
+  return BodyAt(jump->bodies, cut->node + (cut->side == OUTSIDE) * jump->grid->stride[cut->axis]);
 }
 
 // The tractions of PressureCuts, in their order.

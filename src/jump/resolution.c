@@ -10,6 +10,11 @@
 #define RESOLVED_WAVE_REYNOLDS 8
 #define UNRESOLVED_WAVE_REYNOLDS 16
 
+// The same for 12 h^2 / H^2 in a chip of depth H. Brinkman's layer, H / sqrt(12), is then between
+// one cell and half a cell thick.
+#define RESOLVED_FRICTION 1
+#define UNRESOLVED_FRICTION 4
+
 // k h of the shortest wave that the grid resolves well, which is 25 cells long.
 #define SHORTEST_WAVE 0.25
 
@@ -80,7 +85,8 @@ static PetscReal CellReynolds(const LevelSet *level_set, PetscReal *const u[3],
 PetscReal LayerResolution(const Jump *jump, PetscReal *const u[3], PetscReal frequency,
                           PetscReal shape_resolution, PetscInt node) {
   PetscReal nu[2], of_strain = 0, of_waves = 0;
-  if (jump->problem->steady) return 1;
+  const PetscReal of_depth = SmoothStepDown(GridLeastFriction(jump->grid) * PetscSqr(jump->grid->h_min), RESOLVED_FRICTION, UNRESOLVED_FRICTION);
+  if (jump->problem->steady) return of_depth;
   for (Side side = 0; side < 2; side++) {
     const Material fluid = MaterialAtNode(jump->materials, side, CENTRE, node);
     nu[side] = fluid.viscosity / fluid.density;
@@ -89,7 +95,7 @@ PetscReal LayerResolution(const Jump *jump, PetscReal *const u[3], PetscReal fre
     of_strain = CellReynolds(jump->level_set, u, nu, shape_resolution, node);
   if (CaseUses(jump->problem, WAVE_INDICATOR))
     of_waves = frequency * PetscSqr(jump->grid->h_min) / PetscMin(nu[INSIDE], nu[OUTSIDE]);
-  return PetscMin(SmoothStepDown(of_strain, RESOLVED_REYNOLDS, UNRESOLVED_REYNOLDS),
+  return of_depth * PetscMin(SmoothStepDown(of_strain, RESOLVED_REYNOLDS, UNRESOLVED_REYNOLDS),
                   SmoothStepDown(of_waves, RESOLVED_WAVE_REYNOLDS, UNRESOLVED_WAVE_REYNOLDS));
 }
 

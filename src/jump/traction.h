@@ -17,7 +17,7 @@ typedef struct {
   PetscInt count, capacity;
 
   // The same on all ranks. The jump conditions adapt to these.
-  PetscReal most_tension;
+  PetscReal most_tension; // or that which is as stiff as another force on the interface, if more
   PetscReal gravity[3];
   PetscReal buoyancy; // |[rho]| |g|, at its greatest
 } Tractions;

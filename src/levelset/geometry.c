@@ -79,8 +79,8 @@ static PetscReal Capped(const LevelSet *level_set, PetscReal curvature, PetscRea
   return PetscClipInterval(curvature, -most, most);
 }
 
-// The sum of the dim - 1 principal curvatures in the grid's own space.
-static PetscReal CartesianCurvature(const LevelSet *level_set, const Derivatives *derivatives) {
+
+PetscReal CartesianCurvature(const LevelSet *level_set, const Derivatives *derivatives) {
   const PetscInt dim = level_set->grid->dim;
   const PetscReal *g = derivatives->gradient;
   const PetscReal slope_squared = PetscMax(Dot(g, g), LEAST_SLOPE_SQUARED);
@@ -92,7 +92,7 @@ static PetscReal CartesianCurvature(const LevelSet *level_set, const Derivatives
 
 // About an axis the curvature gains n_r / r. That is capped at 2 / h, its value for a thread
 // through the first cell centres. `s` is the index coordinate along the radius.
-static PetscReal Curvature(const LevelSet *level_set, const Derivatives *derivatives, PetscReal s) {
+PetscReal Curvature(const LevelSet *level_set, const Derivatives *derivatives, PetscReal s) {
   const Grid *grid = level_set->grid;
   const PetscReal *g = derivatives->gradient, radius = (s + 0.5) * grid->h[0];
   const PetscReal cartesian = CartesianCurvature(level_set, derivatives);

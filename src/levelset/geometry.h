@@ -23,3 +23,8 @@ PetscErrorCode LevelSetUpdateGeometry(LevelSet *level_set);
 // which phi rises or falls as `sign` says. Only the jump in pressure needs the curvature.
 Geometry GeometryAt(const LevelSet *level_set, const PetscReal s[3], PetscReal smoothness,
                     PetscBool with_curvature, PetscInt axis, PetscReal sign);
+
+// From derivatives of phi: the sum of the dim - 1 principal curvatures in the grid's own space; and
+// div n at the index coordinate s along the radius.
+PetscReal CartesianCurvature(const LevelSet *level_set, const Derivatives *derivatives);
+PetscReal Curvature(const LevelSet *level_set, const Derivatives *derivatives, PetscReal s);

@@ -3,7 +3,7 @@
 
 #include "flow/model.h"
 
-extern const ModelOps GravityModel, TensionModel, GivenForcesModel, ScalarModel, ViscosityModel,
+extern const ModelOps GravityModel, TensionModel, GivenForcesModel, ScalarModel, ViscosityModel, DepthModel, SurfactantModel, FilmModel,
     WettingModel, OpenFacesModel, MovingFrameModel;
 
 // Appends them all.

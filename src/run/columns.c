@@ -7,7 +7,10 @@ static const char *const centroid[] = {"centroid_x", "centroid_y", "centroid_z"}
 static const char *const velocity[] = {"velocity_x", "velocity_y", "velocity_z"};
 static const char *const momentum[] = {"momentum_x", "momentum_y", "momentum_z"};
 
-_Static_assert(32 + MOST_MODEL_COLUMNS + 5 * WALLS + (5 + MOST_FORMULA_FIELDS) * MAX_PROBES <=
+static const char *const extent[3][2] = {{"min_x", "max_x"}, {"min_y", "max_y"}, {"min_z", "max_z"}};
+static const char *const event_counts[] = {"merges", "splits", "entries", "exits"}; // by EventKind
+
+_Static_assert(36 + MOST_MODEL_COLUMNS + 6 * WALLS + (5 + MOST_FORMULA_FIELDS) * MAX_PROBES <=
                    RECORD_CAPACITY,
                "room for every column");
 
@@ -44,20 +47,23 @@ static PetscBool IsWall(const Case *problem, PetscInt wall) {
          (wall == SOLID_WALL || !IsPermeable(CaseWall(problem, wall), wall / 2));
 }
 
-static PetscErrorCode AddWallForces(Meniscus simulation) {
+static PetscBool HasFlowRate(const Case *problem, PetscInt wall) {
+  return IsOpen(CaseWall(problem, wall)) || CaseWall(problem, wall)->type == BOUNDARY_VELOCITY;
+}
+
+static PetscErrorCode AddWallForces(Meniscus simulation, WallForce forces[WALLS]) {
   static const char *const force[] = {"force_x", "force_y", "force_z"};
   const Case *problem = simulation->problem;
-  WallForce forces[WALLS];
 
   PetscFunctionBeginUser;
   PetscCall(MeasureWallForces(simulation->flow, forces));
   for (PetscInt wall = 0; wall < WALLS; wall++) {
-    const Boundary *face = CaseWall(problem, wall);
+    
     const char *name = WallName(wall);
     for (PetscInt d = 0; d < problem->dim && IsWall(problem, wall); d++)
       AddColumn(simulation, name, force[d], forces[wall].force[d]);
     if (IsWall(problem, wall)) AddColumn(simulation, name, "wetted_area", forces[wall].wetted_area);
-    if (IsOpen(face) || face->type == BOUNDARY_VELOCITY)
+    if (HasFlowRate(problem, wall))
       AddColumn(simulation, name, "flow_rate", forces[wall].flow_rate);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -68,6 +74,7 @@ PetscErrorCode RunMeasure(Meniscus simulation) {
   const PetscBool planar = dim == 2 && !simulation->grid.axisymmetric;
   const StepCounts *counts = &simulation->counts;
   Record *row = &simulation->row;
+  WallForce forces[WALLS] = {0};
   Measures measures;
 
   PetscFunctionBeginUser;
@@ -91,16 +98,20 @@ PetscErrorCode RunMeasure(Meniscus simulation) {
   RecordAdd(row, "inner_iterations", counts->inner_iterations);
   RecordAdd(row, "potential_energy", measures.potential_energy);
   RecordAdd(row, "surface_energy", measures.surface_energy);
-  if (simulation->problem->forces) PetscCall(AddWallForces(simulation));
+  if (simulation->problem->forces) PetscCall(AddWallForces(simulation, forces));
   PetscCall(AddProbes(simulation));
   for (PetscInt d = 0; d < dim; d++) RecordAdd(row, momentum[d], measures.momentum[d]);
   for (PetscInt n = 0; n < measures.columns; n++)
     RecordAdd(row, measures.column[n].name, measures.column[n].value);
+  for (PetscInt wall = 0; wall < WALLS && simulation->problem->forces; wall++)
+    if (HasFlowRate(simulation->problem, wall)) AddColumn(simulation, WallName(wall), "inside_flow_rate", forces[wall].inside_flow_rate);
+  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(event_counts) && simulation->problem->stop; k++)
+    RecordAdd(row, event_counts[k], simulation->flow->bodies.event_counts[k]);
   PetscCall(RunCheckResult(simulation, &measures));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-Record RunBodyRow(Meniscus simulation, const BodyMeasures *body) {
+Record RunBodyRow(Meniscus simulation, const BodyTable *table, const BodyMeasures *body) {
   Record row = {0};
   RecordAdd(&row, "t", simulation->flow->state.t);
   RecordAdd(&row, "body", body->number);
@@ -110,5 +121,22 @@ Record RunBodyRow(Meniscus simulation, const BodyMeasures *body) {
   for (PetscInt d = 0; d < simulation->grid.dim; d++)
     RecordAdd(&row, velocity[d], body->velocity[d]);
   RecordAdd(&row, "interface_area", body->area);
+  for (PetscInt k = 0; k < 2 * simulation->grid.dim; k++) RecordAdd(&row, extent[k / 2][k % 2], body->extent[k / 2][k % 2]);
+  RecordAdd(&row, "pressure", body->pressure);
+  for (PetscInt k = 0; k < table->contents; k++)
+    if (!RecordFind(&row, table->content_name[k])) RecordAdd(&row, table->content_name[k], body->content[k]);
+  return row;
+}
+
+Record RunEventRow(Meniscus simulation, const Event *event) {
+  const Grid *grid = &simulation->grid;
+  Record row = {0};
+  RecordAdd(&row, "t", simulation->flow->state.t);
+  RecordAdd(&row, "event", event->kind);
+  RecordAdd(&row, "body", event->number);
+  RecordAdd(&row, "parent", event->parent);
+  RecordAdd(&row, "volume", event->body.volume);
+  for (PetscInt d = 0; d < grid->dim; d++)
+    RecordAdd(&row, centroid[d], d < (PetscInt)grid->axisymmetric ? 0 : event->body.centre[d] + event->body.periodic_shift[d]);
   return row;
 }

@@ -3,6 +3,7 @@
 #include "io/folder.h"
 #include "io/summary.h"
 #include "run/simulation.h"
+#include "bodies/events.h"
 
 static void Tell(void *simulation, const char *text) {
   PetscCallContinue(RunWarn(simulation, "%s", text));
@@ -34,22 +35,34 @@ PetscErrorCode RunCheckFolder(Meniscus simulation) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// A file of that name may be the user's own, from before runs wrote one.
-static PetscErrorCode OpenBodies(Meniscus simulation, Side side, IoFault *fault) {
+// A table whose rows start with their time. A file of that name may be the user's own, from before
+// runs wrote one.
+static PetscErrorCode OpenTable(Meniscus simulation, const char *name, const char *signature, const Record *columns, Table *table, IoFault *fault) {
   const Case *problem = simulation->problem;
-  const char *name = side == INSIDE ? BODIES_FILE : OUTSIDE_BODIES_FILE;
   const Path path = PathJoin(problem->output, name);
-  const Record columns = RunBodyRow(simulation, &(BodyMeasures){0});
   const PetscReal t = simulation->flow->state.t;
-  if (PathExists(path.text) && !FileIsOurs(path.text, BODIES_SIGNATURE))
-    return RunWarn(simulation,
-                   "-output holds a %s that Meniscus did not write; it is left as it is, and this "
-                   "run writes none",
-                   name);
+  if (!IsRoot(simulation->comm)) return PETSC_SUCCESS;
+  if (PathExists(path.text) && !FileIsOurs(path.text, signature))
+    return RunWarn(simulation, "-output holds a %s that Meniscus did not write; it is left as it is, and this "
+                   "run writes none", name);
   if (!problem->restart) FileRemove(path.text, fault);
-  TableOpen(problem->output, name, &columns, problem->steady ? t : nextafter(t, INFINITY),
-            &simulation->bodies[side], fault);
+  TableOpen(problem->output, name, columns, problem->steady ? t : nextafter(t, INFINITY), table, fault);
   return PETSC_SUCCESS;
+}
+
+static PetscErrorCode OpenBodyTables(Meniscus simulation, IoFault *fault) {
+  BodyTable table;
+
+  PetscFunctionBeginUser;
+  PetscCall(MeasureBodies(simulation->flow, INSIDE, &table));
+  Record columns = RunBodyRow(simulation, &table, &(BodyMeasures){0});
+  PetscCall(PetscFree(table.item));
+  for (Side side = INSIDE; side <= OUTSIDE; side++)
+    PetscCall(OpenTable(simulation, side == INSIDE ? BODIES_FILE : OUTSIDE_BODIES_FILE, BODIES_SIGNATURE, &columns, &simulation->bodies[side], fault));
+  columns = RunEventRow(simulation, &(Event){0});
+  PetscCall(OpenTable(simulation, EVENTS_FILE, EVENTS_SIGNATURE, &columns, &simulation->events, fault));
+  simulation->events.words = EventNames;
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 // A restart keeps what was written up to its step; a steady one solves that step again.
@@ -67,9 +80,8 @@ PetscErrorCode RunOpenOutput(Meniscus simulation) {
     FolderClear(problem->output, problem->restart, &fault);
     TableOpen(problem->output, HISTORY_FILE, &simulation->row, (PetscReal)end_step,
               &simulation->history, &fault);
-    for (Side side = INSIDE; side <= OUTSIDE; side++)
-      PetscCall(OpenBodies(simulation, side, &fault));
-  }
+    }
+  PetscCall(OpenBodyTables(simulation, &fault));
   PetscCall(SeriesOpen(&simulation->flow->registry, problem->output, end_step,
                        (Listener){Tell, simulation}, &simulation->series, &fault));
   PetscCall(RunRefuse(simulation, "-output", &fault));
@@ -78,24 +90,33 @@ PetscErrorCode RunOpenOutput(Meniscus simulation) {
 
 PetscErrorCode RunCloseOutput(Meniscus simulation) {
   TableClose(&simulation->history);
+  TableClose(&simulation->events);
   for (Side side = INSIDE; side <= OUTSIDE; side++) TableClose(&simulation->bodies[side]);
   if (simulation->problem) FolderRelease(simulation->problem->output, &simulation->folder);
   return SeriesClose(&simulation->series);
 }
 
+void RunWriteStep(Meniscus simulation, IoFault *fault) {
+  if ((PetscReal)simulation->counts.step <= simulation->history.last) return;
+  TableAppend(&simulation->history, &simulation->row, fault);
+  FOR_EACH (const Event, event, simulation->flow->bodies.events) {
+    const Record row = RunEventRow(simulation, event);
+    TableAppend(&simulation->events, &row, fault);
+  }
+}
+
 static PetscErrorCode WriteBodies(Meniscus simulation, Side side, IoFault *fault) {
   Table *table = &simulation->bodies[side];
   const PetscBool is_new = simulation->flow->state.t > table->last;
-  BodyMeasures *bodies;
-  PetscInt count;
+  BodyTable bodies;
 
   PetscFunctionBeginUser;
-  PetscCall(MeasureBodies(simulation->flow, side, &bodies, &count));
-  for (PetscInt b = 0; b < count && is_new && table->file; b++) {
-    const Record row = RunBodyRow(simulation, &bodies[b]);
+  PetscCall(MeasureBodies(simulation->flow, side, &bodies));
+  for (PetscInt b = 0; b < bodies.count && is_new && table->file; b++) {
+    const Record row = RunBodyRow(simulation, &bodies, &bodies.item[b]);
     TableAppend(table, &row, fault);
   }
-  PetscCall(PetscFree(bodies));
+  PetscCall(PetscFree(bodies.item));
   PetscCall(IoFaultShare(simulation->comm, fault));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -73,6 +73,7 @@ static Checkpoint Describe(Meniscus simulation) {
     RecordAdd(&checkpoint.notes, CheckNamesInFile[i], ((const PetscReal *)&simulation->checks)[i]);
   RecordAdd(&checkpoint.notes, "solid_mark", SolidChecksum(simulation));
   RecordAdd(&checkpoint.notes, "shape_revision", 1);
+  RecordAdd(&checkpoint.notes, "mean_depth", simulation->problem->depth ? simulation->grid.mean_depth : 0);
   RecordAdd(numbers, "step", (PetscReal)counts->step);
   RecordAdd(numbers, "step_halvings", (PetscReal)counts->halvings);
   RecordAdd(numbers, "step_length", counts->dt);
@@ -91,6 +92,7 @@ PetscErrorCode RunWriteCheckpoint(Meniscus simulation, IoFault *fault) {
   PetscFunctionBeginUser;
   if (simulation->saved_step == simulation->counts.step) PetscFunctionReturn(PETSC_SUCCESS);
   TableSynchronize(&simulation->history, fault);
+  TableSynchronize(&simulation->events, fault);
   for (Side side = INSIDE; side <= OUTSIDE; side++)
     TableSynchronize(&simulation->bodies[side], fault);
   PetscCall(MeanVelocity(flow, flow->materials.denser, &flow->state.denser));
@@ -164,12 +166,16 @@ static PetscErrorCode CheckSameSolid(Meniscus simulation, Record *notes, IoFault
 
 PetscErrorCode RunRestore(Meniscus simulation) {
   Checkpoint checkpoint = Describe(simulation);
+  const PetscReal depth = *RecordFind(&checkpoint.notes, "mean_depth");
   IoFault fault = {""};
 
   PetscFunctionBeginUser;
   RecordSet(&checkpoint.notes, "solid_mark", 0);
   RecordSet(&checkpoint.notes, "shape_revision", 0);
+  RecordSet(&checkpoint.notes, "mean_depth", 0);
   PetscCall(CheckpointRead(&simulation->grid, simulation->problem->output, &checkpoint, &fault));
+  if (fabs(*RecordFind(&checkpoint.notes, "mean_depth") - depth) > 1e-9 * depth)
+    IoFaultSet(&fault, "the checkpoint is of another -depth; use -start_from to go on from it with this one");
   if (simulation->flow && !Faulted(&fault))
     PetscCall(CheckSameSolid(simulation, &checkpoint.notes, &fault));
   RestoreCounts(&checkpoint, &simulation->counts, &fault);

@@ -55,7 +55,7 @@ static PetscErrorCode End(Meniscus simulation, MeniscusStatus status, PetscError
 
 static PetscBool IsFinished(Meniscus simulation) {
   if (simulation->problem->steady) return simulation->has_solved;
-  return ScheduleIsOver(simulation->problem, simulation->counts.step, simulation->flow->state.t);
+  return ScheduleIsOver(simulation->problem, simulation->counts.step, simulation->flow->state.t) || RunMeetsStop(simulation);
 }
 
 // Whether one more step and the files of the end might not fit. Until a checkpoint has been timed,
@@ -103,7 +103,7 @@ static PetscErrorCode EndIfDue(Meniscus simulation, IoFault *fault) {
     const PetscBool counted = simulation->counts.step >= problem->max_steps;
     PetscCall(End(simulation, MENISCUS_FINISHED, PETSC_SUCCESS,
                   problem->steady ? "the steady solve converged"
-                  : counted       ? "-max_steps was reached"
+                  : RunMeetsStop(simulation) ? "-stop_when was met" : counted ? "-max_steps was reached"
                                   : "-end_time was reached"));
   } else if (any[ASKED] > 0 || any[LATE] > 0)
     PetscCall(End(simulation, MENISCUS_STOPPED, PETSC_SUCCESS,
@@ -116,8 +116,7 @@ static PetscErrorCode RecordState(Meniscus simulation, PetscBool frame, PetscBoo
   IoFault fault = {""};
 
   PetscFunctionBeginUser;
-  if ((PetscReal)simulation->counts.step > simulation->history.last)
-    TableAppend(&simulation->history, &simulation->row, &fault);
+  RunWriteStep(simulation, &fault);
   if (frame || checkpoint) PetscCall(IoFaultShare(simulation->comm, &fault));
   if (frame) PetscCall(RunWriteFrame(simulation, &fault));
   if (checkpoint) PetscCall(RunWriteCheckpoint(simulation, &fault));
@@ -160,6 +159,7 @@ static PetscErrorCode StartFlow(Meniscus simulation) {
                               "-interface has a body smaller than a cell, which the grid "
                               "cannot resolve and may lose; use more -cells"));
   PetscCall(RunMeasure(simulation));
+  PetscCall(RunCheckStop(simulation));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -232,10 +232,10 @@ PetscErrorCode MeniscusSetUp(Meniscus simulation) {
   if (problem->checks_options_only) PetscFunctionReturn(CheckOptionsOnly(simulation));
   PetscCall(GridCreate(simulation->comm, problem, &simulation->grid));
   PetscReal porosity = 1;
-  if (!problem->check) {
+  if (!problem->check || problem->stop) { // only a flow has the columns that -stop_when may name
     PetscCall(StartFlow(simulation));
     porosity = FluidVolume(&simulation->flow->walls) / BoxVolume(&simulation->grid);
-    PetscCall(RunOpenOutput(simulation));
+    if (!problem->check) PetscCall(RunOpenOutput(simulation));
   } else PetscCall(CheckOnly(simulation, &porosity));
   if (simulation->verbose) PetscCall(Introduce(simulation, porosity));
   simulation->is_set_up = PETSC_TRUE;

@@ -49,7 +49,7 @@ struct MeniscusSimulation {
   char column_names[RECORD_CAPACITY][MAX_PROBE_NAME + MAX_WORD + 2];
 
   int folder; // the handle that claims it, or -1
-  Table history, bodies[2];
+  Table history, bodies[2], events;
   Series series;
   Progress progress;
   PetscInt saved_step; // of the last checkpoint that this run wrote, or -1
@@ -88,7 +88,17 @@ PetscErrorCode RunCloseOutput(Meniscus simulation);
 PetscErrorCode RunMeasure(Meniscus simulation);
 
 // Not collective.
-Record RunBodyRow(Meniscus simulation, const BodyMeasures *body);
+Record RunBodyRow(Meniscus simulation, const BodyTable *table, const BodyMeasures *body);
+Record RunEventRow(Meniscus simulation, const Event *event);
+
+// Refuses a -stop_when that names something other than the row's columns.
+PetscErrorCode RunCheckStop(Meniscus simulation);
+
+// Whether -stop_when holds for the row. Not collective.
+PetscBool RunMeetsStop(Meniscus simulation);
+
+// Appends the row and the events of a step that the files do not have yet. Not collective.
+void RunWriteStep(Meniscus simulation, IoFault *fault);
 
 PetscErrorCode RunWriteFrame(Meniscus simulation, IoFault *fault);
 PetscErrorCode RunWriteCheckpoint(Meniscus simulation, IoFault *fault);

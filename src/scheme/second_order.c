@@ -73,7 +73,7 @@ static PetscErrorCode MoveInterface(const InterfaceMotion *motion, LevelSet *lev
 
 // The interface moves with an extrapolated velocity, which is stable in creeping flow while
 // dt beta k < 2 (mu_in + mu_out). The shortest wave has k h = pi sqrt(dim - 1), and half that step
-// is safe.
+// is safe. The friction f mu of a shallow chip adds f / (2 k^2) of itself to each viscosity.
 static PetscReal CapillaryLimit(const Grid *grid, const Materials *materials, PetscReal tension) {
   const Material *in = &materials->reference[INSIDE], *out = &materials->reference[OUTSIDE];
   const PetscReal k = PETSC_PI * PetscSqrtReal((PetscReal)grid->dim - 1) / grid->h_min;
@@ -81,7 +81,7 @@ static PetscReal CapillaryLimit(const Grid *grid, const Materials *materials, Pe
   const PetscReal share = PetscMin(in->viscosity, out->viscosity) / sum;
   const PetscReal safety =
       1 - CONTRAST_MARGIN * SmoothStepDown(share, FULL_MARGIN_SHARE, NO_MARGIN_SHARE);
-  return CapillaryWaveLimit(grid, materials, tension) + safety * sum / (tension * k);
+  return CapillaryWaveLimit(grid, materials, tension) + safety * sum * (1 + 0.5 * GridLeastFriction(grid) / (k * k)) / (tension * k);
 }
 
 // Over densities, viscosities and offsets, a drop turns unstable between 1.4 and 2 times the wave

@@ -67,17 +67,18 @@ static PetscErrorCode SetScale(Operator *op) {
   PetscReal largest = 0;
 
   PetscFunctionBeginUser;
-  for (PetscInt c = 0; c < grid->dim && coefficients->inertia != 0; c++) {
-    const PetscReal density = Largest(grid, &grid->unknowns[c], coefficients->density[c]);
-    largest = PetscMax(largest, density);
+  for (PetscInt c = 0; c < grid->dim; c++) {
+    const Box *box = &grid->unknowns[c];
+    const PetscReal resistance = (coefficients->inertia != 0 ? coefficients->inertia * Largest(grid, box, coefficients->density[c]) : 0) + (coefficients->friction[c] ? Largest(grid, box, coefficients->friction[c]) : 0);
+    largest = PetscMax(largest, resistance);
   }
   PetscCall(GridReduce(grid, MPI_MAX, 1, &largest));
   op->sigma =
-      coefficients->most_viscosity / PetscSqr(grid->h_min) + coefficients->inertia * largest;
+      coefficients->most_viscosity / PetscSqr(grid->h_min) + largest;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// mass = weight (m rho + [radial] mu / r^2) / sigma
+// mass = weight (m rho + k + [radial] mu / r^2) / sigma
 static void SetMass(Operator *op, PetscInt c) {
   const Grid *grid = op->grid;
   const Coefficients *coefficients = op->coefficients;
@@ -95,6 +96,8 @@ static void SetMass(Operator *op, PetscInt c) {
     else
       for (PetscInt i = 0; i < n; i++)
         mass[i] = factor * weights.along[i] * coefficients->density[c][offset + i];
+    for (PetscInt i = 0; i < n && coefficients->friction[c]; i++)
+      mass[i] += weights.factor * weights.along[i] * coefficients->friction[c][offset + i] / op->sigma;
     if (!radial) continue;
     for (PetscInt i = 0; i < n; i++) {
       const PetscReal r = GridCoordinate(grid, 0, 0, at[0] + i);
@@ -185,7 +188,7 @@ static PetscReal SetVelocityBlock(Operator *op, PetscInt c) {
 
   SetMass(op, c);
   if (op->pores) ApplyMask(op, c);
-  block->singular = op->coefficients->inertia == 0 && !op->touches_solid;
+  block->singular = !HasBulkResistance(op->coefficients) && !op->touches_solid;
   for (PetscInt d = 0; d < grid->dim; d++) {
     const PetscReal factor[2] = {BoundaryFactor(grid, d, 0, d == c),
                                  BoundaryFactor(grid, d, 1, d == c)};

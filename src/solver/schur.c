@@ -70,7 +70,7 @@ PetscErrorCode SchurSetSparseModel(Operator *op) {
   PetscFunctionBeginUser;
   PetscCall(PetscFree(model->mass));
   PetscCall(StencilAllocate(model));
-  if (op->coefficients->inertia == 0) {
+  if (!HasBulkResistance(op->coefficients)) {
     PetscCall(OperatorSchurDiagonal(op, model->mass));
     StencilSetDiagonal(model);
     PetscFunctionReturn(PETSC_SUCCESS);
@@ -174,6 +174,17 @@ static PetscErrorCode GetDarcyResistance(const Operator *op, PetscInt c, KSP sol
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// m rho + k, in a work field.
+static PetscErrorCode GetBulkResistance(const Operator *op, PetscInt c, PetscReal **field) {
+  const Coefficients *coefficients = op->coefficients;
+
+  PetscFunctionBeginUser;
+  PetscCall(FieldsGet(op->grid, 1, field));
+  for (PetscInt n = 0; n < op->grid->size; n++)
+    (*field)[n] = coefficients->inertia * coefficients->density[c][n] + coefficients->friction[c][n];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode UpdatePoisson(Schur *schur, const KSP *velocity) {
   PetscReal *resistance[3] = {NULL, NULL, NULL};
   const Operator *op = schur->op;
@@ -187,13 +198,12 @@ static PetscErrorCode UpdatePoisson(Schur *schur, const KSP *velocity) {
     poisson->has_mask = op->block[CENTRE].has_mask;
     PetscCall(MultigridSetFromOptions(&schur->multigrid, schur->solver));
   }
-  for (PetscInt c = 0; c < op->grid->dim && op->touches_solid; c++)
-    PetscCall(GetDarcyResistance(op, c, velocity[c], &resistance[c]));
-  SetPoisson(op->touches_solid ? (PoissonCoefficients){op, resistance, DARCY_SCALE}
-                               : (PoissonCoefficients){op, op->coefficients->density,
-                                                       op->coefficients->inertia / op->sigma},
-             poisson);
-  if (op->touches_solid) PetscCall(FieldsRestore(op->grid, op->grid->dim, resistance));
+  if (op->touches_solid || op->coefficients->friction[0]) {
+    for (PetscInt c = 0; c < op->grid->dim; c++)
+      PetscCall(op->touches_solid ? GetDarcyResistance(op, c, velocity[c], &resistance[c]) : GetBulkResistance(op, c, &resistance[c]));
+    SetPoisson((PoissonCoefficients){op, resistance, op->touches_solid ? DARCY_SCALE : 1 / op->sigma}, poisson);
+    PetscCall(FieldsRestore(op->grid, op->grid->dim, resistance));
+  } else SetPoisson((PoissonCoefficients){op, op->coefficients->density, op->coefficients->inertia / op->sigma}, poisson);
   PetscCall(MultigridSetOperators(&schur->multigrid, poisson, PETSC_INFINITY, schur->solver));
   PetscCall(BlockSolverSetUp(schur->solver));
   PetscFunctionReturn(PETSC_SUCCESS);

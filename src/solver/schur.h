@@ -19,9 +19,9 @@ typedef struct {
 PetscErrorCode SchurCreate(Operator *op, PC pc, Schur *schur);
 PetscErrorCode SchurDestroy(Schur *schur);
 
-// The second term is there in unsteady flow, and with a solid.
+// The second term is there in unsteady flow, with friction, and with a solid.
 static inline PetscBool SchurHasPoisson(const Operator *op) {
-  return op->coefficients->inertia > 0 || op->touches_solid;
+  return HasBulkResistance(op->coefficients) || op->touches_solid;
 }
 
 // Updates it to the operator's coefficients. The solvers of the velocity blocks must be set up.

@@ -5,7 +5,7 @@
 // axisymmetric, else 1) and ghost values as grid/boundary.h fills them, the rows of A are, for each
 // unknown face of component c and each cell,
 //
-//   m rho u_c - sum_d D_d(r mu_cd D_d u_c) / r + [c = 0, axisymmetric] mu u_0 / r^2 + D_c p
+//   (m rho + k) u_c - sum_d D_d(r mu_cd D_d u_c) / r + [c = 0, axisymmetric] mu u_0 / r^2 + D_c p
 //   -sum_d D_d(r u_d) / r
 //
 // A is symmetric once each row is weighted by r, and by a further 1/2 on an outflow face. Masked
@@ -26,6 +26,7 @@ typedef LIST(EdgeValue) EdgeValues;
 typedef struct {
   PetscReal inertia;     // m: 1/dt for backward Euler, 0 for Stokes flow
   PetscReal *density[3]; // rho on the faces of each component
+  PetscReal *friction[3]; // k, likewise; null if there is none
   PetscReal most_viscosity;
   PetscReal *const *open; // for each component, 0 on its masked nodes and else 1; null if none is
   const Pores *pores;     // given with `open`
@@ -42,6 +43,11 @@ typedef struct {
   PetscErrorCode (*fill_ghosts)(const void *context, PetscInt c, PetscReal *u);
   const void *context;
 } Coefficients;
+
+// Whether a uniform velocity meets a force.
+static inline PetscBool HasBulkResistance(const Coefficients *coefficients) {
+  return coefficients->inertia > 0 || coefficients->friction[0];
+}
 
 // The correction C holds the jump conditions, and touches a short list of rows. The first-order
 // scheme and implicit surface tension also bring unknowns of their own, `extras`: they are

@@ -28,13 +28,13 @@ typedef struct {
 
 typedef struct {
   const Grid *grid;
-  PetscReal radius;        // of the cell's centre
+  PetscReal radius, depth; // of the cell's centre; see GridDepth
   PetscReal slope[LEVELS]; // on the simplex being clipped; 0 if that level does not cut it
   CellPart part;           // with the first moment in place of the centroid
 } Clipper;
 
 static void AddVolume(Clipper *clipper, PetscReal volume, const PetscReal centroid[3]) {
-  volume *= Revolution(clipper->grid, clipper->radius + centroid[0]);
+  volume *= Revolution(clipper->grid, clipper->radius + centroid[0]) * clipper->depth;
   clipper->part.volume += volume;
   for (PetscInt d = 0; d < 3; d++) clipper->part.centroid[d] += volume * centroid[d];
 }
@@ -52,7 +52,7 @@ static PetscReal FacetArea(const Clipper *clipper, const Simplex *simplex, Petsc
   }
   if (below != 1) return 0;
   return (PetscReal)dim * simplex->volume * clipper->slope[l] / depth *
-         Revolution(clipper->grid, radius);
+         Revolution(clipper->grid, radius) * clipper->depth;
 }
 
 // Adds a simplex that has no vertex outside.
@@ -215,7 +215,7 @@ static CellPart ClipCell(const Grid *grid, PetscReal lattice[LEVELS][27], const 
     return IntegrateTetrahedra(grid, lattice[INTERFACE]);
   const PetscReal *const centre[LEVELS] = {lattice[0] + samples / 2, lattice[1] + samples / 2,
                                            lattice[2] + samples / 2};
-  Clipper clipper = {.grid = grid, .radius = GridCoordinate(grid, CENTRE, 0, at[0])};
+  Clipper clipper = {.grid = grid, .radius = GridCoordinate(grid, CENTRE, 0, at[0]), .depth = GridDepth(grid, CENTRE, GridOffset(grid, at))};
   for (PetscInt orthant = 0; orthant < 1 << grid->dim; orthant++)
     ClipOrthant(&clipper, centre, orthant);
   for (PetscInt d = 0; d < 3 && clipper.part.volume > 0; d++)

@@ -68,6 +68,15 @@ static PetscReal CountUsableSteps(const Flow *flow, const StepSystem *system) {
   return PetscMin(flow->state.usable_steps + 1, 2);
 }
 
+// An implicit step removes the net force of the curvature, so the velocity jumps a little as such
+// steps begin. That is no error in time, and would end them again. The two steps whose second
+// differences span the jump are left out of the estimate.
+static PetscBool IsSmoothInTime(const StepSystem *system, SpeedHistory *speeds) {
+  const PetscReal before = speeds->implicit_steps;
+  speeds->implicit_steps = system->is_implicit ? PetscMin(before + 1, 2) : 0;
+  return !system->is_implicit || before >= 2;
+}
+
 // Derives what the next step reads across the interface: the ghost-fluid velocities and the
 // acceleration. The latter reads the Jump.ghost_difference that the former leaves.
 static PetscErrorCode CompleteTimeLevel(Flow *flow, const Step *step) {
@@ -88,10 +97,10 @@ PetscErrorCode AcceptStep(Flow *flow, const StepSystem *system, const Departure 
                           PetscReal new_time) {
   const Step *step = &system->step;
   State *state = &flow->state;
-  PredictedSpeed *predicted;
+  PredictedSpeed *predicted = NULL;
 
   PetscFunctionBeginUser;
-  PetscCall(PredictSpeeds(&flow->jump, step, state, &predicted));
+  if (IsSmoothInTime(system, &flow->speeds)) PetscCall(PredictSpeeds(&flow->jump, step, state, &predicted));
   ShiftTimeLevels(flow->grid, step->dt, departure, flow->trial, state);
   state->usable_steps = CountUsableSteps(flow, system);
   state->t = new_time;
@@ -121,6 +130,7 @@ PetscErrorCode AcceptSteadySolution(Flow *flow) {
 PetscErrorCode RejectStep(Flow *flow) {
   PetscFunctionBeginUser;
   PetscCall(RollbackRestore(&flow->registry));
+  flow->bodies.events.count = 0;
   CallModels(flow->models, reject, flow);
   PetscCall(FlowRestoreInterface(flow));
   PetscFunctionReturn(PETSC_SUCCESS);

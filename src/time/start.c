@@ -51,8 +51,7 @@ static PetscBool HasSubgridBody(const Grid *grid, const Bodies *bodies) {
   const PetscReal *h = grid->h;
   for (PetscInt b = 0; b < bodies->list.count; b++) {
     const Body *body = &bodies->list.item[b];
-    const PetscReal ring = grid->axisymmetric ? 2 * PETSC_PI * body->centre[0] : 1;
-    if (body->volume < ring * h[0] * h[1] * h[2]) return PETSC_TRUE;
+    if (body->volume < Breadth(grid, body->centre[0]) * h[0] * h[1] * h[2]) return PETSC_TRUE;
   }
   return PETSC_FALSE;
 }
@@ -133,6 +132,7 @@ static PetscErrorCode KeepVolumes(Flow *flow, PetscReal old_h, InterpolationRepo
   const PetscReal tolerance = INTERPOLATION_ERROR * PetscMax(flow->grid->h_max, old_h);
   const Instant now = {flow->state.t, flow->state.x, 0};
   Bodies *bodies = &flow->bodies;
+  const Bodies old = *bodies;
 
   PetscFunctionBeginUser;
   SumVolumes(bodies, report->volume[0]);
@@ -145,6 +145,8 @@ static PetscErrorCode KeepVolumes(Flow *flow, PetscReal old_h, InterpolationRepo
     if (fabs(body->target - body->volume) > tolerance * body->area) body->target = body->volume;
   PetscCall(FlowUpdateInterface(flow, PETSC_TRUE, now));
   bodies->correction = 0;
+  bodies->events.count = 0;
+  PetscCall(PetscArraycpy(bodies->event_counts, old.event_counts, EVENT_KINDS));
   SumVolumes(bodies, report->volume[1]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -106,6 +106,7 @@ static PetscErrorCode Attempt(Flow *flow, PetscBool for_output, StepSystem *syst
   const Step *step = &system->step;
 
   PetscFunctionBeginUser;
+  flow->bodies.events.count = 0;
   CallModels(flow->models, begin, flow, step);
   PetscCall(PredictVelocity(&flow->walls, &flow->state, step, system->x));
   PetscCall(CheckVelocity(flow, system, report));

@@ -177,6 +177,7 @@ static PetscErrorCode AddSide(const Solid *solid, const PetscInt cell[3], PetscI
   PetscReal *source = &ListLast(rows->rows).source;
   face.factor *= GridMetric(grid, point.x[0]) /
                  GridMetric(grid, GridCoordinate(grid, CENTRE, 0, master_at[0]));
+  face.factor *= GridDepth(grid, c, GridOffset(grid, face.at)) / GridDepth(grid, CENTRE, master);
   if (!is_fluid && GridOffset(grid, cell) == master)
     *source += face.factor * SolidVelocity(solid, c, &point, point.distance, t);
   if (is_side && grid->boundary[c][end] != BOUNDARY_OUTFLOW) {
@@ -201,7 +202,7 @@ PetscErrorCode AperturesBuild(const Solid *solid, PetscReal t, AffineRows *rows)
   const PetscInt sides = 2 * grid->dim;
 
   PetscFunctionBeginUser;
-  rows->rows.count = rows->terms.count = 0;
+  
   FOR_EACH_NODE (at, grid->owned) {
     const PetscInt n = GridOffset(grid, at), terms = rows->terms.count;
     if (solid->open[CENTRE][n] == 0 || solid->distance[n] > CUT_CELL_REACH * grid->h_max) continue;

@@ -3,6 +3,7 @@
 #include "grid/metric.h"
 #include "wall/apertures.h"
 #include "wall/ghosts.h"
+#include "wall/steps.h"
 
 // In cells: a bound on the difference between the linear and the cubic interpolant of the distance.
 #define LINEAR_ERROR 0.2
@@ -35,10 +36,26 @@ PetscErrorCode WallsSetTime(Walls *walls, PetscReal t) {
   if (t == walls->t || !any_varies) PetscFunctionReturn(PETSC_SUCCESS);
   walls->t = t;
   LinksSetVelocity(grid, walls->solid, t, &walls->links);
-  if (!walls->solid) PetscFunctionReturn(PETSC_SUCCESS);
-  for (PetscInt c = 0; c < grid->dim && solid_varies; c++)
+  walls->apertures.rows.count = walls->apertures.terms.count = 0;
+  for (PetscInt c = 0; c < grid->dim && walls->solid && solid_varies; c++)
     PetscCall(GhostsBuild(walls->solid, c, t, &walls->ghosts[c]));
-  PetscCall(AperturesBuild(walls->solid, t, &walls->apertures));
+  if (walls->solid) PetscCall(AperturesBuild(walls->solid, t, &walls->apertures));
+  if (FormulaVariesInSpace(walls->problem->depth)) PetscCall(AppendDepthRows(grid, walls->solid, &walls->apertures));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// Beside a solid, the flux of an inlet's profile depends on the apertures. This makes it exact.
+static PetscErrorCode ScaleInlet(const Walls *walls, PetscInt axis, PetscInt end, Inlet *inlet) {
+  const Box cells = GridSideCells(walls->grid, axis, end);
+  const Formula *rate = inlet->rate;
+  PetscReal flow = 0;
+
+  PetscFunctionBeginUser;
+  inlet->rate = NULL;
+  FOR_EACH_NODE (at, cells) flow += FlowThroughFace(walls, &(SideFace){axis, end, {at[0], at[1], at[2]}}, 0, NULL);
+  inlet->rate = rate;
+  PetscCall(GridReduce(walls->grid, MPI_SUM, 1, &flow));
+  if (flow != 0) inlet->scale /= fabs(flow);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -47,6 +64,10 @@ PetscErrorCode WallsCreate(const Case *problem, const Grid *grid, const Grid *wi
   *walls = (Walls){.grid = grid, .problem = problem};
   walls->t = NAN;
   if (problem->solid) PetscCall(SolidCreate(problem, grid, wide, &walls->solid));
+  for (PetscInt side = 0; side < 2 * grid->dim && walls->solid; side++) {
+    Inlet *inlet = CaseWall(problem, side)->inlet;
+    if (inlet) PetscCall(ScaleInlet(walls, side / 2, side % 2, inlet));
+  }
   PetscCall(LinksBuild(problem, grid, walls->solid, &walls->links));
   PetscCall(WallsSetTime(walls, 0));
   PetscFunctionReturn(PETSC_SUCCESS);

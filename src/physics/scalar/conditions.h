@@ -9,6 +9,7 @@ typedef struct {
   PetscInt node, at[3], surface;
   Side side;
   PetscReal conductance, inflow;
+  PetscReal flow; // its value, once theta is known
 } Exchange;
 
 typedef struct {
@@ -16,7 +17,9 @@ typedef struct {
   PartField source; // per volume, in work fields; null if there is none
   LIST(Exchange) exchanges;
 
-  // On this rank.
+  PetscReal lag; // the implicit part of the step
+
+// On this rank.
   Bounds given;        // the values that the surfaces hold
   Bounds allowed;      // what sources and given fluxes may drive theta to
   PetscReal stiffness; // the greatest rate at which a source responds to theta

@@ -59,22 +59,6 @@ static void SweepFace(const Motion *motion, const PetscReal on_face[FACES], Pets
   for (PetscInt e = 0; e < 3; e++) swept->origin[face][e] = x[e] - 0.5 * dx[e];
 }
 
-// That of the cell, or of the first neighbour whose centre is in the fluid.
-static PetscInt BodyOfPart(const Motion *motion, Side side, const PetscInt at[3]) {
-  const Grid *grid = motion->after->grid;
-  const Box around = BoxGrow(CellBox(at), grid->dim, 1), boxes[2] = {CellBox(at), around};
-  for (PetscInt k = 0; k < 2; k++)
-    FOR_EACH_NODE (near, boxes[k]) {
-      const PetscInt n = GridOffset(grid, near);
-      if (motion->after->kind[n] == NO_FLUID || MajorSide(motion->after, n) != side ||
-          !IsFluidCell(motion->after->metrics->walls, n))
-        continue;
-      const PetscInt body = BodyAt(motion->bodies, n);
-      if (body >= 0 && SideOfBody(motion->bodies, body) == side) return body;
-    }
-  return -1;
-}
-
 static PetscErrorCode AddSweptPart(const State *state, Side side, const PetscInt at[3],
                                    Motion *motion) {
   const Grid *grid = motion->after->grid;
@@ -87,7 +71,7 @@ static PetscErrorCode AddSweptPart(const State *state, Side side, const PetscInt
   SweptPart *swept = &ListLast(motion->swept);
   *swept = (SweptPart){n,      {at[0], at[1], at[2]}, side, BoxContains(&grid->owned, at), -1,
                        before, .after = after};
-  if (swept->is_own) swept->body = BodyOfPart(motion, side, at);
+  if (swept->is_own) swept->body = BodyOfPart(motion->after, motion->bodies, side, at);
   for (PetscInt face = 0; face < 2 * grid->dim; face++)
     on_face[face] = Displacement(state, motion, side, face / 2, FaceNode(grid, n, face));
   for (PetscInt face = 0; face < 2 * grid->dim; face++) {

@@ -323,3 +323,18 @@ PetscErrorCode PartsBuild(const LevelSet *level_set, const Bodies *bodies,
         Connect(parts, side, cell);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+PetscInt BodyOfPart(const Parts *parts, const Bodies *bodies, Side side, const PetscInt at[3]) {
+  const Grid *grid = parts->grid;
+  const Box around = BoxGrow(CellBox(at), grid->dim, 1), boxes[2] = {CellBox(at), around};
+  for (PetscInt k = 0; k < 2; k++)
+    FOR_EACH_NODE (near, boxes[k]) {
+      const PetscInt n = GridOffset(grid, near);
+      if (parts->kind[n] == NO_FLUID || MajorSide(parts, n) != side ||
+          !IsFluidCell(parts->metrics->walls, n))
+        continue;
+      const PetscInt body = BodyAt(bodies, n);
+      if (body >= 0 && SideOfBody(bodies, body) == side) return body;
+    }
+  return -1;
+}

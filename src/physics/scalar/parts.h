@@ -67,6 +67,9 @@ PetscErrorCode PartsDestroy(Parts *parts);
 PetscErrorCode PartsBuild(const LevelSet *level_set, const Bodies *bodies,
                           const PetscReal *is_orphan, Parts *parts);
 
+// That of the cell, or of the first neighbour whose centre is in the fluid; or -1.
+PetscInt BodyOfPart(const Parts *parts, const Bodies *bodies, Side side, const PetscInt at[3]);
+
 // The rank's cells and `layers` around them, as far as they are in the box.
 Box CellsAround(const Grid *grid, PetscInt layers);
 

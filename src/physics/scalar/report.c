@@ -1,5 +1,6 @@
 #include "physics/scalar/report.h"
 #include "physics/scalar/smooth.h"
+#include "diagnostics/body_measures.h"
 
 // The columns: the content of each fluid, the flows, and the errors.
 enum { FIRST_FLOW = 2, MAX_ERROR = FIRST_FLOW + SURFACES, L2_ERROR };
@@ -29,6 +30,25 @@ void ScalarMeasure(const Scalar *scalar, Measures *measures) {
   for (PetscInt wall = 0; wall < WALLS && problem->forces; wall++)
     if (CaseIsBoundedBy(problem, wall))
       AddMeasure(measures, flows[wall].text, scalar->outflow[wall]);
+}
+
+PetscErrorCode ScalarMeasureBodies(const Scalar *scalar, BodyTable *table) {
+  const Flow *flow = scalar->all->flow;
+  const Parts *parts = scalar->all->parts;
+  const Side side = table->side;
+  PetscReal *amounts;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscCalloc1(flow->bodies.list.count, &amounts));
+  FOR_EACH_NODE (at, flow->grid->owned) {
+    const PetscInt n = GridOffset(flow->grid, at);
+    const PetscReal volume = PartAt(parts, side, n)->fraction * parts->metrics->volume[n];
+    const PetscInt b = volume > 0 && Holds(scalar, side) ? BodyOfPart(parts, &flow->bodies, side, at) : -1;
+    if (b >= 0) amounts[b] += scalar->given->capacity[side] * volume * *ValueAt(parts, scalar->value, side, n);
+  }
+  PetscCall(AddBodyContent(flow, scalar->given->is_heat ? "heat" : scalar->given->name, amounts, table));
+  PetscCall(PetscFree(amounts));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode ScalarCompare(Scalar *scalar, Measures *errors) {

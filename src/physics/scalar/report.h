@@ -7,5 +7,6 @@
 void ScalarNameColumns(Scalar *scalar);
 void ScalarMeasure(const Scalar *scalar, Measures *measures);
 
-// Collective.
+// Both are collective.
+PetscErrorCode ScalarMeasureBodies(const Scalar *scalar, BodyTable *table);
 PetscErrorCode ScalarCompare(Scalar *scalar, Measures *errors);

@@ -5,6 +5,7 @@
 #include "flow/flow.h"
 #include "physics/scalar/motion.h"
 #include "physics/scalar/repair.h"
+#include "physics/surfactant/surfactant.h"
 
 typedef struct Scalars Scalars;
 typedef struct DiffusionSolver DiffusionSolver;
@@ -12,7 +13,7 @@ typedef struct DiffusionSolver DiffusionSolver;
 // What a scalar is exchanged through: the walls, and then the interface.
 enum { THE_INTERFACE = WALLS, SURFACES };
 
-enum { SCALAR_FIELDS = 7, SCALAR_NUMBERS = 10 + SURFACES, SCALAR_COLUMNS = 5 + WALLS };
+enum { SCALAR_FIELDS = 7, SCALAR_NUMBERS = 11 + SURFACES, SCALAR_COLUMNS = 5 + WALLS };
 
 typedef struct {
   const ScalarCase *given;
@@ -34,6 +35,7 @@ typedef struct {
   PetscReal longest_step;       // that is accurate and stable; 0 before the first step
   PetscReal lost_rate; // by advection, from the total of `rate`; the next solve makes up for it
   PetscReal has_warned;
+  PetscReal adsorbed; // in a unit of time, as the mean over the last step
 
   // The registry borrows these.
   FieldDeclaration fields[SCALAR_FIELDS + 1];
@@ -53,6 +55,7 @@ typedef struct {
 
 struct Scalars {
   Flow *flow;
+  Surfactant *surfactant; // or null
   Metrics metrics;
   Parts slots[2];
   Parts *parts, *old_parts; // now, and at the start of the step

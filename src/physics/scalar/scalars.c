@@ -36,6 +36,7 @@ static PetscErrorCode Create(void *model, Flow *flow) {
 
   PetscFunctionBeginUser;
   scalars->flow = flow;
+  scalars->surfactant = ModelsFind(&flow->models, &SurfactantModel);
   PetscCall(MetricsCreate(&flow->walls, &scalars->metrics));
   for (PetscInt k = 0; k < 2; k++) PetscCall(PartsCreate(&scalars->metrics, &scalars->slots[k]));
   scalars->parts = scalars->old_parts = scalars->slots;
@@ -199,6 +200,11 @@ static PetscErrorCode AddColumns(const void *model, const Flow *flow PETSC_UNUSE
   return PETSC_SUCCESS;
 }
 
+static PetscErrorCode AddContents(void *model, const Flow *flow PETSC_UNUSED, BodyTable *table) {
+  FOR_EACH (const Scalar, scalar, *(const Scalars *)model) PetscCall(ScalarMeasureBodies(scalar, table));
+  return PETSC_SUCCESS;
+}
+
 static PetscErrorCode WarnOfLayers(void *model, const Flow *flow PETSC_UNUSED, Line *warning) {
   FOR_EACH (Scalar, scalar, *(Scalars *)model)
     if (!*warning->text) PetscCall(WarnOfThinLayer(scalar, warning));
@@ -230,6 +236,7 @@ const ModelOps ScalarModel = {.applies = Applies,
                               .limit = Limit,
                               .resolve = ResolveStart,
                               .measure = AddColumns,
+.measure_bodies = AddContents,
                               .warn = WarnOfLayers,
                               .compare = Compare,
                               .prepare_output = PrepareOutput};

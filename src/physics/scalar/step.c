@@ -3,6 +3,7 @@
 #include "physics/scalar/layer.h"
 #include "physics/scalar/smooth.h"
 #include "physics/scalar/solver.h"
+#include "physics/surfactant/adsorption.h"
 
 // An extrapolated source is stable up to dt |ds/dtheta| = 4 / 3. The automatic step keeps the
 // solution positive too.
@@ -78,9 +79,8 @@ static PetscErrorCode MeasureFlows(Scalar *scalar, const Conditions *conditions,
   PetscCall(PartFieldFillGhosts(parts->grid, scalar->value));
   PetscCall(PetscArraycpy(sums, scalar->outflow, SURFACES));
   sums[THE_INTERFACE] = DiffusionInterfaceFlow(&scalar->solver->diffusion, scalar->value);
-  FOR_EACH (const Exchange, exchange, conditions->exchanges) {
-    const PetscReal inflow =
-        exchange->inflow -
+  FOR_EACH (Exchange, exchange, conditions->exchanges) {
+    const PetscReal inflow = exchange->flow = exchange->inflow -
         exchange->conductance * (*ValueAt(parts, scalar->value, exchange->side, exchange->node) -
                                  conditions->reference);
     sums[SURFACES] += inflow;
@@ -146,25 +146,22 @@ static PetscErrorCode MeasureChanges(const Scalar *scalar, const PetscReal *bend
   return GridReduce(grid, MPI_SUM, 3, (PetscReal *)changes);
 }
 
-// The bend is dt^2 |D^2 theta / Dt^2|, and is judged against how much theta varies in space. What a
-// source adds counts too, as that may be even.
+PetscReal AccurateScalarStep(const Flow *flow, PetscReal dt, PetscReal bend, PetscReal spread, PetscReal variation, PetscReal size) {
+  const Grid *grid = flow->grid;
+  const PetscReal cells = (PetscReal)PetscMax(grid->cells[0], PetscMax(grid->cells[1], grid->cells[2]));
+  const PetscReal scale = PetscMax(PetscMax(spread, REMEMBERED_SHARE * variation), LEAST_VARIATION * size);
+  const PetscReal allowed = STEP_ERROR_FACTOR * flow->problem->step_tolerance / PetscSqr(cells) * scale;
+  return bend > 0 ? dt * sqrt(allowed / bend) : PETSC_MAX_REAL;
+}
+
+// What a source adds counts as variation too, as that may be even.
 static void PlanStep(Scalar *scalar, const Changes *changes, PetscReal dt, PetscReal stiffness) {
-  const Case *problem = scalar->all->flow->problem;
-  const Grid *grid = scalar->all->flow->grid;
+  const Flow *flow = scalar->all->flow;
   const PetscBool has_source = scalar->given->source[INSIDE] || scalar->given->source[OUTSIDE];
   const PetscReal size = PetscMax(-scalar->bounds.least, scalar->bounds.most);
-  const PetscReal cells =
-      (PetscReal)PetscMax(grid->cells[0], PetscMax(grid->cells[1], grid->cells[2]));
-  scalar->variation =
-      PetscMax(scalar->variation, changes->spread) + (has_source ? dt * fabs(changes->drift) : 0);
-  const PetscReal scale = PetscMax(PetscMax(changes->spread, REMEMBERED_SHARE * scalar->variation),
-                                   LEAST_VARIATION * size * changes->volume);
-  const PetscReal allowed = STEP_ERROR_FACTOR * problem->step_tolerance / PetscSqr(cells) * scale;
-  scalar->longest_step = changes->bend > 0 ? PetscMax(dt * sqrt(allowed / changes->bend),
-                                                      ScalarFirstStep(problem, grid, scalar->given))
-                                           : PETSC_MAX_REAL;
-  if (stiffness > 0)
-    scalar->longest_step = PetscMin(scalar->longest_step, PLANNED_REACTION / stiffness);
+  scalar->variation = PetscMax(scalar->variation, changes->spread) + (has_source ? dt * fabs(changes->drift) : 0);
+  scalar->longest_step = PetscMax(AccurateScalarStep(flow, dt, changes->bend, changes->spread, scalar->variation, size * changes->volume), ScalarFirstStep(flow->problem, flow->grid, scalar->given));
+  if (stiffness > 0) scalar->longest_step = PetscMin(scalar->longest_step, PLANNED_REACTION / stiffness);
 }
 
 // The rates become (theta - theta_d) / dt, where `guess` is theta_d + dt a_d. It is overwritten.
@@ -228,10 +225,36 @@ static PetscErrorCode CutOffAndRepair(Scalar *scalar, Conditions *conditions, Pe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// Hands the surfactant what the species has lost to it. `unexplained` is what the fluids hold beyond
+// the sum of the surfaces' flows, and goes to those by their conductances.
+static PetscErrorCode Adsorb(Scalar *scalar, const Conditions *conditions, const Gain *gain, PetscReal unexplained) {
+  Surfactant *surfactant = scalar->all->surfactant;
+  Gain own = {0, 0};
+
+  PetscFunctionBeginUser;
+  FOR_EACH (const Exchange, exchange, conditions->exchanges) {
+    if (exchange->surface != THE_INTERFACE) continue;
+    surfactant->uptake[exchange->node] -= exchange->flow;
+    own = (Gain){own.inflow + exchange->flow, own.conductance + exchange->conductance};
+  }
+  PetscCall(GridReduce(scalar->all->parts->grid, MPI_SUM, 2, (PetscReal *)&own));
+  const PetscReal amount = (conditions->dt - conditions->lag) * scalar->adsorbed - conditions->lag * own.inflow - (own.conductance > 0 ? unexplained * own.conductance / gain->conductance : 0);
+  surfactant->expected += amount;
+  scalar->adsorbed = amount / conditions->dt;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// The total, less the reference's.
+static PetscReal ContentOfMeans(const Scalar *scalar, PetscReal reference) {
+  PetscReal sum = 0;
+  for (Side side = INSIDE; side <= OUTSIDE; side++) sum += scalar->given->capacity[side] * scalar->volume[side] * (scalar->mean[side] - reference);
+  return sum;
+}
+
 static PetscErrorCode Diffuse(Scalar *scalar, const Step *step, Conditions *conditions) {
   const Grid *grid = scalar->all->parts->grid;
   const PetscReal w = scalar->longest_step > 0 ? step->ratio : 0;
-  const PetscReal lag = step->dt * (1 + w) / (1 + 2 * w), inertia = 1 / lag;
+  const PetscReal lag = conditions->lag = step->dt * (1 + w) / (1 + 2 * w), inertia = 1 / lag;
   PetscReal content = 0, *guess[2];
   Gain gain = {0, 0};
   PetscBool converged;
@@ -253,9 +276,9 @@ static PetscErrorCode Diffuse(Scalar *scalar, const Step *step, Conditions *cond
   PetscCall(DiffusionSolve(scalar->solver, conditions, inertia, lag, &converged));
   if (converged) {
     PetscCall(MeasureFlows(scalar, conditions, &gain));
-    PetscCall(CutOffAndRepair(scalar, conditions,
-                              content + lag * gain.inflow + (step->dt - lag) * scalar->lost_rate,
-                              lag * gain.conductance));
+    content += lag * gain.inflow + (step->dt - lag) * scalar->lost_rate;
+    PetscCall(CutOffAndRepair(scalar, conditions, content, lag * gain.conductance));
+    if (scalar->given->adsorption) PetscCall(Adsorb(scalar, conditions, &gain, ContentOfMeans(scalar, conditions->reference) - content));
     scalar->lost_rate = 0;
     PetscCall(
         UpdateRates(scalar, (PartField){guess[0], guess[1]}, step->dt, conditions->stiffness));
@@ -284,6 +307,7 @@ static PetscErrorCode DiffuseAll(Scalars *scalars, const Step *step) {
   }
   for (PetscInt k = scalars->count; k-- > 0;)
     PetscCall(ConditionsEnd(&scalars->item[k], &conditions[k]));
+  if (CountAdsorbing(scalars->flow->problem) > 0 && !scalars->failure) PetscCall(CompleteAdsorption(scalars->surfactant, step));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -10,8 +10,7 @@
 // The safety factor on the reach of a stencil, for a level set that is not quite a signed distance.
 #define REACH_MARGIN 1.1
 
-// Backward Euler has gamma = 1.
-static PetscReal Gamma(const Case *problem, const Step *step) {
+PetscReal OffCentring(const Case *problem, const Step *step) {
   if (!(step->ratio > 0)) return 1;
   return CaseUses(problem, OFF_CENTERING) ? GAMMA : TRAPEZOIDAL_GAMMA;
 }
@@ -63,7 +62,7 @@ static DisplacedCell MakeCell(const Displacement *displacement, PetscInt node, P
 PetscErrorCode DisplacementBegin(const LevelSet *level_set, const Step *step,
                                  PetscReal *const reference[3], Displacement *displacement) {
   const Grid *grid = level_set->grid;
-  const PetscReal factor = -Gamma(level_set->problem, step) * step->dt;
+  const PetscReal factor = -OffCentring(level_set->problem, step) * step->dt;
   const PetscReal reach = QuinticReach(grid);
   PetscInt outer = level_set->band.count;
 

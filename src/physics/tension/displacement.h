@@ -26,6 +26,9 @@ typedef struct {
   PetscReal *velocity[3];    // on the wide grid
 } Displacement;
 
+// gamma, which is 1 for backward Euler.
+PetscReal OffCentring(const Case *problem, const Step *step);
+
 // Sets up the interpolation for the level set as it is, with `reference` as u_ref.
 PetscErrorCode DisplacementBegin(const LevelSet *level_set, const Step *step,
                                  PetscReal *const reference[3], Displacement *displacement);

@@ -41,8 +41,10 @@ static PetscErrorCode ChangeOfTraction(ImplicitTension *tension, PetscBool with_
         InterpolateQuintic(flow->grid, tension->displacement.change, cuts[n].s, 0, 2);
     change[n] = tractions[n].tension * Contract(flow->grid->dim, &tension->response.item[n], &phi);
   }
+  CallModels(flow->models, change_curvature, flow, tension->displacement.change, change);
   CallModels(flow->models, filter_traction, flow, change);
-  PetscCall(NetForceRemove(&tension->net_force, &flow->jump, change));
+  PetscCall(NetForceRemove(&tension->net_force, &flow->jump, NULL, change));
+  CallModels(flow->models, change_pressure, flow, tension->displacement.change, change);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -133,7 +135,7 @@ PetscErrorCode ImplicitTensionBegin(ImplicitTension *tension, Flow *flow, StepSy
   *tension = (ImplicitTension){.flow = flow};
   if (CaseUses(flow->problem, GHOST_FLUID_PREDICTOR))
     PetscCall(PredictVelocityAtInterface(&flow->jump, &flow->walls, &flow->state, step, system->x));
-  PetscCall(NetForceBegin(&flow->bodies, &flow->jump, &tension->net_force));
+  PetscCall(NetForceBegin(&flow->bodies, NULL, &flow->jump, &tension->net_force));
   PetscCall(DisplacementBegin(&flow->level_set, step, system->x, &tension->displacement));
   PetscCall(LinearizeCurvature(tension, step->t + step->dt));
   SetStiffness(step, tension);

@@ -4,7 +4,9 @@
 // each body, with the vector a chosen to cancel the net force. An axis along which a wall or an
 // open face can exert a reaction is left alone.
 //
-// Only steps with implicit surface tension apply it.
+// Steps with implicit surface tension apply it to all bodies, and other steps to those at a film. An
+// interface counts to the smaller of its two bodies, but to the drop in an emulsion, whose films may
+// be the smaller.
 #pragma once
 
 #include "bodies/body.h"
@@ -26,9 +28,14 @@ typedef struct {
   LIST(NetForceBody) bodies;
 } NetForce;
 
-// Collective. Sets up the correction, and applies it to the cuts' tractions.
-PetscErrorCode NetForceBegin(const Bodies *bodies, Jump *jump, NetForce *net_force);
+// All are collective. This sets up the correction, and applies it to the cuts' curvatures. If `chosen`
+// is given, it does so only on the bodies for which that is nonzero.
+PetscErrorCode NetForceBegin(const Bodies *bodies, const PetscReal *chosen, Jump *jump, NetForce *net_force);
 PetscErrorCode NetForceEnd(NetForce *net_force);
 
-// Collective. Removes the net force from a pressure jump that is given at each of PressureCuts.
-PetscErrorCode NetForceRemove(const NetForce *net_force, const Jump *jump, PetscReal *jumps);
+// Removes the net force from a pressure jump that is given at each of PressureCuts.
+PetscErrorCode NetForceRemove(const NetForce *net_force, const Jump *jump, const PetscReal *chosen, PetscReal *jumps);
+
+// Subtracts from it the force `net`, of which each rank gives its part, three numbers for each body.
+// Those are overwritten.
+PetscErrorCode NetForceCancel(const NetForce *net_force, const Jump *jump, PetscReal *net, PetscReal *jumps);
