@@ -30,6 +30,8 @@ static PetscErrorCode SetSixthDifferences(const LevelSet *level_set, PetscReal o
     }
     StoreWhere(is_damped, sum, rate + segment->node);
   }
+  for (PetscInt b = 0; b < level_set->band.count && level_set->near_film; b++)
+    if (level_set->near_film[level_set->band.item[b]] > 0) rate[level_set->band.item[b]] = 0;
   PetscCall(FillEven(grid, CENTRE, rate));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

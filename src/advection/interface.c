@@ -11,9 +11,8 @@
 // parallel to that wall.
 #define LEAST_TANGENTIAL_SQUARED 0.1
 
-PetscErrorCode SetWideVelocity(const LevelSet *level_set, const State *state,
-                                      const Step *step, const PetscReal *smoothing,
-                                      PetscReal *const extension[3]) {
+PetscErrorCode SetWideVelocity(const LevelSet *level_set, const State *state, const Step *step,
+                               const PetscReal *smoothing, PetscReal *const extension[3]) {
   const Grid *grid = level_set->grid, *wide = level_set->wide;
   const PetscReal ahead = 0.5 * step->ratio, *phi = level_set->extended;
 
@@ -146,19 +145,23 @@ static PetscReal LocalWeight(const LevelSet *level_set) {
   return CaseUses(level_set->problem, LOCAL_VELOCITY_BLEND) ? 1 - grid->h_min / grid->h_max : 0;
 }
 
-static void PointTowardsInterface(const LevelSet *level_set, PetscInt node, PetscReal share, PetscReal gradient[3], PetscReal s[3]) {
+static void PointTowardsInterface(const LevelSet *level_set, PetscInt node, PetscReal share,
+                                  PetscReal gradient[3], PetscReal s[3]) {
   const Grid *grid = level_set->grid;
   PetscInt at[3];
   GridIndices(grid, node, at);
-  const PetscReal distance = share * level_set->extended[node] * InverseSlopeSquared(grid, level_set->extended + node, gradient);
+  const PetscReal distance = share * level_set->extended[node] *
+                             InverseSlopeSquared(grid, level_set->extended + node, gradient);
   PointFrom(level_set, at, gradient, distance, s);
 }
 
-void ExtensionPoint(const LevelSet *level_set, PetscInt node, PetscReal gradient[3], PetscReal s[3]) {
+void ExtensionPoint(const LevelSet *level_set, PetscInt node, PetscReal gradient[3],
+                    PetscReal s[3]) {
   PointTowardsInterface(level_set, node, 1 - LocalWeight(level_set), gradient, s);
 }
 
-void ClosestPointOf(const LevelSet *level_set, PetscInt node, PetscReal gradient[3], PetscReal s[3]) {
+void ClosestPointOf(const LevelSet *level_set, PetscInt node, PetscReal gradient[3],
+                    PetscReal s[3]) {
   PointTowardsInterface(level_set, node, 1, gradient, s);
 }
 

@@ -18,8 +18,10 @@ void ExtensionPoint(const LevelSet *level_set, PetscInt node, PetscReal gradient
                     PetscReal s[3]);
 
 // The same for its closest point on the interface, which is kept clear of the walls.
-void ClosestPointOf(const LevelSet *level_set, PetscInt node, PetscReal gradient[3], PetscReal s[3]);
+void ClosestPointOf(const LevelSet *level_set, PetscInt node, PetscReal gradient[3],
+                    PetscReal s[3]);
 
 // Collective. Extrapolates the extension velocity to the middle of the step, on the wide grid and
 // relative to it. A rate of change s of phi, if given, adds the normal velocity -s grad phi.
-PetscErrorCode SetWideVelocity(const LevelSet *level_set, const State *state, const Step *step, const PetscReal *smoothing, PetscReal *const extension[3]);
+PetscErrorCode SetWideVelocity(const LevelSet *level_set, const State *state, const Step *step,
+                               const PetscReal *smoothing, PetscReal *const extension[3]);

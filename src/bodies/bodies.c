@@ -5,6 +5,7 @@
 #include "bodies/tracking.h"
 #include "bodies/volume_correction.h"
 #include "grid/boundary.h"
+#include "grid/interpolate.h"
 
 PetscErrorCode BodiesCreate(const Grid *grid, Bodies *bodies) {
   *bodies = (Bodies){0};
@@ -125,7 +126,10 @@ PetscErrorCode BodiesUpdate(PetscBool corrects_volumes, Instant now, LevelSet *l
   Bodies before = *bodies;
 
   PetscFunctionBeginUser;
-  *bodies = (Bodies){.label = before.label, .events = before.events};
+  *bodies = (Bodies){.label = before.label,
+                     .events = before.events,
+                     .first_piece = before.first_piece,
+                     .piece_updates = PetscMax(before.piece_updates - 1, 0)};
   before.events.item = NULL;
   PetscCall(PetscArraycpy(bodies->event_counts, before.event_counts, EVENT_KINDS));
   PetscCall(Find(&before, corrects_volumes, now, level_set, bodies));
@@ -144,4 +148,21 @@ PetscInt BodyNear(const LevelSet *level_set, const Bodies *bodies, Side side, Pe
   }
   const PetscInt b = BodyAt(bodies, deepest);
   return b >= 0 && SideOfBody(bodies, b) == side ? b : -1;
+}
+
+PetscInt InsideBodyAround(const Grid *wide, const PetscReal *labels, const PetscReal s[3]) {
+  const StencilPlace place = PlaceStencil(wide, s, 2);
+  PetscReal least = INFINITY, body = -1;
+  for (PetscInt corner = 0; corner < 1 << wide->dim; corner++) {
+    PetscInt n = place.first;
+    PetscReal squared = 0;
+    for (PetscInt d = 0; d < wide->dim; d++) {
+      n += (corner >> d & 1) * wide->stride[d];
+      squared += PetscSqr(place.t[d] - (PetscReal)(corner >> d & 1));
+    }
+    if (labels[n] < 0 || squared >= least) continue;
+    least = squared;
+    body = labels[n];
+  }
+  return (PetscInt)body;
 }

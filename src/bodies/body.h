@@ -26,9 +26,19 @@ typedef struct {
   PetscReal volume, rate;
 } UnassignedInflow;
 
-// What has happened to a body of the inside fluid. The last two are for one that touches no open
-// side, and becomes or ceases to be thinner than the cells.
-typedef enum { EVENT_MERGE, EVENT_SPLIT, EVENT_ENTRY, EVENT_EXIT, EVENT_VANISH, EVENT_APPEAR, EVENT_KINDS } EventKind;
+// What has happened to a body of the inside fluid. One that touches no open side vanishes or
+// appears as it becomes or ceases to be thinner than the cells. A neck that is thinner than a cell
+// may part and close a few times, and its pieces then rejoin.
+typedef enum {
+  EVENT_MERGE,
+  EVENT_SPLIT,
+  EVENT_ENTRY,
+  EVENT_EXIT,
+  EVENT_VANISH,
+  EVENT_APPEAR,
+  EVENT_REJOIN,
+  EVENT_KINDS
+} EventKind;
 
 typedef struct {
   EventKind kind;
@@ -48,9 +58,11 @@ typedef struct {
   // Of the last update. Old and new bodies that overlap, directly or through others, share a group.
   // This has an entry for each old body, and then one for each new body.
   IntList groups;
-  LIST(Event) events;                  // of the step
-  PetscReal event_counts[EVENT_KINDS]; // of the run
-  PetscReal correction;      // the running sum of the relative volumes added and removed
+  LIST(Event) events;                   // of the step
+  PetscReal event_counts[EVENT_KINDS];  // of the run
+  PetscReal first_piece, piece_updates; // the least number that the last split gave; how many more
+                                        // updates they may rejoin in
+  PetscReal correction;                 // the running sum of the relative volumes added and removed
   PetscReal corrected_at[3]; // the centre of the body that the last correction changed most
 } Bodies;
 
@@ -84,6 +96,10 @@ static inline PetscInt BodyAt(const Bodies *bodies, PetscInt node) {
 // deepest in that fluid. Returns -1 if there is none.
 PetscInt BodyNear(const LevelSet *level_set, const Bodies *bodies, Side side, PetscInt node);
 
+// The body of the inside fluid that holds the nearest of the cells around s, or -1 if none of them
+// is in that fluid. `labels` is a field of `wide`, and s is in index coordinates.
+PetscInt InsideBodyAround(const Grid *wide, const PetscReal *labels, const PetscReal s[3]);
+
 // The smaller of the bodies that two cells were in. An interface is counted to that one.
 static inline PetscInt SmallerBody(const Bodies *bodies, PetscInt node, PetscInt other) {
   const PetscInt a = BodyAt(bodies, node), b = BodyAt(bodies, other);
@@ -92,6 +108,10 @@ static inline PetscInt SmallerBody(const Bodies *bodies, PetscInt node, PetscInt
   return bodies->list.item[first].volume <= (1 + VOLUME_TIE) * bodies->list.item[second].volume
              ? first
              : second;
+}
+
+static inline PetscBool IsLeaving(const Body *body) {
+  return body->open != 0 && body->inflow[0] + body->inflow[1] < 0;
 }
 
 // Whether a body is at most a few cells thick, so that its volume does not follow a shift of phi

@@ -166,7 +166,8 @@ PetscErrorCode IntegrateBodies(const LevelSet *level_set, const Labels *labels, 
       const PetscInt at[3] = {i, row[1], row[2]};
       const PetscInt b = (PetscInt)labels->own[n];
       const PetscInt before_cut = next < cuts->count ? cuts->item[next].node - n : grid->size;
-      done = level_set->walls->solid || grid->depth ? 0
+      done = level_set->walls->solid || grid->depth
+                 ? 0
                  : AddWholeCells(level_set, labels, at, PetscMin(before_cut, grid->owned.hi[0] - i),
                                  &bodies->list.item[b], &sums[b]);
       if (done > 0) continue;

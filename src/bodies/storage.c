@@ -79,10 +79,12 @@ static const NumberDeclaration Numbers[] = {
     {"arrival_rate_inside", .offset = offsetof(Bodies, unassigned[INSIDE].rate)},
     {"arrival_rate_outside", .offset = offsetof(Bodies, unassigned[OUTSIDE].rate)},
     {"merges", offsetof(Bodies, event_counts[EVENT_MERGE]), KEPT_ON_NEW_GRID},
-{"splits", offsetof(Bodies, event_counts[EVENT_SPLIT]), KEPT_ON_NEW_GRID},
-{"entries", offsetof(Bodies, event_counts[EVENT_ENTRY]), KEPT_ON_NEW_GRID},
-{"exits", offsetof(Bodies, event_counts[EVENT_EXIT]), KEPT_ON_NEW_GRID},
-{"bodies_numbered", offsetof(Bodies, numbered[INSIDE]), KEPT_ON_NEW_GRID},
+    {"splits", offsetof(Bodies, event_counts[EVENT_SPLIT]), KEPT_ON_NEW_GRID},
+    {"entries", offsetof(Bodies, event_counts[EVENT_ENTRY]), KEPT_ON_NEW_GRID},
+    {"exits", offsetof(Bodies, event_counts[EVENT_EXIT]), KEPT_ON_NEW_GRID},
+    {"first_piece", .offset = offsetof(Bodies, first_piece)},
+    {"piece_updates", .offset = offsetof(Bodies, piece_updates)},
+    {"bodies_numbered", offsetof(Bodies, numbered[INSIDE]), KEPT_ON_NEW_GRID},
     {"outside_bodies_numbered", offsetof(Bodies, numbered[OUTSIDE]), KEPT_ON_NEW_GRID},
     {.name = NULL}};
 

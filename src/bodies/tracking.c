@@ -1,8 +1,8 @@
 // Old and new bodies that overlap, directly or through others, form a group. The targets of a
 // group's old bodies are summed, and shared among its new ones in proportion to their volumes.
 #include "bodies/tracking.h"
-#include "bodies/neighbour.h"
 #include "bodies/events.h"
+#include "bodies/neighbour.h"
 
 // Merges the ranks' lists of overlaps. In each round, one reduction finds each new body's highest
 // overlap below that of the last round, so no list grows with the number of ranks.

@@ -115,8 +115,8 @@ static void WarnIfGiven(Reader *reader, const char *name, const char *why) {
 
 static PetscErrorCode ReadSteps(Reader *reader) {
   static const char *const of_time[] = {
-      "end_time", "max_steps", "stop_when", "dt", "max_dt", "cfl", "step_tolerance",
-      "output_interval", "checkpoint_interval"};
+      "end_time",       "max_steps",       "stop_when",          "dt", "max_dt", "cfl",
+      "step_tolerance", "output_interval", "checkpoint_interval"};
   Case *problem = reader->problem;
   PetscFunctionBeginUser;
   problem->max_dt = PETSC_MAX_REAL;
@@ -215,9 +215,12 @@ static PetscErrorCode ReadOutput(Reader *reader) {
 
 static PetscErrorCode RunStages(Reader *reader) {
   static PetscErrorCode (*const stages[])(Reader *) = {
-      CheckNames,          ReadGrid,       ReadShapes,       NameScalars,       NameShearRate,
-      ReadPhysics,         ReadBoundaries, ReadScalars, ReadSurfactant, FitShapes,         ReadStop,
-      ReadSteps,           ReadCore,       ReadFollow,       FindPeakGravity,   ReadMethod, ReadOutput, ReadDepth, ReadCoalescence,          ReadMeasures,   CheckUseOfFields, CheckOtherOptions, CheckMemory, DevelopInlets, CheckFormulasOnGrid, CheckNetInflow};
+      CheckNames,       ReadGrid,          ReadShapes,  NameScalars,     NameShearRate,
+      ReadPhysics,      ReadBoundaries,    ReadScalars, ReadSurfactant,  FitShapes,
+      ReadStop,         ReadSteps,         ReadCore,    ReadFollow,      FindPeakGravity,
+      ReadMethod,       ReadOutput,        ReadDepth,   ReadCoalescence, ReadMeasures,
+      CheckUseOfFields, CheckOtherOptions, CheckMemory, DevelopInlets,   CheckFormulasOnGrid,
+      CheckNetInflow};
   PetscFunctionBeginUser;
   PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF)); // the checks look for NaN themselves
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(stages) && !Refused(reader); i++) {

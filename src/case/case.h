@@ -162,8 +162,8 @@ typedef struct {
   PetscInt scalar_count;
   SurfactantCase surfactant;
   PetscBool prevents_coalescence;
-  Formula *depth;        // between the floor and the lid of a planar case, or null
-  PetscReal depth_angle; // on those, in radians through the inside fluid
+  Formula *depth;             // between the floor and the lid of a planar case, or null
+  PetscReal depth_angle;      // on those, in radians through the inside fluid
   Formula *gravity[3];        // of time alone
   GravityRange gravity_range; // over CaseDuration
   // In each layer of cells across an axis: how often the rows along x cross the interface at t = 0,
@@ -179,11 +179,11 @@ typedef struct {
   SolverPreset solver;
   PetscBool switched_off[STABILIZERS];
 
-  PetscReal end_time; // PETSC_MAX_REAL if not given
-  PetscInt max_steps; // PETSC_MAX_INT if not given
+  PetscReal end_time;  // PETSC_MAX_REAL if not given
+  PetscInt max_steps;  // PETSC_MAX_INT if not given
   StopCondition *stop; // null if not given
-  PetscReal dt;       // 0 for an automatic step
-  PetscReal max_dt;   // PETSC_MAX_REAL if not given
+  PetscReal dt;        // 0 for an automatic step
+  PetscReal max_dt;    // PETSC_MAX_REAL if not given
   PetscReal cfl, step_tolerance;
 
   Probe *probes; // by name
@@ -311,7 +311,9 @@ static inline PetscBool CaseVariesInTime(const Case *problem) {
 static inline PetscReal CaseDuration(const Case *problem) {
   const PetscReal step = problem->dt > 0 ? problem->dt : problem->max_dt;
   if (problem->end_time < PETSC_MAX_REAL) return problem->end_time;
-  return step < PETSC_MAX_REAL && problem->max_steps < PETSC_MAX_INT ? step * (PetscReal)problem->max_steps : 1;
+  return step < PETSC_MAX_REAL && problem->max_steps < PETSC_MAX_INT
+             ? step * (PetscReal)problem->max_steps
+             : 1;
 }
 
 // A C function in place of a formula option, such as "interface" or "inside_force_x".

@@ -2,14 +2,23 @@
 #include "case/reader.h"
 
 // The settings of a face besides its type; the first three are the velocity.
-enum { ENTERING = 3, INFLOW_RATE, PRESSURE, SLIP, ANGLE, RECEDING_ANGLE, ADVANCING_ANGLE, FACE_SETTINGS };
+enum {
+  ENTERING = 3,
+  INFLOW_RATE,
+  PRESSURE,
+  SLIP,
+  ANGLE,
+  RECEDING_ANGLE,
+  ADVANCING_ANGLE,
+  FACE_SETTINGS
+};
 static const struct {
   const char *name, *needs;
 } Settings[FACE_SETTINGS] = {{"u", "velocity"},
                              {"v", "velocity"},
                              {"w", "velocity"},
                              {"interface", "velocity, outflow or pressure"},
-{"inflow_rate", "velocity"},
+                             {"inflow_rate", "velocity"},
                              {"pressure", "pressure"},
                              {"slip_length", "wall or velocity"},
                              {"contact_angle", "wall, slip or velocity"},
@@ -32,7 +41,9 @@ static PetscErrorCode ReadType(Reader *reader, PetscInt axis, PetscInt end) {
   const OptionName name = FaceOption(reader, face, "type");
   PetscInt type = BOUNDARY_SLIP;
   PetscFunctionBeginUser;
-  if (!is_axis && !Given(reader, Name("%s_type", face).text) && Given(reader, Name("%s_inflow_rate", face).text)) type = BOUNDARY_VELOCITY;
+  if (!is_axis && !Given(reader, Name("%s_type", face).text) &&
+      Given(reader, Name("%s_inflow_rate", face).text))
+    type = BOUNDARY_VELOCITY;
   else if (!is_axis || Given(reader, "xmin_type")) PetscCall(ReadChoice(reader, name.text, &type));
   if (is_axis && type != BOUNDARY_SLIP)
     RefuseIneffective(reader, name.text, "axisymmetric",
@@ -98,10 +109,15 @@ static PetscErrorCode ReadSetting(Reader *reader, const char *name, PetscInt set
 }
 
 // It takes the place of the normal velocity. A face's own option comes before -boundary_*.
-static PetscErrorCode ReadInflowRate(Reader *reader, const char *label, PetscInt axis, Boundary *face) {
-  const OptionName rate = FaceOption(reader, label, "inflow_rate"), normal = Name("%s_%s", label, Settings[axis].name);
-  if (!Given(reader, rate.text) || (Given(reader, normal.text) && TextStartsWith(rate.text, "boundary"))) return PETSC_SUCCESS;
-  RefuseIneffective(reader, normal.text, rate.text, Name("-%s gives that velocity", rate.text).text);
+static PetscErrorCode ReadInflowRate(Reader *reader, const char *label, PetscInt axis,
+                                     Boundary *face) {
+  const OptionName rate = FaceOption(reader, label, "inflow_rate"),
+                   normal = Name("%s_%s", label, Settings[axis].name);
+  if (!Given(reader, rate.text) ||
+      (Given(reader, normal.text) && TextStartsWith(rate.text, "boundary")))
+    return PETSC_SUCCESS;
+  RefuseIneffective(reader, normal.text, rate.text,
+                    Name("-%s gives that velocity", rate.text).text);
   face->velocity[axis] = NULL;
   return ReadInlet(reader, rate.text, axis, face);
 }
@@ -153,7 +169,8 @@ static PetscErrorCode ReadFaces(Reader *reader, PetscInt setting) {
             reader, own.text, FaceOption(reader, label, "type").text,
             Name("-%s_type is %s, not %s", label, BoundaryTypeNames[face->type], needs).text);
       else {
-        PetscCall(setting == INFLOW_RATE ? ReadInflowRate(reader, label, axis, face) : ReadSetting(reader, name.text, setting, face));
+        PetscCall(setting == INFLOW_RATE ? ReadInflowRate(reader, label, axis, face)
+                                         : ReadSetting(reader, name.text, setting, face));
         if (TextSame(name.text, common.text)) common_used = PETSC_TRUE;
       }
     }

@@ -207,7 +207,7 @@ static PetscErrorCode RequireSpecies(Reader *reader, const char *option) {
 // Options of a field that the case does not have.
 static PetscErrorCode RefuseStrayOptions(Reader *reader) {
   static const char *const of_species[] = {"species", "diffusivity", "partition", "saturation",
-                                           "source", "flux", "exact", "adsorption"};
+                                           "source",  "flux",        "exact",     "adsorption"};
   static const char *const of_heat[] = {"temperature", "conductivity", "heat_capacity",
                                         "heat_source", "heat_flux"};
   const PetscBool has_heat = FindScalar(reader->problem, "temperature") != NULL;
@@ -252,8 +252,9 @@ PetscErrorCode ReadScalars(Reader *reader) {
 
 // The others are evaluated before the fields exist, or beyond the cells that a rank has of them.
 static PetscBool MayUseFields(const char *option) {
-  static const char *const parts[] = {"surface_tension", "_viscosity", "_yield_stress", "_force_",
-                                      "_source",         "_flux",      "saturation_", "adsorption_"};
+  static const char *const parts[] = {"surface_tension", "_viscosity", "_yield_stress",
+                                      "_force_",         "_source",    "_flux",
+                                      "saturation_",     "adsorption_"};
   const Option *known = OptionFind(option);
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(parts) && known; i++)
     if (strstr(known->pattern, parts[i])) return PETSC_TRUE;
@@ -270,13 +271,16 @@ PetscErrorCode CheckUseOfFields(Reader *reader) {
              "uses the field 'temperature', which this case does not have; -temperature turns "
              "heat on");
     if (FormulaUsesField(formula, "surfactant") && !CaseHasSurfactant(problem))
-      Refuse(reader, option, "uses the field 'surfactant', which this case does not have; -surfactant gives it at the start");
+      Refuse(reader, option,
+             "uses the field 'surfactant', which this case does not have; -surfactant gives it at "
+             "the start");
     if (FormulaUsesField(formula, "shear_rate") && !TextEndsWith(option, "_viscosity") &&
         !TextEndsWith(option, "_yield_stress"))
       Refuse(reader, option, "uses shear_rate, which only a viscosity or a yield stress may");
     if (FormulaUsesField(formula, NULL) && !MayUseFields(option))
       Refuse(reader, option,
-             "uses the field '%s'; only the tension, viscosities, forces, sources, fluxes, " "saturations and adsorptions may read fields",
+             "uses the field '%s'; only the tension, viscosities, forces, sources, fluxes, "
+             "saturations and adsorptions may read fields",
              FormulaMissingField(formula));
   }
   return PETSC_SUCCESS;

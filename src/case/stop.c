@@ -3,13 +3,15 @@
 #include "case/reader.h"
 #include "text/text.h"
 
-static PetscReal ColumnValue(const PetscReal x[3] PETSC_UNUSED, FieldTrace trace PETSC_UNUSED, const void *value) {
+static PetscReal ColumnValue(const PetscReal x[3] PETSC_UNUSED, FieldTrace trace PETSC_UNUSED,
+                             const void *value) {
   return *(const PetscReal *)value;
 }
 
 static PetscErrorCode ListColumns(const Reader *reader, const char *text, StopCondition *stop) {
   const CaseSource *source = &reader->source;
-  const Definitions definitions = {source->options, *source->prefix ? source->prefix : NULL, reader->problem->shapes, &stop->columns};
+  const Definitions definitions = {source->options, *source->prefix ? source->prefix : NULL,
+                                   reader->problem->shapes, &stop->columns};
   FormulaFault fault;
   Formula *trial;
 
@@ -19,7 +21,8 @@ static PetscErrorCode ListColumns(const Reader *reader, const char *text, StopCo
     PetscCall(FormulaDestroy(&trial));
     if (!*fault.unknown) break;
     PetscCall(PetscStrncpy(stop->name[k], fault.unknown, sizeof *stop->name));
-    stop->columns.item[stop->columns.count++] = (FormulaField){stop->name[k], ColumnValue, &stop->value[k]};
+    stop->columns.item[stop->columns.count++] =
+        (FormulaField){stop->name[k], ColumnValue, &stop->value[k]};
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -29,19 +32,22 @@ PetscErrorCode ReadStopCondition(Reader *reader) {
   const char *given = Lookup(reader, "stop_when");
 
   PetscFunctionBeginUser;
-  if (!given && Given(reader, "stop_when")) Refuse(reader, "stop_when", "takes no callback; a monitor can call MeniscusStop");
+  if (!given && Given(reader, "stop_when"))
+    Refuse(reader, "stop_when", "takes no callback; a monitor can call MeniscusStop");
   if (!given) PetscFunctionReturn(PETSC_SUCCESS);
   char *text = TextToAscii(given);
   PetscCall(PetscNew(&problem->stop));
   StopCondition *stop = problem->stop;
   PetscCall(Record(reader, "stop_when", text));
-  if (!*text) Refuse(reader, "stop_when", "a value is missing; it takes a formula, such as bodies >= 10");
+  if (!*text)
+    Refuse(reader, "stop_when", "a value is missing; it takes a formula, such as bodies >= 10");
   PetscCall(ListColumns(reader, text, stop));
   PetscCall(ParseFormulaOf(reader, "stop_when", text, &stop->columns, &stop->formula));
   free(text);
   if (!stop->formula) PetscFunctionReturn(PETSC_SUCCESS);
   FormulaSetName(stop->formula, "stop_when");
-  if (stop->columns.count == 0 && !FormulaVariesInTime(stop->formula) && !Given(reader, "end_time") && !Given(reader, "max_steps"))
+  if (stop->columns.count == 0 && !FormulaVariesInTime(stop->formula) &&
+      !Given(reader, "end_time") && !Given(reader, "max_steps"))
     Refuse(reader, "stop_when", "names no column of the history, so the run might never end");
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -119,7 +119,8 @@ static Line DescribeTime(const Case *problem) {
   if (has_end) LineAppend(&line, "to t = %g", (double)problem->end_time);
   if (problem->max_steps < PETSC_MAX_INT || !(has_end || problem->stop))
     LineAppend(&line, "%s step %" PetscInt_FMT, has_end ? " or" : "to", problem->max_steps);
-  if (problem->stop) LineAppend(&line, "%suntil %s", *line.text ? " or " : "", InForce(problem, "stop_when").text);
+  if (problem->stop)
+    LineAppend(&line, "%suntil %s", *line.text ? " or " : "", InForce(problem, "stop_when").text);
   if (problem->dt > 0) LineAppend(&line, ", dt = %g", (double)problem->dt);
   else LineAppend(&line, ", automatic step with CFL %g", (double)problem->cfl);
   if (problem->frozen_interface) LineAppend(&line, ", frozen interface");
@@ -161,7 +162,8 @@ PetscErrorCode CaseView(const Case *problem, PetscViewer viewer) {
   for (PetscInt k = 0; k < problem->scalar_count; k++)
     PetscCall(CaseViewRow(viewer, problem->scalars[k].is_heat ? "heat" : "species",
                           DescribeScalar(&problem->scalars[k]).text));
-  if (CaseHasSurfactant(problem)) PetscCall(CaseViewRow(viewer, "surfactant", InForce(problem, "surfactant").text));
+  if (CaseHasSurfactant(problem))
+    PetscCall(CaseViewRow(viewer, "surfactant", InForce(problem, "surfactant").text));
   PetscCall(CaseViewRow(viewer, "forces", DescribeForces(problem).text));
   PetscCall(CaseViewRow(viewer, "boundaries", DescribeBoundaries(problem).text));
   if (problem->solid) PetscCall(CaseViewRow(viewer, "solid", DescribeSolid(problem).text));

@@ -22,6 +22,7 @@ struct BodyTable {
 // Both are collective. The caller frees the rows.
 PetscErrorCode MeasureBodies(const Flow *flow, Side side, BodyTable *table);
 
-// Appends a column, from this rank's part of the amount in each of the flow's bodies. `name` must last
-// as long as the model.
-PetscErrorCode AddBodyContent(const Flow *flow, const char *name, PetscReal *amounts, BodyTable *table);
+// Appends a column, from this rank's part of the amount in each of the flow's bodies. `name` must
+// last as long as the model.
+PetscErrorCode AddBodyContent(const Flow *flow, const char *name, PetscReal *amounts,
+                              BodyTable *table);

@@ -104,8 +104,8 @@ static void AddCut(const Grid *grid, const Cut *cut, const PetscReal traction[3]
   const PetscInt a = cut->axis;
   const PetscReal *n = cut->geometry.normal, squares[3] = {n[0] * n[0], n[1] * n[1], n[2] * n[2]};
   const PetscReal area_factor = fabs(n[a]) * squares[a] / Dot(squares, squares);
-  const PetscReal area =
-      area_factor * PlainVolume(grid, CENTRE, cut->at) / grid->h[a] * Revolution(grid, cut->x[0]) * GridDepth(grid, CENTRE, cut->node);
+  const PetscReal area = area_factor * PlainVolume(grid, CENTRE, cut->at) / grid->h[a] *
+                         Revolution(grid, cut->x[0]) * GridDepth(grid, CENTRE, cut->node);
   const PetscReal normal = Dot(traction, n), past_face = (cut->theta - 0.5) * grid->h[a];
   const PetscReal pressure_force =
       (cut->side == INSIDE ? 1 : -1) * normal * SideArea(grid, cut->at, a, 1);

@@ -50,7 +50,8 @@ static PetscBool IsDriven(const Case *problem) {
 
 // Whether nothing can change the momentum along an axis.
 static PetscBool KeepsMomentum(const Case *problem, PetscInt axis) {
-  PetscBool keeps = problem->boundary[axis][0].type == BOUNDARY_PERIODIC && !problem->solid && !problem->depth && problem->gravity_range.peak[axis] == 0 && !IsForced(problem);
+  PetscBool keeps = problem->boundary[axis][0].type == BOUNDARY_PERIODIC && !problem->solid &&
+                    !problem->depth && problem->gravity_range.peak[axis] == 0 && !IsForced(problem);
   for (PetscInt side = 0; side < 2 * problem->dim; side++) {
     const Boundary *face = CaseWall(problem, side);
     keeps = keeps && (face->type == BOUNDARY_PERIODIC ||

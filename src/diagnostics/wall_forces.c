@@ -58,14 +58,17 @@ static PetscReal NetWeight(const Flow *flow, PetscInt c, const PetscInt at[3]) {
   const Grid *grid = flow->grid;
   const PetscInt n = GridOffset(grid, at);
   const Fluid *fluid = &flow->problem->fluid[SideOf(flow->level_set.phi[n])];
-  const PetscReal *a = flow->state.acceleration[c] + n, *u = flow->state.x[c] + n, *friction = flow->jump.coefficients.friction[c];
+  const PetscReal *a = flow->state.acceleration[c] + n, *u = flow->state.x[c] + n,
+                  *friction = flow->jump.coefficients.friction[c];
   PetscReal x[3];
   GridPosition(grid, CENTRE, at, x);
   const PetscReal force = FormulaTry(fluid->force[c], x, flow->state.t, NULL);
   return MaterialAt(&flow->materials, SideOf(flow->level_set.phi[n]), x).density *
              (FormulaTry(flow->problem->gravity[c], x, flow->state.t, NULL) -
               (flow->problem->steady ? 0 : 0.5 * (a[0] + a[grid->stride[c]]))) +
-         (isfinite(force) ? force : 0) - (friction ? 0.5 * (friction[n] * u[0] + friction[n + grid->stride[c]] * u[grid->stride[c]]) : 0);
+         (isfinite(force) ? force : 0) -
+         (friction ? 0.5 * (friction[n] * u[0] + friction[n + grid->stride[c]] * u[grid->stride[c]])
+                   : 0);
 }
 
 static void AddSolid(const Flow *flow, WallForce *sum) {
@@ -203,10 +206,15 @@ static void SplitCutFace(const Flow *flow, const SideFace *side, WallForce force
 // Each fluid has its share of a face, as in the bodies' own balance.
 static void AddFlow(const Flow *flow, const SideFace *face, WallForce *sum) {
   const Grid *grid = flow->grid;
-  const PetscReal t = flow->state.t, outflow = (face->end ? 1 : -1) * FlowThroughFace(&flow->walls, face, t, flow->state.x[face->axis]);
+  const PetscReal t = flow->state.t,
+                  outflow = (face->end ? 1 : -1) *
+                            FlowThroughFace(&flow->walls, face, t, flow->state.x[face->axis]);
   sum->flow_rate += outflow;
   if (outflow < 0) sum->inside_flow_rate += outflow * InflowFraction(grid, flow->problem, face, t);
-  else sum->inside_flow_rate += outflow * InsideFractionOfSide(grid, flow->level_set.phi + GridOffset(grid, face->at), face->axis, face->end);
+  else
+    sum->inside_flow_rate +=
+        outflow * InsideFractionOfSide(grid, flow->level_set.phi + GridOffset(grid, face->at),
+                                       face->axis, face->end);
 }
 
 static void AddSide(const Flow *flow, PetscInt d, PetscInt end, WallForce forces[WALLS]) {

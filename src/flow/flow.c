@@ -25,7 +25,7 @@ static const NumberDeclaration Numbers[] = {
     {"mean_speed_growth", .offset = offsetof(Flow, speeds.v_dv_dt)},
     {"mean_speed_bend", .offset = offsetof(Flow, speeds.v_d2v_dt2)},
     {"implicit_steps", .offset = offsetof(Flow, speeds.implicit_steps)},
-{"mean_curvature", .offset = offsetof(Flow, speeds.curvature)},
+    {"mean_curvature", .offset = offsetof(Flow, speeds.curvature)},
     {.name = NULL}};
 
 // "line_pulls" is the name of the contact-line forces in checkpoints.

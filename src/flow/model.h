@@ -103,8 +103,10 @@ typedef struct {
 
   // A model whose curvature is not the quintic's replaces its change, beta d(kappa), for the change
   // `displacement` of phi. The second adds that of a normal traction which is no curvature.
-  PetscErrorCode (*change_curvature)(const void *model, const Flow *flow, const PetscReal *displacement, PetscReal *change);
-  PetscErrorCode (*change_pressure)(const void *model, const Flow *flow, const PetscReal *displacement, PetscReal *change);
+  PetscErrorCode (*change_curvature)(const void *model, const Flow *flow,
+                                     const PetscReal *displacement, PetscReal *change);
+  PetscErrorCode (*change_pressure)(const void *model, const Flow *flow,
+                                    const PetscReal *displacement, PetscReal *change);
 
   // Lowers the limits on the next step. The second may then shorten the step that was chosen, until
   // it resolves the model's given functions of time.

@@ -130,6 +130,13 @@ PetscErrorCode FillEven(const Grid *grid, Location location, PetscReal *field) {
   return Fill(grid, location, reflection, field);
 }
 
+PetscErrorCode GetWideCopy(const Grid *grid, const PetscReal *field, const Grid *wide,
+                           PetscReal **copy) {
+  PetscCall(FieldsGet(wide, 1, copy));
+  FieldCopyBox(grid->owned, grid, field, wide, *copy);
+  return FillEven(wide, CENTRE, *copy);
+}
+
 Box ColumnsOfSide(const Grid *grid, PetscInt axis, PetscInt end, Column *column) {
   Box side = grid->padded;
   *column = (Column){.outward = (end ? 1 : -1) * grid->stride[axis]};

@@ -22,6 +22,11 @@ PetscErrorCode FillPressure(const Grid *grid, PetscReal *p);
 // Any field, even past every side.
 PetscErrorCode FillEven(const Grid *grid, Location location, PetscReal *field);
 
+// Gets a work field of the wide grid, and fills it from a cell field of the grid, even past every
+// side.
+PetscErrorCode GetWideCopy(const Grid *grid, const PetscReal *field, const Grid *wide,
+                           PetscReal **copy);
+
 // The line of cells that runs out through one face of a side.
 typedef struct {
   PetscReal *last;  // the value of the last cell inside the box

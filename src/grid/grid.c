@@ -1,7 +1,7 @@
 #include "grid/grid.h"
-#include "grid/stag.h"
 #include "grid/boundary.h"
 #include "grid/metric.h"
+#include "grid/stag.h"
 
 static void SetBoxes(Grid *grid) {
   grid->owned = PartitionBox(&grid->partition);

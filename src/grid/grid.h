@@ -49,8 +49,8 @@ typedef struct {
   PetscReal per_h[3];
   Placement *place;
 
-  // With -depth: a field of the cells' depths, which all volumes and areas carry. A widened grid has
-  // none. Without it the mean is 1.
+  // With -depth: a field of the cells' depths, which all volumes and areas carry. A widened grid
+  // has none. Without it the mean is 1.
   PetscReal *depth, mean_depth, most_depth;
   Box owned;               // this rank's cells
   Box padded;              // what a field holds

@@ -22,7 +22,8 @@ static inline PetscReal PlainVolume(const Grid *grid, Location location, const P
 }
 
 static inline PetscReal NodeVolume(const Grid *grid, Location location, const PetscInt at[3]) {
-  return PlainVolume(grid, location, at) * GridDepth(grid, location, GridOffset(grid, at)) * (grid->axisymmetric ? Revolution(grid, GridCoordinate(grid, location, 0, at[0])) : 1);
+  return PlainVolume(grid, location, at) * GridDepth(grid, location, GridOffset(grid, at)) *
+         (grid->axisymmetric ? Revolution(grid, GridCoordinate(grid, location, 0, at[0])) : 1);
 }
 
 static inline PetscReal CellVolume(const Grid *grid, const PetscInt at[3]) {
@@ -33,7 +34,8 @@ static inline PetscReal CellVolume(const Grid *grid, const PetscInt at[3]) {
 static inline PetscReal SideArea(const Grid *grid, const PetscInt at[3], PetscInt axis,
                                  PetscInt end) {
   return PlainVolume(grid, CENTRE, at) / (grid->h[axis] * GridWidth(grid, CENTRE, axis, at[axis])) *
-         Revolution(grid, GridCoordinate(grid, axis, 0, at[0] + (axis == 0) * end)) * GridDepth(grid, axis, GridOffset(grid, at) + end * grid->stride[axis]);
+         Revolution(grid, GridCoordinate(grid, axis, 0, at[0] + (axis == 0) * end)) *
+         GridDepth(grid, axis, GridOffset(grid, at) + end * grid->stride[axis]);
 }
 
 static inline PetscReal LongestSide(const Grid *grid) {

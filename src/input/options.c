@@ -148,9 +148,9 @@ static void ConsiderHead(Nearest *nearest, const char *name, const char *head) {
 Nearest OptionNearest(const char *name) {
   static const char *const others[] = {"help",         "version",      "citations",
                                        "options_file", "options_left", "log_view"};
-  static const char *const heads[] = {"define", "shape",   "voxels",    "within",
-                                      "probe",  "scheme",  "jump",      "saddle",
-                                      "scalar", "species", "partition", "saturation", "adsorption"};
+  static const char *const heads[] = {"define",    "shape",      "voxels",    "within", "probe",
+                                      "scheme",    "jump",       "saddle",    "scalar", "species",
+                                      "partition", "saturation", "adsorption"};
   Nearest nearest = {{0}, 0};
   OptionName known;
   for (const Option *option = Options; option->pattern; option++)

@@ -149,7 +149,10 @@ void TableAppend(Table *table, const Record *row, IoFault *fault) {
   if (!table->file || Faulted(fault)) return;
   FILE *text = PageOpen(&line);
   for (PetscInt i = 0; i < table->columns; i++)
-    fprintf(text, "%s%c", i == 1 && table->words ? table->words[(PetscInt)row->value[1]] : FormatReal(table->source[i] < 0 ? NAN : row->value[table->source[i]]).text,
+    fprintf(text, "%s%c",
+            i == 1 && table->words
+                ? table->words[(PetscInt)row->value[1]]
+                : FormatReal(table->source[i] < 0 ? NAN : row->value[table->source[i]]).text,
             i + 1 < table->columns ? ',' : '\n');
   WriteLine(table, &line, fault);
   table->last = row->value[0];

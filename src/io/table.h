@@ -1,5 +1,5 @@
-// history.csv, events.csv or a table of bodies, on one rank. A row goes out in one write, so the file can be
-// read at any time. The first column never falls from one row to the next.
+// history.csv, events.csv or a table of bodies, on one rank. A row goes out in one write, so the
+// file can be read at any time. The first column never falls from one row to the next.
 #pragma once
 
 #include "io/file.h"
@@ -14,7 +14,7 @@ typedef struct {
   FILE *file;
   PetscReal last;            // the first column of the newest row; below zero if there is none
   PetscInt columns, *source; // for each of the file's columns, its place in a row or -1
-  const char *const *words; // if set, the second column is an index into these
+  const char *const *words;  // if set, the second column is an index into these
 } Table;
 
 // Keeps the file's whole rows whose first column is below `end`, or starts it with the names in

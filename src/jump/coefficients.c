@@ -97,7 +97,9 @@ void JumpSetCoefficients(Jump *jump, PetscReal inertia) {
 
 PetscReal JumpImpedance(const Jump *jump, Side side, PetscReal k) {
   const Material *fluid = &jump->materials->reference[side];
-  return 2 * fluid->viscosity * k + (jump->coefficients.inertia * fluid->density + GridLeastFriction(jump->grid) * fluid->viscosity) / k;
+  return 2 * fluid->viscosity * k + (jump->coefficients.inertia * fluid->density +
+                                     GridLeastFriction(jump->grid) * fluid->viscosity) /
+                                        k;
 }
 
 PetscErrorCode JumpListSmoothedCells(const Jump *jump, IntList *cells) {

@@ -5,7 +5,8 @@ static CellTerm TermOfCut(const Jump *jump, const Cut *cut) {
   const Side side = cut->middle_side;
   const PetscInt across = cut->node + (side == cut->side ? 1 : -1) * grid->stride[cut->axis];
   return (CellTerm){cut->row[ROW_CELL], 1 + SmallerBody(jump->bodies, cut->node, across),
-                    GridMetric(grid, GridCoordinate(grid, CENTRE, 0, cut->at[0])) * GridDepth(grid, CENTRE, cut->node),
+                    GridMetric(grid, GridCoordinate(grid, CENTRE, 0, cut->at[0])) *
+                        GridDepth(grid, CENTRE, cut->node),
                     ResolutionOf(jump, cut) / MaterialAt(jump->materials, side, cut->x).viscosity};
 }
 

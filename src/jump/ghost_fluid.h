@@ -37,9 +37,11 @@ SPECIALIZED CutContext ContextOfCut(const Jump *jump, const JumpInput *input, Pe
       ViscosityAtCut(jump, cut, OUTSIDE) - ViscosityAtCut(jump, cut, INSIDE);
   const PetscReal *traction = input->with_sources ? jump->tractions.item[n].vector : none;
   PetscReal changed[3];
-  for (PetscInt d = 0; d < 3 && jump->traction_change; d++) changed[d] = traction[d] + jump->traction_change[n][d];
-  const InterfaceStress stress = StressAt(viscosity_jump, cut->geometry.normal, jump->traction_change ? changed : traction, gradient,
-               HoopStrain(grid, cut, gradient, radial_velocity));
+  for (PetscInt d = 0; d < 3 && jump->traction_change; d++)
+    changed[d] = traction[d] + jump->traction_change[n][d];
+  const InterfaceStress stress =
+      StressAt(viscosity_jump, cut->geometry.normal, jump->traction_change ? changed : traction,
+               gradient, HoopStrain(grid, cut, gradient, radial_velocity));
   PetscReal value = cut->location == CENTRE ? JumpOfPressure(&stress)
                                             : JumpOfGradient(&stress, cut->location, cut->axis);
   if (cut->location == CENTRE && input->normal_traction)

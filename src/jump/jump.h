@@ -64,8 +64,9 @@ struct Jump {
 
   CutList cuts;
   Tractions tractions;
-  const PetscReal (*traction_change)[3]; // a model may set this while C is applied: it is added to T
-  RealList resolution; // for each cut: the factor of its second-order terms, from 0 to 1
+  const PetscReal (
+      *traction_change)[3]; // a model may set this while C is applied: it is added to T
+  RealList resolution;      // for each cut: the factor of its second-order terms, from 0 to 1
 
   // For each cut: the delta of mixture.h. JumpApply and JumpExtendVelocity both overwrite it, so it
   // belongs to the velocity that either was last given.

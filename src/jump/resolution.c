@@ -85,7 +85,9 @@ static PetscReal CellReynolds(const LevelSet *level_set, PetscReal *const u[3],
 PetscReal LayerResolution(const Jump *jump, PetscReal *const u[3], PetscReal frequency,
                           PetscReal shape_resolution, PetscInt node) {
   PetscReal nu[2], of_strain = 0, of_waves = 0;
-  const PetscReal of_depth = SmoothStepDown(GridLeastFriction(jump->grid) * PetscSqr(jump->grid->h_min), RESOLVED_FRICTION, UNRESOLVED_FRICTION);
+  const PetscReal of_depth =
+      SmoothStepDown(GridLeastFriction(jump->grid) * PetscSqr(jump->grid->h_min), RESOLVED_FRICTION,
+                     UNRESOLVED_FRICTION);
   if (jump->problem->steady) return of_depth;
   for (Side side = 0; side < 2; side++) {
     const Material fluid = MaterialAtNode(jump->materials, side, CENTRE, node);
@@ -95,7 +97,8 @@ PetscReal LayerResolution(const Jump *jump, PetscReal *const u[3], PetscReal fre
     of_strain = CellReynolds(jump->level_set, u, nu, shape_resolution, node);
   if (CaseUses(jump->problem, WAVE_INDICATOR))
     of_waves = frequency * PetscSqr(jump->grid->h_min) / PetscMin(nu[INSIDE], nu[OUTSIDE]);
-  return of_depth * PetscMin(SmoothStepDown(of_strain, RESOLVED_REYNOLDS, UNRESOLVED_REYNOLDS),
+  return of_depth *
+         PetscMin(SmoothStepDown(of_strain, RESOLVED_REYNOLDS, UNRESOLVED_REYNOLDS),
                   SmoothStepDown(of_waves, RESOLVED_WAVE_REYNOLDS, UNRESOLVED_WAVE_REYNOLDS));
 }
 

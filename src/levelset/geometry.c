@@ -79,7 +79,6 @@ static PetscReal Capped(const LevelSet *level_set, PetscReal curvature, PetscRea
   return PetscClipInterval(curvature, -most, most);
 }
 
-
 PetscReal CartesianCurvature(const LevelSet *level_set, const Derivatives *derivatives) {
   const PetscInt dim = level_set->grid->dim;
   const PetscReal *g = derivatives->gradient;

@@ -46,6 +46,8 @@ typedef struct {
   LIST(Segment) segments;     // the same cells
   PetscReal *smoothness;      // 1 where high-order interpolation of phi can be trusted, 0 at a kink
   PetscReal *face[3];         // phi on the faces
+  const PetscReal
+      *near_film; // a model may set this field: positive where there is to be no hyperdiffusion
   LIST(ContactCell) contact_cells; // of this rank, in the order of their nodes
   RealList work;
 } LevelSet;

@@ -93,8 +93,8 @@ static PetscReal StokesLimit(const StepConditions *now, PetscReal buoyancy, Pets
 }
 
 // The shortest gravity wave needs dt <= sqrt(cfl h (rho_in + rho_out) / (|[rho]| g)). If viscosity
-// overdamps every wave, the longer limit of Stokes flow holds instead. In a shallow chip the shortest
-// wave relaxes fastest, by Darcy's law.
+// overdamps every wave, the longer limit of Stokes flow holds instead. In a shallow chip the
+// shortest wave relaxes fastest, by Darcy's law.
 static PetscReal WaveLimit(const StepConditions *now, PetscReal buoyancy) {
   const Material *in = &now->materials->reference[INSIDE],
                  *out = &now->materials->reference[OUTSIDE];
@@ -103,8 +103,10 @@ static PetscReal WaveLimit(const StepConditions *now, PetscReal buoyancy) {
     return PETSC_MAX_REAL;
   const PetscReal wave =
       PetscSqrtReal(now->problem->cfl * now->grid->h_min * (in->density + out->density) / buoyancy);
-  const PetscReal darcy = now->problem->cfl * now->grid->h_min * GridLeastFriction(now->grid) * (in->viscosity + out->viscosity) / (PETSC_PI * buoyancy);
-  return PetscMax(PetscMax(wave, darcy), StokesLimit(now, buoyancy, PetscMin(in->viscosity, out->viscosity)));
+  const PetscReal darcy = now->problem->cfl * now->grid->h_min * GridLeastFriction(now->grid) *
+                          (in->viscosity + out->viscosity) / (PETSC_PI * buoyancy);
+  return PetscMax(PetscMax(wave, darcy),
+                  StokesLimit(now, buoyancy, PetscMin(in->viscosity, out->viscosity)));
 }
 
 // Gravity stays explicit in a step with implicit tension. Its limit there is the sharper one of

@@ -4,7 +4,10 @@
 // to, and that open faces then filter. It also moves the interface on acceptance, before the frame
 // follows that. The species adsorb on the surfactant once that has moved. A viscosity reads the
 // scalars, and the friction of a shallow chip reads the viscosity.
-static const ModelOps *const BuiltIn[] = {&GravityModel, &TensionModel, &SurfactantModel, &GivenForcesModel, &ScalarModel, &ViscosityModel, &DepthModel, &FilmModel, &WettingModel, &OpenFacesModel, &MovingFrameModel};
+static const ModelOps *const BuiltIn[] = {&GravityModel,     &TensionModel,    &SurfactantModel,
+                                          &GivenForcesModel, &ScalarModel,     &ViscosityModel,
+                                          &DepthModel,       &FilmModel,       &WettingModel,
+                                          &OpenFacesModel,   &MovingFrameModel};
 
 PetscErrorCode ListBuiltInModels(ModelTypes *types) {
   PetscFunctionBeginUser;

@@ -3,8 +3,8 @@
 
 #include "flow/model.h"
 
-extern const ModelOps GravityModel, TensionModel, GivenForcesModel, ScalarModel, ViscosityModel, DepthModel, SurfactantModel, FilmModel,
-    WettingModel, OpenFacesModel, MovingFrameModel;
+extern const ModelOps GravityModel, TensionModel, GivenForcesModel, ScalarModel, ViscosityModel,
+    DepthModel, SurfactantModel, FilmModel, WettingModel, OpenFacesModel, MovingFrameModel;
 
 // Appends them all.
 PetscErrorCode ListBuiltInModels(ModelTypes *types);

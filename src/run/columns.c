@@ -7,7 +7,8 @@ static const char *const centroid[] = {"centroid_x", "centroid_y", "centroid_z"}
 static const char *const velocity[] = {"velocity_x", "velocity_y", "velocity_z"};
 static const char *const momentum[] = {"momentum_x", "momentum_y", "momentum_z"};
 
-static const char *const extent[3][2] = {{"min_x", "max_x"}, {"min_y", "max_y"}, {"min_z", "max_z"}};
+static const char *const extent[3][2] = {
+    {"min_x", "max_x"}, {"min_y", "max_y"}, {"min_z", "max_z"}};
 static const char *const event_counts[] = {"merges", "splits", "entries", "exits"}; // by EventKind
 
 _Static_assert(36 + MOST_MODEL_COLUMNS + 6 * WALLS + (5 + MOST_FORMULA_FIELDS) * MAX_PROBES <=
@@ -58,7 +59,7 @@ static PetscErrorCode AddWallForces(Meniscus simulation, WallForce forces[WALLS]
   PetscFunctionBeginUser;
   PetscCall(MeasureWallForces(simulation->flow, forces));
   for (PetscInt wall = 0; wall < WALLS; wall++) {
-    
+
     const char *name = WallName(wall);
     for (PetscInt d = 0; d < problem->dim && IsWall(problem, wall); d++)
       AddColumn(simulation, name, force[d], forces[wall].force[d]);
@@ -104,7 +105,8 @@ PetscErrorCode RunMeasure(Meniscus simulation) {
   for (PetscInt n = 0; n < measures.columns; n++)
     RecordAdd(row, measures.column[n].name, measures.column[n].value);
   for (PetscInt wall = 0; wall < WALLS && simulation->problem->forces; wall++)
-    if (HasFlowRate(simulation->problem, wall)) AddColumn(simulation, WallName(wall), "inside_flow_rate", forces[wall].inside_flow_rate);
+    if (HasFlowRate(simulation->problem, wall))
+      AddColumn(simulation, WallName(wall), "inside_flow_rate", forces[wall].inside_flow_rate);
   for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(event_counts) && simulation->problem->stop; k++)
     RecordAdd(row, event_counts[k], simulation->flow->bodies.event_counts[k]);
   PetscCall(RunCheckResult(simulation, &measures));
@@ -121,10 +123,12 @@ Record RunBodyRow(Meniscus simulation, const BodyTable *table, const BodyMeasure
   for (PetscInt d = 0; d < simulation->grid.dim; d++)
     RecordAdd(&row, velocity[d], body->velocity[d]);
   RecordAdd(&row, "interface_area", body->area);
-  for (PetscInt k = 0; k < 2 * simulation->grid.dim; k++) RecordAdd(&row, extent[k / 2][k % 2], body->extent[k / 2][k % 2]);
+  for (PetscInt k = 0; k < 2 * simulation->grid.dim; k++)
+    RecordAdd(&row, extent[k / 2][k % 2], body->extent[k / 2][k % 2]);
   RecordAdd(&row, "pressure", body->pressure);
   for (PetscInt k = 0; k < table->contents; k++)
-    if (!RecordFind(&row, table->content_name[k])) RecordAdd(&row, table->content_name[k], body->content[k]);
+    if (!RecordFind(&row, table->content_name[k]))
+      RecordAdd(&row, table->content_name[k], body->content[k]);
   return row;
 }
 
@@ -137,6 +141,10 @@ Record RunEventRow(Meniscus simulation, const Event *event) {
   RecordAdd(&row, "parent", event->parent);
   RecordAdd(&row, "volume", event->body.volume);
   for (PetscInt d = 0; d < grid->dim; d++)
-    RecordAdd(&row, centroid[d], d < (PetscInt)grid->axisymmetric ? 0 : event->body.centre[d] + event->body.periodic_shift[d]);
+    RecordAdd(&row, centroid[d],
+              d < (PetscInt)grid->axisymmetric
+                  ? 0
+                  : event->body.centre[d] + event->body.periodic_shift[d]);
+  RecordAdd(&row, "open", IsLeaving(&event->body) ? -1 : event->body.open != 0);
   return row;
 }

@@ -1,9 +1,9 @@
 // Turns the state of a run into the named fields and numbers that src/io writes.
+#include "bodies/events.h"
 #include "diagnostics/errors.h"
 #include "io/folder.h"
 #include "io/summary.h"
 #include "run/simulation.h"
-#include "bodies/events.h"
 
 static void Tell(void *simulation, const char *text) {
   PetscCallContinue(RunWarn(simulation, "%s", text));
@@ -37,16 +37,20 @@ PetscErrorCode RunCheckFolder(Meniscus simulation) {
 
 // A table whose rows start with their time. A file of that name may be the user's own, from before
 // runs wrote one.
-static PetscErrorCode OpenTable(Meniscus simulation, const char *name, const char *signature, const Record *columns, Table *table, IoFault *fault) {
+static PetscErrorCode OpenTable(Meniscus simulation, const char *name, const char *signature,
+                                const Record *columns, Table *table, IoFault *fault) {
   const Case *problem = simulation->problem;
   const Path path = PathJoin(problem->output, name);
   const PetscReal t = simulation->flow->state.t;
   if (!IsRoot(simulation->comm)) return PETSC_SUCCESS;
   if (PathExists(path.text) && !FileIsOurs(path.text, signature))
-    return RunWarn(simulation, "-output holds a %s that Meniscus did not write; it is left as it is, and this "
-                   "run writes none", name);
+    return RunWarn(simulation,
+                   "-output holds a %s that Meniscus did not write; it is left as it is, and this "
+                   "run writes none",
+                   name);
   if (!problem->restart) FileRemove(path.text, fault);
-  TableOpen(problem->output, name, columns, problem->steady ? t : nextafter(t, INFINITY), table, fault);
+  TableOpen(problem->output, name, columns, problem->steady ? t : nextafter(t, INFINITY), table,
+            fault);
   return PETSC_SUCCESS;
 }
 
@@ -58,9 +62,11 @@ static PetscErrorCode OpenBodyTables(Meniscus simulation, IoFault *fault) {
   Record columns = RunBodyRow(simulation, &table, &(BodyMeasures){0});
   PetscCall(PetscFree(table.item));
   for (Side side = INSIDE; side <= OUTSIDE; side++)
-    PetscCall(OpenTable(simulation, side == INSIDE ? BODIES_FILE : OUTSIDE_BODIES_FILE, BODIES_SIGNATURE, &columns, &simulation->bodies[side], fault));
+    PetscCall(OpenTable(simulation, side == INSIDE ? BODIES_FILE : OUTSIDE_BODIES_FILE,
+                        BODIES_SIGNATURE, &columns, &simulation->bodies[side], fault));
   columns = RunEventRow(simulation, &(Event){0});
-  PetscCall(OpenTable(simulation, EVENTS_FILE, EVENTS_SIGNATURE, &columns, &simulation->events, fault));
+  PetscCall(
+      OpenTable(simulation, EVENTS_FILE, EVENTS_SIGNATURE, &columns, &simulation->events, fault));
   simulation->events.words = EventNames;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -80,7 +86,7 @@ PetscErrorCode RunOpenOutput(Meniscus simulation) {
     FolderClear(problem->output, problem->restart, &fault);
     TableOpen(problem->output, HISTORY_FILE, &simulation->row, (PetscReal)end_step,
               &simulation->history, &fault);
-    }
+  }
   PetscCall(OpenBodyTables(simulation, &fault));
   PetscCall(SeriesOpen(&simulation->flow->registry, problem->output, end_step,
                        (Listener){Tell, simulation}, &simulation->series, &fault));

@@ -73,7 +73,8 @@ static Checkpoint Describe(Meniscus simulation) {
     RecordAdd(&checkpoint.notes, CheckNamesInFile[i], ((const PetscReal *)&simulation->checks)[i]);
   RecordAdd(&checkpoint.notes, "solid_mark", SolidChecksum(simulation));
   RecordAdd(&checkpoint.notes, "shape_revision", 1);
-  RecordAdd(&checkpoint.notes, "mean_depth", simulation->problem->depth ? simulation->grid.mean_depth : 0);
+  RecordAdd(&checkpoint.notes, "mean_depth",
+            simulation->problem->depth ? simulation->grid.mean_depth : 0);
   RecordAdd(numbers, "step", (PetscReal)counts->step);
   RecordAdd(numbers, "step_halvings", (PetscReal)counts->halvings);
   RecordAdd(numbers, "step_length", counts->dt);
@@ -175,7 +176,9 @@ PetscErrorCode RunRestore(Meniscus simulation) {
   RecordSet(&checkpoint.notes, "mean_depth", 0);
   PetscCall(CheckpointRead(&simulation->grid, simulation->problem->output, &checkpoint, &fault));
   if (fabs(*RecordFind(&checkpoint.notes, "mean_depth") - depth) > 1e-9 * depth)
-    IoFaultSet(&fault, "the checkpoint is of another -depth; use -start_from to go on from it with this one");
+    IoFaultSet(
+        &fault,
+        "the checkpoint is of another -depth; use -start_from to go on from it with this one");
   if (simulation->flow && !Faulted(&fault))
     PetscCall(CheckSameSolid(simulation, &checkpoint.notes, &fault));
   RestoreCounts(&checkpoint, &simulation->counts, &fault);

@@ -55,7 +55,8 @@ static PetscErrorCode End(Meniscus simulation, MeniscusStatus status, PetscError
 
 static PetscBool IsFinished(Meniscus simulation) {
   if (simulation->problem->steady) return simulation->has_solved;
-  return ScheduleIsOver(simulation->problem, simulation->counts.step, simulation->flow->state.t) || RunMeetsStop(simulation);
+  return ScheduleIsOver(simulation->problem, simulation->counts.step, simulation->flow->state.t) ||
+         RunMeetsStop(simulation);
 }
 
 // Whether one more step and the files of the end might not fit. Until a checkpoint has been timed,
@@ -102,9 +103,10 @@ static PetscErrorCode EndIfDue(Meniscus simulation, IoFault *fault) {
   else if (IsFinished(simulation)) {
     const PetscBool counted = simulation->counts.step >= problem->max_steps;
     PetscCall(End(simulation, MENISCUS_FINISHED, PETSC_SUCCESS,
-                  problem->steady ? "the steady solve converged"
-                  : RunMeetsStop(simulation) ? "-stop_when was met" : counted ? "-max_steps was reached"
-                                  : "-end_time was reached"));
+                  problem->steady            ? "the steady solve converged"
+                  : RunMeetsStop(simulation) ? "-stop_when was met"
+                  : counted                  ? "-max_steps was reached"
+                                             : "-end_time was reached"));
   } else if (any[ASKED] > 0 || any[LATE] > 0)
     PetscCall(End(simulation, MENISCUS_STOPPED, PETSC_SUCCESS,
                   any[ASKED] > 0 ? "a stop was asked for" : "-max_wall_time was near"));

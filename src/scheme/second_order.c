@@ -81,7 +81,8 @@ static PetscReal CapillaryLimit(const Grid *grid, const Materials *materials, Pe
   const PetscReal share = PetscMin(in->viscosity, out->viscosity) / sum;
   const PetscReal safety =
       1 - CONTRAST_MARGIN * SmoothStepDown(share, FULL_MARGIN_SHARE, NO_MARGIN_SHARE);
-  return CapillaryWaveLimit(grid, materials, tension) + safety * sum * (1 + 0.5 * GridLeastFriction(grid) / (k * k)) / (tension * k);
+  return CapillaryWaveLimit(grid, materials, tension) +
+         safety * sum * (1 + 0.5 * GridLeastFriction(grid) / (k * k)) / (tension * k);
 }
 
 // Over densities, viscosities and offsets, a drop turns unstable between 1.4 and 2 times the wave

@@ -69,12 +69,15 @@ static PetscErrorCode SetScale(Operator *op) {
   PetscFunctionBeginUser;
   for (PetscInt c = 0; c < grid->dim; c++) {
     const Box *box = &grid->unknowns[c];
-    const PetscReal resistance = (coefficients->inertia != 0 ? coefficients->inertia * Largest(grid, box, coefficients->density[c]) : 0) + (coefficients->friction[c] ? Largest(grid, box, coefficients->friction[c]) : 0);
+    const PetscReal resistance =
+        (coefficients->inertia != 0
+             ? coefficients->inertia * Largest(grid, box, coefficients->density[c])
+             : 0) +
+        (coefficients->friction[c] ? Largest(grid, box, coefficients->friction[c]) : 0);
     largest = PetscMax(largest, resistance);
   }
   PetscCall(GridReduce(grid, MPI_MAX, 1, &largest));
-  op->sigma =
-      coefficients->most_viscosity / PetscSqr(grid->h_min) + largest;
+  op->sigma = coefficients->most_viscosity / PetscSqr(grid->h_min) + largest;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -97,7 +100,8 @@ static void SetMass(Operator *op, PetscInt c) {
       for (PetscInt i = 0; i < n; i++)
         mass[i] = factor * weights.along[i] * coefficients->density[c][offset + i];
     for (PetscInt i = 0; i < n && coefficients->friction[c]; i++)
-      mass[i] += weights.factor * weights.along[i] * coefficients->friction[c][offset + i] / op->sigma;
+      mass[i] +=
+          weights.factor * weights.along[i] * coefficients->friction[c][offset + i] / op->sigma;
     if (!radial) continue;
     for (PetscInt i = 0; i < n; i++) {
       const PetscReal r = GridCoordinate(grid, 0, 0, at[0] + i);

@@ -181,7 +181,8 @@ static PetscErrorCode GetBulkResistance(const Operator *op, PetscInt c, PetscRea
   PetscFunctionBeginUser;
   PetscCall(FieldsGet(op->grid, 1, field));
   for (PetscInt n = 0; n < op->grid->size; n++)
-    (*field)[n] = coefficients->inertia * coefficients->density[c][n] + coefficients->friction[c][n];
+    (*field)[n] =
+        coefficients->inertia * coefficients->density[c][n] + coefficients->friction[c][n];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -200,10 +201,16 @@ static PetscErrorCode UpdatePoisson(Schur *schur, const KSP *velocity) {
   }
   if (op->touches_solid || op->coefficients->friction[0]) {
     for (PetscInt c = 0; c < op->grid->dim; c++)
-      PetscCall(op->touches_solid ? GetDarcyResistance(op, c, velocity[c], &resistance[c]) : GetBulkResistance(op, c, &resistance[c]));
-    SetPoisson((PoissonCoefficients){op, resistance, op->touches_solid ? DARCY_SCALE : 1 / op->sigma}, poisson);
+      PetscCall(op->touches_solid ? GetDarcyResistance(op, c, velocity[c], &resistance[c])
+                                  : GetBulkResistance(op, c, &resistance[c]));
+    SetPoisson(
+        (PoissonCoefficients){op, resistance, op->touches_solid ? DARCY_SCALE : 1 / op->sigma},
+        poisson);
     PetscCall(FieldsRestore(op->grid, op->grid->dim, resistance));
-  } else SetPoisson((PoissonCoefficients){op, op->coefficients->density, op->coefficients->inertia / op->sigma}, poisson);
+  } else
+    SetPoisson(
+        (PoissonCoefficients){op, op->coefficients->density, op->coefficients->inertia / op->sigma},
+        poisson);
   PetscCall(MultigridSetOperators(&schur->multigrid, poisson, PETSC_INFINITY, schur->solver));
   PetscCall(BlockSolverSetUp(schur->solver));
   PetscFunctionReturn(PETSC_SUCCESS);

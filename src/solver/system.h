@@ -24,8 +24,8 @@ typedef LIST(EdgeValue) EdgeValues;
 
 // Fields, valid on the rank's cells, on all their faces and on the edges that touch its unknowns.
 typedef struct {
-  PetscReal inertia;     // m: 1/dt for backward Euler, 0 for Stokes flow
-  PetscReal *density[3]; // rho on the faces of each component
+  PetscReal inertia;      // m: 1/dt for backward Euler, 0 for Stokes flow
+  PetscReal *density[3];  // rho on the faces of each component
   PetscReal *friction[3]; // k, likewise; null if there is none
   PetscReal most_viscosity;
   PetscReal *const *open; // for each component, 0 on its masked nodes and else 1; null if none is

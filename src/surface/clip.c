@@ -215,7 +215,9 @@ static CellPart ClipCell(const Grid *grid, PetscReal lattice[LEVELS][27], const 
     return IntegrateTetrahedra(grid, lattice[INTERFACE]);
   const PetscReal *const centre[LEVELS] = {lattice[0] + samples / 2, lattice[1] + samples / 2,
                                            lattice[2] + samples / 2};
-  Clipper clipper = {.grid = grid, .radius = GridCoordinate(grid, CENTRE, 0, at[0]), .depth = GridDepth(grid, CENTRE, GridOffset(grid, at))};
+  Clipper clipper = {.grid = grid,
+                     .radius = GridCoordinate(grid, CENTRE, 0, at[0]),
+                     .depth = GridDepth(grid, CENTRE, GridOffset(grid, at))};
   for (PetscInt orthant = 0; orthant < 1 << grid->dim; orthant++)
     ClipOrthant(&clipper, centre, orthant);
   for (PetscInt d = 0; d < 3 && clipper.part.volume > 0; d++)

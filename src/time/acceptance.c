@@ -100,7 +100,8 @@ PetscErrorCode AcceptStep(Flow *flow, const StepSystem *system, const Departure 
   PredictedSpeed *predicted = NULL;
 
   PetscFunctionBeginUser;
-  if (IsSmoothInTime(system, &flow->speeds)) PetscCall(PredictSpeeds(&flow->jump, step, state, &predicted));
+  if (IsSmoothInTime(system, &flow->speeds))
+    PetscCall(PredictSpeeds(&flow->jump, step, state, &predicted));
   ShiftTimeLevels(flow->grid, step->dt, departure, flow->trial, state);
   state->usable_steps = CountUsableSteps(flow, system);
   state->t = new_time;

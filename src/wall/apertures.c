@@ -202,7 +202,7 @@ PetscErrorCode AperturesBuild(const Solid *solid, PetscReal t, AffineRows *rows)
   const PetscInt sides = 2 * grid->dim;
 
   PetscFunctionBeginUser;
-  
+
   FOR_EACH_NODE (at, grid->owned) {
     const PetscInt n = GridOffset(grid, at), terms = rows->terms.count;
     if (solid->open[CENTRE][n] == 0 || solid->distance[n] > CUT_CELL_REACH * grid->h_max) continue;

@@ -9,7 +9,9 @@ PetscErrorCode AppendDepthRows(const Grid *grid, const Solid *solid, AffineRows 
       const PetscReal excess = GridDepth(grid, c, face) / grid->depth[n] - 1;
       if (excess == 0 || (solid && solid->open[c][face] == 0)) continue;
       if (rows->rows.count == first_row) PetscCall(RowsStart(rows, n));
-      PetscCall(RowsAdd(rows, (RowTerm){c, face, (side % 2 ? excess : -excess) / (grid->h[c] * GridWidth(grid, CENTRE, c, at[c]))}));
+      PetscCall(RowsAdd(rows, (RowTerm){c, face,
+                                        (side % 2 ? excess : -excess) /
+                                            (grid->h[c] * GridWidth(grid, CENTRE, c, at[c]))}));
     }
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -40,7 +40,8 @@ PetscErrorCode WallsSetTime(Walls *walls, PetscReal t) {
   for (PetscInt c = 0; c < grid->dim && walls->solid && solid_varies; c++)
     PetscCall(GhostsBuild(walls->solid, c, t, &walls->ghosts[c]));
   if (walls->solid) PetscCall(AperturesBuild(walls->solid, t, &walls->apertures));
-  if (FormulaVariesInSpace(walls->problem->depth)) PetscCall(AppendDepthRows(grid, walls->solid, &walls->apertures));
+  if (FormulaVariesInSpace(walls->problem->depth))
+    PetscCall(AppendDepthRows(grid, walls->solid, &walls->apertures));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -52,7 +53,8 @@ static PetscErrorCode ScaleInlet(const Walls *walls, PetscInt axis, PetscInt end
 
   PetscFunctionBeginUser;
   inlet->rate = NULL;
-  FOR_EACH_NODE (at, cells) flow += FlowThroughFace(walls, &(SideFace){axis, end, {at[0], at[1], at[2]}}, 0, NULL);
+  FOR_EACH_NODE (at, cells)
+    flow += FlowThroughFace(walls, &(SideFace){axis, end, {at[0], at[1], at[2]}}, 0, NULL);
   inlet->rate = rate;
   PetscCall(GridReduce(walls->grid, MPI_SUM, 1, &flow));
   if (flow != 0) inlet->scale /= fabs(flow);

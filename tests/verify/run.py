@@ -14,6 +14,7 @@ from pathlib import Path
 import ablation
 import bubbles
 import contact_geometry
+import drops_in_chips
 import energy
 import exact
 import faults
@@ -35,8 +36,8 @@ from report import conclude
 
 STUDIES = {study.__name__: study
            for group in (paper, exact, bubbles, setups, walls, contact_geometry, open_water,
-                         energy, momentum, scalars, viscosities, faults, shapes, other_petsc,
-                         manual, gallery, ablation)
+                         energy, momentum, scalars, viscosities, drops_in_chips, faults, shapes,
+                         other_petsc, manual, gallery, ablation)
            for study in group.STUDIES}
 
 

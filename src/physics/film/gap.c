@@ -1,11 +1,17 @@
 #include "physics/film/gap.h"
-#include "bodies/wide_labels.h"
+
 #include "grid/interpolate.h"
 
 // In cells: the other body's label is read this far within it.
 #define LABEL_DEPTH 0.5
 
-static void PointAlong(const Grid *grid, const Cut *cut, const PetscReal normal[3], PetscReal distance, PetscReal s[3]) {
+// Between reinitialisations phi is not quite a distance. So a gap that may bear a pressure, with
+// this margin in cells, is refined towards the root of phi along the normal.
+#define ROOT_MARGIN 0.5
+enum { ROOT_PASSES = 2 };
+
+static void PointAlong(const Grid *grid, const Cut *cut, const PetscReal normal[3],
+                       PetscReal distance, PetscReal s[3]) {
   for (PetscInt d = 0; d < 3; d++) s[d] = cut->s[d] + distance * normal[d] * grid->per_h[d];
 }
 
@@ -14,7 +20,8 @@ Gap GapAlong(const Surroundings *around, const Cut *cut, const PetscReal normal[
   Gap gap = {.thickness = FILM_CELLS * wide->h_max};
   PointAlong(wide, cut, normal, gap.thickness, gap.probe);
   gap.thickness += InterpolateLinear(wide, around->phi, gap.probe);
-  for (PetscInt pass = 0; pass < 2 && gap.thickness < (FILM_CELLS + 0.5) * wide->h_max; pass++) {
+  for (PetscInt pass = 0;
+       pass < ROOT_PASSES && gap.thickness < (FILM_CELLS + ROOT_MARGIN) * wide->h_max; pass++) {
     PetscReal s[3];
     PointAlong(wide, cut, normal, gap.thickness, s);
     gap.thickness += InterpolateLinear(wide, around->phi, s);
@@ -43,15 +50,19 @@ static const Boundary *SidePassed(const Jump *jump, const PetscReal s[3]) {
 }
 
 // Whether the way from a cut to s passes from one periodic image of its body to the next.
-static PetscBool ReachesImage(const Grid *grid, const Body *body, const Cut *cut, const PetscReal s[3]) {
+static PetscBool ReachesImage(const Grid *grid, const Body *body, const Cut *cut,
+                              const PetscReal s[3]) {
   for (PetscInt d = 0; d < grid->dim; d++) {
     const PetscReal length = GridLength(grid, d);
-    if (GridIsPeriodic(grid, d) && fabs(remainder(cut->x[d] - body->centre[d], length) + (s[d] - cut->s[d]) * grid->h[d]) > 0.5 * length) return PETSC_TRUE;
+    if (GridIsPeriodic(grid, d) && fabs(remainder(cut->x[d] - body->centre[d], length) +
+                                        (s[d] - cut->s[d]) * grid->h[d]) > 0.5 * length)
+      return PETSC_TRUE;
   }
   return PETSC_FALSE;
 }
 
-static PetscBool EndsOnAnother(const Surroundings *around, const Cut *cut, const PetscReal s[3], PetscInt *body) {
+static PetscBool EndsOnAnother(const Surroundings *around, const Cut *cut, const PetscReal s[3],
+                               PetscInt *body) {
   const Jump *jump = around->jump;
   const Grid *grid = jump->grid;
   const Boundary *side = SidePassed(jump, s);
@@ -63,12 +74,14 @@ static PetscBool EndsOnAnother(const Surroundings *around, const Cut *cut, const
   return *body != own || ReachesImage(grid, &jump->bodies->list.item[own], cut, s);
 }
 
-PetscBool IsFilm(const Surroundings *around, const Cut *cut, const Gap *gap, Plane *other, PetscInt *body) {
+PetscBool IsFilm(const Surroundings *around, const Cut *cut, const Gap *gap, Plane *other,
+                 PetscInt *body) {
   const Grid *wide = around->jump->level_set->wide;
   const PetscReal *normal = cut->geometry.normal;
   PetscReal s[3], gradient[3] = {0, 0, 0};
   PointAlong(wide, cut, normal, gap->thickness + LABEL_DEPTH * wide->h_max, s);
-  if (!EndsOnAnother(around, cut, s, body) || CrossesSolid(around->jump, cut, gap->thickness)) return PETSC_FALSE;
+  if (!EndsOnAnother(around, cut, s, body) || CrossesSolid(around->jump, cut, gap->thickness))
+    return PETSC_FALSE;
   for (PetscInt d = 0; d < wide->dim; d++)
     for (PetscInt way = -1; way <= 1; way += 2) {
       PetscReal beside[3] = {s[0], s[1], s[2]};
@@ -76,6 +89,7 @@ PetscBool IsFilm(const Surroundings *around, const Cut *cut, const Gap *gap, Pla
       gradient[d] += (PetscReal)way * InterpolateLinear(wide, around->phi, beside) * wide->per_h[d];
     }
   UnitNormal(gradient, cut->axis, 1, other->gradient);
-  other->value = InterpolateLinear(wide, around->phi, s) - (gap->thickness + LABEL_DEPTH * wide->h_max) * Dot(other->gradient, normal);
+  other->value = InterpolateLinear(wide, around->phi, s) -
+                 (gap->thickness + LABEL_DEPTH * wide->h_max) * Dot(other->gradient, normal);
   return PETSC_TRUE;
 }

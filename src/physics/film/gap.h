@@ -1,5 +1,5 @@
-// The gap between a cut and another body of the inside fluid. The level set is read at a probe, which
-// lies FILM_CELLS out along the normal. Where another body is nearer to that, the gap is
+// The gap between a cut and another body of the inside fluid. The level set is read at a probe,
+// which lies FILM_CELLS out along the normal. Where another body is nearer to that, the gap is
 //
 //   d = FILM_CELLS h + phi(probe).
 #pragma once
@@ -25,4 +25,5 @@ Gap GapAlong(const Surroundings *around, const Cut *cut, const PetscReal normal[
 // Whether the gap is a film: no wall lies in it, and it ends on another body or on an image of the
 // cut's own, across a plane of symmetry or a periodic side. If so, `other` is the distance to that
 // body, with x measured from the cut, and `body` is its index, or -1 for a mirror image.
-PetscBool IsFilm(const Surroundings *around, const Cut *cut, const Gap *gap, Plane *other, PetscInt *body);
+PetscBool IsFilm(const Surroundings *around, const Cut *cut, const Gap *gap, Plane *other,
+                 PetscInt *body);

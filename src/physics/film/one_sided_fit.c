@@ -33,18 +33,22 @@ static void Collect(const Grid *grid, const Cut *cut, const Plane *other, Sample
       x[d] = cells[d] * grid->h[d];
     }
     const PetscReal inwards = 1 - Dot(cells, cells) / PetscSqr(RADIUS);
-    const PetscReal clearance = (other->value + Dot(other->gradient, x) - Dot(cut->geometry.normal, x)) / grid->h_max;
+    const PetscReal clearance =
+        (other->value + Dot(other->gradient, x) - Dot(cut->geometry.normal, x)) / grid->h_max;
     if (inwards <= 0 || clearance <= 0) continue;
     sample->node[sample->count] = GridOffset(grid, at);
-    sample->weight[sample->count] = PetscPowRealInt(inwards, 4) * (1 - SmoothStepDown(clearance, 0, CLEAR_OF_RIDGE));
+    sample->weight[sample->count] =
+        PetscPowRealInt(inwards, 4) * (1 - SmoothStepDown(clearance, 0, CLEAR_OF_RIDGE));
     sample->terms = QuadraticBasis(grid->dim, cells, sample->basis[sample->count++]);
   }
 }
 
 static void Factor(PetscInt dim, Sample *sample) {
   for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(sample->factor); k++) sample->factor[k] = 0;
-  for (PetscInt k = 0; k < sample->count; k++) AddOuterProduct(sample->terms, sample->weight[k], sample->basis[k], sample->factor);
-  for (PetscInt i = 1; i < sample->terms; i++) PackedRow(sample->factor, i)[i] += sample->factor[0] * (i > dim ? RIDGE : PetscSqr(RIDGE));
+  for (PetscInt k = 0; k < sample->count; k++)
+    AddOuterProduct(sample->terms, sample->weight[k], sample->basis[k], sample->factor);
+  for (PetscInt i = 1; i < sample->terms; i++)
+    PackedRow(sample->factor, i)[i] += sample->factor[0] * (i > dim ? RIDGE : PetscSqr(RIDGE));
   Cholesky(sample->terms, sample->factor);
 }
 
@@ -59,19 +63,23 @@ static Derivatives FitTo(const Grid *grid, const PetscReal *phi, PetscReal squar
   Derivatives fitted = {.value = c[0]};
   for (PetscInt d = 0, i = 1 + grid->dim; d < grid->dim; d++) {
     fitted.gradient[d] = c[1 + d] * grid->per_h[d];
-    for (PetscInt e = 0; e <= d; e++) fitted.hessian[d][e] = fitted.hessian[e][d] = (d == e ? 2 : 1) * c[i++] * grid->per_h[d] * grid->per_h[e];
+    for (PetscInt e = 0; e <= d; e++)
+      fitted.hessian[d][e] = fitted.hessian[e][d] =
+          (d == e ? 2 : 1) * c[i++] * grid->per_h[d] * grid->per_h[e];
   }
   return fitted;
 }
 
 // The transpose of FitTo: the weight of each cell in a sum of the fitted derivatives.
-static PetscErrorCode AddResponse(const Grid *grid, const Derivatives *factors, PetscReal share, Sample *sample, AffineRows *response) {
+static PetscErrorCode AddResponse(const Grid *grid, const Derivatives *factors, PetscReal share,
+                                  Sample *sample, AffineRows *response) {
   PetscReal c[QUADRATIC_TERMS] = {factors->value};
 
   PetscFunctionBeginUser;
   for (PetscInt d = 0, i = 1 + grid->dim; d < grid->dim; d++) {
     c[1 + d] = factors->gradient[d] * grid->per_h[d];
-    for (PetscInt e = 0; e <= d; e++) c[i++] = 2 * factors->hessian[d][e] * grid->per_h[d] * grid->per_h[e];
+    for (PetscInt e = 0; e <= d; e++)
+      c[i++] = 2 * factors->hessian[d][e] * grid->per_h[d] * grid->per_h[e];
   }
   CholeskySolve(sample->terms, sample->factor, c);
   for (PetscInt k = 0; k < sample->count; k++) {
@@ -83,7 +91,8 @@ static PetscErrorCode AddResponse(const Grid *grid, const Derivatives *factors, 
 }
 
 // The second fit is exact for a sphere, as in levelset/geometry.c.
-PetscErrorCode FitOwnSide(const LevelSet *level_set, const Cut *cut, const Plane *other, PetscReal share, Geometry *geometry, AffineRows *response) {
+PetscErrorCode FitOwnSide(const LevelSet *level_set, const Cut *cut, const Plane *other,
+                          PetscReal share, Geometry *geometry, AffineRows *response) {
   const Grid *grid = level_set->grid;
   Sample sample;
 
@@ -93,7 +102,9 @@ PetscErrorCode FitOwnSide(const LevelSet *level_set, const Cut *cut, const Plane
   if (sample.count == 0) PetscFunctionReturn(PETSC_SUCCESS);
   Factor(grid->dim, &sample);
   const Derivatives plain = FitTo(grid, level_set->extended, 0, &sample);
-  const Derivatives refined = FitTo(grid, level_set->extended, 0.5 * CartesianCurvature(level_set, &plain) / (PetscReal)(grid->dim - 1), &sample);
+  const Derivatives refined =
+      FitTo(grid, level_set->extended,
+            0.5 * CartesianCurvature(level_set, &plain) / (PetscReal)(grid->dim - 1), &sample);
   geometry->curvature = Curvature(level_set, &refined, cut->s[0]);
   PetscCall(PetscArraycpy(geometry->gradient, refined.gradient, 3));
   PetscCall(PetscArraycpy(geometry->hessian, plain.hessian, 3));

@@ -112,41 +112,55 @@ static void HoldValue(const Scalar *scalar, const Contact *contact, PetscReal th
 
 // A flux is linearised about the extrapolated value, or about zero if that is a negative amount.
 static Focus FocusOf(const Scalar *scalar, const Exchange *exchange) {
-  const PetscReal theta = *ValueAt(scalar->all->parts, scalar->value, exchange->side, exchange->node);
+  const PetscReal theta =
+      *ValueAt(scalar->all->parts, scalar->value, exchange->side, exchange->node);
   const PetscBool is_amount = !scalar->given->is_heat && scalar->bounds.least >= 0;
-  return (Focus){PETSC_TRUE, exchange->side, exchange->node, scalar, is_amount ? PetscMax(-theta, 0) : 0};
+  return (Focus){PETSC_TRUE, exchange->side, exchange->node, scalar,
+                 is_amount ? PetscMax(-theta, 0) : 0};
 }
 
-static Response GivenWallFlux(Scalar *scalar, const Contact *contact, const Conditions *conditions) {
+static Response GivenWallFlux(Scalar *scalar, const Contact *contact,
+                              const Conditions *conditions) {
   const Formula *formula = scalar->given->wall_flux[contact->exchange.surface];
-  return Respond(scalar, formula, FormulaUsesField(formula, scalar->given->name), FocusOf(scalar, &contact->exchange), contact->foot, conditions->t);
+  return Respond(scalar, formula, FormulaUsesField(formula, scalar->given->name),
+                 FocusOf(scalar, &contact->exchange), contact->foot, conditions->t);
 }
 
 // -j. See surfactant/adsorption.h.
 static Response Desorption(Scalar *scalar, const Contact *contact, const Conditions *conditions) {
   const Formula *formula = scalar->given->adsorption;
   Surfactant *surfactant = scalar->all->surfactant;
-  const Response j = Respond(scalar, formula, FormulaUsesField(formula, scalar->given->name), FocusOf(scalar, &contact->exchange), contact->foot, conditions->t);
+  const Response j = Respond(scalar, formula, FormulaUsesField(formula, scalar->given->name),
+                             FocusOf(scalar, &contact->exchange), contact->foot, conditions->t);
   scalar->all->focus = FocusOf(scalar, &contact->exchange);
-  const PetscReal k = conditions->lag * PetscMax(-DerivativeBySurfactant(surfactant, formula, contact->foot, conditions->t), 0);
+  const PetscReal k =
+      conditions->lag *
+      PetscMax(-DerivativeBySurfactant(surfactant, formula, contact->foot, conditions->t), 0);
   scalar->all->focus.is_set = PETSC_FALSE;
-  return (Response){-(j.value + k * PredictedAdsorption(surfactant, contact->foot)) / (1 + k), -j.derivative / (1 + k)};
+  return (Response){-(j.value + k * PredictedAdsorption(surfactant, contact->foot)) / (1 + k),
+                    -j.derivative / (1 + k)};
 }
 
 // The flux is q = q0 + q' (theta_wall - theta_0), and theta_wall = theta + q depth / k. Adsorption
 // cannot take a species below zero.
-static void GiveFlux(Scalar *scalar, const Contact *contact, Conditions *conditions, Exchange *exchange) {
+static void GiveFlux(Scalar *scalar, const Contact *contact, Conditions *conditions,
+                     Exchange *exchange) {
   const PetscBool adsorbs = exchange->surface == THE_INTERFACE;
   const PetscReal k = scalar->given->conductivity[exchange->side], least = adsorbs ? 0 : -INFINITY;
-  const PetscReal theta = *ValueAt(scalar->all->parts, scalar->value, exchange->side, exchange->node) + FocusOf(scalar, exchange).shift;
-  const Response q = adsorbs ? Desorption(scalar, contact, conditions) : GivenWallFlux(scalar, contact, conditions);
+  const PetscReal theta =
+      *ValueAt(scalar->all->parts, scalar->value, exchange->side, exchange->node) +
+      FocusOf(scalar, exchange).shift;
+  const Response q = adsorbs ? Desorption(scalar, contact, conditions)
+                             : GivenWallFlux(scalar, contact, conditions);
   const PetscReal transfer = PetscMax(-q.derivative, 0);
   const PetscReal area = contact->area * (k > 0 ? k / (k + transfer * contact->depth) : 1);
   exchange->conductance = area * transfer;
   exchange->inflow = area * (q.value + transfer * (theta - conditions->reference));
   if (transfer > 0) Widen(&conditions->allowed, PetscMax(theta + q.value / transfer, least));
   else if (q.value != 0) Widen(&conditions->allowed, PetscMax(copysign(INFINITY, q.value), least));
-  if (k > 0) Widen(&conditions->given, PetscMax(theta + area / contact->area * q.value * contact->depth / k, least));
+  if (k > 0)
+    Widen(&conditions->given,
+          PetscMax(theta + area / contact->area * q.value * contact->depth / k, least));
 }
 
 static PetscErrorCode AddExchange(Scalar *scalar, Contact *contact, Conditions *conditions) {
@@ -154,7 +168,8 @@ static PetscErrorCode AddExchange(Scalar *scalar, Contact *contact, Conditions *
   Exchange exchange = contact->exchange;
   if (!(contact->area > 0) || !Holds(scalar, exchange.side)) return PETSC_SUCCESS;
   const PetscBool is_interface = exchange.surface == THE_INTERFACE;
-  if (is_interface && given->adsorption && exchange.side == INSIDE && Holds(scalar, OUTSIDE)) return PETSC_SUCCESS;
+  if (is_interface && given->adsorption && exchange.side == INSIDE && Holds(scalar, OUTSIDE))
+    return PETSC_SUCCESS;
   const Formula *value = is_interface ? given->saturation : given->wall_value[exchange.surface];
   GridConfine(scalar->all->parts->grid, contact->foot);
   if (value)
@@ -224,6 +239,7 @@ PetscErrorCode ListExchanges(Scalar *scalar, Conditions *conditions) {
     if (given->wall_value[wall] || given->wall_flux[wall])
       PetscCall(wall == SOLID_WALL ? AddEmbedded(scalar, wall, conditions)
                                    : AddSide(scalar, wall, conditions));
-  if (given->saturation || given->adsorption) PetscCall(AddEmbedded(scalar, THE_INTERFACE, conditions));
+  if (given->saturation || given->adsorption)
+    PetscCall(AddEmbedded(scalar, THE_INTERFACE, conditions));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -19,7 +19,7 @@ typedef struct {
 
   PetscReal lag; // the implicit part of the step
 
-// On this rank.
+  // On this rank.
   Bounds given;        // the values that the surfaces hold
   Bounds allowed;      // what sources and given fluxes may drive theta to
   PetscReal stiffness; // the greatest rate at which a source responds to theta

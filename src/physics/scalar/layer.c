@@ -182,17 +182,22 @@ PetscErrorCode WarnOfThinLayer(Scalar *scalar, Line *warning) {
   if (!(sums[1] * flow->state.t > sums[0])) PetscFunctionReturn(PETSC_SUCCESS);
   for (Side side = INSIDE; side <= OUTSIDE; side++) {
     thickness[side] = sqrt(0.75 * PETSC_PI * Diffusivity(given, side) * sums[0] / sums[1]);
-    resistance[side] = (Exchanges(scalar, side) || (given->adsorption && Holds(scalar, side))) && (side == OUTSIDE || !given->saturation) ? thickness[side] / given->conductivity[side]
+    resistance[side] = (Exchanges(scalar, side) || (given->adsorption && Holds(scalar, side))) &&
+                               (side == OUTSIDE || !given->saturation)
+                           ? thickness[side] / given->conductivity[side]
                            : 0;
   }
   for (Side side = INSIDE; side <= OUTSIDE && !*warning->text; side++)
     if (resistance[side] > 0.1 * resistance[OtherSide(side)] && thickness[side] < h) {
-      LineAppend(
-          warning,
-          "the boundary layer of %s %s the interface is about %.2g thick, or %.2g cells, so "
-          "its flux %s; %.2g times as many -cells along each axis "
-          "would resolve it",
-          given->name, side == INSIDE ? "inside" : "outside", thickness[side], thickness[side] / h, Exchanges(scalar, side) ? "rests on a model of the layer" : "is too low where diffusion limits it", 1.5 * h / thickness[side]);
+      LineAppend(warning,
+                 "the boundary layer of %s %s the interface is about %.2g thick, or %.2g cells, so "
+                 "its flux %s; %.2g times as many -cells along each axis "
+                 "would resolve it",
+                 given->name, side == INSIDE ? "inside" : "outside", thickness[side],
+                 thickness[side] / h,
+                 Exchanges(scalar, side) ? "rests on a model of the layer"
+                                         : "is too low where diffusion limits it",
+                 1.5 * h / thickness[side]);
       scalar->has_warned = 1;
     }
   PetscFunctionReturn(PETSC_SUCCESS);

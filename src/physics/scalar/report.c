@@ -1,6 +1,6 @@
 #include "physics/scalar/report.h"
-#include "physics/scalar/smooth.h"
 #include "diagnostics/body_measures.h"
+#include "physics/scalar/smooth.h"
 
 // The columns: the content of each fluid, the flows, and the errors.
 enum { FIRST_FLOW = 2, MAX_ERROR = FIRST_FLOW + SURFACES, L2_ERROR };
@@ -43,10 +43,14 @@ PetscErrorCode ScalarMeasureBodies(const Scalar *scalar, BodyTable *table) {
   FOR_EACH_NODE (at, flow->grid->owned) {
     const PetscInt n = GridOffset(flow->grid, at);
     const PetscReal volume = PartAt(parts, side, n)->fraction * parts->metrics->volume[n];
-    const PetscInt b = volume > 0 && Holds(scalar, side) ? BodyOfPart(parts, &flow->bodies, side, at) : -1;
-    if (b >= 0) amounts[b] += scalar->given->capacity[side] * volume * *ValueAt(parts, scalar->value, side, n);
+    const PetscInt b =
+        volume > 0 && Holds(scalar, side) ? BodyOfPart(parts, &flow->bodies, side, at) : -1;
+    if (b >= 0)
+      amounts[b] +=
+          scalar->given->capacity[side] * volume * *ValueAt(parts, scalar->value, side, n);
   }
-  PetscCall(AddBodyContent(flow, scalar->given->is_heat ? "heat" : scalar->given->name, amounts, table));
+  PetscCall(
+      AddBodyContent(flow, scalar->given->is_heat ? "heat" : scalar->given->name, amounts, table));
   PetscCall(PetscFree(amounts));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -201,7 +201,8 @@ static PetscErrorCode AddColumns(const void *model, const Flow *flow PETSC_UNUSE
 }
 
 static PetscErrorCode AddContents(void *model, const Flow *flow PETSC_UNUSED, BodyTable *table) {
-  FOR_EACH (const Scalar, scalar, *(const Scalars *)model) PetscCall(ScalarMeasureBodies(scalar, table));
+  FOR_EACH (const Scalar, scalar, *(const Scalars *)model)
+    PetscCall(ScalarMeasureBodies(scalar, table));
   return PETSC_SUCCESS;
 }
 
@@ -236,7 +237,7 @@ const ModelOps ScalarModel = {.applies = Applies,
                               .limit = Limit,
                               .resolve = ResolveStart,
                               .measure = AddColumns,
-.measure_bodies = AddContents,
+                              .measure_bodies = AddContents,
                               .warn = WarnOfLayers,
                               .compare = Compare,
                               .prepare_output = PrepareOutput};

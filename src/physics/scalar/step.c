@@ -80,7 +80,8 @@ static PetscErrorCode MeasureFlows(Scalar *scalar, const Conditions *conditions,
   PetscCall(PetscArraycpy(sums, scalar->outflow, SURFACES));
   sums[THE_INTERFACE] = DiffusionInterfaceFlow(&scalar->solver->diffusion, scalar->value);
   FOR_EACH (Exchange, exchange, conditions->exchanges) {
-    const PetscReal inflow = exchange->flow = exchange->inflow -
+    const PetscReal inflow = exchange->flow =
+        exchange->inflow -
         exchange->conductance * (*ValueAt(parts, scalar->value, exchange->side, exchange->node) -
                                  conditions->reference);
     sums[SURFACES] += inflow;
@@ -146,11 +147,15 @@ static PetscErrorCode MeasureChanges(const Scalar *scalar, const PetscReal *bend
   return GridReduce(grid, MPI_SUM, 3, (PetscReal *)changes);
 }
 
-PetscReal AccurateScalarStep(const Flow *flow, PetscReal dt, PetscReal bend, PetscReal spread, PetscReal variation, PetscReal size) {
+PetscReal AccurateScalarStep(const Flow *flow, PetscReal dt, PetscReal bend, PetscReal spread,
+                             PetscReal variation, PetscReal size) {
   const Grid *grid = flow->grid;
-  const PetscReal cells = (PetscReal)PetscMax(grid->cells[0], PetscMax(grid->cells[1], grid->cells[2]));
-  const PetscReal scale = PetscMax(PetscMax(spread, REMEMBERED_SHARE * variation), LEAST_VARIATION * size);
-  const PetscReal allowed = STEP_ERROR_FACTOR * flow->problem->step_tolerance / PetscSqr(cells) * scale;
+  const PetscReal cells =
+      (PetscReal)PetscMax(grid->cells[0], PetscMax(grid->cells[1], grid->cells[2]));
+  const PetscReal scale =
+      PetscMax(PetscMax(spread, REMEMBERED_SHARE * variation), LEAST_VARIATION * size);
+  const PetscReal allowed =
+      STEP_ERROR_FACTOR * flow->problem->step_tolerance / PetscSqr(cells) * scale;
   return bend > 0 ? dt * sqrt(allowed / bend) : PETSC_MAX_REAL;
 }
 
@@ -159,9 +164,13 @@ static void PlanStep(Scalar *scalar, const Changes *changes, PetscReal dt, Petsc
   const Flow *flow = scalar->all->flow;
   const PetscBool has_source = scalar->given->source[INSIDE] || scalar->given->source[OUTSIDE];
   const PetscReal size = PetscMax(-scalar->bounds.least, scalar->bounds.most);
-  scalar->variation = PetscMax(scalar->variation, changes->spread) + (has_source ? dt * fabs(changes->drift) : 0);
-  scalar->longest_step = PetscMax(AccurateScalarStep(flow, dt, changes->bend, changes->spread, scalar->variation, size * changes->volume), ScalarFirstStep(flow->problem, flow->grid, scalar->given));
-  if (stiffness > 0) scalar->longest_step = PetscMin(scalar->longest_step, PLANNED_REACTION / stiffness);
+  scalar->variation =
+      PetscMax(scalar->variation, changes->spread) + (has_source ? dt * fabs(changes->drift) : 0);
+  scalar->longest_step = PetscMax(AccurateScalarStep(flow, dt, changes->bend, changes->spread,
+                                                     scalar->variation, size * changes->volume),
+                                  ScalarFirstStep(flow->problem, flow->grid, scalar->given));
+  if (stiffness > 0)
+    scalar->longest_step = PetscMin(scalar->longest_step, PLANNED_REACTION / stiffness);
 }
 
 // The rates become (theta - theta_d) / dt, where `guess` is theta_d + dt a_d. It is overwritten.
@@ -225,9 +234,10 @@ static PetscErrorCode CutOffAndRepair(Scalar *scalar, Conditions *conditions, Pe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// Hands the surfactant what the species has lost to it. `unexplained` is what the fluids hold beyond
-// the sum of the surfaces' flows, and goes to those by their conductances.
-static PetscErrorCode Adsorb(Scalar *scalar, const Conditions *conditions, const Gain *gain, PetscReal unexplained) {
+// Hands the surfactant what the species has lost to it. `unexplained` is what the fluids hold
+// beyond the sum of the surfaces' flows, and goes to those by their conductances.
+static PetscErrorCode Adsorb(Scalar *scalar, const Conditions *conditions, const Gain *gain,
+                             PetscReal unexplained) {
   Surfactant *surfactant = scalar->all->surfactant;
   Gain own = {0, 0};
 
@@ -238,7 +248,9 @@ static PetscErrorCode Adsorb(Scalar *scalar, const Conditions *conditions, const
     own = (Gain){own.inflow + exchange->flow, own.conductance + exchange->conductance};
   }
   PetscCall(GridReduce(scalar->all->parts->grid, MPI_SUM, 2, (PetscReal *)&own));
-  const PetscReal amount = (conditions->dt - conditions->lag) * scalar->adsorbed - conditions->lag * own.inflow - (own.conductance > 0 ? unexplained * own.conductance / gain->conductance : 0);
+  const PetscReal amount =
+      (conditions->dt - conditions->lag) * scalar->adsorbed - conditions->lag * own.inflow -
+      (own.conductance > 0 ? unexplained * own.conductance / gain->conductance : 0);
   surfactant->expected += amount;
   scalar->adsorbed = amount / conditions->dt;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -247,7 +259,8 @@ static PetscErrorCode Adsorb(Scalar *scalar, const Conditions *conditions, const
 // The total, less the reference's.
 static PetscReal ContentOfMeans(const Scalar *scalar, PetscReal reference) {
   PetscReal sum = 0;
-  for (Side side = INSIDE; side <= OUTSIDE; side++) sum += scalar->given->capacity[side] * scalar->volume[side] * (scalar->mean[side] - reference);
+  for (Side side = INSIDE; side <= OUTSIDE; side++)
+    sum += scalar->given->capacity[side] * scalar->volume[side] * (scalar->mean[side] - reference);
   return sum;
 }
 
@@ -278,7 +291,9 @@ static PetscErrorCode Diffuse(Scalar *scalar, const Step *step, Conditions *cond
     PetscCall(MeasureFlows(scalar, conditions, &gain));
     content += lag * gain.inflow + (step->dt - lag) * scalar->lost_rate;
     PetscCall(CutOffAndRepair(scalar, conditions, content, lag * gain.conductance));
-    if (scalar->given->adsorption) PetscCall(Adsorb(scalar, conditions, &gain, ContentOfMeans(scalar, conditions->reference) - content));
+    if (scalar->given->adsorption)
+      PetscCall(Adsorb(scalar, conditions, &gain,
+                       ContentOfMeans(scalar, conditions->reference) - content));
     scalar->lost_rate = 0;
     PetscCall(
         UpdateRates(scalar, (PartField){guess[0], guess[1]}, step->dt, conditions->stiffness));
@@ -307,7 +322,8 @@ static PetscErrorCode DiffuseAll(Scalars *scalars, const Step *step) {
   }
   for (PetscInt k = scalars->count; k-- > 0;)
     PetscCall(ConditionsEnd(&scalars->item[k], &conditions[k]));
-  if (CountAdsorbing(scalars->flow->problem) > 0 && !scalars->failure) PetscCall(CompleteAdsorption(scalars->surfactant, step));
+  if (CountAdsorbing(scalars->flow->problem) > 0 && !scalars->failure)
+    PetscCall(CompleteAdsorption(scalars->surfactant, step));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

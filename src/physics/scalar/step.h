@@ -20,6 +20,8 @@ PetscErrorCode ScalarSurvey(Scalar *scalar, PetscReal t);
 // The step that resolves the start from discontinuous values.
 PetscReal ScalarFirstStep(const Case *problem, const Grid *grid, const ScalarCase *scalar);
 
-// The longest step after one of dt that has left the `bend`, the integral of dt^2 |D^2 theta / Dt^2|.
-// That is judged against the integrals of |theta - its mean| now and at its greatest, and of |theta|.
-PetscReal AccurateScalarStep(const Flow *flow, PetscReal dt, PetscReal bend, PetscReal spread, PetscReal variation, PetscReal size);
+// The longest step after one of dt that has left the `bend`, the integral of dt^2 |D^2 theta /
+// Dt^2|. That is judged against the integrals of |theta - its mean| now and at its greatest, and of
+// |theta|.
+PetscReal AccurateScalarStep(const Flow *flow, PetscReal dt, PetscReal bend, PetscReal spread,
+                             PetscReal variation, PetscReal size);

@@ -26,7 +26,7 @@ static const NumberDeclaration Numbers[SCALAR_NUMBERS - SURFACES] = {
     {"longest_step", .offset = offsetof(Scalar, longest_step)},
     {"lost_rate", .offset = offsetof(Scalar, lost_rate)},
     {"adsorbed", .offset = offsetof(Scalar, adsorbed)},
-{"has_warned", .offset = offsetof(Scalar, has_warned)}};
+    {"has_warned", .offset = offsetof(Scalar, has_warned)}};
 
 // In lower case, as options and formulas ignore case.
 static const char *NameInFile(const Scalar *scalar, const char *part, const char *ending,

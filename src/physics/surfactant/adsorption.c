@@ -5,7 +5,8 @@
 
 PetscInt CountAdsorbing(const Case *problem) {
   PetscInt count = 0;
-  for (PetscInt k = 0; k < problem->scalar_count; k++) count += problem->scalars[k].adsorption != NULL;
+  for (PetscInt k = 0; k < problem->scalar_count; k++)
+    count += problem->scalars[k].adsorption != NULL;
   return count;
 }
 
@@ -13,7 +14,8 @@ PetscReal PredictedAdsorption(const Surfactant *surfactant, const PetscReal x[3]
   const Flow *flow = surfactant->flow;
   PetscReal s[3];
   NearestImage(flow->grid, x, s);
-  return InterpolateLinear(flow->grid, surfactant->adsorption_rate, s) / (PetscReal)CountAdsorbing(flow->problem);
+  return InterpolateLinear(flow->grid, surfactant->adsorption_rate, s) /
+         (PetscReal)CountAdsorbing(flow->problem);
 }
 
 // Gets the cut cells' uptake and their areas, on the wide grid.
@@ -24,7 +26,7 @@ static PetscErrorCode GetUptake(const Surfactant *surfactant, PetscReal *sums[2]
   PetscCall(FieldsGet(wide, 2, sums));
   for (PetscInt k = 0; k < 2; k++) PetscCall(PetscArrayzero(sums[k], wide->size));
   FOR_EACH (const SurfacePoint, point, surfactant->points) {
-    sums[0][point->wide_node] = surfactant->uptake[point->node] ;
+    sums[0][point->wide_node] = surfactant->uptake[point->node];
     sums[1][point->wide_node] = point->area;
   }
   for (PetscInt k = 0; k < 2; k++) PetscCall(FillEven(wide, CENTRE, sums[k]));
@@ -41,7 +43,10 @@ PetscErrorCode CompleteAdsorption(Surfactant *surfactant, const Step *step) {
   PetscCall(GetUptake(surfactant, sums));
   FOR_EACH (const SurfacePoint, point, surfactant->points) {
     const PetscReal area = InterpolateLinear(&flow->wide, sums[1], point->s);
-    const PetscReal change = area > 0 ? lag * (InterpolateLinear(&flow->wide, sums[0], point->s) / area - surfactant->adsorption_rate[point->node]) : 0;
+    const PetscReal change = area > 0
+                                 ? lag * (InterpolateLinear(&flow->wide, sums[0], point->s) / area -
+                                          surfactant->adsorption_rate[point->node])
+                                 : 0;
     surfactant->value[point->node] += change;
     surfactant->adsorption_rate[point->node] += change / step->dt;
     surfactant->bend += point->area * fabs(change);

@@ -1,6 +1,6 @@
-// The surfactant's side of adsorption. Its step first predicts Gamma with the last step's mean rate a.
-// The species then solve for the new rate j, which changes Gamma by lag (j - a), where lag is the
-// implicit part of the step. With that change linearised in the formula's own value j0,
+// The surfactant's side of adsorption. Its step first predicts Gamma with the last step's mean rate
+// a. The species then solve for the new rate j, which changes Gamma by lag (j - a), where lag is
+// the implicit part of the step. With that change linearised in the formula's own value j0,
 //
 //   j = (j0 + k a) / (1 + k),     k = -lag d(j0)/d(Gamma),
 //

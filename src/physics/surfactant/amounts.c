@@ -1,5 +1,5 @@
 #include "physics/surfactant/amounts.h"
-#include "bodies/wide_labels.h"
+
 #include "grid/boundary.h"
 
 // Both lists are in the order of their nodes.
@@ -8,7 +8,8 @@ static void SetAreas(Surfactant *surfactant) {
   PetscInt next = 0;
   FOR_EACH (SurfacePoint, point, surfactant->points) {
     while (next < cuts->count && cuts->item[next].node < point->node) next++;
-    point->area = next < cuts->count && cuts->item[next].node == point->node ? cuts->item[next].part.area : 0;
+    point->area =
+        next < cuts->count && cuts->item[next].node == point->node ? cuts->item[next].part.area : 0;
   }
 }
 
@@ -19,9 +20,12 @@ PetscErrorCode AssignPoints(Surfactant *surfactant) {
 
   PetscFunctionBeginUser;
   SetAreas(surfactant);
-  if (bodies->insides > 1) PetscCall(GetWideLabels(level_set, bodies, &labels));
+  if (bodies->insides > 1)
+    PetscCall(GetWideCopy(level_set->grid, bodies->label, level_set->wide, &labels));
   FOR_EACH (SurfacePoint, point, surfactant->points) {
-    point->body = !labels ? 0 : point->area > 0 ? BodyNear(level_set, bodies, INSIDE, point->node) : -1;
+    point->body = !labels           ? 0
+                  : point->area > 0 ? BodyNear(level_set, bodies, INSIDE, point->node)
+                                    : -1;
     if (point->body < 0) point->body = InsideBodyAround(level_set->wide, labels, point->s);
     if (point->body < 0) point->body = bodies->insides;
   }
@@ -35,11 +39,14 @@ static PetscBool IsBesideFlow(const Flow *flow, PetscInt node) {
   GridIndices(grid, node, face.at);
   for (face.axis = 0; face.axis < grid->dim; face.axis++)
     for (face.end = 0; face.end < 2; face.end++)
-      if (face.at[face.axis] == face.end * (grid->cells[face.axis] - 1) && FlowThroughSide(grid, flow->problem, &face, flow->state.t) != 0) return PETSC_TRUE;
+      if (face.at[face.axis] == face.end * (grid->cells[face.axis] - 1) &&
+          FlowThroughSide(grid, flow->problem, &face, flow->state.t) != 0)
+        return PETSC_TRUE;
   return PETSC_FALSE;
 }
 
-PetscErrorCode IntegrateOverBodies(const Surfactant *surfactant, const PetscReal *field, Loads *loads) {
+PetscErrorCode IntegrateOverBodies(const Surfactant *surfactant, const PetscReal *field,
+                                   Loads *loads) {
   const Flow *flow = surfactant->flow;
   const PetscBool is_permeable = GridIsPermeable(flow->grid);
 
@@ -76,7 +83,8 @@ typedef struct {
 // belongs to no group.
 PetscErrorCode InheritLoads(Surfactant *surfactant) {
   const Bodies *bodies = &surfactant->flow->bodies;
-  const PetscInt *of_old = bodies->groups.item, *of_new = of_old + bodies->groups.count - bodies->list.count;
+  const PetscInt *of_old = bodies->groups.item,
+                 *of_new = of_old + bodies->groups.count - bodies->list.count;
   Loads old = surfactant->loads;
   Loads *loads = &surfactant->loads;
   Group *groups;
@@ -95,11 +103,13 @@ PetscErrorCode InheritLoads(Surfactant *surfactant) {
   }
   for (PetscInt b = 0; b < bodies->insides; b++) {
     const Group *group = &groups[of_new[b]];
-    if (group->open == 0 && group->before > 0 && group->after > 0) loads->item[b].amount *= group->before / group->after;
+    if (group->open == 0 && group->before > 0 && group->after > 0)
+      loads->item[b].amount *= group->before / group->after;
   }
   for (const Group *group = groups; group < groups + bodies->groups.count; group++)
     if (group->open > 0) surfactant->total += group->after - group->before;
-  if (ListLast(*loads).open + ListLast(old).open > 0) surfactant->total += ListLast(*loads).amount - ListLast(old).amount;
+  if (ListLast(*loads).open + ListLast(old).open > 0)
+    surfactant->total += ListLast(*loads).amount - ListLast(old).amount;
   PetscCall(PetscFree(groups));
   PetscCall(PetscFree(old.item));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -111,7 +121,8 @@ PetscErrorCode RestoreLoads(Surfactant *surfactant) {
   Loads factors = {0};
 
   PetscFunctionBeginUser;
-  FOR_EACH (const SurfacePoint, point, surfactant->points) value[point->node] = PetscMax(value[point->node], 0);
+  FOR_EACH (const SurfacePoint, point, surfactant->points)
+    value[point->node] = PetscMax(value[point->node], 0);
   PetscCall(IntegrateOverBodies(surfactant, value, &factors));
   for (PetscInt b = 0; b < factors.count; b++) {
     const PetscReal now = factors.item[b].amount, target = PetscMax(wanted->item[b].amount, 0);
@@ -119,7 +130,8 @@ PetscErrorCode RestoreLoads(Surfactant *surfactant) {
     sum += now > 0 ? target : 0;
   }
   const PetscReal overall = sum > 0 ? PetscMax(surfactant->total, 0) / sum : 1;
-  FOR_EACH (const SurfacePoint, point, surfactant->points) value[point->node] *= overall * factors.item[point->body].amount;
+  FOR_EACH (const SurfacePoint, point, surfactant->points)
+    value[point->node] *= overall * factors.item[point->body].amount;
   PetscCall(PetscFree(factors.item));
   PetscCall(FillEven(surfactant->flow->grid, CENTRE, value));
   PetscCall(SurveyLoads(surfactant));

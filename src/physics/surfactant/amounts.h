@@ -8,13 +8,14 @@
 PetscErrorCode AssignPoints(Surfactant *surfactant);
 
 // The integrals of a field over each body.
-PetscErrorCode IntegrateOverBodies(const Surfactant *surfactant, const PetscReal *field, Loads *loads);
+PetscErrorCode IntegrateOverBodies(const Surfactant *surfactant, const PetscReal *field,
+                                   Loads *loads);
 
 // Sets the loads, the total and the area from Gamma.
 PetscErrorCode SurveyLoads(Surfactant *surfactant);
 
-// After the bodies have been updated: turns the loads into those of the new bodies. Bodies that merge
-// or split share theirs by what Gamma gives them, and an open one keeps what Gamma gives it.
+// After the bodies have been updated: turns the loads into those of the new bodies. Bodies that
+// merge or split share theirs by what Gamma gives them, and an open one keeps what Gamma gives it.
 PetscErrorCode InheritLoads(Surfactant *surfactant);
 
 // Cuts Gamma off at zero, and scales it to the loads and then to the total.

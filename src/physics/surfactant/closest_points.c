@@ -3,8 +3,8 @@
 #include "grid/boundary.h"
 #include "grid/interpolate.h"
 
-// In cells. A cubic reads up to 2 sqrt(dim) from the interface, and the Laplacian one cell more. The
-// fractions allow for a level set that is not quite a distance.
+// In cells. A cubic reads up to 2 sqrt(dim) from the interface, and the Laplacian one cell more.
+// The fractions allow for a level set that is not quite a distance.
 #define INNER_MARGIN 0.13
 #define OUTER_MARGIN 1.17
 #define MOST_DISPLACEMENT 0.3
@@ -23,9 +23,7 @@ PetscErrorCode ListSurfacePoints(Surfactant *surfactant) {
   PetscReal *smoothness;
 
   PetscFunctionBeginUser;
-  PetscCall(FieldsGet(wide, 1, &smoothness));
-  FieldCopyBox(grid->owned, grid, level_set->smoothness, wide, smoothness);
-  PetscCall(FillEven(wide, CENTRE, smoothness));
+  PetscCall(GetWideCopy(grid, level_set->smoothness, wide, &smoothness));
   surfactant->points.count = 0;
   FOR_EACH (const PetscInt, n, level_set->band) {
     const PetscReal distance = fabs(level_set->extended[*n]);
@@ -35,7 +33,8 @@ PetscErrorCode ListSurfacePoints(Surfactant *surfactant) {
     GridIndices(grid, *n, at);
     PetscCall(ListAppend(surfactant->points));
     SurfacePoint *point = &ListLast(surfactant->points);
-    *point = (SurfacePoint){*n, GridOffset(wide, at), .is_inner = distance < Reach(grid, INNER_MARGIN)};
+    *point =
+        (SurfacePoint){*n, GridOffset(wide, at), .is_inner = distance < Reach(grid, INNER_MARGIN)};
     ClosestPointOf(level_set, *n, gradient, point->s);
     point->smoothness = InterpolateLinear(wide, smoothness, point->s);
   }
@@ -43,7 +42,8 @@ PetscErrorCode ListSurfacePoints(Surfactant *surfactant) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode GetWideBand(const LevelSet *level_set, const PetscReal *field, const PetscReal *phi, PetscReal reach, PetscReal **wide) {
+PetscErrorCode GetWideBand(const LevelSet *level_set, const PetscReal *field, const PetscReal *phi,
+                           PetscReal reach, PetscReal **wide) {
   const Grid *grid = level_set->grid;
   const Solid *solid = level_set->walls->solid;
 
@@ -52,13 +52,16 @@ PetscErrorCode GetWideBand(const LevelSet *level_set, const PetscReal *field, co
   FOR_EACH_ROW (at, grid->owned) {
     PetscReal *row = *wide + GridOffset(level_set->wide, at);
     for (PetscInt i = 0, n = GridOffset(grid, at); i < BoxExtent(&grid->owned, 0); i++, n++)
-      row[i] = fabs(phi[n]) < reach && !(solid && solid->distance[n] <= -solid->shape.cap) ? field[n] : NAN;
+      row[i] = fabs(phi[n]) < reach && !(solid && solid->distance[n] <= -solid->shape.cap)
+                   ? field[n]
+                   : NAN;
   }
   PetscCall(FillEven(level_set->wide, CENTRE, *wide));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscReal InterpolateAmongKnown(const Grid *grid, const PetscReal *field, const PetscReal s[3]) {
+static PetscReal InterpolateAmongKnown(const Grid *grid, const PetscReal *field,
+                                       const PetscReal s[3]) {
   const StencilPlace place = PlaceStencil(grid, s, 2);
   PetscReal sum = 0, weights = 0;
   for (PetscInt corner = 0; corner < 1 << grid->dim; corner++) {
@@ -75,7 +78,8 @@ static PetscReal InterpolateAmongKnown(const Grid *grid, const PetscReal *field,
   return weights > 0 ? sum / weights : NAN;
 }
 
-PetscReal InterpolateOnInterface(const Grid *grid, const PetscReal *field, const PetscReal s[3], PetscReal smoothness) {
+PetscReal InterpolateOnInterface(const Grid *grid, const PetscReal *field, const PetscReal s[3],
+                                 PetscReal smoothness) {
   const PetscReal cubic = smoothness > 0 ? InterpolateCubic(grid, field, s) : NAN;
   if (smoothness > 1 - PETSC_SMALL && !isnan(cubic)) return cubic;
   const PetscReal linear = InterpolateAmongKnown(grid, field, s);
@@ -83,12 +87,14 @@ PetscReal InterpolateOnInterface(const Grid *grid, const PetscReal *field, const
 }
 
 void PositionOfPoint(const Grid *grid, const PetscReal s[3], PetscReal x[3]) {
-  for (PetscInt d = 0; d < 3; d++) x[d] = d < grid->dim ? grid->place->origin[d] + (s[d] + 0.5) * grid->h[d] : 0;
+  for (PetscInt d = 0; d < 3; d++)
+    x[d] = d < grid->dim ? grid->place->origin[d] + (s[d] + 0.5) * grid->h[d] : 0;
   GridConfine(grid, x);
 }
 
 // (I - n n) : grad w, and w_r / r about an axis. A frozen interface does not follow w . n.
-static PetscReal DilatationIn(const LevelSet *level_set, const PetscReal *other_phi, PetscReal *const w[3], PetscInt node) {
+static PetscReal DilatationIn(const LevelSet *level_set, const PetscReal *other_phi,
+                              PetscReal *const w[3], PetscInt node) {
   const Grid *grid = level_set->grid;
   const PetscReal *phi = level_set->extended + node, *other = other_phi + node;
   PetscReal gradient[3] = {0, 0, 0}, n[3], mean[3] = {0, 0, 0}, sum = 0;
@@ -104,7 +110,8 @@ static PetscReal DilatationIn(const LevelSet *level_set, const PetscReal *other_
     mean[c] = 0.5 * (u[0] + u[own]);
     for (PetscInt d = 0; d < grid->dim; d++) {
       const PetscInt s = grid->stride[d];
-      const PetscReal difference = c == d ? u[s] - u[0] : 0.25 * (u[s] + u[s + own] - u[-s] - u[own - s]);
+      const PetscReal difference =
+          c == d ? u[s] - u[0] : 0.25 * (u[s] + u[s + own] - u[-s] - u[own - s]);
       sum += ((c == d) - n[c] * n[d]) * difference * grid->per_h[d];
     }
   }
@@ -116,14 +123,16 @@ static PetscReal DilatationIn(const LevelSet *level_set, const PetscReal *other_
   return sum - Dot(mean, n) * Curvature(level_set, &derivatives, (PetscReal)at[0]);
 }
 
-PetscErrorCode GetDilatation(const Surfactant *surfactant, const PetscReal *other_phi, PetscReal *const w[3], PetscReal **wide) {
+PetscErrorCode GetDilatation(const Surfactant *surfactant, const PetscReal *other_phi,
+                             PetscReal *const w[3], PetscReal **wide) {
   const LevelSet *level_set = &surfactant->flow->level_set;
 
   PetscFunctionBeginUser;
   PetscCall(FieldsGet(level_set->wide, 1, wide));
   PetscCall(PetscArrayzero(*wide, level_set->wide->size));
   FOR_EACH (const SurfacePoint, point, surfactant->points)
-    if (point->is_inner) (*wide)[point->wide_node] = DilatationIn(level_set, other_phi, w, point->node);
+    if (point->is_inner)
+      (*wide)[point->wide_node] = DilatationIn(level_set, other_phi, w, point->node);
   PetscCall(FillEven(level_set->wide, CENTRE, *wide));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -14,7 +14,7 @@ enum { MOST_ITERATIONS = 5000 };
 // The vectors have an entry for each point. Those of the outer points are zero.
 typedef struct {
   const Surfactant *surfactant;
-  PetscReal length_squared;  // D_s times the implicit part of the step
+  PetscReal length_squared;   // D_s times the implicit part of the step
   PetscReal *wide, *extended; // NaN but at the inner points, and at all points
 } SurfaceOperator;
 
@@ -28,19 +28,25 @@ static PetscErrorCode Extend(const SurfaceOperator *op, const PetscReal *x) {
     if (points[k].is_inner) op->wide[points[k].wide_node] = x[k];
   PetscCall(FillEven(&flow->wide, CENTRE, op->wide));
   for (PetscInt k = 0; k < surfactant->points.count; k++)
-    op->extended[points[k].node] = InterpolateOnInterface(&flow->wide, op->wide, points[k].s, points[k].smoothness);
+    op->extended[points[k].node] =
+        InterpolateOnInterface(&flow->wide, op->wide, points[k].s, points[k].smoothness);
   PetscCall(FillEven(flow->grid, CENTRE, op->extended));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 // Nothing flows to a neighbour that has no value.
-static PetscReal Laplacian(const Grid *grid, const PetscReal *extended, PetscInt node, PetscReal own) {
-  const PetscReal cells_to_axis = grid->axisymmetric ? (PetscReal)(grid->padded.lo[0] + node % grid->stride[1]) + 0.5 : INFINITY;
+static PetscReal Laplacian(const Grid *grid, const PetscReal *extended, PetscInt node,
+                           PetscReal own) {
+  const PetscReal cells_to_axis =
+      grid->axisymmetric ? (PetscReal)(grid->padded.lo[0] + node % grid->stride[1]) + 0.5
+                         : INFINITY;
   PetscReal sum = 0;
   for (PetscInt side = 0; side < 2 * grid->dim; side++) {
     const PetscInt d = side / 2, way = side % 2 ? 1 : -1;
     const PetscReal next = extended[node + way * grid->stride[d]];
-    if (!isnan(next)) sum += (next - own) * PetscSqr(grid->per_h[d]) * (d == 0 ? 1 + 0.5 * (PetscReal)way / cells_to_axis : 1);
+    if (!isnan(next))
+      sum += (next - own) * PetscSqr(grid->per_h[d]) *
+             (d == 0 ? 1 + 0.5 * (PetscReal)way / cells_to_axis : 1);
   }
   return sum;
 }
@@ -57,7 +63,9 @@ static PetscErrorCode Multiply(Mat shell, Vec in, Vec out) {
   PetscCall(Extend(op, x));
   for (PetscInt k = 0; k < op->surfactant->points.count; k++) {
     const SurfacePoint *point = &op->surfactant->points.item[k];
-    y[k] = point->is_inner ? x[k] - op->length_squared * Laplacian(op->surfactant->flow->grid, op->extended, point->node, x[k]) : 0;
+    y[k] = point->is_inner ? x[k] - op->length_squared * Laplacian(op->surfactant->flow->grid,
+                                                                   op->extended, point->node, x[k])
+                           : 0;
   }
   PetscCall(VecRestoreArrayWrite(out, &y));
   PetscCall(VecRestoreArrayRead(in, &x));
@@ -76,7 +84,8 @@ PetscErrorCode SurfaceDiffusionCreate(Surfactant *surfactant) {
   PetscCall(KSPSetType(surfactant->ksp, KSPBCGS));
   PetscCall(KSPGetPC(surfactant->ksp, &pc));
   PetscCall(PCSetType(pc, PCNONE));
-  PetscCall(KSPSetTolerances(surfactant->ksp, REDUCTION, PETSC_CURRENT, PETSC_CURRENT, MOST_ITERATIONS));
+  PetscCall(
+      KSPSetTolerances(surfactant->ksp, REDUCTION, PETSC_CURRENT, PETSC_CURRENT, MOST_ITERATIONS));
   PetscCall(KSPSetFromOptions(surfactant->ksp));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -89,7 +98,9 @@ static PetscErrorCode Pack(const Surfactant *surfactant, PetscReal time, Vec vec
   PetscCall(VecGetArrayWrite(vector, &x));
   for (PetscInt k = 0; k < surfactant->points.count; k++) {
     const SurfacePoint *point = &surfactant->points.item[k];
-    x[k] = point->is_inner ? surfactant->value[point->node] + time * surfactant->diffusion_rate[point->node] : 0;
+    x[k] = point->is_inner
+               ? surfactant->value[point->node] + time * surfactant->diffusion_rate[point->node]
+               : 0;
   }
   PetscCall(VecRestoreArrayWrite(vector, &x));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -97,7 +108,8 @@ static PetscErrorCode Pack(const Surfactant *surfactant, PetscReal time, Vec vec
 
 // Solves for the change from the guess, and adds it to that. The step damps its own error by the
 // ratio of that change to its residual (Shampine 1980), which is the `damping`.
-static PetscErrorCode Solve(Surfactant *surfactant, Mat shell, const Step *step, Vec guess, PetscReal *damping) {
+static PetscErrorCode Solve(Surfactant *surfactant, Mat shell, const Step *step, Vec guess,
+                            PetscReal *damping) {
   KSPConvergedReason reason;
   Vec residual, change;
   PetscReal size;
@@ -109,7 +121,8 @@ static PetscErrorCode Solve(Surfactant *surfactant, Mat shell, const Step *step,
   PetscCall(MatMult(shell, guess, residual));
   PetscCall(VecAYPX(residual, -1, change));
   PetscCall(VecNorm(guess, NORM_2, &size));
-  PetscCall(KSPSetTolerances(surfactant->ksp, PETSC_CURRENT, PetscMax(ROUND_OFF * size, DBL_MIN), PETSC_CURRENT, PETSC_CURRENT));
+  PetscCall(KSPSetTolerances(surfactant->ksp, PETSC_CURRENT, PetscMax(ROUND_OFF * size, DBL_MIN),
+                             PETSC_CURRENT, PETSC_CURRENT));
   PetscCall(KSPSetOperators(surfactant->ksp, shell, shell));
   PetscCallDeep(KSPSolve(surfactant->ksp, residual, change));
   PetscCall(KSPGetConvergedReason(surfactant->ksp, &reason));
@@ -118,13 +131,16 @@ static PetscErrorCode Solve(Surfactant *surfactant, Mat shell, const Step *step,
   PetscCall(VecNorm(change, NORM_2, damping));
   *damping = size > 0 ? PetscMin(*damping / size, 1) : 1;
   if (reason > 0) PetscCall(VecAXPY(guess, 1, change));
-  else surfactant->failure = "the solve for the surfactant's diffusion did not converge; see -scalar_surface_ksp_monitor";
+  else
+    surfactant->failure = "the solve for the surfactant's diffusion did not converge; see "
+                          "-scalar_surface_ksp_monitor";
   PetscCall(VecDestroy(&residual));
   PetscCall(VecDestroy(&change));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Unpack(Surfactant *surfactant, const SurfaceOperator *op, PetscReal dt, Vec solution) {
+static PetscErrorCode Unpack(Surfactant *surfactant, const SurfaceOperator *op, PetscReal dt,
+                             Vec solution) {
   const PetscReal *x;
 
   PetscFunctionBeginUser;
@@ -143,7 +159,8 @@ static PetscErrorCode Unpack(Surfactant *surfactant, const SurfaceOperator *op, 
 
 PetscErrorCode DiffuseSurfactant(Surfactant *surfactant, const Step *step) {
   const Flow *flow = surfactant->flow;
-  SurfaceOperator op = {surfactant, .length_squared = flow->problem->surfactant.diffusivity * ImplicitPart(step)};
+  SurfaceOperator op = {surfactant, .length_squared =
+                                        flow->problem->surfactant.diffusivity * ImplicitPart(step)};
   PetscReal damping = 1;
   Vec solution;
   Mat shell;

@@ -3,7 +3,8 @@
 //
 //   lap_s Gamma = L E Gamma - c (Gamma - E Gamma)
 //
-// in the inner cells (Macdonald and Ruuth 2009). The solver's options have the prefix scalar_surface_.
+// in the inner cells (Macdonald and Ruuth 2009). The solver's options have the prefix
+// scalar_surface_.
 #pragma once
 
 #include "physics/surfactant/surfactant.h"

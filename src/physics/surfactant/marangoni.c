@@ -15,14 +15,15 @@ typedef struct Marangoni {
   Surfactant *surfactant;
   Correction inner; // that which this one adds to
   Step step;
-  GhostVelocity ghost;              // work fields
-  PetscReal *tension;               // d(beta), a field
-  PetscReal *elasticity, *stretch;  // for each point: E, and the relative change of area
+  GhostVelocity ghost;                  // work fields
+  PetscReal *tension;                   // d(beta), a field
+  PetscReal *elasticity, *stretch;      // for each point: E, and the relative change of area
   PetscReal *curvature, (*traction)[3]; // for each cut: T . n over beta, and the change of T
 } Marangoni;
 
 static PetscReal ElasticityAt(Surfactant *surfactant, const PetscReal x[3], PetscReal t) {
-  const PetscReal slope = DerivativeBySurfactant(surfactant, surfactant->flow->problem->surface_tension, x, t);
+  const PetscReal slope =
+      DerivativeBySurfactant(surfactant, surfactant->flow->problem->surface_tension, x, t);
   return slope < 0 ? -slope * SurfactantAt(surfactant, x) : 0;
 }
 
@@ -30,12 +31,14 @@ PetscErrorCode MeasureElasticity(Surfactant *surfactant, PetscReal t) {
   const Jump *jump = &surfactant->flow->jump;
   surfactant->elasticity = 0;
   for (PetscInt n = 0; n < PressureCutCount(&jump->cuts); n++)
-    surfactant->elasticity = PetscMax(surfactant->elasticity, ElasticityAt(surfactant, PressureCuts(&jump->cuts)[n].x, t));
+    surfactant->elasticity = PetscMax(surfactant->elasticity,
+                                      ElasticityAt(surfactant, PressureCuts(&jump->cuts)[n].x, t));
   return GridReduce(jump->grid, MPI_MAX, 1, &surfactant->elasticity);
 }
 
 // Sets w, less w_ref if `with_sources`, in place of the ghost velocity's `to_extension`.
-static PetscErrorCode SetExcessVelocity(Marangoni *self, PetscBool with_sources, PetscReal *const u[3]) {
+static PetscErrorCode SetExcessVelocity(Marangoni *self, PetscBool with_sources,
+                                        PetscReal *const u[3]) {
   Flow *flow = self->surfactant->flow;
   const Step to_end = {.ratio = 2 * self->step.ratio};
 
@@ -43,12 +46,14 @@ static PetscErrorCode SetExcessVelocity(Marangoni *self, PetscBool with_sources,
   PetscCall(JumpExtendVelocity(&flow->jump, u, &self->ghost));
   for (PetscInt c = 0; c < flow->grid->dim; c++) {
     PetscReal *w = self->ghost.to_extension[c];
-    for (PetscInt n = 0; n < flow->grid->size; n++) w[n] += u[c][n] - (with_sources ? MidStepExtension(&flow->state, &to_end, c, n) : 0);
+    for (PetscInt n = 0; n < flow->grid->size; n++)
+      w[n] += u[c][n] - (with_sources ? MidStepExtension(&flow->state, &to_end, c, n) : 0);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SetTensionChange(Marangoni *self, PetscBool with_sources, PetscReal *const u[3]) {
+static PetscErrorCode SetTensionChange(Marangoni *self, PetscBool with_sources,
+                                       PetscReal *const u[3]) {
   const Surfactant *surfactant = self->surfactant;
   const Flow *flow = surfactant->flow;
   const PetscReal time = OffCentring(flow->problem, &self->step) * self->step.dt;
@@ -56,7 +61,8 @@ static PetscErrorCode SetTensionChange(Marangoni *self, PetscBool with_sources, 
 
   PetscFunctionBeginUser;
   PetscCall(SetExcessVelocity(self, with_sources, u));
-  PetscCall(GetDilatation(surfactant, flow->level_set.extended, self->ghost.to_extension, &dilatation));
+  PetscCall(
+      GetDilatation(surfactant, flow->level_set.extended, self->ghost.to_extension, &dilatation));
   for (PetscInt k = 0; k < surfactant->points.count; k++) {
     const SurfacePoint *point = &surfactant->points.item[k];
     self->stretch[k] = time * InterpolateLinear(&flow->wide, dilatation, point->s);
@@ -73,15 +79,20 @@ static void SetTractionChange(Marangoni *self, PetscInt k) {
   const Flow *flow = self->surfactant->flow;
   const Grid *grid = flow->grid;
   const Cut *cut = &flow->jump.cuts.item[k];
-  const PetscReal smoothness = InterpolateLinear(grid, flow->level_set.smoothness, cut->s), *n = cut->geometry.normal;
+  const PetscReal smoothness = InterpolateLinear(grid, flow->level_set.smoothness, cut->s),
+                  *n = cut->geometry.normal;
   PetscReal gradient[3] = {0, 0, 0};
   for (PetscInt side = 0; side < 2 * grid->dim && cut->location != CENTRE; side++) {
     const PetscReal by = side % 2 ? GRADIENT_STEP : -GRADIENT_STEP;
     PetscReal s[3] = {cut->s[0], cut->s[1], cut->s[2]};
     s[side / 2] += by;
-    gradient[side / 2] += InterpolateOnInterface(grid, self->tension, s, smoothness) * grid->per_h[side / 2] / (2 * by);
+    gradient[side / 2] += InterpolateOnInterface(grid, self->tension, s, smoothness) *
+                          grid->per_h[side / 2] / (2 * by);
   }
-  const PetscReal normal_part = cut->location != CENTRE ? Dot(gradient, n) : self->curvature[k] * InterpolateOnInterface(grid, self->tension, cut->s, smoothness);
+  const PetscReal normal_part =
+      cut->location != CENTRE
+          ? Dot(gradient, n)
+          : self->curvature[k] * InterpolateOnInterface(grid, self->tension, cut->s, smoothness);
   for (PetscInt d = 0; d < 3; d++) self->traction[k][d] = normal_part * n[d] - gradient[d];
 }
 
@@ -92,14 +103,17 @@ static PetscErrorCode SetTractions(Marangoni *self, PetscBool with_sources, Pets
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ApplyCorrection(void *context, PetscBool with_sources, PetscReal *const u[3], const PetscReal *extra, PetscReal *row_values, PetscReal *extra_values) {
+static PetscErrorCode ApplyCorrection(void *context, PetscBool with_sources, PetscReal *const u[3],
+                                      const PetscReal *extra, PetscReal *row_values,
+                                      PetscReal *extra_values) {
   Marangoni *self = context;
   Jump *jump = &self->surfactant->flow->jump;
 
   PetscFunctionBeginUser;
   PetscCall(SetTractions(self, with_sources, u));
   jump->traction_change = (const PetscReal(*)[3])self->traction;
-  PetscCall(self->inner.apply(self->inner.context, with_sources, u, extra, row_values, extra_values));
+  PetscCall(
+      self->inner.apply(self->inner.context, with_sources, u, extra, row_values, extra_values));
   jump->traction_change = NULL;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -122,7 +136,10 @@ static void Linearize(Marangoni *self) {
     self->elasticity[k] = ElasticityAt(surfactant, x, self->step.t + self->step.dt);
   }
   for (PetscInt k = flow->jump.cuts.first[CENTRE]; k < flow->jump.cuts.count; k++) {
-    const PetscReal gap = grid->depth ? -2 * cos(flow->problem->depth_angle) / InterpolateLinear(grid, grid->depth, flow->jump.cuts.item[k].s) : 0;
+    const PetscReal gap = grid->depth
+                              ? -2 * cos(flow->problem->depth_angle) /
+                                    InterpolateLinear(grid, grid->depth, flow->jump.cuts.item[k].s)
+                              : 0;
     self->curvature[k] = flow->jump.tractions.item[k].curvature + gap;
   }
 }
@@ -136,7 +153,8 @@ PetscErrorCode MarangoniBegin(Surfactant *surfactant, StepSystem *system) {
   PetscCall(PetscNew(&surfactant->marangoni));
   Marangoni *self = surfactant->marangoni;
   *self = (Marangoni){surfactant, system->correction, .step = system->step};
-  PetscCall(PetscCalloc4(points, &self->elasticity, points, &self->stretch, cuts, &self->curvature, cuts, &self->traction));
+  PetscCall(PetscCalloc4(points, &self->elasticity, points, &self->stretch, cuts, &self->curvature,
+                         cuts, &self->traction));
   PetscCall(FieldsGet(grid, grid->dim, self->ghost.to_fluid[INSIDE]));
   PetscCall(FieldsGet(grid, grid->dim, self->ghost.to_fluid[OUTSIDE]));
   PetscCall(FieldsGet(grid, grid->dim, self->ghost.to_extension));
@@ -150,7 +168,8 @@ PetscErrorCode MarangoniBegin(Surfactant *surfactant, StepSystem *system) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode MarangoniCheck(Surfactant *surfactant, const StepSystem *system, const char **reason) {
+PetscErrorCode MarangoniCheck(Surfactant *surfactant, const StepSystem *system,
+                              const char **reason) {
   Marangoni *self = surfactant->marangoni;
   PetscReal most = 0;
 
@@ -159,7 +178,8 @@ PetscErrorCode MarangoniCheck(Surfactant *surfactant, const StepSystem *system, 
   for (PetscInt k = 0; k < surfactant->points.count; k++)
     if (surfactant->points.item[k].area > 0) most = PetscMax(most, fabs(self->stretch[k]));
   PetscCall(GridReduce(surfactant->flow->grid, MPI_MAX, 1, &most));
-  if (!(most <= MOST_STRETCH)) *reason = "the interface stretches too much in one step for an implicit Marangoni stress";
+  if (!(most <= MOST_STRETCH))
+    *reason = "the interface stretches too much in one step for an implicit Marangoni stress";
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

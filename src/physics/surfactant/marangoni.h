@@ -1,5 +1,5 @@
-// Linearly implicit Marangoni stress. Gamma has been advected with an extrapolated velocity. The new
-// extension velocity w stretches the interface further, which changes the tension by
+// Linearly implicit Marangoni stress. Gamma has been advected with an extrapolated velocity. The
+// new extension velocity w stretches the interface further, which changes the tension by
 //
 //   d(beta) = gamma dt E div_s (w - w_ref),     E = -Gamma d(beta)/d(Gamma),
 //
@@ -16,7 +16,8 @@ PetscErrorCode MeasureElasticity(Surfactant *surfactant, PetscReal t);
 PetscErrorCode MarangoniBegin(Surfactant *surfactant, StepSystem *system);
 
 // Collective. Sets `reason` if the solution stretches the interface too far for the linearisation.
-PetscErrorCode MarangoniCheck(Surfactant *surfactant, const StepSystem *system, const char **reason);
+PetscErrorCode MarangoniCheck(Surfactant *surfactant, const StepSystem *system,
+                              const char **reason);
 
 // Collective. Applies the stretching that the check found to Gamma, and its traction to the jump.
 PetscErrorCode MarangoniAccept(Surfactant *surfactant);

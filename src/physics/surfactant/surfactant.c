@@ -2,6 +2,7 @@
 // complete its adsorption.
 #include "diagnostics/body_measures.h"
 #include "diagnostics/measures.h"
+#include "flow/interface.h"
 #include "grid/boundary.h"
 #include "physics/models.h"
 #include "physics/scalar/step.h"
@@ -11,7 +12,6 @@
 #include "physics/surfactant/diffusion.h"
 #include "physics/surfactant/marangoni.h"
 #include "physics/surfactant/transport.h"
-#include "flow/interface.h"
 #include <float.h>
 
 // Areas that differ by less than this fraction are those of the same interface, on two grids.
@@ -37,11 +37,22 @@ static PetscReal Sample(const PetscReal x[3], FieldTrace trace PETSC_UNUSED, con
 }
 
 // The case names Gamma for the formulas, so it is declared when the model is created.
-static const FieldDeclaration Fields[] = {
-    {{"surfactant"}, offsetof(Surfactant, value), SAMPLED, GHOSTS_EVEN, INTERPOLATE_CUBIC, .output = "surfactant", .sample = Sample},
-    {{"surfactant_diffusion"}, offsetof(Surfactant, diffusion_rate), .ghosts = GHOSTS_EVEN, .is_needed = Diffuses},
-    {{"surfactant_adsorption"}, offsetof(Surfactant, adsorption_rate), .ghosts = GHOSTS_EVEN, .is_needed = Adsorbs},
-    {.name = {NULL}}};
+static const FieldDeclaration Fields[] = {{{"surfactant"},
+                                           offsetof(Surfactant, value),
+                                           SAMPLED,
+                                           GHOSTS_EVEN,
+                                           INTERPOLATE_CUBIC,
+                                           .output = "surfactant",
+                                           .sample = Sample},
+                                          {{"surfactant_diffusion"},
+                                           offsetof(Surfactant, diffusion_rate),
+                                           .ghosts = GHOSTS_EVEN,
+                                           .is_needed = Diffuses},
+                                          {{"surfactant_adsorption"},
+                                           offsetof(Surfactant, adsorption_rate),
+                                           .ghosts = GHOSTS_EVEN,
+                                           .is_needed = Adsorbs},
+                                          {.name = {NULL}}};
 
 static const NumberDeclaration Numbers[] = {
     {"surfactant_total", offsetof(Surfactant, total), KEPT_ON_NEW_GRID},
@@ -56,7 +67,8 @@ static PetscErrorCode Create(void *model, Flow *flow) {
 
   PetscFunctionBeginUser;
   surfactant->flow = flow;
-  PetscCall(RegistryDeclare(&flow->registry, flow->problem, &(Declarations){Fields, .numbers = Numbers}, surfactant));
+  PetscCall(RegistryDeclare(&flow->registry, flow->problem,
+                            &(Declarations){Fields, .numbers = Numbers}, surfactant));
   if (Diffuses(flow->problem)) PetscCall(SurfaceDiffusionCreate(surfactant));
   if (Adsorbs(flow->problem)) PetscCall(FieldCreate(flow->grid, &surfactant->uptake));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -91,8 +103,11 @@ static PetscErrorCode SetFromFormula(Surfactant *surfactant) {
   }
   PetscCall(GridReduce(flow->grid, MPI_MIN, 1, &least));
   PetscCall(SurveyLoads(surfactant));
-  PetscCheck(least >= -PETSC_SQRT_MACHINE_EPSILON * surfactant->total / PetscMax(surfactant->area, DBL_MIN), flow->grid->comm, PETSC_ERR_USER_INPUT,
-             "-surfactant: must be finite and not negative on the interface, but is %g there", isfinite(least) ? (double)least : NAN);
+  PetscCheck(least >= -PETSC_SQRT_MACHINE_EPSILON * surfactant->total /
+                          PetscMax(surfactant->area, DBL_MIN),
+             flow->grid->comm, PETSC_ERR_USER_INPUT,
+             "-surfactant: must be finite and not negative on the interface, but is %g there",
+             isfinite(least) ? (double)least : NAN);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -137,7 +152,8 @@ static PetscErrorCode PredictAdsorption(Surfactant *surfactant, PetscReal dt) {
   surfactant->expected = surfactant->total;
   PetscCall(PetscArrayzero(surfactant->uptake, surfactant->flow->grid->size));
   FOR_EACH (const SurfacePoint, point, surfactant->points) {
-    PetscReal *value = surfactant->value + point->node, *rate = surfactant->adsorption_rate + point->node;
+    PetscReal *value = surfactant->value + point->node,
+              *rate = surfactant->adsorption_rate + point->node;
     *rate = PetscMax(*rate, -*value / dt);
     *value += dt * *rate;
   }
@@ -179,37 +195,47 @@ static PetscErrorCode AddTraction(void *model, Flow *flow, PetscReal t) {
 
   PetscFunctionBeginUser;
   if (IsElastic(flow->problem)) PetscCall(MeasureElasticity(surfactant, t));
-  flow->jump.tractions.most_tension = PetscMax(flow->jump.tractions.most_tension, surfactant->elasticity);
+  flow->jump.tractions.most_tension =
+      PetscMax(flow->jump.tractions.most_tension, surfactant->elasticity);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 // The step is held to the scalars' measure of error (scalar/step.h).
 static PetscErrorCode PlanStep(void *model, Flow *flow, StepSystem *system) {
   Surfactant *surfactant = model;
-  const PetscReal dt = system->step.dt, mean = surfactant->area > 0 ? surfactant->total / surfactant->area : 0;
-  PetscReal sums[3] = {surfactant->bend, 0, 0}; // and the integrals of |Gamma - its mean| and of |j|
+  const PetscReal dt = system->step.dt,
+                  mean = surfactant->area > 0 ? surfactant->total / surfactant->area : 0;
+  PetscReal sums[3] = {surfactant->bend, 0,
+                       0}; // and the integrals of |Gamma - its mean| and of |j|
 
   PetscFunctionBeginUser;
   if (dt == 0 || !(surfactant->uptake || surfactant->ksp)) PetscFunctionReturn(PETSC_SUCCESS);
   FOR_EACH (const SurfacePoint, point, surfactant->points) {
     sums[1] += point->area * fabs(surfactant->value[point->node] - mean);
-    sums[2] += surfactant->uptake ? point->area * fabs(surfactant->adsorption_rate[point->node]) : 0;
+    sums[2] +=
+        surfactant->uptake ? point->area * fabs(surfactant->adsorption_rate[point->node]) : 0;
   }
   PetscCall(GridReduce(flow->grid, MPI_SUM, 3, sums));
   surfactant->variation = PetscMax(surfactant->variation, sums[1]) + dt * sums[2];
-  surfactant->longest_step = AccurateScalarStep(flow, dt, sums[0], sums[1], surfactant->variation, surfactant->total);
+  surfactant->longest_step =
+      AccurateScalarStep(flow, dt, sums[0], sums[1], surfactant->variation, surfactant->total);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscBool MayBeImplicit(const Case *problem) {
-  return (problem->implicit_tension || (problem->frozen_interface && problem->order == 2)) && CaseUses(problem, IMPLICIT_MARANGONI);
+  return (problem->implicit_tension || (problem->frozen_interface && problem->order == 2)) &&
+         CaseUses(problem, IMPLICIT_MARANGONI);
 }
 
 static PetscErrorCode MakeImplicit(void *model, Flow *flow, StepSystem *system) {
   Surfactant *surfactant = model;
   const Materials materials = LeastViscous(&flow->materials);
-  const PetscBool is_stiff = surfactant->elasticity > 0 && system->step.dt > STIFF_SLACK * flow->scheme->capillary_limit(flow->grid, &materials, surfactant->elasticity);
-  return is_stiff && MayBeImplicit(flow->problem) ? MarangoniBegin(surfactant, system) : PETSC_SUCCESS;
+  const PetscBool is_stiff =
+      surfactant->elasticity > 0 &&
+      system->step.dt > STIFF_SLACK * flow->scheme->capillary_limit(flow->grid, &materials,
+                                                                    surfactant->elasticity);
+  return is_stiff && MayBeImplicit(flow->problem) ? MarangoniBegin(surfactant, system)
+                                                  : PETSC_SUCCESS;
 }
 
 static PetscErrorCode Check(void *model, const StepSystem *system, const char **reason) {
@@ -231,21 +257,28 @@ static PetscErrorCode Reject(void *model, Flow *flow PETSC_UNUSED) {
 static PetscReal FirstStep(const StepConditions *now) {
   const Case *problem = now->problem;
   const PetscReal diffusivity = problem->surfactant.diffusivity;
-  const ScalarCase like = {.capacity = {1, 1}, .conductivity = {diffusivity, diffusivity}, .source = {problem->surfactant.initial}};
-  return Diffuses(problem) || Adsorbs(problem) ? ScalarFirstStep(problem, now->grid, &like) : PETSC_MAX_REAL;
+  const ScalarCase like = {.capacity = {1, 1},
+                           .conductivity = {diffusivity, diffusivity},
+                           .source = {problem->surfactant.initial}};
+  return Diffuses(problem) || Adsorbs(problem) ? ScalarFirstStep(problem, now->grid, &like)
+                                               : PETSC_MAX_REAL;
 }
 
 static PetscErrorCode Limit(const void *model, const StepConditions *now, StepLimits *limits) {
   const Surfactant *surfactant = model;
-  StepLimit limit = {PetscMax(surfactant->longest_step, FirstStep(now)), "the surfactant (-step_tolerance)"};
+  StepLimit limit = {PetscMax(surfactant->longest_step, FirstStep(now)),
+                     "the surfactant (-step_tolerance)"};
   if (surfactant->elasticity > 0 && !MayBeImplicit(now->problem))
-    TightenLimit(&limit, now->scheme->capillary_limit(now->grid, now->materials, surfactant->elasticity), "the Marangoni stress");
+    TightenLimit(&limit,
+                 now->scheme->capillary_limit(now->grid, now->materials, surfactant->elasticity),
+                 "the Marangoni stress");
   TightenLimit(&limits->stable, limit.dt, limit.cause);
   TightenLimit(&limits->implicit, limit.dt, limit.cause);
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode AddColumn(const void *model, const Flow *flow PETSC_UNUSED, Measures *measures) {
+static PetscErrorCode AddColumn(const void *model, const Flow *flow PETSC_UNUSED,
+                                Measures *measures) {
   AddMeasure(measures, "surfactant", ((const Surfactant *)model)->total);
   return PETSC_SUCCESS;
 }
@@ -278,7 +311,8 @@ static PetscErrorCode Compare(void *model, Flow *flow, Measures *errors) {
     PetscReal x[3];
     if (point->area == 0) continue;
     PositionOfPoint(flow->grid, point->s, x);
-    const PetscReal error = surfactant->value[point->node] - FormulaEvaluate(exact, x, flow->state.t, NULL);
+    const PetscReal error =
+        surfactant->value[point->node] - FormulaEvaluate(exact, x, flow->state.t, NULL);
     most = PetscMax(most, fabs(error));
     squares += point->area * PetscSqr(error);
   }
@@ -289,4 +323,21 @@ static PetscErrorCode Compare(void *model, Flow *flow, Measures *errors) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-const ModelOps SurfactantModel = {.applies = CaseHasSurfactant, .size = sizeof(Surfactant), .create = Create, .destroy = Destroy, .start = Start, .resume = Resume, .begin = Begin, .advect = Advect, .traction = AddTraction, .sources = PlanStep, .make_implicit = MakeImplicit, .check = Check, .accept = Accept, .reject = Reject, .limit = Limit, .measure = AddColumn, .measure_bodies = AddContent, .compare = Compare};
+const ModelOps SurfactantModel = {.applies = CaseHasSurfactant,
+                                  .size = sizeof(Surfactant),
+                                  .create = Create,
+                                  .destroy = Destroy,
+                                  .start = Start,
+                                  .resume = Resume,
+                                  .begin = Begin,
+                                  .advect = Advect,
+                                  .traction = AddTraction,
+                                  .sources = PlanStep,
+                                  .make_implicit = MakeImplicit,
+                                  .check = Check,
+                                  .accept = Accept,
+                                  .reject = Reject,
+                                  .limit = Limit,
+                                  .measure = AddColumn,
+                                  .measure_bodies = AddContent,
+                                  .compare = Compare};

@@ -63,7 +63,9 @@ static PetscErrorCode AssembleSystems(const Bodies *bodies, const Jump *jump, Ne
   for (PetscInt n = 0; n < net_force->cuts.count; n++) {
     const Cut *cut = PressureCuts(&jump->cuts) + n;
     NetForceCut *own = &net_force->cuts.item[n];
-    own->body = jump->problem->prevents_coalescence ? InsideBodyOfCut(jump, cut) : SmallerBody(bodies, cut->node, cut->node + grid->stride[cut->axis]);
+    own->body = jump->problem->prevents_coalescence
+                    ? InsideBodyOfCut(jump, cut)
+                    : SmallerBody(bodies, cut->node, cut->node + grid->stride[cut->axis]);
     for (PetscInt d = 0; d < grid->dim && own->body >= 0; d++) {
       NetForceBody *body = &net_force->bodies.item[own->body];
       body->supported[d] += IsSupported(jump->level_set, cut, d);
@@ -88,44 +90,52 @@ static void SolveForCorrection(const NetForceBody *body, PetscReal force[3]) {
   for (PetscInt d = 0; d < 3; d++) force[d] = a[d];
 }
 
-PetscErrorCode NetForceCancel(const NetForce *net_force, const Jump *jump, PetscReal *net, PetscReal *jumps) {
+PetscErrorCode NetForceCancel(const NetForce *net_force, const Jump *jump, PetscReal *net,
+                              PetscReal *jumps) {
   const Cut *cuts = PressureCuts(&jump->cuts);
   const NetForceCut *own = net_force->cuts.item;
 
   PetscFunctionBeginUser;
   PetscCall(GridReduce(jump->grid, MPI_SUM, 3 * net_force->bodies.count, net));
-  for (PetscInt b = 0; b < net_force->bodies.count; b++) SolveForCorrection(&net_force->bodies.item[b], net + 3 * b);
+  for (PetscInt b = 0; b < net_force->bodies.count; b++)
+    SolveForCorrection(&net_force->bodies.item[b], net + 3 * b);
   for (PetscInt n = 0; n < net_force->cuts.count; n++)
     if (own[n].body >= 0) jumps[n] -= Dot(net + 3 * own[n].body, cuts[n].geometry.normal);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode NetForceRemove(const NetForce *net_force, const Jump *jump, const PetscReal *chosen, PetscReal *jumps) {
+PetscErrorCode NetForceRemove(const NetForce *net_force, const Jump *jump, const PetscReal *chosen,
+                              PetscReal *jumps) {
   const NetForceCut *own = net_force->cuts.item;
   PetscReal *net;
 
   PetscFunctionBeginUser;
   PetscCall(PetscCalloc1(3 * net_force->bodies.count, &net));
   for (PetscInt n = 0; n < net_force->cuts.count; n++)
-    for (PetscInt d = 0; d < 3 && own[n].body >= 0 && (!chosen || chosen[own[n].body] != 0); d++) net[3 * own[n].body + d] += own[n].area[d] * jumps[n];
+    for (PetscInt d = 0; d < 3 && own[n].body >= 0 && (!chosen || chosen[own[n].body] != 0); d++)
+      net[3 * own[n].body + d] += own[n].area[d] * jumps[n];
   PetscCall(NetForceCancel(net_force, jump, net, jumps));
   PetscCall(PetscFree(net));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode NetForceBegin(const Bodies *bodies, const PetscReal *chosen, Jump *jump, NetForce *net_force) {
+PetscErrorCode NetForceBegin(const Bodies *bodies, const PetscReal *chosen, Jump *jump,
+                             NetForce *net_force) {
   const Cut *cuts = PressureCuts(&jump->cuts);
   Traction *tractions = PressureTractions(jump);
   PetscReal *balanced;
 
   PetscFunctionBeginUser;
-  *net_force = (NetForce){.cuts.count = PressureCutCount(&jump->cuts), .bodies.count = bodies->list.count};
-  PetscCall(PetscCalloc2(net_force->cuts.count, &net_force->cuts.item, net_force->bodies.count, &net_force->bodies.item));
+  *net_force =
+      (NetForce){.cuts.count = PressureCutCount(&jump->cuts), .bodies.count = bodies->list.count};
+  PetscCall(PetscCalloc2(net_force->cuts.count, &net_force->cuts.item, net_force->bodies.count,
+                         &net_force->bodies.item));
   PetscCall(AssembleSystems(bodies, jump, net_force));
   PetscCall(PetscMalloc1(net_force->cuts.count, &balanced));
   for (PetscInt n = 0; n < net_force->cuts.count; n++) balanced[n] = tractions[n].curvature;
   PetscCall(NetForceRemove(net_force, jump, chosen, balanced));
-  for (PetscInt n = 0; n < net_force->cuts.count; n++) AddCurvature(&cuts[n], balanced[n] - tractions[n].curvature, &tractions[n]);
+  for (PetscInt n = 0; n < net_force->cuts.count; n++)
+    AddCurvature(&cuts[n], balanced[n] - tractions[n].curvature, &tractions[n]);
   PetscCall(PetscFree(balanced));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -124,7 +124,9 @@ static PetscErrorCode Limit(const void *model PETSC_UNUSED, const StepConditions
   if (CaseUses(problem, STIFFNESS_STEP_LIMIT) && problem->solid)
     TightenLimit(&limits->implicit, StiffestStep(now->grid, now->materials, now->scales.tension),
                  "contact lines");
-  if (CaseUses(problem, EXPLICIT_MARANGONI) && FormulaVariesInSpace(problem->surface_tension) && !FormulaUsesField(problem->surface_tension, "surfactant") && MARANGONI_STEP_RATIO * limits->stable.dt * now->scales.crossing_rate > problem->cfl)
+  if (CaseUses(problem, EXPLICIT_MARANGONI) && FormulaVariesInSpace(problem->surface_tension) &&
+      !FormulaUsesField(problem->surface_tension, "surfactant") &&
+      MARANGONI_STEP_RATIO * limits->stable.dt * now->scales.crossing_rate > problem->cfl)
     limits->implicit.dt = 0;
   return PETSC_SUCCESS;
 }

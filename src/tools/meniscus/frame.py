@@ -14,6 +14,8 @@ from .errors import Error, UnknownName
 from .grid import AXES, Array, Grid
 from .hydrostatics import Weight, crossings, read_weight
 from .interface import Interface, find_interface
+from .table import Table
+from .walls import find_contact_lines, find_thickness
 
 Window = Tuple[slice, ...]  # of an array, so z comes first
 DERIVED = ("u", "v", "w", "speed", "vorticity", "reduced_pressure")
@@ -65,7 +67,7 @@ class Frame:
 
     @property
     def scalars(self) -> tuple[str, ...]:
-        """The fields of further physics: the temperature, the species and the viscosity."""
+        """The fields of further physics: the temperature, species, surfactant and viscosity."""
         return tuple(name for name in self.names if name not in OF_ANY_RUN)
 
     @cached_property
@@ -123,8 +125,22 @@ class Frame:
 
     def interface(self) -> Interface:
         """Where the two fluids meet, from wall to wall and up to the surface of any solid."""
-        return find_interface(self.grid, self["level_set"],
-                              self["solid"] if "solid" in self else None)
+        return find_interface(self.grid, self["level_set"], self._solid())
+
+    def contact_lines(self) -> Table:
+        """Where the interface meets a wall, and its apparent angle through the inside fluid."""
+        return find_contact_lines(self.grid, self["level_set"], self._solid(),
+                                  self.interface().points)
+
+    def film_thickness(self, fluid: str = "outside") -> Table:
+        """From each point of the interface through that fluid, to the next interface or wall."""
+        if fluid not in ("inside", "outside"):
+            raise Error(f"the fluid is inside or outside, not {fluid}")
+        return find_thickness(self.grid, self["level_set"], self._solid(), self.interface().points,
+                              1 if fluid == "outside" else -1)
+
+    def _solid(self) -> Array | None:
+        return self["solid"] if "solid" in self else None
 
     def slabs(self) -> Iterator[tuple[Window, Array]]:
         """The level set, with nan in solids, a few layers at a time: the whole may not fit in

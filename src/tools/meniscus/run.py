@@ -8,9 +8,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from .drops import diameters, distribution, pinched_off
 from .errors import Error
 from .files import read_summary
 from .frame import Frame, opened
+from .grid import Array
 from .table import Table, read_table
 
 FILES = ("history.csv", "bodies.csv", "fields.xdmf", "summary.json", "checkpoint.h5")
@@ -64,6 +68,28 @@ class Run:
     def outside_bodies(self) -> Table:
         """Those of the outside fluid. Empty for a run of release 0.3 or earlier."""
         return self._table("outside_bodies.csv")
+
+    @cached_property
+    def events(self) -> Table:
+        """Empty for a run of release 0.3 or earlier."""
+        return self._table("events.csv")
+
+    @cached_property
+    def drops(self) -> Table:
+        """The events at which a drop pinches off, with its diameter."""
+        drops = pinched_off(self.events)
+        return Table(drops, diameter=self._diameters(drops["volume"])) if drops else drops
+
+    def size_distribution(self, t: float | None = None, bins: int | Array = 10) -> Table:
+        """A histogram of the bodies' diameters, at the saved time nearest to t or at the last."""
+        times = self.bodies["t"]
+        wanted = times.max(initial=0) if t is None else t
+        volumes = self.bodies["volume"][np.abs(times - wanted) == np.abs(times - wanted).min(
+            initial=np.inf)]
+        return distribution(self._diameters(volumes), volumes, bins)
+
+    def _diameters(self, volumes: Array) -> Array:
+        return diameters(volumes, self.summary.get("options", {}), "circularity" in self.history)
 
     def _table(self, name: str) -> Table:
         path = self.folder / name

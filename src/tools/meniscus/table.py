@@ -1,4 +1,4 @@
-"""Columns of numbers by name: history.csv, bodies.csv and published series."""
+"""Columns by name: history.csv, bodies.csv, events.csv and published series."""
 from __future__ import annotations
 
 import csv
@@ -31,6 +31,16 @@ def numbers(row: list[str], width: int) -> list[float]:
     return [float(cell.strip() or "nan") for cell in row[:width]]
 
 
+def take_words(names: list[str], rows: list[list[str]]) -> dict[str, Array]:
+    """The one column of text, the second of events.csv. It is left empty in the rows."""
+    if names[1:2] != ["event"]:
+        return {}
+    words = np.array([row[1].strip() for row in rows], dtype=str)
+    for row in rows:
+        row[1] = ""
+    return {"event": words}
+
+
 def read_table(path: Path, growing: bool = False) -> Table:
     """A last row that is short is left out. So is one without its line end, if a run may be
     `growing` the file: its last number may lack digits. Any other odd row is an error."""
@@ -49,13 +59,14 @@ def read_table(path: Path, growing: bool = False) -> Table:
             raise Error(f"{path} has no header with a column t")
         if len(rows[-1]) < len(names):
             rows.pop()
+        words = take_words(names, rows[1:])
         values = np.array([numbers(row, len(names)) for row in rows[1:]]).reshape(-1, len(names))
     except (ValueError, csv.Error) as error:
         raise Error(f"{path}: {error}") from error
     table = Table()
     for name, column in zip(names, values.T):  # release 0.3 could write a column twice, in parts
         table[name] = np.where(np.isnan(column), table.get(name, np.nan), column)
-    return table
+    return Table(table, **words)
 
 
 def main_axis(history: Table) -> str:

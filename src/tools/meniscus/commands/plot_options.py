@@ -67,7 +67,8 @@ def mirrors(text: str) -> tuple[str, ...]:
 
 def add_fields(add: Callable[..., Any]) -> None:
     add("--fields", metavar="A,B", type=names, default=[],
-        help=f"a panel each: {', '.join(FIELDS)}, temperature, viscosity or a species; "
+        help=f"a panel each: {', '.join(FIELDS)}, temperature, viscosity, surfactant or a "
+             "species; "
              "reduced_pressure lacks the hydrostatic part")
     add("--streamlines", action="store_true", help="draw them on the last panel")
     add("--relative", action="store_true", help="velocities as seen from the inside fluid")

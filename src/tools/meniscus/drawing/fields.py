@@ -20,6 +20,7 @@ SIGNED = ("vorticity", "u", "v", "w", "level_set")
 CONTINUOUS = ("speed", "u", "v", "w", "level_set")  # across the interface
 SINGULAR = ("pressure", "reduced_pressure", "vorticity")
 OUTLIERS = 0.5  # per cent of a fluid's cells at each end: corners and contact lines are singular
+SURFACE_BAND = 3.6  # cells: a field of the interface holds this far from it
 
 # All are light enough for dark lines to show.
 SPEED_COLOURS = LinearSegmentedColormap.from_list(
@@ -57,6 +58,9 @@ def values_of(shot: Shot, name: str) -> Array:
         return shot.plane.field(name) - shot.observer["uvw".index(name)]
     if name == "speed":
         return np.asarray(np.sqrt(sum(values_of(shot, part)**2 for part in "uvw")))
+    if name == "surfactant":
+        near = np.abs(shot.plane.level_set) < SURFACE_BAND * shot.plane.grid.spacing
+        return np.where(near, shot.plane.field(name), np.nan)
     return shot.plane.field(name) - (shot.datum if name == "reduced_pressure" else 0)
 
 
@@ -110,6 +114,9 @@ def raster(shot: Shot, name: str, pixels: Sequence[float]) -> Array:
     """A field that jumps is interpolated within each fluid, and never across the interface."""
     plane, values, (x, y) = shot.plane, values_of(shot, name), lattice(shot.view, pixels)
     odd = plane.odd_sides(name)
+    if name == "surfactant":
+        near = np.abs(plane.sample(plane.level_set, x, y)) < 0.6 * SURFACE_BAND * plane.grid.spacing
+        return np.where(near, plane.sample(values, x, y, odd), np.nan)
     if name in CONTINUOUS:
         return plane.sample(values, x, y, odd)
     inside, outside = (plane.sample(spill(values, fluid), x, y, odd) for fluid in plane.fluids)

@@ -17,6 +17,8 @@ PATTERNS = {
     r"centroid_([xyz])": r"centroid, \1", r"velocity_([xyz])": r"mean velocity along \1",
     r"momentum_([xyz])": r"momentum along \1",
     r"(.+)_force_([xyz])": r"force on \1, along \2", r"(.+)_wetted_area": r"wetted area of \1",
+    r"(.+)_inside_flow_rate": r"flow rate of the inside fluid out through \1",
+    r"interface_mass_flow": "mass flow out through the interface",
     r"(.+)_flow_rate": r"flow rate out through \1", r"(.+)_level_set": r"level set at \1",
     r"(.+)_heat_flow": r"heat flow out through \1", r"(.+)_flow_(.+)": r"flow of \2 out through \1",
     r"(inside|outside)_(.+)": r"\2 in the \1 fluid",
