@@ -6,12 +6,12 @@ const char *const EventNames[EVENT_KINDS] = {"merge",  "split",  "entry", "exit"
 // A merge of the pieces of a split, within so many updates, undoes that split.
 #define REJOIN_UPDATES 32
 
-// The volume is the target, which the body has once it is corrected.
+// A new body's volume is its target, which it has once it is corrected.
 static PetscErrorCode AddEvent(EventKind kind, const Bodies *owner, PetscInt b, PetscReal parent,
                                Bodies *bodies) {
   PetscCall(ListAppend(bodies->events));
   ListLast(bodies->events) = (Event){kind, owner->numbers.item[b], parent, owner->list.item[b]};
-  ListLast(bodies->events).body.volume = owner->list.item[b].target;
+  if (owner == bodies) ListLast(bodies->events).body.volume = owner->list.item[b].target;
   return PETSC_SUCCESS;
 }
 

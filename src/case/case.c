@@ -214,13 +214,20 @@ static PetscErrorCode ReadOutput(Reader *reader) {
 }
 
 static PetscErrorCode RunStages(Reader *reader) {
-  static PetscErrorCode (*const stages[])(Reader *) = {
-      CheckNames,       ReadGrid,          ReadShapes,  NameScalars,     NameShearRate,
-      ReadPhysics,      ReadBoundaries,    ReadScalars, ReadSurfactant,  FitShapes,
-      ReadStop,         ReadSteps,         ReadCore,    ReadFollow,      FindPeakGravity,
-      ReadMethod,       ReadOutput,        ReadDepth,   ReadCoalescence, ReadMeasures,
-      CheckUseOfFields, CheckOtherOptions, CheckMemory, DevelopInlets,   CheckFormulasOnGrid,
-      CheckNetInflow};
+  static PetscErrorCode (*const stages[])(Reader *) = {CheckNames,        ReadGrid,
+                                                       ReadShapes,        NameScalars,
+                                                       NameShearRate,     ReadPhysics,
+                                                       ReadBoundaries,    ReadScalars,
+                                                       ReadSurfactant,    FitShapes,
+                                                       ReadStop,          ReadSteps,
+                                                       ReadCore,          ReadFollow,
+                                                       FindPeakGravity,   ReadMethod,
+                                                       ReadOutput,        ReadDepth,
+                                                       ReadCoalescence,   ReadPhaseChange,
+                                                       ReadMeasures,      CheckUseOfFields,
+                                                       CheckOtherOptions, CheckMemory,
+                                                       DevelopInlets,     CheckFormulasOnGrid,
+                                                       CheckNetInflow};
   PetscFunctionBeginUser;
   PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF)); // the checks look for NaN themselves
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(stages) && !Refused(reader); i++) {

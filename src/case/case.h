@@ -103,6 +103,13 @@ typedef struct {
   PetscReal diffusivity;
 } SurfactantCase;
 
+// Mass that crosses the interface. At most one of the first two is given.
+typedef struct {
+  Formula *mass_flux;       // from the outside fluid to the inside one
+  const ScalarCase *driver; // the scalar whose flux at its saturation sets that
+  PetscReal latent_heat;
+} PhaseChangeCase;
+
 // The formula of -stop_when, and the columns that it names. The run sets their values.
 typedef struct {
   Formula *formula;
@@ -161,6 +168,7 @@ typedef struct {
   ScalarCase *scalars; // the temperature first, and then the species by name
   PetscInt scalar_count;
   SurfactantCase surfactant;
+  PhaseChangeCase phase_change;
   PetscBool prevents_coalescence;
   Formula *depth;             // between the floor and the lid of a planar case, or null
   PetscReal depth_angle;      // on those, in radians through the inside fluid
@@ -293,6 +301,10 @@ static inline PetscBool CaseHasVaryingViscosity(const Case *problem) {
 
 static inline PetscBool CaseHasSurfactant(const Case *problem) {
   return problem->surfactant.initial != NULL;
+}
+
+static inline PetscBool CaseChangesPhase(const Case *problem) {
+  return problem->phase_change.mass_flux || problem->phase_change.driver;
 }
 
 static inline PetscBool CaseHasTension(const Case *problem) {

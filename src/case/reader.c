@@ -344,8 +344,9 @@ PetscErrorCode ReadList(Reader *reader, const char *name, PetscInt room, PetscRe
 static FieldTrace TraceOfOption(const char *name) {
   if (TextStartsWith(name, "inside_")) return IN_INSIDE_FLUID;
   if (TextStartsWith(name, "outside_")) return IN_OUTSIDE_FLUID;
-  return TextSame(name, "surface_tension") || TextStartsWith(name, "interface_") ||
-                 TextStartsWith(name, "saturation_") || TextStartsWith(name, "adsorption_")
+  return TextSame(name, "surface_tension") || TextSame(name, "mass_flux") ||
+                 TextStartsWith(name, "interface_") || TextStartsWith(name, "saturation_") ||
+                 TextStartsWith(name, "adsorption_")
              ? ON_INTERFACE
              : IN_LOCAL_FLUID;
 }

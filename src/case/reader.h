@@ -102,6 +102,7 @@ PetscErrorCode ReadBoundaries(Reader *reader);
 PetscErrorCode ReadScalars(Reader *reader);
 PetscErrorCode ReadSurfactant(Reader *reader);
 PetscErrorCode ReadDepth(Reader *reader);
+PetscErrorCode ReadPhaseChange(Reader *reader);
 PetscErrorCode ReadCoalescence(Reader *reader);
 PetscErrorCode ReadStopCondition(Reader *reader);
 PetscErrorCode FitShapes(Reader *reader);

@@ -63,6 +63,17 @@ static Line DescribeScalar(const ScalarCase *scalar) {
   return line;
 }
 
+static Line DescribeMassFlux(const Case *problem) {
+  const PhaseChangeCase *change = &problem->phase_change;
+  Line line = {""};
+  if (change->driver)
+    LineAppend(&line, "from the flux of %s",
+               change->driver->is_heat ? "heat" : change->driver->name);
+  else LineAppend(&line, "%s", InForce(problem, "mass_flux").text);
+  if (change->latent_heat != 0) LineAppend(&line, ", latent heat %g", (double)change->latent_heat);
+  return line;
+}
+
 static Line DescribeForces(const Case *problem) {
   const Formula *tension = problem->surface_tension;
   Line line = {"surface tension "};
@@ -164,6 +175,8 @@ PetscErrorCode CaseView(const Case *problem, PetscViewer viewer) {
                           DescribeScalar(&problem->scalars[k]).text));
   if (CaseHasSurfactant(problem))
     PetscCall(CaseViewRow(viewer, "surfactant", InForce(problem, "surfactant").text));
+  if (CaseChangesPhase(problem))
+    PetscCall(CaseViewRow(viewer, "mass flux", DescribeMassFlux(problem).text));
   PetscCall(CaseViewRow(viewer, "forces", DescribeForces(problem).text));
   PetscCall(CaseViewRow(viewer, "boundaries", DescribeBoundaries(problem).text));
   if (problem->solid) PetscCall(CaseViewRow(viewer, "solid", DescribeSolid(problem).text));

@@ -151,7 +151,7 @@ static void SumBodies(const Flow *flow, Measures *measures) {
     const Body *body = &flow->bodies.list.item[b];
     if (body->open != 0) is_open[SideOfBody(&flow->bodies, b)] = PETSC_TRUE;
   }
-  measures->is_open = is_open[INSIDE] && is_open[OUTSIDE];
+  measures->is_open = (is_open[INSIDE] && is_open[OUTSIDE]) || CaseChangesPhase(flow->problem);
   measures->bodies = flow->bodies.insides;
   measures->volume_correction = flow->bodies.correction;
   measures->roundness = Roundness(flow->grid, measures->volume, measures->interface_area);

@@ -22,7 +22,7 @@ struct Measures {
   PetscReal corrected_at[3];      // see Bodies
   PetscReal capillary_step_ratio; // the last step over the capillary limit
   PetscReal step_error;           // see StepError
-  PetscBool is_open;              // whether both fluids can cross the sides, and so change volume
+  PetscBool is_open; // whether fluids cross the sides or the interface, and so change volume
 
   // Further columns of the history, which models append.
   PetscInt columns;

@@ -25,9 +25,10 @@ static PetscBool WettingVaries(const Boundary *face) {
   return FormulaVariesInTime(face->angle[RECEDING]) || FormulaVariesInTime(face->angle[ADVANCING]);
 }
 
-// Whether a given force or a varying tension acts.
+// Whether a given force, a varying tension or a change of phase acts.
 static PetscBool IsForced(const Case *problem) {
-  PetscBool forced = problem->frozen_interface || !FormulaIsConstant(problem->surface_tension);
+  PetscBool forced = problem->frozen_interface || CaseChangesPhase(problem) ||
+                     !FormulaIsConstant(problem->surface_tension);
   for (PetscInt d = 0; d < problem->dim; d++)
     forced = forced || problem->fluid[INSIDE].force[d] || problem->fluid[OUTSIDE].force[d] ||
              problem->interface_force[d] || FormulaVariesInTime(problem->gravity[d]);

@@ -20,7 +20,8 @@ typedef struct {
   Correction correction;
   PetscReal *extra; // the correction's own unknowns
   Tolerance tolerance;
-  PetscBool is_implicit; // whether a model has added a stiff term to the correction
+  PetscBool is_implicit;  // whether a model has added a stiff term to the correction
+  PetscBool is_impulsive; // whether a model has changed the velocity at a stroke
 } StepSystem;
 
 // What the limits on a step depend on. An estimate before the run has these, and no flow.

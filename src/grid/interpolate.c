@@ -173,3 +173,9 @@ void NearestImage(const Grid *grid, const PetscReal x[3], PetscReal s[3]) {
       s[d] = middle + remainder(s[d] - middle, (PetscReal)grid->cells[d]);
   }
 }
+
+void PositionOfPoint(const Grid *grid, const PetscReal s[3], PetscReal x[3]) {
+  for (PetscInt d = 0; d < 3; d++)
+    x[d] = d < grid->dim ? grid->place->origin[d] + (s[d] + 0.5) * grid->h[d] : 0;
+  GridConfine(grid, x);
+}

@@ -18,6 +18,9 @@ static inline void IndexCoordinates(const Grid *grid, Location location, const P
                          : 0;
 }
 
+// The reverse, for the cells. The point is brought into the box.
+void PositionOfPoint(const Grid *grid, const PetscReal s[3], PetscReal x[3]);
+
 // The index coordinates among the cells, on any grid, of a point in or near this rank's cells.
 // Along a periodic axis they are those of its nearest image.
 void NearestImage(const Grid *grid, const PetscReal x[3], PetscReal s[3]);

@@ -52,6 +52,11 @@ const Option Options[] = {
   {WALL "_temperature", KIND_FORMULA, "F", NULL, "insulated", "held there", NULL},
   {WALL "_heat_flux", KIND_FORMULA, "F", "0", NULL, "flowing into the fluid", NULL},
 
+  {"mass_flux", KIND_FORMULA, "F", "0", NULL, "mass per area and time, from the outside fluid to the inside one", "Phase change"},
+  {"latent_heat", KIND_NUMBERS, "number", NULL, "none", "taken up by a unit of mass that passes so", NULL},
+  {"saturation_temperature", KIND_FORMULA, "F", NULL, "none", "holds the interface at it; the heat flux sets the mass flux", NULL},
+  {"inside_substance", KIND_WORD, "NAME", NULL, "none", "the inside fluid is that species, whose diffusion sets it", NULL},
+
   {"species_NAME", KIND_FORMULA, "F", NULL, "none", "an amount per volume, at the start and in fluid that enters", "Dissolved species (other formulas may then use NAME)"},
   {SIDE "_species_NAME", KIND_FORMULA, "F", NULL, "that of both fluids", "the same, in one fluid", NULL},
   {SIDE "_diffusivity_NAME", KIND_NUMBERS, "number", NULL, "none", "a fluid without one holds none of the species", NULL},

@@ -2,6 +2,7 @@
 #include "grid/boundary.h"
 #include "jump/coefficients.h"
 #include "jump/transposed_stress.h"
+#include "jump/velocity_jump.h"
 #include "jump/walls.h"
 
 PetscErrorCode JumpCreate(const LevelSet *level_set, const Bodies *bodies,
@@ -71,7 +72,14 @@ PetscErrorCode JumpApply(Jump *jump, const JumpInput *input, PetscReal *row_valu
                          PetscReal *extra_values) {
   WallRowsApply(jump, input->with_sources, input->u, row_values);
   ApplyTransposedStress(jump, input->u, row_values);
-  return jump->method->apply(jump, input, row_values, extra_values);
+  if (!jump->velocity_jump || !input->with_sources)
+    return jump->method->apply(jump, input, row_values, extra_values);
+  PetscReal *u[3] = {NULL, NULL, NULL};
+  PetscCall(GetContinuousVelocity(jump, input->u, u));
+  PetscCall(jump->method->apply(jump,
+                                &(JumpInput){PETSC_TRUE, u, input->extra, input->normal_traction},
+                                row_values, extra_values));
+  return FieldsRestore(jump->grid, jump->grid->dim, u);
 }
 
 static PetscErrorCode ApplyCorrection(void *jump, PetscBool with_sources, PetscReal *const u[3],
@@ -90,13 +98,26 @@ PetscErrorCode JumpAssemble(Jump *jump, PetscReal t, PetscReal *const u[3]) {
   jump->coefficients.most_viscosity = jump->materials->most_viscosity;
   PetscCall(SetCutViscosities(jump));
   PetscCall(WallsSetCoefficients(jump));
-  PetscCall(jump->method->assemble(jump, t, u));
+  PetscCall(
+      jump->method->assemble(jump, t, jump->velocity_jump ? jump->velocity_jump->estimate : u));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ExtendAcrossJump(Jump *jump, PetscReal *const u[3], GhostVelocity *ghost) {
+  PetscReal *continuous[3] = {NULL, NULL, NULL};
+
+  PetscFunctionBeginUser;
+  PetscCall(GetContinuousVelocity(jump, u, continuous));
+  PetscCall(jump->method->extend(jump, continuous, ghost));
+  PetscCall(FieldsRestore(jump->grid, jump->grid->dim, continuous));
+  AddVelocityJump(jump, ghost);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode JumpExtendVelocity(Jump *jump, PetscReal *const u[3], GhostVelocity *ghost) {
   PetscFunctionBeginUser;
-  PetscCall(jump->method->extend(jump, u, ghost));
+  PetscCall(jump->velocity_jump ? ExtendAcrossJump(jump, u, ghost)
+                                : jump->method->extend(jump, u, ghost));
   for (PetscInt c = 0; c < jump->grid->dim; c++) {
     PetscCall(FillMirrored(jump->grid, c, ghost->to_fluid[INSIDE][c]));
     PetscCall(FillMirrored(jump->grid, c, ghost->to_fluid[OUTSIDE][c]));

@@ -11,6 +11,7 @@
 #include "solver/system.h"
 
 typedef struct Jump Jump;
+typedef struct VelocityJump VelocityJump;
 
 // Velocities that are extended smoothly across the interface, so that they can be interpolated
 // there. Each field is what must be added to the velocity, and is zero away from the interface.
@@ -74,6 +75,8 @@ struct Jump {
   LIST(LinkFactors) link_factors;
   LIST(CutViscosity) viscosities; // two for each cut, if one varies
   PetscInt first_transposed_row;  // see transposed_stress.h
+
+  const VelocityJump *velocity_jump; // a model may set this
 
   // A model may add an artificial viscosity: this value times a field of weights in the cells.
   PetscReal added_viscosity;

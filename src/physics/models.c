@@ -2,12 +2,12 @@
 
 // Each operation visits the models in this order. Tension sets the traction that the later ones add
 // to, and that open faces then filter. It also moves the interface on acceptance, before the frame
-// follows that. The species adsorb on the surfactant once that has moved. A viscosity reads the
-// scalars, and the friction of a shallow chip reads the viscosity.
-static const ModelOps *const BuiltIn[] = {&GravityModel,     &TensionModel,    &SurfactantModel,
-                                          &GivenForcesModel, &ScalarModel,     &ViscosityModel,
-                                          &DepthModel,       &FilmModel,       &WettingModel,
-                                          &OpenFacesModel,   &MovingFrameModel};
+// follows that. The species adsorb on the surfactant once that has moved. A viscosity and a mass
+// flux read the scalars, and the friction of a shallow chip reads the viscosity.
+static const ModelOps *const BuiltIn[] = {&GravityModel,     &TensionModel,   &SurfactantModel,
+                                          &GivenForcesModel, &ScalarModel,    &ViscosityModel,
+                                          &PhaseChangeModel, &DepthModel,     &FilmModel,
+                                          &WettingModel,     &OpenFacesModel, &MovingFrameModel};
 
 PetscErrorCode ListBuiltInModels(ModelTypes *types) {
   PetscFunctionBeginUser;

@@ -4,7 +4,8 @@
 #include "flow/model.h"
 
 extern const ModelOps GravityModel, TensionModel, GivenForcesModel, ScalarModel, ViscosityModel,
-    DepthModel, SurfactantModel, FilmModel, WettingModel, OpenFacesModel, MovingFrameModel;
+    DepthModel, SurfactantModel, FilmModel, PhaseChangeModel, WettingModel, OpenFacesModel,
+    MovingFrameModel;
 
 // Appends them all.
 PetscErrorCode ListBuiltInModels(ModelTypes *types);

@@ -138,6 +138,16 @@ static void AddBoundaryFlux(const Operator *op, PetscInt c, PetscInt s, const Pe
                                                            u[GridOffset(grid, at)];
 }
 
+static void SubtractSource(const Operator *op, PetscReal *restrict r) {
+  const Grid *grid = op->grid;
+  FOR_EACH_ROW (at, grid->owned) {
+    const RowWeights weights = OperatorWeights(op, CENTRE, at);
+    const PetscReal *source = op->coefficients->source + GridOffset(grid, at);
+    for (PetscInt i = 0; i < BoxExtent(&grid->owned, 0); i++)
+      *r++ -= grid->h_min * weights.factor * weights.along[i] * source[i];
+  }
+}
+
 // r = b - r on the rows of component c. Returns the sum of squares of what these rows balance:
 // the velocity, the right-hand side and the pressure, each as a velocity.
 static PetscReal SubtractFromForce(const Operator *op, PetscInt c, const PetscReal *b,
@@ -176,6 +186,7 @@ PetscErrorCode CorrectedResidual(const Corrected *system, PetscReal *const b[3],
   Gather(op, x, work);
   PetscCall(OperatorMultiply(op, 1, work, r));
   for (PetscInt i = op->start[CENTRE]; i < op->size; i++) r[i] = -r[i];
+  if (op->coefficients->source) SubtractSource(op, r + op->start[CENTRE]);
   for (PetscInt c = 0; c < grid->dim; c++)
     squares += SubtractFromForce(op, c, b[c], x, work, r + op->start[c]);
   for (PetscInt d = 0; d < grid->dim; d++)

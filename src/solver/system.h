@@ -8,6 +8,8 @@
 //   (m rho + k) u_c - sum_d D_d(r mu_cd D_d u_c) / r + [c = 0, axisymmetric] mu u_0 / r^2 + D_c p
 //   -sum_d D_d(r u_d) / r
 //
+// The right-hand side of the second is -s.
+//
 // A is symmetric once each row is weighted by r, and by a further 1/2 on an outflow face. Masked
 // nodes, those in a solid, are zero and have no row.
 #pragma once
@@ -24,9 +26,10 @@ typedef LIST(EdgeValue) EdgeValues;
 
 // Fields, valid on the rank's cells, on all their faces and on the edges that touch its unknowns.
 typedef struct {
-  PetscReal inertia;      // m: 1/dt for backward Euler, 0 for Stokes flow
-  PetscReal *density[3];  // rho on the faces of each component
-  PetscReal *friction[3]; // k, likewise; null if there is none
+  PetscReal inertia;       // m: 1/dt for backward Euler, 0 for Stokes flow
+  PetscReal *density[3];   // rho on the faces of each component
+  PetscReal *friction[3];  // k, likewise; null if there is none
+  const PetscReal *source; // s, the volume that a unit of volume gains in a unit of time; or null
   PetscReal most_viscosity;
   PetscReal *const *open; // for each component, 0 on its masked nodes and else 1; null if none is
   const Pores *pores;     // given with `open`

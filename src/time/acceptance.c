@@ -63,7 +63,7 @@ static void ShiftTimeLevels(const Grid *grid, PetscReal dt, const Departure *dep
 static PetscReal CountUsableSteps(const Flow *flow, const StepSystem *system) {
   const PetscBool is_first = flow->state.last_dt == 0;
   const PetscBool is_impulsive =
-      is_first && (flow->scales.crossing_rate > 0 || system->is_implicit);
+      system->is_impulsive || (is_first && (flow->scales.crossing_rate > 0 || system->is_implicit));
   if (is_impulsive && CaseUses(flow->problem, SECOND_EULER_STEP)) return 0;
   return PetscMin(flow->state.usable_steps + 1, 2);
 }

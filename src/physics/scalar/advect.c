@@ -17,7 +17,7 @@ typedef struct {
   PetscReal room[2]; // for taking away, and for adding
 } BodySums;
 
-// Through the sides of the box.
+// Through the sides of the box, and through the interface.
 typedef struct {
   PetscReal volume, content;
 } Leaving;
@@ -123,6 +123,24 @@ static PetscReal FaceValue(const Work *work, const SweptPart *swept, const Profi
   return is_side ? EnteringValue(work, swept, face) : *Carried(work, swept->side, next, face ^ 1);
 }
 
+// Mass that changes its phase has the saturation, or else the value of the part's profile at the
+// interface.
+static PetscReal CrossingValue(const Work *work, const SweptPart *swept, const Profile *profile) {
+  const ScalarCase *scalar = work->advection->scalar;
+  const IrregularCell *cell = IrregularAt(work->motion->after, swept->node);
+  const Step *step = &work->motion->step;
+  PetscReal x[3];
+  if (scalar->saturation && !work->advection->is_rate) {
+    GridPosition(work->grid, CENTRE, swept->at, x);
+    return FormulaEvaluate(scalar->saturation, x, step->t + 0.5 * step->dt, NULL) /
+           scalar->scale[OUTSIDE];
+  }
+  for (PetscInt d = 0; d < 3; d++)
+    x[d] = swept->departure[d] +
+           (swept->side == INSIDE ? 1 : -1) * swept->after->depth * cell->normal[d];
+  return Confine(work->advection->bounds, ProfileAt(profile, x));
+}
+
 static void UpdatePart(const Work *work, const SweptPart *swept, Update *update, Bounds *entered) {
   const Grid *grid = work->grid;
   const Profile *profile = &update->profile;
@@ -149,6 +167,13 @@ static void UpdatePart(const Work *work, const SweptPart *swept, Update *update,
     if (outflow > 0) continue;
     inflow -= outflow;
     difference -= outflow * (value - ProfileAt(profile, swept->origin[face]));
+  }
+  if (swept->crossing != 0) {
+    const PetscReal crossed = swept->crossing * (CrossingValue(work, swept, profile) - reference);
+    kept -= swept->crossing;
+    content -= crossed;
+    work->leaving[swept->side].volume += swept->crossing;
+    work->leaving[swept->side].content += crossed;
   }
   update->value = Confine(bounds, ProfileAt(profile, swept->departure) +
                                       (inflow > 0 ? difference / PetscMax(volume, inflow) : 0));
@@ -206,7 +231,7 @@ static PetscErrorCode RepairFluids(const Work *work) {
 
   PetscFunctionBeginUser;
   PetscCall(MeasureMoments(motion->after, work->field, work->old[INSIDE].reference, now));
-  if (motion->is_open[INSIDE] || motion->is_open[OUTSIDE])
+  if (motion->is_open[INSIDE] || motion->is_open[OUTSIDE] || motion->change)
     PetscCall(GridReduce(work->grid, MPI_SUM, 4, (PetscReal *)work->leaving));
   for (Side side = INSIDE; side <= OUTSIDE; side++) {
     const Moments *old = &work->old[side];
@@ -222,6 +247,22 @@ static PetscErrorCode RepairFluids(const Work *work) {
       RepairTotal(motion->after, (PetscReal[2]){side == INSIDE, side == OUTSIDE}, now, deficit,
                   work->field);
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode MeasureCarried(const Work *work) {
+  Advection *advection = work->advection;
+  PetscReal through_sides = 0;
+  Moments now[2];
+
+  PetscFunctionBeginUser;
+  for (PetscInt wall = 0; wall < WALLS; wall++) through_sides += advection->outflow[wall];
+  PetscCall(GridReduce(work->grid, MPI_SUM, 1, &through_sides));
+  PetscCall(MeasureMoments(work->motion->after, work->field, 0, now));
+  advection->carried = -through_sides;
+  for (Side side = INSIDE; side <= OUTSIDE; side++)
+    advection->carried +=
+        advection->scalar->capacity[side] * (Excess(&work->old[side], 0) - now[side].first);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -270,6 +311,7 @@ PetscErrorCode Advect(const Motion *motion, Advection *advection, PartField fiel
       *ValueAt(motion->after, field, swept->side, swept->node) =
           work.updates[swept - motion->swept.item].value;
   PetscCall(RepairFluids(&work));
+  if (motion->change && !advection->is_rate) PetscCall(MeasureCarried(&work));
   PetscCall(PetscFree2(work.updates, work.sums));
   PetscCall(PetscFree(work.by_minor));
   PetscCall(FieldsRestore(grid, copies, work.carried));

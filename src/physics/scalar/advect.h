@@ -22,6 +22,8 @@ typedef struct {
   Bounds bounds;            // of the field; what enters widens them
   PetscReal outflow[WALLS]; // returns the amount that leaves through each side, on this rank
   PetscReal lost;           // returns what the total of a rate has lost, which is not repaired
+  PetscReal carried; // with phase change: returns the amount that has left the fluids, but not
+                     // through the sides
 } Advection;
 
 // Collective. The field's ghosts must be filled, and are not afterwards.

@@ -1,4 +1,5 @@
 #include "physics/scalar/conditions.h"
+#include "physics/scalar/interface.h"
 #include "physics/scalar/layer.h"
 #include "physics/surfactant/adsorption.h"
 
@@ -107,6 +108,7 @@ static void HoldValue(const Scalar *scalar, const Contact *contact, PetscReal th
   exchange->conductance =
       scalar->given->conductivity[exchange->side] * contact->area / contact->depth;
   exchange->inflow = exchange->conductance * (theta - conditions->reference);
+  exchange->value = theta;
   if (exchange->conductance > 0) Widen(&conditions->given, theta);
 }
 
@@ -241,5 +243,6 @@ PetscErrorCode ListExchanges(Scalar *scalar, Conditions *conditions) {
                                    : AddSide(scalar, wall, conditions));
   if (given->saturation || given->adsorption)
     PetscCall(AddEmbedded(scalar, THE_INTERFACE, conditions));
+  if (scalar->all->change && !given->saturation) PetscCall(AddCrossingSources(scalar, conditions));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

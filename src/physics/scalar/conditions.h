@@ -9,7 +9,9 @@ typedef struct {
   PetscInt node, at[3], surface;
   Side side;
   PetscReal conductance, inflow;
-  PetscReal flow; // its value, once theta is known
+  PetscReal flow;        // its value, once theta is known
+  PetscBool is_crossing; // whether it comes from the mass that changes its phase
+  PetscReal value;       // that theta is held at, if it is
 } Exchange;
 
 typedef struct {

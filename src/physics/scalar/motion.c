@@ -78,6 +78,11 @@ static PetscErrorCode AddSweptPart(const State *state, Side side, const PetscInt
     SweepFace(motion, on_face, face, swept);
     if (swept->outflow[face] != 0 && IsOnSide(grid, at, face)) motion->is_open[side] = PETSC_TRUE;
   }
+  if (motion->change && IrregularAt(motion->after, n))
+    swept->crossing = (side == INSIDE ? 1 : -1) * motion->step.dt *
+                      IrregularAt(motion->after, n)->area *
+                      MidStepFlux(motion->change, &motion->step, n) /
+                      motion->change->flow->materials.reference[side].density;
   DisplacementAt(grid, swept, on_face, after->centroid, dx);
   for (PetscInt d = 0; d < 3; d++) swept->departure[d] = after->centroid[d] - dx[d];
   return PETSC_SUCCESS;

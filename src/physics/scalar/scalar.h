@@ -3,6 +3,7 @@
 #pragma once
 
 #include "flow/flow.h"
+#include "physics/phase_change/phase_change.h"
 #include "physics/scalar/motion.h"
 #include "physics/scalar/repair.h"
 #include "physics/surfactant/surfactant.h"
@@ -13,7 +14,7 @@ typedef struct DiffusionSolver DiffusionSolver;
 // What a scalar is exchanged through: the walls, and then the interface.
 enum { THE_INTERFACE = WALLS, SURFACES };
 
-enum { SCALAR_FIELDS = 7, SCALAR_NUMBERS = 11 + SURFACES, SCALAR_COLUMNS = 5 + WALLS };
+enum { SCALAR_FIELDS = 7, SCALAR_NUMBERS = 12 + SURFACES, SCALAR_COLUMNS = 5 + WALLS };
 
 typedef struct {
   const ScalarCase *given;
@@ -35,7 +36,8 @@ typedef struct {
   PetscReal longest_step;       // that is accurate and stable; 0 before the first step
   PetscReal lost_rate; // by advection, from the total of `rate`; the next solve makes up for it
   PetscReal has_warned;
-  PetscReal adsorbed; // in a unit of time, as the mean over the last step
+  PetscReal uptake[2]; // by the interface, in a unit of time over the last step; see interface.h
+  PetscReal carried;   // out of the fluids, by the mass that has changed its phase in this step
 
   // The registry borrows these.
   FieldDeclaration fields[SCALAR_FIELDS + 1];
@@ -56,6 +58,7 @@ typedef struct {
 struct Scalars {
   Flow *flow;
   Surfactant *surfactant; // or null
+  PhaseChange *change;    // likewise
   Metrics metrics;
   Parts slots[2];
   Parts *parts, *old_parts; // now, and at the start of the step

@@ -2,6 +2,7 @@
 // cells. It runs once the interface has moved, so that the flow's solve sees the new fields.
 #include "flow/interface.h"
 #include "physics/models.h"
+#include "physics/scalar/interface.h"
 #include "physics/scalar/layer.h"
 #include "physics/scalar/report.h"
 #include "physics/scalar/smooth.h"
@@ -37,6 +38,7 @@ static PetscErrorCode Create(void *model, Flow *flow) {
   PetscFunctionBeginUser;
   scalars->flow = flow;
   scalars->surfactant = ModelsFind(&flow->models, &SurfactantModel);
+  scalars->change = ModelsFind(&flow->models, &PhaseChangeModel);
   PetscCall(MetricsCreate(&flow->walls, &scalars->metrics));
   for (PetscInt k = 0; k < 2; k++) PetscCall(PartsCreate(&scalars->metrics, &scalars->slots[k]));
   scalars->parts = scalars->old_parts = scalars->slots;
@@ -209,6 +211,7 @@ static PetscErrorCode AddContents(void *model, const Flow *flow PETSC_UNUSED, Bo
 static PetscErrorCode WarnOfLayers(void *model, const Flow *flow PETSC_UNUSED, Line *warning) {
   FOR_EACH (Scalar, scalar, *(Scalars *)model)
     if (!*warning->text) PetscCall(WarnOfThinLayer(scalar, warning));
+  if (!*warning->text) WarnOfThinDrivingLayer(model, warning);
   return PETSC_SUCCESS;
 }
 

@@ -1,5 +1,7 @@
 #include "physics/scalar/step.h"
+#include "physics/phase_change/masses.h"
 #include "physics/scalar/advect.h"
+#include "physics/scalar/interface.h"
 #include "physics/scalar/layer.h"
 #include "physics/scalar/smooth.h"
 #include "physics/scalar/solver.h"
@@ -49,7 +51,8 @@ static void AddMultiple(const Parts *parts, PetscReal factor, PartField other, P
 static PetscErrorCode AdvectScalar(Scalar *scalar) {
   const Motion *motion = &scalar->all->motion;
   const Case *problem = scalar->all->flow->problem;
-  const PetscBool keeps_volumes = problem->conserve_volume || problem->frozen_interface;
+  const PetscBool keeps_volumes =
+      (problem->conserve_volume || problem->frozen_interface) && !scalar->all->change;
   Advection of_value = {scalar->given, PETSC_FALSE, keeps_volumes, .bounds = scalar->bounds};
   Advection of_rate = {scalar->given, PETSC_TRUE, keeps_volumes, .bounds = UNBOUNDED};
 
@@ -58,17 +61,13 @@ static PetscErrorCode AdvectScalar(Scalar *scalar) {
   PetscCall(Advect(motion, &of_rate, scalar->rate));
   scalar->bounds = of_value.bounds;
   scalar->lost_rate += of_rate.lost;
+  if (motion->step.dt > 0) scalar->carried = of_value.carried;
   if (motion->step.dt == 0) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt surface = 0; surface < SURFACES; surface++)
     scalar->outflow[surface] = surface < WALLS ? of_value.outflow[surface] / motion->step.dt : 0;
   AddMultiple(scalar->all->parts, motion->step.dt, scalar->rate, scalar->value);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
-
-// Over all surfaces: what the fluids gain in a unit of time, and how that falls as theta rises.
-typedef struct {
-  PetscReal inflow, conductance;
-} Gain;
 
 // Adds the diffusive flows to the scalar's, and sums them over the ranks.
 static PetscErrorCode MeasureFlows(Scalar *scalar, const Conditions *conditions, Gain *gain) {
@@ -234,28 +233,6 @@ static PetscErrorCode CutOffAndRepair(Scalar *scalar, Conditions *conditions, Pe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// Hands the surfactant what the species has lost to it. `unexplained` is what the fluids hold
-// beyond the sum of the surfaces' flows, and goes to those by their conductances.
-static PetscErrorCode Adsorb(Scalar *scalar, const Conditions *conditions, const Gain *gain,
-                             PetscReal unexplained) {
-  Surfactant *surfactant = scalar->all->surfactant;
-  Gain own = {0, 0};
-
-  PetscFunctionBeginUser;
-  FOR_EACH (const Exchange, exchange, conditions->exchanges) {
-    if (exchange->surface != THE_INTERFACE) continue;
-    surfactant->uptake[exchange->node] -= exchange->flow;
-    own = (Gain){own.inflow + exchange->flow, own.conductance + exchange->conductance};
-  }
-  PetscCall(GridReduce(scalar->all->parts->grid, MPI_SUM, 2, (PetscReal *)&own));
-  const PetscReal amount =
-      (conditions->dt - conditions->lag) * scalar->adsorbed - conditions->lag * own.inflow -
-      (own.conductance > 0 ? unexplained * own.conductance / gain->conductance : 0);
-  surfactant->expected += amount;
-  scalar->adsorbed = amount / conditions->dt;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 // The total, less the reference's.
 static PetscReal ContentOfMeans(const Scalar *scalar, PetscReal reference) {
   PetscReal sum = 0;
@@ -264,11 +241,25 @@ static PetscReal ContentOfMeans(const Scalar *scalar, PetscReal reference) {
   return sum;
 }
 
+// It is no part of the rates, so that BDF2 does not repeat it.
+static PetscErrorCode AddAmount(Scalar *scalar, const Conditions *conditions, PetscReal amount) {
+  const Parts *parts = scalar->all->parts;
+  Moments moments[2];
+
+  PetscFunctionBeginUser;
+  if (amount == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(MeasureMoments(parts, scalar->value, conditions->reference, moments));
+  RepairTotal(parts, scalar->given->capacity, moments, amount, scalar->value);
+  PetscCall(MeasureMoments(parts, scalar->value, conditions->reference, moments));
+  PetscCall(Summarize(scalar, moments, conditions->given));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Diffuse(Scalar *scalar, const Step *step, Conditions *conditions) {
   const Grid *grid = scalar->all->parts->grid;
   const PetscReal w = scalar->longest_step > 0 ? step->ratio : 0;
   const PetscReal lag = conditions->lag = step->dt * (1 + w) / (1 + 2 * w), inertia = 1 / lag;
-  PetscReal content = 0, *guess[2];
+  PetscReal content = 0, owed = 0, *guess[2];
   Gain gain = {0, 0};
   PetscBool converged;
 
@@ -291,12 +282,13 @@ static PetscErrorCode Diffuse(Scalar *scalar, const Step *step, Conditions *cond
     PetscCall(MeasureFlows(scalar, conditions, &gain));
     content += lag * gain.inflow + (step->dt - lag) * scalar->lost_rate;
     PetscCall(CutOffAndRepair(scalar, conditions, content, lag * gain.conductance));
-    if (scalar->given->adsorption)
-      PetscCall(Adsorb(scalar, conditions, &gain,
-                       ContentOfMeans(scalar, conditions->reference) - content));
+    if (IsDriver(scalar)) PetscCall(SetFluxOfDriver(scalar, conditions));
+    PetscCall(SettleWithInterface(scalar, conditions, &gain,
+                                  ContentOfMeans(scalar, conditions->reference) - content, &owed));
     scalar->lost_rate = 0;
     PetscCall(
         UpdateRates(scalar, (PartField){guess[0], guess[1]}, step->dt, conditions->stiffness));
+    PetscCall(AddAmount(scalar, conditions, owed));
   } else scalar->all->failure = "the solve for diffusion did not converge; see -scalar_ksp_monitor";
   PetscCall(FieldsRestore(grid, 2, guess));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -310,16 +302,30 @@ static PetscErrorCode Complete(Scalar *scalar) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// A given mass flux and a saturation read the fields as they are extrapolated to the end of the
+// step.
+static PetscErrorCode PrepareMassFlux(Scalars *scalars, const Step *step) {
+  PetscFunctionBeginUser;
+  FOR_EACH (Scalar, scalar, *scalars)
+    if (scalar->is_sampled && !IsDriver(scalar)) PetscCall(Complete(scalar));
+  if (scalars->flow->problem->phase_change.mass_flux)
+    PetscCall(StepGivenFlux(scalars->change, step));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode DiffuseAll(Scalars *scalars, const Step *step) {
   Conditions conditions[MAX_SCALARS];
 
   PetscFunctionBeginUser;
   for (PetscInt k = 0; k < scalars->count; k++)
     PetscCall(ConditionsBegin(&scalars->item[k], step->t + step->dt, step->dt, &conditions[k]));
-  for (PetscInt k = 0; k < scalars->count && !scalars->failure; k++) {
-    PetscCall(Diffuse(&scalars->item[k], step, &conditions[k]));
-    PetscCall(Complete(&scalars->item[k]));
-  }
+  if (scalars->change) PetscCall(PrepareMassFlux(scalars, step));
+  for (PetscInt pass = 0; pass < 2; pass++) // the driver comes first
+    for (PetscInt k = 0; k < scalars->count && !scalars->failure; k++) {
+      if (IsDriver(&scalars->item[k]) == (pass == 1)) continue;
+      PetscCall(Diffuse(&scalars->item[k], step, &conditions[k]));
+      PetscCall(Complete(&scalars->item[k]));
+    }
   for (PetscInt k = scalars->count; k-- > 0;)
     PetscCall(ConditionsEnd(&scalars->item[k], &conditions[k]));
   if (CountAdsorbing(scalars->flow->problem) > 0 && !scalars->failure)
@@ -341,8 +347,9 @@ PetscErrorCode ScalarsStep(Scalars *scalars, const Step *step) {
   Motion *motion = &scalars->motion;
 
   PetscFunctionBeginUser;
-  *motion = (Motion){scalars->old_parts, scalars->parts, &scalars->flow->bodies, *step,
-                     .swept = motion->swept};
+  *motion =
+      (Motion){scalars->old_parts,        scalars->parts,        &scalars->flow->bodies, *step,
+               .change = scalars->change, .swept = motion->swept};
   PetscCall(MotionBegin(&scalars->flow->state, motion));
   if (motion->courant > 1)
     scalars->failure =
@@ -372,6 +379,7 @@ PetscErrorCode ScalarSurvey(Scalar *scalar, PetscReal t) {
   PetscCall(PetscArrayzero(scalar->outflow, SURFACES));
   PetscCall(MeasureFlows(scalar, &conditions, &gain));
   PetscCall(Summarize(scalar, moments, conditions.given));
+  if (IsDriver(scalar)) PetscCall(SetFluxOfDriver(scalar, &conditions));
   PetscCall(ConditionsEnd(scalar, &conditions));
   PetscCall(Complete(scalar));
   PetscFunctionReturn(PETSC_SUCCESS);

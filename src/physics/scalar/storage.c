@@ -25,7 +25,8 @@ static const NumberDeclaration Numbers[SCALAR_NUMBERS - SURFACES] = {
     {"variation", offsetof(Scalar, variation), KEPT_ON_NEW_GRID},
     {"longest_step", .offset = offsetof(Scalar, longest_step)},
     {"lost_rate", .offset = offsetof(Scalar, lost_rate)},
-    {"adsorbed", .offset = offsetof(Scalar, adsorbed)},
+    {"uptake", .offset = offsetof(Scalar, uptake[0])},
+    {"crossing_uptake", .offset = offsetof(Scalar, uptake[1])},
     {"has_warned", .offset = offsetof(Scalar, has_warned)}};
 
 // In lower case, as options and formulas ignore case.

@@ -86,12 +86,6 @@ PetscReal InterpolateOnInterface(const Grid *grid, const PetscReal *field, const
   return isnan(cubic) ? linear : linear + smoothness * (cubic - linear);
 }
 
-void PositionOfPoint(const Grid *grid, const PetscReal s[3], PetscReal x[3]) {
-  for (PetscInt d = 0; d < 3; d++)
-    x[d] = d < grid->dim ? grid->place->origin[d] + (s[d] + 0.5) * grid->h[d] : 0;
-  GridConfine(grid, x);
-}
-
 // (I - n n) : grad w, and w_r / r about an axis. A frozen interface does not follow w . n.
 static PetscReal DilatationIn(const LevelSet *level_set, const PetscReal *other_phi,
                               PetscReal *const w[3], PetscInt node) {

@@ -20,9 +20,6 @@ PetscErrorCode GetWideBand(const LevelSet *level_set, const PetscReal *field, co
 PetscReal InterpolateOnInterface(const Grid *grid, const PetscReal *field, const PetscReal s[3],
                                  PetscReal smoothness);
 
-// The place of a point that is given in index coordinates, within the box.
-void PositionOfPoint(const Grid *grid, const PetscReal s[3], PetscReal x[3]);
-
 // div_s w in the cells near the interface, from central differences, with the normals of the mean
 // of two level sets. Collective: it gets a field of the wide grid.
 PetscErrorCode GetDilatation(const Surfactant *surfactant, const PetscReal *other_phi,

@@ -43,7 +43,10 @@ static PetscErrorCode SetExcessVelocity(Marangoni *self, PetscBool with_sources,
   const Step to_end = {.ratio = 2 * self->step.ratio};
 
   PetscFunctionBeginUser;
+  const VelocityJump *known = flow->jump.velocity_jump; // it is one of the sources
+  if (!with_sources) flow->jump.velocity_jump = NULL;
   PetscCall(JumpExtendVelocity(&flow->jump, u, &self->ghost));
+  flow->jump.velocity_jump = known;
   for (PetscInt c = 0; c < flow->grid->dim; c++) {
     PetscReal *w = self->ghost.to_extension[c];
     for (PetscInt n = 0; n < flow->grid->size; n++)

@@ -4,6 +4,7 @@
 #include "diagnostics/measures.h"
 #include "flow/interface.h"
 #include "grid/boundary.h"
+#include "grid/interpolate.h"
 #include "physics/models.h"
 #include "physics/scalar/step.h"
 #include "physics/surfactant/adsorption.h"
