@@ -103,25 +103,18 @@ PetscErrorCode JumpAssemble(Jump *jump, PetscReal t, PetscReal *const u[3]) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ExtendAcrossJump(Jump *jump, PetscReal *const u[3], GhostVelocity *ghost) {
-  PetscReal *continuous[3] = {NULL, NULL, NULL};
-
+PetscErrorCode JumpExtendContinuous(Jump *jump, PetscReal *const u[3], GhostVelocity *ghost) {
   PetscFunctionBeginUser;
-  PetscCall(GetContinuousVelocity(jump, u, continuous));
-  PetscCall(jump->method->extend(jump, continuous, ghost));
-  PetscCall(FieldsRestore(jump->grid, jump->grid->dim, continuous));
-  AddVelocityJump(jump, ghost);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode JumpExtendVelocity(Jump *jump, PetscReal *const u[3], GhostVelocity *ghost) {
-  PetscFunctionBeginUser;
-  PetscCall(jump->velocity_jump ? ExtendAcrossJump(jump, u, ghost)
-                                : jump->method->extend(jump, u, ghost));
+  PetscCall(jump->method->extend(jump, u, ghost));
   for (PetscInt c = 0; c < jump->grid->dim; c++) {
     PetscCall(FillMirrored(jump->grid, c, ghost->to_fluid[INSIDE][c]));
     PetscCall(FillMirrored(jump->grid, c, ghost->to_fluid[OUTSIDE][c]));
     PetscCall(FillMirrored(jump->grid, c, ghost->to_extension[c]));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode JumpExtendVelocity(Jump *jump, PetscReal *const u[3], GhostVelocity *ghost) {
+  return jump->velocity_jump ? ExtendAcrossJump(jump, u, ghost)
+                             : JumpExtendContinuous(jump, u, ghost);
 }

@@ -106,6 +106,9 @@ PetscErrorCode JumpApply(Jump *jump, const JumpInput *input, PetscReal *row_valu
 // Sets the ghost velocities of `u`, with their padding.
 PetscErrorCode JumpExtendVelocity(Jump *jump, PetscReal *const u[3], GhostVelocity *ghost);
 
+// The same, whatever `velocity_jump` says, for a velocity that has no jump.
+PetscErrorCode JumpExtendContinuous(Jump *jump, PetscReal *const u[3], GhostVelocity *ghost);
+
 static inline PetscInt CutIndex(const Jump *jump, const Cut *cut) {
   return (PetscInt)(cut - jump->cuts.item);
 }

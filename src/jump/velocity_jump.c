@@ -1,30 +1,52 @@
 #include "jump/velocity_jump.h"
 
-PetscErrorCode GetContinuousVelocity(const Jump *jump, PetscReal *const u[3],
-                                     PetscReal *continuous[3]) {
+PetscErrorCode GetChangeToFluid(const Jump *jump, Side side, PetscReal *change[3]) {
   const Grid *grid = jump->grid;
 
   PetscFunctionBeginUser;
-  PetscCall(FieldsGet(grid, grid->dim, continuous));
+  PetscCall(FieldsGet(grid, grid->dim, change));
   for (PetscInt c = 0; c < grid->dim; c++) {
     const PetscReal *phi = jump->level_set->face[c], *known = jump->velocity_jump->jump[c];
     for (PetscInt n = 0; n < grid->size; n++)
-      continuous[c][n] = u[c][n] - (phi[n] < 0 ? 0 : known[n]);
+      change[c][n] = SideOf(phi[n]) == side || !IsFluidNode(jump->walls, c, n) ? 0
+                     : side == INSIDE                                          ? -known[n]
+                                                                               : known[n];
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void AddVelocityJump(Jump *jump, GhostVelocity *ghost) {
+// The interface moves with the denser fluid, so the ghost values in the walls are those of its
+// velocity.
+PetscErrorCode GetContinuousVelocity(const Jump *jump, PetscReal *const u[3],
+                                     PetscReal *continuous[3]) {
+  const Side denser = jump->materials->denser;
+
+  PetscFunctionBeginUser;
+  PetscCall(GetChangeToFluid(jump, denser, continuous));
+  for (PetscInt c = 0; c < jump->grid->dim; c++) {
+    PetscCall(WallsFillHomogeneous(jump->walls, c, continuous[c]));
+    for (PetscInt n = 0; n < jump->grid->size; n++)
+      continuous[c][n] += u[c][n] - (denser == OUTSIDE ? jump->velocity_jump->jump[c][n] : 0);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ExtendAcrossJump(Jump *jump, PetscReal *const u[3], GhostVelocity *ghost) {
   const Grid *grid = jump->grid;
-  for (PetscInt c = 0; c < grid->dim; c++) {
-    const PetscReal *phi = jump->level_set->face[c], *known = jump->velocity_jump->jump[c];
+  PetscReal *continuous[3] = {NULL, NULL, NULL};
+
+  PetscFunctionBeginUser;
+  PetscCall(GetContinuousVelocity(jump, u, continuous));
+  PetscCall(JumpExtendContinuous(jump, continuous, ghost));
+  for (PetscInt c = 0; c < grid->dim; c++)
     for (PetscInt n = 0; n < grid->size; n++) {
-      const PetscReal to_inside = phi[n] < 0 ? 0 : -known[n];
+      const PetscReal to_inside = continuous[c][n] - u[c][n];
       ghost->to_fluid[INSIDE][c][n] += to_inside;
-      ghost->to_fluid[OUTSIDE][c][n] += to_inside + known[n];
+      ghost->to_fluid[OUTSIDE][c][n] += to_inside + jump->velocity_jump->jump[c][n];
       ghost->to_extension[c][n] += to_inside + jump->velocity_jump->to_interface[c][n];
     }
-  }
   for (PetscInt n = jump->cuts.first[CENTRE]; n < jump->cuts.count; n++)
     jump->ghost_difference.item[n] += JumpAtFace(jump, &jump->cuts.item[n]);
+  PetscCall(FieldsRestore(grid, grid->dim, continuous));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -15,13 +15,15 @@ struct VelocityJump {
   PetscReal *estimate[3];     // of the continuous velocity, by which the resolution is judged
 };
 
-// Gets work fields with the continuous velocity of u.
+// Collective. Gets work fields with the continuous velocity of u, whose ghosts must be filled.
 PetscErrorCode GetContinuousVelocity(const Jump *jump, PetscReal *const u[3],
                                      PetscReal *continuous[3]);
 
-// Turns the ghost velocities of the continuous velocity into those of u, and the mixed faces' delta
-// too.
-void AddVelocityJump(Jump *jump, GhostVelocity *ghost);
+// Gets work fields with what that fluid's velocity has more than u, at the fluid nodes.
+PetscErrorCode GetChangeToFluid(const Jump *jump, Side side, PetscReal *change[3]);
+
+// JumpExtendVelocity for a velocity that jumps.
+PetscErrorCode ExtendAcrossJump(Jump *jump, PetscReal *const u[3], GhostVelocity *ghost);
 
 // What a mixed face's other fluid has more than its own.
 static inline PetscReal JumpAtFace(const Jump *jump, const Cut *cut) {

@@ -69,17 +69,18 @@ def layer(cells, tilt, length, start, profiles, far_value, inside, outside):
     """A front at s = `start` in a channel that slips. It runs along s from a hot end at s = 0, and is
     tilted against the grid by a solid if `tilt` is not 0."""
     cos, sin, width = np.cos(np.radians(tilt)), np.sin(np.radians(tilt)), length / 8
-    rows = round(cells * (sin / cos + 0.4)) if tilt else 4
+    rows = round(cells * (1.5 * sin / cos + 0.4)) if tilt else 4
     low = -0.2 * length if tilt else 0
-    walls = (f"-solid 'min(s - {length / 10}, {width} - abs(y*{cos} - x*{sin}))' "
-             f"-solid_slip_length {1e6 * length} -solid_temperature 'exact' " if tilt else
-             "-ymin_type periodic -ymax_type periodic -xmin_temperature exact ")
-    return (f"-domain 0,{length},{low},{low + rows * length / cells} -cells {cells},{rows} "
+    walls = (f"-solid '{width} - abs(y*{cos} - x*{sin})' -solid_slip_length {1e6 * length} "
+             if tilt else "-ymin_type periodic -ymax_type periodic ")
+    return (f"-domain 0,{1.5 * length},{low},{low + rows * length / cells} "
+            f"-cells {3 * cells // 2},{rows} "
             f"-define_s 'x*{cos} + y*{sin}' -interface 's - front' -define_front '{start}' "
             f"-define_exact 's < front ? {profiles[0]} : {profiles[1]}' -temperature exact "
             f"-exact_interface 's - front' -inside_exact_temperature '{profiles[0]}' "
             f"-outside_exact_temperature '{profiles[1]}' -saturation_temperature 0 "
-            f"-latent_heat {LATENT} -xmax_type outflow -xmax_temperature '{far_value}' "
+            f"-latent_heat {LATENT} -xmin_temperature exact -xmax_type outflow "
+            f"-xmax_temperature '{far_value}' "
             f"-surface_tension {1e-5 if tilt else 0} " + walls + fluids(inside, outside))
 
 

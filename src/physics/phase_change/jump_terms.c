@@ -2,6 +2,7 @@
 #include "grid/boundary.h"
 #include "grid/interpolate.h"
 #include "jump/ghost_fluid.h"
+#include "jump/walls.h"
 #include "physics/phase_change/flux.h"
 
 // The determinant is a ratio of areas. Near a centre of curvature it is kept within this factor
@@ -168,6 +169,27 @@ static PetscInt EntryOfCell(const Flow *flow, PetscInt node) {
   return 1 + BodyNear(&flow->level_set, &flow->bodies, INSIDE, node);
 }
 
+// The rows of a wall read the velocity of their own fluid, also at nodes in the other one.
+static PetscErrorCode AddWallTerms(PhaseChange *change, Side side, PetscReal *const b[3]) {
+  const Jump *jump = &change->flow->jump;
+  const LevelSet *level_set = jump->level_set;
+  PetscReal *to_fluid[3] = {NULL, NULL, NULL}, *values;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(WallRowCount(jump->walls), &values));
+  PetscCall(GetChangeToFluid(jump, side, to_fluid));
+  WallRowsApply(jump, PETSC_FALSE, to_fluid, values);
+  for (PetscInt r = 0; r < WallRowCount(jump->walls); r++) {
+    const Location location = jump->cuts.row_location.item[r];
+    const PetscInt n = jump->cuts.row_node.item[r];
+    if (location == CENTRE) change->source[n] -= SideOf(level_set->phi[n]) == side ? values[r] : 0;
+    else b[location][n] += SideOf(level_set->face[location][n]) == side ? values[r] : 0;
+  }
+  PetscCall(FieldsRestore(jump->grid, jump->grid->dim, to_fluid));
+  PetscCall(PetscFree(values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 // The sources of a body are scaled so that they sum to the integral of w, which keeps the mass.
 static PetscErrorCode SetSource(PhaseChange *change) {
   const Flow *flow = change->flow;
@@ -179,14 +201,14 @@ static PetscErrorCode SetSource(PhaseChange *change) {
 
   PetscFunctionBeginUser;
   PetscCall(PetscCalloc1(1 + flow->bodies.insides, &sums));
-  PetscCall(PetscArrayzero(change->source, grid->size));
+
   FOR_EACH (const CutCell, cell, flow->bodies.cut_cells)
     sums[EntryOfCell(flow, cell->node)].lacking +=
         cell->part.area * change->flux[cell->node] * VolumeJump(change);
   FOR_EACH (const PetscInt, n, flow->level_set.band) {
-    if (fabs(flow->level_set.phi[*n]) > grid->h_max ||
-        (change->source[*n] = SourceOfCell(change, *n)) == 0)
-      continue;
+    if (fabs(flow->level_set.phi[*n]) <= grid->h_max)
+      change->source[*n] += SourceOfCell(change, *n);
+    if (change->source[*n] == 0) continue;
     GridIndices(grid, *n, at);
     sums[EntryOfCell(flow, *n)].lacking -= CellVolume(grid, at) * change->source[*n];
     sums[EntryOfCell(flow, *n)].gross += CellVolume(grid, at) * fabs(change->source[*n]);
@@ -205,6 +227,9 @@ PetscErrorCode AddJumpSources(PhaseChange *change, PetscReal *const b[3]) {
   FOR_EACH (const Cut, cut, jump->cuts)
     if (cut->location == CENTRE) AddInertiaTerm(jump, cut, b[cut->axis]);
     else AddViscousTerms(change, cut, b[cut->location]);
+  PetscCall(PetscArrayzero(change->source, jump->grid->size));
+  for (Side side = INSIDE; side <= OUTSIDE && jump->walls->solid; side++)
+    PetscCall(AddWallTerms(change, side, b));
   return SetSource(change);
 }
 

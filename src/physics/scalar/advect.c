@@ -10,16 +10,24 @@ typedef struct {
   PetscReal value, spread; // the new value, and how much the profile varies over the cell
 } Update;
 
+// With phase change a fluid's volume errs at the interface, so that error goes with the mean value
+// there.
+typedef struct {
+  PetscReal area, integral;
+} AtInterface;
+
 // Over the swept parts of one body.
 typedef struct {
   PetscReal defect, volume_defect; // the sum of the fluxes less the new content; the same for 1
   PetscReal content, volume;
   PetscReal room[2]; // for taking away, and for adding
+  AtInterface interface;
 } BodySums;
 
 // Through the sides of the box, and through the interface.
 typedef struct {
   PetscReal volume, content;
+  AtInterface interface;
 } Leaving;
 
 typedef struct {
@@ -141,6 +149,15 @@ static PetscReal CrossingValue(const Work *work, const SweptPart *swept, const P
   return Confine(work->advection->bounds, ProfileAt(profile, x));
 }
 
+static void AddToInterface(PetscReal area, PetscReal value, AtInterface *sums) {
+  sums->area += area;
+  sums->integral += area * value;
+}
+
+static PetscReal ValueOfVolumeError(const AtInterface *sums, PetscReal mean) {
+  return sums->area > 0 ? sums->integral / sums->area : mean;
+}
+
 static void UpdatePart(const Work *work, const SweptPart *swept, Update *update, Bounds *entered) {
   const Grid *grid = work->grid;
   const Profile *profile = &update->profile;
@@ -168,19 +185,24 @@ static void UpdatePart(const Work *work, const SweptPart *swept, Update *update,
     inflow -= outflow;
     difference -= outflow * (value - ProfileAt(profile, swept->origin[face]));
   }
-  if (swept->crossing != 0) {
-    const PetscReal crossed = swept->crossing * (CrossingValue(work, swept, profile) - reference);
+  BodySums *sums = &work->sums[1 + swept->body];
+  const IrregularCell *cut =
+      work->motion->change ? IrregularAt(work->motion->after, swept->node) : NULL;
+  if (cut && cut->area > 0) {
+    const PetscReal value = CrossingValue(work, swept, profile) - reference;
+    Leaving *leaving = &work->leaving[swept->side];
     kept -= swept->crossing;
-    content -= crossed;
-    work->leaving[swept->side].volume += swept->crossing;
-    work->leaving[swept->side].content += crossed;
+    content -= swept->crossing * value;
+    leaving->volume += swept->crossing;
+    leaving->content += swept->crossing * value;
+    AddToInterface(cut->area, value, &leaving->interface);
+    AddToInterface(cut->area, value, &sums->interface);
   }
   update->value = Confine(bounds, ProfileAt(profile, swept->departure) +
                                       (inflow > 0 ? difference / PetscMax(volume, inflow) : 0));
   update->spread = 0;
   for (PetscInt d = 0; d < grid->dim; d++)
     update->spread += fabs(profile->gradient[d]) * grid->h[d];
-  BodySums *sums = &work->sums[1 + swept->body];
   sums->defect += content - volume * (update->value - reference);
   sums->volume_defect += kept - volume;
   sums->content += volume * (update->value - reference);
@@ -212,7 +234,9 @@ static PetscErrorCode RepairBodies(const Work *work) {
     const BodySums *sums = &work->sums[1 + swept->body];
     if (swept->body < 0 || sums->volume == 0) continue;
     Update *update = &work->updates[swept - motion->swept.item];
-    const PetscReal deficit = sums->defect - sums->volume_defect * sums->content / sums->volume;
+    const PetscReal deficit =
+        sums->defect -
+        sums->volume_defect * ValueOfVolumeError(&sums->interface, sums->content / sums->volume);
     const PetscReal room = sums->room[deficit > 0];
     if (room > 0)
       update->value += deficit / PetscMax(room, fabs(deficit)) * Room(work, update, deficit > 0);
@@ -232,7 +256,8 @@ static PetscErrorCode RepairFluids(const Work *work) {
   PetscFunctionBeginUser;
   PetscCall(MeasureMoments(motion->after, work->field, work->old[INSIDE].reference, now));
   if (motion->is_open[INSIDE] || motion->is_open[OUTSIDE] || motion->change)
-    PetscCall(GridReduce(work->grid, MPI_SUM, 4, (PetscReal *)work->leaving));
+    PetscCall(GridReduce(work->grid, MPI_SUM, 2 * sizeof(Leaving) / sizeof(PetscReal),
+                         (PetscReal *)work->leaving));
   for (Side side = INSIDE; side <= OUTSIDE; side++) {
     const Moments *old = &work->old[side];
     const PetscBool is_kept = advection->keeps_volumes && !motion->is_open[side];
@@ -240,7 +265,7 @@ static PetscErrorCode RepairFluids(const Work *work) {
     const PetscReal deficit =
         old->first - work->leaving[side].content - now[side].first -
         (is_kept ? 0
-                 : old->first / old->volume *
+                 : ValueOfVolumeError(&work->leaving[side].interface, old->first / old->volume) *
                        (old->volume - work->leaving[side].volume - now[side].volume));
     if (advection->is_rate) advection->lost += advection->scalar->capacity[side] * deficit;
     else
@@ -292,7 +317,7 @@ static PetscErrorCode UpdateSweptParts(const Work *work) {
 PetscErrorCode Advect(const Motion *motion, Advection *advection, PartField field) {
   const Grid *grid = motion->after->grid;
   const PetscInt copies = advection->is_rate ? 1 : 2 * grid->dim;
-  Work work = {motion, grid, advection, .field = field, .leaving = (Leaving[2]){{0, 0}, {0, 0}}};
+  Work work = {motion, grid, advection, .field = field, .leaving = (Leaving[2]){{0}}};
 
   PetscFunctionBeginUser;
   PetscCall(MeasureMoments(motion->before, field, advection->is_rate ? 0 : advection->bounds.least,
@@ -311,7 +336,7 @@ PetscErrorCode Advect(const Motion *motion, Advection *advection, PartField fiel
       *ValueAt(motion->after, field, swept->side, swept->node) =
           work.updates[swept - motion->swept.item].value;
   PetscCall(RepairFluids(&work));
-  if (motion->change && !advection->is_rate) PetscCall(MeasureCarried(&work));
+  if (motion->change) PetscCall(MeasureCarried(&work));
   PetscCall(PetscFree2(work.updates, work.sums));
   PetscCall(PetscFree(work.by_minor));
   PetscCall(FieldsRestore(grid, copies, work.carried));

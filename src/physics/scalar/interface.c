@@ -161,7 +161,9 @@ PetscErrorCode SettleWithInterface(Scalar *scalar, const Conditions *conditions,
   }
   PetscCall(GridReduce(scalar->all->flow->grid, MPI_SUM, sizeof all / sizeof(PetscReal),
                        (PetscReal *)&all));
-  const PetscReal taken = Uptake(conditions, &all.kind[0], gain, unexplained, &scalar->uptake[0]);
+  PetscReal taken = Uptake(conditions, &all.kind[0], gain, unexplained, &scalar->uptake[0]);
+  if (IsDriver(scalar)) taken += (conditions->dt - conditions->lag) * scalar->crossed_rate;
+  if (IsDriver(scalar)) scalar->uptake[0] = taken / conditions->dt;
   const PetscReal returned =
       -Uptake(conditions, &all.kind[1], gain, unexplained, &scalar->uptake[1]);
   if (scalar->given->adsorption) scalar->all->surfactant->expected += taken;

@@ -36,8 +36,9 @@ typedef struct {
   PetscReal longest_step;       // that is accurate and stable; 0 before the first step
   PetscReal lost_rate; // by advection, from the total of `rate`; the next solve makes up for it
   PetscReal has_warned;
-  PetscReal uptake[2]; // by the interface, in a unit of time over the last step; see interface.h
-  PetscReal carried;   // out of the fluids, by the mass that has changed its phase in this step
+  PetscReal uptake[2];    // by the interface, in a unit of time over the last step; see interface.h
+  PetscReal carried;      // out of the fluids, by the mass that has changed its phase in this step
+  PetscReal crossed_rate; // the same of its rate, by the mass that changed its phase
 
   // The registry borrows these.
   FieldDeclaration fields[SCALAR_FIELDS + 1];

@@ -60,7 +60,10 @@ static PetscErrorCode AdvectScalar(Scalar *scalar) {
   PetscCall(Advect(motion, &of_value, scalar->value));
   PetscCall(Advect(motion, &of_rate, scalar->rate));
   scalar->bounds = of_value.bounds;
-  scalar->lost_rate += of_rate.lost;
+  // BDF2 repeats a share of the rates, also of those that have come with mass that changed its
+  // phase. A saturated interface takes that back at once.
+  scalar->crossed_rate = motion->change ? of_rate.carried - of_rate.lost : 0;
+  scalar->lost_rate += of_rate.lost + (scalar->given->saturation ? 0 : scalar->crossed_rate);
   if (motion->step.dt > 0) scalar->carried = of_value.carried;
   if (motion->step.dt == 0) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt surface = 0; surface < SURFACES; surface++)
