@@ -190,6 +190,13 @@ static PetscErrorCode AddWallTerms(PhaseChange *change, Side side, PetscReal *co
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// The denser fluid may move a thousand times more slowly than w, so it takes no share of an error.
+static PetscReal ShareOfError(const PhaseChange *change, PetscInt node) {
+  const Flow *flow = change->flow;
+  return SideOf(flow->level_set.phi[node]) == flow->materials.denser ? 0
+                                                                     : fabs(change->source[node]);
+}
+
 // The sources of a body are scaled so that they sum to the integral of w, which keeps the mass.
 static PetscErrorCode SetSource(PhaseChange *change) {
   const Flow *flow = change->flow;
@@ -211,12 +218,12 @@ static PetscErrorCode SetSource(PhaseChange *change) {
     if (change->source[*n] == 0) continue;
     GridIndices(grid, *n, at);
     sums[EntryOfCell(flow, *n)].lacking -= CellVolume(grid, at) * change->source[*n];
-    sums[EntryOfCell(flow, *n)].gross += CellVolume(grid, at) * fabs(change->source[*n]);
+    sums[EntryOfCell(flow, *n)].gross += CellVolume(grid, at) * ShareOfError(change, *n);
   }
   PetscCall(GridReduce(grid, MPI_SUM, 2 * (1 + flow->bodies.insides), (PetscReal *)sums));
   FOR_EACH (const PetscInt, n, flow->level_set.band)
-    if (change->source[*n] != 0)
-      change->source[*n] += fabs(change->source[*n]) * sums[EntryOfCell(flow, *n)].lacking /
+    if (ShareOfError(change, *n) > 0)
+      change->source[*n] += ShareOfError(change, *n) * sums[EntryOfCell(flow, *n)].lacking /
                             sums[EntryOfCell(flow, *n)].gross;
   PetscCall(PetscFree(sums));
   PetscFunctionReturn(PETSC_SUCCESS);
