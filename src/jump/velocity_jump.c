@@ -1,4 +1,7 @@
 #include "jump/velocity_jump.h"
+#include "grid/boundary.h"
+#include "jump/extrapolation.h"
+#include "jump/fit_blend.h"
 
 PetscErrorCode GetChangeToFluid(const Jump *jump, Side side, PetscReal *change[3]) {
   const Grid *grid = jump->grid;
@@ -31,6 +34,27 @@ PetscErrorCode GetContinuousVelocity(const Jump *jump, PetscReal *const u[3],
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// The lighter fluid leaves the interface faster than that moves, by the ratio of the densities. A
+// small error of its velocity would swamp the motion, so the denser fluid's is extrapolated in its
+// place.
+static PetscErrorCode ExtendFromDenser(const Jump *jump, PetscInt c, const PetscReal *u,
+                                       PetscReal *to_extension) {
+  const PetscReal contrast = DensityContrast(jump->materials);
+  IntList faces = {0};
+  PetscReal *extended;
+
+  PetscFunctionBeginUser;
+  PetscCall(FieldsGet(jump->grid, 1, &extended));
+  for (PetscInt n = 0; n < jump->grid->size; n++) extended[n] = u[n] + to_extension[n];
+  PetscCall(ExtrapolateDenser(jump->level_set, c, extended, &faces));
+  FOR_EACH (const PetscInt, n, faces)
+    to_extension[*n] += contrast * (extended[*n] - u[*n] - to_extension[*n]);
+  PetscCall(FillMirrored(jump->grid, c, to_extension));
+  PetscCall(PetscFree(faces.item));
+  PetscCall(FieldsRestore(jump->grid, 1, &extended));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode ExtendAcrossJump(Jump *jump, PetscReal *const u[3], GhostVelocity *ghost) {
   const Grid *grid = jump->grid;
   PetscReal *continuous[3] = {NULL, NULL, NULL};
@@ -38,6 +62,8 @@ PetscErrorCode ExtendAcrossJump(Jump *jump, PetscReal *const u[3], GhostVelocity
   PetscFunctionBeginUser;
   PetscCall(GetContinuousVelocity(jump, u, continuous));
   PetscCall(JumpExtendContinuous(jump, continuous, ghost));
+  for (PetscInt c = 0; c < grid->dim && CaseUses(jump->problem, DENSER_EXTENSION); c++)
+    PetscCall(ExtendFromDenser(jump, c, continuous[c], ghost->to_extension[c]));
   for (PetscInt c = 0; c < grid->dim; c++)
     for (PetscInt n = 0; n < grid->size; n++) {
       const PetscReal to_inside = continuous[c][n] - u[c][n];

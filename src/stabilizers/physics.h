@@ -9,5 +9,6 @@
   X(FILM_BALANCE, "film_balance", "cancels the net force of the films and curvatures of bodies that touch") \
   X(THREAD_CURVATURE, "thread_curvature", "makes a thread round where it is narrower than a shallow chip is deep") \
   X(UNSMOOTHED_FILMS, "unsmoothed_films", "turns the hyperdiffusion off near a film") \
+  X(DENSER_EXTENSION, "denser_extension", "with phase change, moves the interface with the denser fluid alone") \
   X(IMPLICIT_MARANGONI, "implicit_marangoni", "makes the stress of a surfactant implicit in long steps")
 // clang-format on

@@ -167,3 +167,41 @@ def wet_bulb(ratio=1000, lewis=1.3):
 
     temperature = root(lambda T: rate(T) - lewis * np.log(1 + (1 - T) / 5), -1, 1)
     return temperature, 2 * rate(temperature) / ratio
+
+
+def imbalance(result, total, flow, per_mass, density):
+    """What the fluids and the faces have gained of a quantity, over what the change of the inside
+    fluid's mass gives them, less 1. A face's flow is advection here, and so a mean over the step."""
+    history = result.history
+    content = sum(history[f"{side}_{total}"] for side in ("inside", "outside"))
+    leaving = sum(values for name, values in history.items()
+                  if name.endswith(flow) and not name.startswith("interface"))
+    gained = content[-1] - content[0] + np.sum(leaving[1:] * np.diff(history["t"]))
+    return gained / (per_mass * density * (history["volume"][0] - history["volume"][-1])) - 1
+
+
+def random_bubbles(seed):
+    """Bubbles of vapour in a liquid that is hot on one side and cold on the other, so that some grow
+    and merge while others vanish. The fluids, the grid, the walls and a post are random."""
+    random = np.random.default_rng(seed)
+    cells, ratio = int(random.integers(36, 52)), 10**random.uniform(-3.2, -0.7)
+    discs = ", ".join(f"hypot(x - {x:.3f}, y - {y:.3f}) - {random.uniform(0.08, 0.14):.3f}"
+                      for x, y in random.uniform((0.1, 0), (0.9, 0.6), (4, 2)))
+    viscosity, post = 10**random.uniform(-2, -0.5), random.uniform(0.3, 0.7, 2)
+    return (f"-domain 0,1,0,1.5 -cells {cells},{3 * cells // 2} -interface 'min({discs})' "
+            f"-ymax_type outflow -ymax_interface 1 -gravity 0,-{random.uniform(0, 2)} "
+            f"-ymin_contact_angle {random.uniform(50, 140)} -inside_density {ratio} "
+            f"-outside_density 1 -inside_viscosity {viscosity / 30} -outside_viscosity {viscosity} "
+            f"-inside_conductivity 0.002 -outside_conductivity 0.03 -inside_heat_capacity 1 "
+            f"-outside_heat_capacity 1 -latent_heat {random.uniform(0.4, 1.2) / ratio} "
+            "-saturation_temperature 0 -inside_temperature 0 -outside_temperature '2*x - 1' "
+            f"-surface_tension {10**random.uniform(-1.3, 0)} -end_time 0.5 -forces " +
+            f"-solid 'hypot(x - {post[0]}, y - {post[1]}) - 0.1' " * (seed % 2))
+
+
+def heat_imbalance(result):
+    """Over the latent heat of all the mass that has passed, either way."""
+    options, volume = result.summary["options"], result.history["volume"]
+    error = imbalance(result, "heat", "_heat_flow", float(options["latent_heat"]),
+                      float(options["inside_density"]))
+    return error * (volume[-1] - volume[0]) / np.abs(np.diff(volume)).sum()

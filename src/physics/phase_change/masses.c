@@ -63,6 +63,7 @@ PetscErrorCode SettleMasses(PhaseChange *change, PetscReal mass) {
   BodyFlow *flows;
 
   PetscFunctionBeginUser;
+  change->passed = mass;
   if (change->flow->problem->frozen_interface) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(GetBodyFlows(change, NULL, &flows));
   for (PetscInt b = 0; b < bodies->insides; b++) gross += flows[b].gross;

@@ -89,7 +89,7 @@ static PetscErrorCode Begin(void *model, Flow *flow, const Step *step) {
   PetscCall(TakeOutSmallBodies(change, step, flows));
   PetscCall(PlanMasses(change, step, flows));
   PetscCall(PetscFree(flows));
-  AdvanceRemnants(change, step);
+  PetscCall(AdvanceRemnants(change, step));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

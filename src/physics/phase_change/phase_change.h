@@ -31,6 +31,7 @@ typedef struct {
   VelocityJump velocity;
   PetscReal *source;     // of volume, for the solver
   PetscReal planned;     // the mass that the bodies' targets were changed by
+  PetscReal passed;      // the mass that has in fact passed in this step
   PetscReal of_remnants; // the mass that those pass
   PetscReal layer;       // the thickness of the driver's boundary layer
   const char *failure;   // why the step must be rejected, or null

@@ -56,6 +56,41 @@ static PetscErrorCode Erase(Flow *flow, const PetscBool *is_gone, PetscReal t) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// The rank's cells within that many of a remnant along each axis. Sets s to its index coordinates.
+static Box CellsAbout(const Grid *grid, const Remnant *remnant, PetscReal cells, PetscReal s[3]) {
+  Box around = {{0, 0, 0}, {1, 1, 1}};
+  NearestImage(grid, remnant->x, s);
+  for (PetscInt d = 0; d < grid->dim; d++) {
+    around.lo[d] = (PetscInt)ceil(s[d] - cells);
+    around.hi[d] = (PetscInt)floor(s[d] + cells) + 1;
+  }
+  return BoxIntersect(around, &grid->owned);
+}
+
+// In the level set a remnant is a part of the other fluid. This adds to the target of that fluid's
+// body around it, or of its largest if none is near.
+static PetscErrorCode AddToSurroundings(Flow *flow, const Remnant *remnant, Side side,
+                                        PetscReal volume) {
+  Bodies *bodies = &flow->bodies;
+  const PetscInt first = FirstBody(bodies, side), end = EndOfBodies(bodies, side);
+  PetscReal s[3], near = -1;
+  PetscInt largest = first;
+
+  PetscFunctionBeginUser;
+  const Box around = CellsAbout(flow->grid, remnant, MOST_SIZE, s);
+  FOR_EACH_NODE (at, around) {
+    const PetscInt n = GridOffset(flow->grid, at), b = BodyAt(bodies, n);
+    if (b >= first && b < end && IsFluidCell(&flow->walls, n) &&
+        !IsSmall(flow->grid, &bodies->list.item[b]))
+      near = PetscMax(near, (PetscReal)b);
+  }
+  PetscCall(GridReduce(flow->grid, MPI_MAX, 1, &near));
+  for (PetscInt b = first; b < end; b++)
+    if (bodies->list.item[b].target > bodies->list.item[largest].target) largest = b;
+  if (end > first) bodies->list.item[near >= 0 ? (PetscInt)near : largest].target += volume;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 // The body's target becomes zero, so that its volume goes to no other. A small one about the axis
 // is a ball, and its source lies on the axis.
 static PetscErrorCode AddRemnant(PhaseChange *change, PetscInt b, BodyFlow *flow) {
@@ -76,7 +111,8 @@ static PetscErrorCode AddRemnant(PhaseChange *change, PetscInt b, BodyFlow *flow
   body->volume = body->target;
   body->target = 0;
   *flow = (BodyFlow){0, 0};
-  return PETSC_SUCCESS;
+  return AddToSurroundings(change->flow, &ListLast(change->remnants), OtherSide(side),
+                           body->volume);
 }
 
 PetscErrorCode TakeOutSmallBodies(PhaseChange *change, const Step *step, BodyFlow *flows) {
@@ -96,7 +132,7 @@ PetscErrorCode TakeOutSmallBodies(PhaseChange *change, const Step *step, BodyFlo
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void AdvanceRemnants(PhaseChange *change, const Step *step) {
+PetscErrorCode AdvanceRemnants(PhaseChange *change, const Step *step) {
   PetscInt kept = 0;
   change->of_remnants = 0;
   FOR_EACH (Remnant, remnant, change->remnants) {
@@ -104,11 +140,14 @@ void AdvanceRemnants(PhaseChange *change, const Step *step) {
     const PetscReal time_left = PetscMax(remnant->time_left - step->dt, 0);
     const PetscReal mass = remnant->mass * pow(time_left / remnant->time_left, Power(change));
     change->of_remnants += remnant->passed = remnant->mass - mass;
+    PetscCall(AddToSurroundings(change->flow, remnant, remnant->mass > 0 ? OUTSIDE : INSIDE,
+                                remnant->passed * VolumeJump(change)));
     remnant->mass = mass;
     remnant->time_left = time_left;
     change->remnants.item[kept++] = *remnant;
   }
   change->remnants.count = kept;
+  return PETSC_SUCCESS;
 }
 
 PetscReal RemnantFlow(const PhaseChange *change, const Remnant *remnant) {
@@ -121,13 +160,7 @@ static PetscReal Spread(PhaseChange *change, const Remnant *remnant, PetscReal f
   const Flow *flow = change->flow;
   const Grid *grid = flow->grid;
   PetscReal s[3], sum = 0;
-  Box around = {{0, 0, 0}, {1, 1, 1}};
-  NearestImage(grid, remnant->x, s);
-  for (PetscInt d = 0; d < grid->dim; d++) {
-    around.lo[d] = (PetscInt)ceil(s[d] - SOURCE_RADIUS);
-    around.hi[d] = (PetscInt)floor(s[d] + SOURCE_RADIUS) + 1;
-  }
-  around = BoxIntersect(around, &grid->owned);
+  const Box around = CellsAbout(grid, remnant, SOURCE_RADIUS, s);
   FOR_EACH_NODE (at, around) {
     const PetscReal apart[3] = {(PetscReal)at[0] - s[0], (PetscReal)at[1] - s[1],
                                 (PetscReal)at[2] - s[2]};

@@ -11,7 +11,7 @@ extern const TableDeclaration RemnantTables[];
 PetscErrorCode TakeOutSmallBodies(PhaseChange *change, const Step *step, BodyFlow *flows);
 
 // Sets what each passes in the step, and their total.
-void AdvanceRemnants(PhaseChange *change, const Step *step);
+PetscErrorCode AdvanceRemnants(PhaseChange *change, const Step *step);
 
 // Collective. Adds their change of volume to the source.
 PetscErrorCode AddRemnantSources(PhaseChange *change, PetscReal dt);

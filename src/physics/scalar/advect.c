@@ -26,7 +26,7 @@ typedef struct {
 
 // Through the sides of the box, and through the interface.
 typedef struct {
-  PetscReal volume, content;
+  PetscReal volume, content, crossed; // the last is the part of the volume that changes its phase
   AtInterface interface;
 } Leaving;
 
@@ -194,6 +194,7 @@ static void UpdatePart(const Work *work, const SweptPart *swept, Update *update,
     kept -= swept->crossing;
     content -= swept->crossing * value;
     leaving->volume += swept->crossing;
+    leaving->crossed += swept->crossing;
     leaving->content += swept->crossing * value;
     AddToInterface(cut->area, value, &leaving->interface);
     AddToInterface(cut->area, value, &sums->interface);
@@ -244,6 +245,17 @@ static PetscErrorCode RepairBodies(const Work *work) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+// Mass that changes its phase has one temperature, but each fluid has extrapolated its own. This is
+// what the better conductor's has more, in the mean.
+static PetscReal CrossingMismatch(const Work *work, Side side) {
+  const ScalarCase *scalar = work->advection->scalar;
+  const Side better =
+      scalar->conductivity[INSIDE] > scalar->conductivity[OUTSIDE] ? INSIDE : OUTSIDE;
+  if (!scalar->is_heat || work->advection->is_rate) return 0;
+  return ValueOfVolumeError(&work->leaving[better].interface, 0) -
+         ValueOfVolumeError(&work->leaving[side].interface, 0);
+}
+
 // Returns to each fluid what its bodies had no room for, what went with a body that vanished, and
 // what the velocity's residual divergence has moved. The error of a fluid's volume goes with its
 // mean value; but with the least value where the flow keeps that volume, so that an amount is kept
@@ -262,11 +274,12 @@ static PetscErrorCode RepairFluids(const Work *work) {
     const Moments *old = &work->old[side];
     const PetscBool is_kept = advection->keeps_volumes && !motion->is_open[side];
     if (advection->scalar->capacity[side] == 0 || old->volume == 0) continue;
+    const Leaving *leaving = &work->leaving[side];
+    const PetscReal error = old->volume - leaving->volume - now[side].volume;
     const PetscReal deficit =
-        old->first - work->leaving[side].content - now[side].first -
-        (is_kept ? 0
-                 : ValueOfVolumeError(&work->leaving[side].interface, old->first / old->volume) *
-                       (old->volume - work->leaving[side].volume - now[side].volume));
+        old->first - leaving->content - now[side].first -
+        (is_kept ? 0 : ValueOfVolumeError(&leaving->interface, old->first / old->volume) * error) -
+        CrossingMismatch(work, side) * (leaving->crossed + error);
     if (advection->is_rate) advection->lost += advection->scalar->capacity[side] * deficit;
     else
       RepairTotal(motion->after, (PetscReal[2]){side == INSIDE, side == OUTSIDE}, now, deficit,

@@ -168,13 +168,17 @@ PetscErrorCode SettleWithInterface(Scalar *scalar, const Conditions *conditions,
       -Uptake(conditions, &all.kind[1], gain, unexplained, &scalar->uptake[1]);
   if (scalar->given->adsorption) scalar->all->surfactant->expected += taken;
   if (!change) PetscFunctionReturn(PETSC_SUCCESS);
-  if (scalar->given->is_heat) *owed = change->of_remnants * problem->phase_change.latent_heat;
+  const PetscReal latent = problem->phase_change.latent_heat;
+  if (scalar->given->is_heat)
+    *owed =
+        change->of_remnants * latent + (IsDriver(scalar) ? 0 : change->passed * latent - returned);
   else if (IsDriver(scalar)) *owed = change->of_remnants;
   else if (!scalar->given->saturation) *owed = scalar->carried - returned;
   if (!IsDriver(scalar)) PetscFunctionReturn(PETSC_SUCCESS);
   NoteLayer(scalar, conditions, &all.kind[0], all.drive > 0 ? all.drive : INFINITY);
-  PetscCall(SettleMasses(
-      change, all.kind[0].gross > 0 ? -taken * all.kind[0].mass / all.kind[0].gross : 0));
+  const PetscReal mass = all.kind[0].gross > 0 ? -taken * all.kind[0].mass / all.kind[0].gross : 0;
+  if (!scalar->given->is_heat) *owed += mass + taken + scalar->carried; // it gains just that mass
+  PetscCall(SettleMasses(change, mass));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
