@@ -65,6 +65,13 @@ def pressure_jump(shape="axisymmetric", ratio=1e-3, speed=0.5, end=1):
     return bends * (0.5 + 2 * 0.2 * w) / last - ratio * speed * w - 0.002 * last * gradient
 
 
+def errors_at_given_flux(result, shape, **case):
+    """Of the radius and of the pressure jump, at t = 1."""
+    history = result.history
+    return (radius(result, shape)[-1] / (1 + case.get("speed", 0.5)) - 1,
+            (history["in_p"][-1] - history["out_p"][-1]) / pressure_jump(shape, **case) - 1)
+
+
 def layer(cells, tilt, length, start, profiles, far_value, inside, outside):
     """A front at s = `start` in a channel that slips. It runs along s from a hot end at s = 0, and is
     tilted against the grid by a solid if `tilt` is not 0."""

@@ -25,10 +25,10 @@ def test_the_gallery_lists_every_case():
 
 
 def write_drops(path):
-    """Drops of 10,000 square microns that pass 450 microns every 40 ms, and a tiny one beyond."""
-    rows = [f"{0.04 * body + t},{body},1e-8,{x}\n"
-            for body in (1, 2) for t, x in ((0, 4e-4), (0.01, 5e-4))]
-    path.write_text("".join(["t,body,volume,centroid_x\n", *rows, "0.1,3,1e-11,6.9e-4\n"]))
+    """Drops of 0.4 nl pinch off every 40 ms, from a thread that an inlet feeds."""
+    rows = [f"{0.04 * drop},split,{2 * drop + is_fed},{2 * drop - 1},4e-13,4e-4,3e-4,{is_fed}\n"
+            for drop in (1, 2, 3, 4) for is_fed in (0, 1)]
+    path.write_text("".join(["t,event,body,parent,volume,centroid_x,centroid_y,open\n", *rows]))
 
 
 def test_the_readme_and_the_tutorials_can_be_followed(tmp_path):
@@ -38,11 +38,10 @@ def test_the_readme_and_the_tutorials_can_be_followed(tmp_path):
         for step, process in user.follow(page):
             assert not process.stderr, step.command
             printed[step.command] = process.stdout
-            if step.command.startswith("meniscus-plot output/drops"):
-                write_drops(tmp_path / "output" / "drops" / "bodies.csv")
+            if step.command.startswith("meniscus-plot output/flow-focusing"):
+                write_drops(tmp_path / "output" / "flow-focusing" / "events.csv")
     assert printed["python3 sizes.py"].splitlines() == [
-        "at 45.0 ms, a drop of 10000 square microns", "at 85.0 ms, a drop of 10000 square microns",
-        "25.0 drops a second"]
-    for name in ("hysing-1/fields.png", "bubble/fields.png", "bubble-study/convergence.csv",
-                 "square/summary.json", "drops/bodies.png"):
+                "0.40 nl, or 80 microns across", "25 drops a second"]
+for name in ("hysing-1/fields.png", "bubble/fields.png", "bubble-study/convergence.csv",
+                 "square/summary.json", "flow-focusing/fields.png"):
         assert (tmp_path / "output" / name).exists()

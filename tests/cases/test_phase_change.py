@@ -9,18 +9,12 @@ from runs import the_message
 import meniscus
 
 
-def errors_at_given_flux(result, shape, **case):
-    history = result.history
-    return (boiling.radius(result, shape)[-1] / (1 + case.get("speed", 0.5)) - 1,
-            (history["in_p"][-1] - history["out_p"][-1]) / boiling.pressure_jump(shape, **case) - 1)
-
-
 @pytest.mark.parametrize("shape, cells, case", [
     ("axisymmetric", 12, {"ratio": 1 / 1600}), ("planar", 12, {"ratio": 0.3}),
-    ("axisymmetric", 17, {"ratio": 2, "speed": -0.3})])
+    ("axisymmetric", 24, {"ratio": 2, "speed": -0.3})])
 def test_a_given_flux_sets_the_radius_and_the_pressure_jump(solve, shape, cells, case):
     result = solve(None, boiling.given_flux(cells, shape, offset=0.3, **case))
-    assert np.abs(errors_at_given_flux(result, shape, **case)).max() < 2e-3
+    assert np.abs(boiling.errors_at_given_flux(result, shape, **case)).max() < 2e-3
 
 
 def test_a_given_flux_in_3d(solve):
@@ -68,6 +62,11 @@ def test_a_bubble_that_condenses_ends_on_time(solve, shape):
     exact = np.maximum(1 - 0.5 * result.history["t"], 0)
     assert np.abs(boiling.radius(result, shape) - exact).max() < 0.02
     assert list(meniscus.load(result.output).events["event"]) == ["vanish"]
+
+
+@pytest.mark.parametrize("seed", [3, 10, 17])
+def test_bubbles_that_merge_and_trap_liquid_keep_the_balance(solve, seed):
+    assert abs(boiling.heat_imbalance(solve(None, boiling.random_bubbles(seed)))) < 1e-4
 
 
 @pytest.mark.parametrize("case", [

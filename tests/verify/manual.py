@@ -60,7 +60,7 @@ def manual(lab):
                 lab.judge(all(is_printed(line, process.stdout) for line in step.shown.splitlines()),
                           f"`{step.command}` prints what the page shows")
         if "drops" in page:
-            explained = "retrying|too thin|volume was restored"
+            explained = "retrying|volume was restored"
             warned = [line for line in warned if not re.search(explained, line)]
         lab.judge(not warned, f"{page} gives no warning that it does not explain"
                   + "".join(f"\n  - {line}" for line in warned))

@@ -24,6 +24,8 @@ import momentum
 import other_petsc
 import open_water
 import paper
+import phase_change
+
 import scalars
 import setups
 import shapes
@@ -36,7 +38,8 @@ from report import conclude
 
 STUDIES = {study.__name__: study
            for group in (paper, exact, bubbles, setups, walls, contact_geometry, open_water,
-                         energy, momentum, scalars, viscosities, drops_in_chips, faults, shapes,
+                         energy, momentum, scalars, viscosities, drops_in_chips, phase_change,
+                         faults, shapes,
                          other_petsc, manual, gallery, ablation)
            for study in group.STUDIES}
 

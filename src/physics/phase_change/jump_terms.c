@@ -159,6 +159,10 @@ static PetscReal SourceOfCell(const PhaseChange *change, PetscInt node) {
     const PetscInt c = side / 2, end = side % 2, face = node + end * grid->stride[c];
     if (SideOf(level_set->face[c][face]) == own || !IsFluidNode(level_set->walls, c, face))
       continue;
+    // Both fluids have the same velocity through a side that is not open.
+    if (at[c] == end * (grid->cells[c] - 1) && !GridIsPeriodic(grid, c) &&
+        grid->boundary[c][end] != BOUNDARY_OUTFLOW)
+      continue;
     sum += (end == (own == INSIDE) ? 1 : -1) * SideArea(grid, at, c, end) *
            change->velocity.jump[c][face];
   }

@@ -37,3 +37,10 @@ def steps_of_a_covered_drop(solve):
     """steps while it rises by a tenth of its radius, at a capillary number of 1e-3"""
     return solve(None, chips.creeping_drop(8, 0.1, 1e-3, 0.1, 0.05, 0.1),
                  "-max_steps 1000").summary["steps"]
+
+
+@needs("denser_extension", bound=0.4)
+def pinned_drop_that_evaporates(solve):
+    """volume that had to be restored, over that which has evaporated"""
+    history = solve("evaporating-drop", "-inside_viscosity 1 -dt 1e-5 -max_steps 200").history
+    return history["volume_correction"][-1] / (1 - history["volume"][-1] / history["volume"][0])

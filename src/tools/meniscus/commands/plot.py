@@ -54,18 +54,20 @@ def plot_curves(runs: Mapping[str, Run], arguments: argparse.Namespace) -> None:
     from ..table import read_reference
 
     labels = {name: name + ("" if arguments.labels else caveat(run)) for name, run in runs.items()}
+    has_depth = any("depth" in run.summary.get("options", ()) for run in runs.values())
     histories = {labels[name]: run.history for name, run in runs.items()
                  if len(run.history.get("t", ()))}
     if histories:
         first = next(iter(histories.values()))
         references = {path.name: read_reference(path, first) for path in arguments.reference}
-        publish(draw_history(histories, references, arguments.columns, arguments.against),
+        publish(draw_history(histories, references, arguments.columns, arguments.against,
+                             has_depth),
                 shared_stems("history", arguments), "The curves are in", arguments)
     if arguments.bodies or arguments.body_columns:
         for run in runs.values():
             if not len(run.bodies.get("t", ())):
                 raise Error(f"{run.folder} has no rows in bodies.csv; release 0.1 wrote none")
-        planar = all("circularity" in run.history for run in runs.values())
+        planar = not has_depth and all("circularity" in run.history for run in runs.values())
         figure = draw_bodies({labels[name]: run.bodies for name, run in runs.items()},
                              arguments.body_columns or ["volume"], planar)
         publish(figure, shared_stems("bodies", arguments), "The bodies are in", arguments)

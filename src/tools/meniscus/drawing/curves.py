@@ -61,7 +61,8 @@ def finish_chart(axes: Any, across: str, name: str, planar: bool) -> None:
 
 
 def draw_history(runs: Mapping[str, Table], references: Mapping[str, Table],
-                 columns: Sequence[str] | None = None, against: str = "t") -> Any:
+                 columns: Sequence[str] | None = None, against: str = "t",
+                 has_depth: bool = False) -> Any:
     columns = columns or [name for name in usual_columns(runs, references) if name != against]
     check_columns([*columns, against], runs, "history.csv")
     if not columns:
@@ -69,7 +70,7 @@ def draw_history(runs: Mapping[str, Table], references: Mapping[str, Table],
     styles = [{"color": f"C{n % 10}", "linestyle": DASHES[n // 10 % 4]} for n in range(len(runs))]
     styles += [{"color": "k", "linestyle": DASHES[1 + n % 3]} for n in range(len(references))]
     figure, charts = chart_grid(len(columns))
-    planar = all("circularity" in table for table in runs.values())
+    planar = not has_depth and all("circularity" in table for table in runs.values())
     for axes, name in zip(charts, columns):
         for (label, table), style in zip([*runs.items(), *references.items()], styles):
             if name in table and against in table:
