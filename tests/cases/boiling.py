@@ -26,8 +26,8 @@ def root(function, low, high):
 
 
 def open_box(cells, core, shape="axisymmetric", unit=1, far=40, offset=0):
-    """A sphere or a circle at the origin, with `cells` to its radius `unit`, in a stretched box with
-    open sides. Planes of symmetry halve it, unless an offset moves it off them."""
+    """A sphere or a circle at the origin, with `cells` to its radius `unit`, in a stretched box
+    with open sides. Planes of symmetry halve it, unless an offset moves it off them."""
     count = round(core * cells)
     core, dimension = count / cells * unit, 3 if shape == "3D" else 2
     whole = [bool(offset) and not (shape == "axisymmetric" and d == 0) for d in range(dimension)]
@@ -36,7 +36,8 @@ def open_box(cells, core, shape="axisymmetric", unit=1, far=40, offset=0):
         return ",".join(f"{(shift - size) * both},{size + shift * both}" for both in whole)
 
     return (f"-domain {ends(far * unit)} -core {ends(core, offset * unit / cells)} -stretch 1.2 "
-            f"-cells {','.join(str(count * (1 + both)) for both in whole)} -boundary_type outflow " +
+            f"-cells {','.join(str(count * (1 + both)) for both in whole)} "
+            "-boundary_type outflow " +
             "".join(f"-{axis}min_type slip " for axis, both in zip("xyz", whole) if not both) +
             f"-define_r 'hypot(x, y{', z' * (dimension == 3)})' -interface 'r - {unit}' " +
             "-axisymmetric " * (shape == "axisymmetric"))
@@ -58,8 +59,8 @@ def given_flux(cells, shape="axisymmetric", ratio=1e-3, speed=0.5, end=1, **box)
 
 
 def pressure_jump(shape="axisymmetric", ratio=1e-3, speed=0.5, end=1):
-    """Between those probes: Laplace's, the viscous and the recoil pressure, and the fall of Rayleigh's
-    potential flow over the gap to the outer one."""
+    """Between those probes: Laplace's, the viscous and the recoil pressure, and the fall of
+    Rayleigh's potential flow over the gap to the outer one."""
     w, last, bends = speed * (1 - ratio), 1 + speed * end, 1 if shape == "planar" else 2
     gradient = bends * w * (w - speed) / last
     return bends * (0.5 + 2 * 0.2 * w) / last - ratio * speed * w - 0.002 * last * gradient
@@ -73,8 +74,8 @@ def errors_at_given_flux(result, shape, **case):
 
 
 def layer(cells, tilt, length, start, profiles, far_value, inside, outside):
-    """A front at s = `start` in a channel that slips. It runs along s from a hot end at s = 0, and is
-    tilted against the grid by a solid if `tilt` is not 0."""
+    """A front at s = `start` in a channel that slips. It runs along s from a hot end at s = 0, and
+    is tilted against the grid by a solid if `tilt` is not 0."""
     cos, sin, width = np.cos(np.radians(tilt)), np.sin(np.radians(tilt)), length / 8
     rows = round(cells * (1.5 * sin / cos + 0.4)) if tilt else 4
     low = -0.2 * length if tilt else 0
@@ -103,7 +104,8 @@ def stefan(cells, tilt=0, superheat=300):
 
 
 def sucking_interface(cells, tilt=0, superheat=0.5):
-    """Superheated water boils into saturated steam, from 0.3 mm to 0.6 mm (Welch and Wilson 2000)."""
+    """Superheated water boils into saturated steam, from 0.3 mm to 0.6 mm (Welch and Wilson
+    2000)."""
     alpha, ratio = diffusivity(WATER), STEAM["density"] / WATER["density"]
     number = WATER["heat_capacity"] * superheat / LATENT
     k = root(lambda k: k * np.exp(k * k) * (1 - erf(k)) - number / np.sqrt(np.pi), 0, 3)
@@ -120,9 +122,10 @@ def scriven_integral(b, start):
         1 - STEAM["density"] / WATER["density"]) * x - 1)), x, axis=0)
 
 
-def scriven(cells, shape="axisymmetric", jakob=3, growth=2, first_radius=1e-3, tension=0.059, **box):
-    """A bubble of steam grows by that factor in superheated water (Scriven 1959). The formula of the
-    first temperature is a polynomial fit to the logarithm of his integral."""
+def scriven(cells, shape="axisymmetric", jakob=3, growth=2, first_radius=1e-3, tension=0.059,
+            **box):
+    """A bubble of steam grows by that factor in superheated water (Scriven 1959). The formula of
+    the first temperature is a polynomial fit to the logarithm of his integral."""
     heat = WATER["heat_capacity"]
     superheat = jakob * STEAM["density"] * LATENT / (WATER["density"] * heat)
     number = jakob * LATENT / (LATENT + (heat - STEAM["heat_capacity"]) * superheat)
@@ -133,7 +136,8 @@ def scriven(cells, shape="axisymmetric", jakob=3, growth=2, first_radius=1e-3, t
     first = (first_radius / (2 * b))**2 / diffusivity(WATER)
     return (open_box(cells, growth + 1, shape, first_radius, **box) + fluids(STEAM, WATER) +
             f"-define_gap 'min(max(r/{first_radius} - 1, 0), {gap[-1]})' -temperature "
-            f"'{superheat}*(1 - exp({' + '.join(f'({c})*gap^{k + 1}' for k, c in enumerate(fit))}))' "
+            f"'{superheat}*(1 "
+            f"- exp({' + '.join(f'({c})*gap^{k + 1}' for k, c in enumerate(fit))}))' "
             f"-saturation_temperature 0 -latent_heat {LATENT} -surface_tension {tension} "
             f"-end_time {(growth**2 - 1) * first} ")
 
@@ -147,7 +151,8 @@ def dissolving_bubble(cells, solubility=0.01, shape="axisymmetric", **box):
 
 
 def epstein_plesset(t, solubility):
-    """The radius from dR/dt = -solubility (1 / R + 1 / sqrt(pi t)), by midpoint steps in sqrt(t)."""
+    """The radius from dR/dt = -solubility (1 / R + 1 / sqrt(pi t)), by midpoint steps in
+    sqrt(t)."""
     size, step = 1, np.sqrt(t) / 2000
     for root_t in step * (np.arange(2000) + 0.5):
         def change(at):
@@ -178,7 +183,8 @@ def wet_bulb(ratio=1000, lewis=1.3):
 
 def imbalance(result, total, flow, per_mass, density):
     """What the fluids and the faces have gained of a quantity, over what the change of the inside
-    fluid's mass gives them, less 1. A face's flow is advection here, and so a mean over the step."""
+    fluid's mass gives them, less 1. A face's flow is advection here, and so a mean over the
+    step."""
     history = result.history
     content = sum(history[f"{side}_{total}"] for side in ("inside", "outside"))
     leaving = sum(values for name, values in history.items()
@@ -188,8 +194,8 @@ def imbalance(result, total, flow, per_mass, density):
 
 
 def random_bubbles(seed):
-    """Bubbles of vapour in a liquid that is hot on one side and cold on the other, so that some grow
-    and merge while others vanish. The fluids, the grid, the walls and a post are random."""
+    """Bubbles of vapour in a liquid that is hot on one side and cold on the other, so that some
+    grow and merge while others vanish. The fluids, the grid, the walls and a post are random."""
     random = np.random.default_rng(seed)
     cells, ratio = int(random.integers(36, 52)), 10**random.uniform(-3.2, -0.7)
     discs = ", ".join(f"hypot(x - {x:.3f}, y - {y:.3f}) - {random.uniform(0.08, 0.14):.3f}"

@@ -10,10 +10,12 @@ LIKE_FLUIDS = "-inside_density 1 -outside_density 1 -inside_viscosity 1 -outside
 
 
 def rotating_sphere(cells, dimension=2, diffusivity=0.2):
-    """It circles in a rigid rotation, while the harmonic of degree 1 decays at (dim - 1) D / R^2."""
+    """It circles in a rigid rotation, while the harmonic of degree 1 decays at (dim - 1) D /
+    R^2."""
     z = ", z" if dimension == 3 else ""
     return (LIKE_FLUIDS + f"-domain {','.join(['-2,2'] * dimension)} "
-            f"-cells {','.join([str(4 * cells)] * dimension)} -interface 'hypot(x - 0.3, y{z}) - 1' "
+            f"-cells {','.join([str(4 * cells)] * dimension)} -interface 'hypot(x - 0.3, y{z}) "
+            "- 1' "
             "-boundary_type velocity -boundary_u -y -boundary_v x -initial_u -y -initial_v x "
             f"-end_time 1 -surfactant '1.7 + x' -surfactant_diffusivity {diffusivity} "
             f"-inside_exact_surfactant '2 + exp(-{(dimension - 1) * diffusivity}*t)"
@@ -21,7 +23,8 @@ def rotating_sphere(cells, dimension=2, diffusivity=0.2):
 
 
 def expanding_sphere(cells):
-    """A porous ball blows it up, as R^3 = 1 + 3 t. Each patch keeps its amount, so Gamma R^2 holds."""
+    """A porous ball blows it up, as R^3 = 1 + 3 t. Each patch keeps its amount, so Gamma R^2
+    holds."""
     return (LIKE_FLUIDS + f"-axisymmetric -domain 0,2,-2,2 -cells {2 * cells},{4 * cells} "
             "-define_r 'hypot(x, y)' -interface 'r - 1' -solid 'r - 0.5' -solid_u x/r^3 "
             "-solid_v y/r^3 -initial_u x/r^3 -initial_v y/r^3 -boundary_type velocity "
@@ -30,8 +33,8 @@ def expanding_sphere(cells):
 
 
 def creeping_drop(cells, ratio, capillary, elasticity, diffusivity, radii):
-    """A drop of radius 1 in a fluid of viscosity 1 and tension 1, which would rise at `capillary` if
-    it were solid. The run lasts while that would cover `radii`."""
+    """A drop of radius 1 in a fluid of viscosity 1 and tension 1, which would rise at `capillary`
+    if it were solid. The run lasts while that would cover `radii`."""
     return (f"-axisymmetric -domain 0,400,-400,400 -core 0,1.5,-1.5,1.5 -stretch 1.15 -follow y "
             f"-cells {3 * cells // 2},{3 * cells} -boundary_type slip -interface 'hypot(x, y) - 1' "
             f"-inside_density 1e-4 -outside_density 1e-4 -inside_viscosity {ratio} "
@@ -105,7 +108,8 @@ def emulsion_pressure(volume, film):
 def duct_gradient(rate, width, depth):
     """The pressure gradient in a rectangular duct, for a viscosity of 1 (Boussinesq 1868)."""
     n = np.arange(1, 400, 2)
-    loss = 192 * depth / (np.pi**5 * width) * np.sum(np.tanh(n * np.pi * width / (2 * depth)) / n**5)
+    loss = 192 * depth / (np.pi**5 * width) * np.sum(np.tanh(n * np.pi * width / (2 * depth)) /
+                                                     n**5)
     return 12 * rate / (width * depth**3 * (1 - loss))
 
 
@@ -152,8 +156,8 @@ def pancake(cells, in_3d):
 
 
 def swarm(count, cells, seed=1):
-    """count^3 bubbles of diameter 1 on a jittered lattice, which rise in a periodic box that they fill
-    to 15%. Their Galileo number is 30 and their Bond number 1."""
+    """count^3 bubbles of diameter 1 on a jittered lattice, which rise in a periodic box that they
+    fill to 15%. Their Galileo number is 30 and their Bond number 1."""
     side, random = 1.5 * count, np.random.default_rng(seed)
     centres = 1.5 * (np.indices((count,) * 3).reshape(3, -1).T + 0.5)
     centres += random.uniform(-0.1, 0.1, centres.shape)
@@ -199,10 +203,11 @@ def drift(values):
 
 
 def emulsion_errors(result, cells):
-    """The error of the pressure against Princen's for the film that is seen, that film in cells, and
-    the median speed of the run's last half."""
+    """The error of the pressure against Princen's for the film that is seen, that film in cells,
+    and the median speed of the run's last half."""
     drops = read_csv(result.output / "bodies.csv")
-    pressure = drops["pressure"][-1] - read_csv(result.output / "outside_bodies.csv")["pressure"][-1]
+    pressure = drops["pressure"][-1] - read_csv(result.output /
+                                                "outside_bodies.csv")["pressure"][-1]
     film, history = 1 - (drops["max_x"][-1] - drops["min_x"][-1]), result.history
     return (pressure / emulsion_pressure(drops["volume"][-1], film) - 1, film * cells,
             np.median(history["max_speed"][history["t"] > history["t"][-1] / 2]))

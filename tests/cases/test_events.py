@@ -55,10 +55,11 @@ def test_a_bad_condition_is_refused(solve, options, words):
 
 
 def test_each_body_has_its_extent_pressure_and_contents(solve):
-    result = solve(None, LIKE_FLUIDS, "-domain 0,2,0,1 -cells 64,32 -surface_tension 1 -max_steps 1",
-                   "-xmin_type periodic -xmax_type periodic -inside_species_dye 3",
+    result = solve(None, LIKE_FLUIDS, "-domain 0,2,0,1 -cells 64,32 -surface_tension 1",
+                   "-max_steps 1", "-xmin_type periodic -xmax_type periodic -inside_species_dye 3",
                    "-inside_diffusivity_dye 0 -interface",
-                   "'min(hypot(x-0.1,y-0.5)-0.3, hypot(x-2.1,y-0.5)-0.3, hypot(x-1.2,y)-0.4)'", ranks=2)
+                   "'min(hypot(x-0.1,y-0.5)-0.3, hypot(x-2.1,y-0.5)-0.3, hypot(x-1.2,y)-0.4)'",
+                   ranks=2)
     loaded = meniscus.load(result.output)
     last = loaded.bodies.where(loaded.bodies["t"] > 0)
     extents = np.array([last[name] for name in ("min_x", "max_x", "min_y", "max_y")]).T

@@ -39,7 +39,9 @@ def test_drops_that_are_apart_move_as_before(solve):
 def test_drops_that_meet_head_on_bounce(solve, grid, drops):
     """The last is against its mirror image."""
     height = ", z" * ("39" in grid)
-    result = solve(None, grid, f"-interface 'hypot(x, abs(y) - 1.3{height}) - 1' -end_time 3", APART,
+    result = solve(None, grid, f"-interface 'hypot(x, abs(y) - 1.3{height}) - 1' -end_time 3",
+                   APART,
+
                    "-inside_density 1 -inside_viscosity 0.02 -outside_density 0.01",
                    "-outside_viscosity 2e-4 -surface_tension 1 -inside_initial_v -0.5*sign(y)")
     bodies = meniscus.load(result.output).bodies

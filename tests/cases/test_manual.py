@@ -42,6 +42,6 @@ def test_the_readme_and_the_tutorials_can_be_followed(tmp_path):
                 write_drops(tmp_path / "output" / "flow-focusing" / "events.csv")
     assert printed["python3 sizes.py"].splitlines() == [
                 "0.40 nl, or 80 microns across", "25 drops a second"]
-for name in ("hysing-1/fields.png", "bubble/fields.png", "bubble-study/convergence.csv",
+    for name in ("hysing-1/fields.png", "bubble/fields.png", "bubble-study/convergence.csv",
                  "square/summary.json", "flow-focusing/fields.png"):
         assert (tmp_path / "output" / name).exists()

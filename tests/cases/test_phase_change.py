@@ -44,7 +44,8 @@ def test_a_bubble_dissolves_as_epstein_and_plesset_say(solve):
 
 def test_a_drop_cools_to_the_wet_bulb_and_keeps_its_balances(solve):
     result = solve(None, boiling.evaporating_drop(8, 20), "-end_time 10 -forces")
-    assert result.history["centre_temperature"][-1] == pytest.approx(boiling.wet_bulb()[0], rel=0.02)
+    assert result.history["centre_temperature"][-1] == pytest.approx(boiling.wet_bulb()[0],
+                                                                     rel=0.02)
     assert abs(boiling.imbalance(result, "vapour", "_flow_vapour", 1, 20)) < 1e-4
     assert abs(boiling.imbalance(result, "heat", "_heat_flow", -5, 20)) < 1e-4
 

@@ -52,9 +52,13 @@ def film_emulsion(lab):
                                         "film in cells", "speed over beta / mu"],
               ([pack, percent(error), float(film), float(speed)]
                for pack, (error, film, speed) in zip(packs, rows)))
-    lab.at_most("error of the pressure, with 16 cells or more to a corner's radius",
-                [row[0] for row in rows[:3]], 0.05)
+        lab.at_most("error of the pressure", [row[0] for row in rows], 0.05)
     lab.at_most("speed at rest", [row[2] for row in rows], 1e-4)
+
+
+def film_swarm(lab):
+    run = lab.solve(None, chips.swarm(4, 8), "-coalescence false -end_time 4", ranks=2)
+    lab.at_most("change in the number of 64 bubbles", run.history["bodies"] - 64, 0)
 
 
 def depth_fingering(lab):
@@ -96,5 +100,6 @@ def depth_junction(lab):
     lab.at_most("difference in its volume", first[0][0] / first[1][0] - 1, 0.1)
 
 
-STUDIES = [surfactant_order, surfactant_drag, surfactant_total, film_emulsion, depth_fingering,
+STUDIES = [surfactant_order, surfactant_drag, surfactant_total, film_emulsion, film_swarm,
+           depth_fingering, 
            depth_against_3d, depth_junction]

@@ -1,4 +1,5 @@
-"""Runs every case of options/ that moves, and draws the picture of it that docs/gallery.md shows."""
+"""Runs every case of options/ that moves, and draws the picture of it that docs/gallery.md
+shows."""
 import re
 
 from harness import BUILD, ROOT, launch

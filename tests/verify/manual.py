@@ -4,7 +4,8 @@ import shutil
 
 import meniscus
 import numpy as np
-from reader import PAGES, Reader
+from harness import BUILD, ROOT
+from reader import PAGES, Reader, write_script
 
 NUMBER = r"\d+(?:\.\d+)?"
 TOLERANCE = 0.02
@@ -74,4 +75,55 @@ def manual(lab):
     lab.judge(agree([75, -47], jumps), f"the probe's pressure jumps by 75 and -47 Pa: {jumps}")
 
 
-STUDIES = [manual]
+COMMAND = r"^    ((?:mpirun -n \d+ )?(?:build/)?meniscus(?:-\w+)? (?:.*\\\n)*.*)"
+SAVED = r"^```\n((?:(?!```).*\n)*)```\n\nSave it as `([\w.]+)`"
+EARLIER_RUNS = {"hysing-1": "hysing-1", "coarse": "hysing-1", "fine": "hysing-1",
+                "bubble-3d": "bubble-3d", "coalescence": "coalescence"}
+
+
+def prepare(folder, text):
+    """What the reader of a page is taken to have: its case files, and runs to look at."""
+    reader = Reader(folder, "-max_steps 2", "--dpi 30")
+    build = folder / "build"
+    write_script(build / "meniscus-export", BUILD / "meniscus-export")
+    write_script(build / "meniscus-scale", BUILD / "meniscus-scale", "--program", build /
+                 "meniscus")
+    write_script(folder / "system" / "sbatch", "true")
+    reader.exports = ["export PATH=$PWD/build:$PATH PYTHONPATH=$PWD/build/python MPLBACKEND=agg"]
+    for name in "drop.opts", "jet.opts":
+        shutil.copy(ROOT / "options" / "hysing-1.opts", folder / name)
+    (folder / "benchmark.csv").write_text("t,yc\n0,0.5\n1,0.67\n")
+    for case, name in re.findall(SAVED, text, re.M):
+        (folder / name).write_text(case)
+    for name, case in EARLIER_RUNS.items():
+        if re.search(rf"(?:-plot|-export|load\(|File\().*output/{name}\b", text):
+            reader.type(f"meniscus options/{case}.opts -output output/{name}")
+    if "-start_from output/rise" in text:
+        reader.type("meniscus rise.opts")
+    return reader
+
+
+def manual_commands(lab):
+    """Those of the other pages, and their Python. Runs take two steps, on at most two ranks."""
+    for page in sorted((ROOT / "docs").glob("*.md")):
+        text, folder = page.read_text(), lab.runner.output.resolve() / "commands" / page.stem
+        commands = re.findall(COMMAND, text, re.M)
+        script = "".join(re.findall(r"^```python\n(import (?s:.*?)|(?:x, y|drop) (?s:.*?))^```",
+                                    text,
+                                    re.M))
+        if f"docs/{page.name}" in PAGES or not (commands or script):
+            continue
+        shutil.rmtree(folder, ignore_errors=True)
+        reader = prepare(folder, text)
+        (folder / "page.py").write_text(script)
+        reader.type("python3 page.py")
+        for command in commands:
+            command = re.sub(r"-n \d\d+", "-n 2", command).replace("1,2,4,8", "1,2")
+            if command.startswith("meniscus options/hysing-1.opts") and "-output" not in command:
+                command += " -overwrite"
+            if "--collect" not in command:  # its jobs need a cluster
+                reader.type(command)
+        lab.judge(True, f"the {len(commands)} commands of {page.name} succeed")
+
+
+STUDIES = [manual, manual_commands]

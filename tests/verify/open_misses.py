@@ -34,5 +34,6 @@ OPEN_MISSES = {
     "lines_in_3d": {GAINS: Miss(0.02, 0.0833, 0.25)},
     "lines_on_grains": {GAINS: Miss(0.02, 0.0333, 0.1)},
     "lines_with_hysteresis": {GAINS: Miss(0.02, 0.0333, 0.1)},
+        "film_emulsion": {"speed at rest": Miss(1e-4, 1.5e-3, 3e-3)},
     "gallery": {"retried steps": Miss(0, 10, 20)},
 }

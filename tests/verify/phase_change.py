@@ -8,23 +8,25 @@ import meniscus
 
 
 def phase_given_flux(lab):
-    grids, case = (6, 12, 24), {"ratio": 1 / 1600}
+    grids, case = (6, 12, 24, 48), {"ratio": 1 / 1600}
     runs = [lab.solve(None, boiling.given_flux(n, offset=0.3, **case)) for n in grids]
     errors = np.abs([boiling.errors_at_given_flux(run, "axisymmetric", **case) for run in runs])
     lab.table("A bubble at a given flux.", ["cells to the radius", "radius", "pressure jump"],
               ([n, *map(float, row)] for n, row in zip(grids, errors)))
     lab.at_most("errors with 12 cells", errors[1], 2e-3)
-    lab.at_least("order of the radius", theory.order(errors[0, 0], errors[-1, 0], 4), 1.8)
-    lab.at_least("order of the pressure jump", theory.order(errors[0, 1], errors[-1, 1], 4), 1.5)
+        for what, values in zip(("radius", "pressure jump"), errors.T):
+        lab.at_least(f"order of the {what}", theory.order(values[0], values[-1], 8), 1.8)
 
 
 def phase_fronts(lab):
     grids = (16, 32, 64)
-    for front in boiling.stefan, boiling.sucking_interface:
+    for front, duration in (boiling.stefan, 0.02714), (boiling.sucking_interface, 0.5502):
         for tilt in 0, 25:
             errors = [run.errors["interface_max"] / 6e-4
-                      for run in [lab.solve(None, front(n, tilt)) for n in grids]]
-            lab.table(f"{front.__name__}, tilted by {tilt} degrees.", ["cells", "error of the front"],
+                      for run in [lab.solve(None, front(n, tilt), f"-dt {duration / (4 * n)}")
+                                  for n in grids]]
+            lab.table(f"{front.__name__}, tilted by {tilt} degrees.",
+                      ["cells", "error of the front"],
                       zip(grids, errors))
             lab.at_least(f"order of {front.__name__} at {tilt} degrees",
                          theory.order(errors[0], errors[-1], 4), 1.8)
@@ -34,11 +36,13 @@ def phase_scriven(lab):
     solid = lab.solve(None, boiling.scriven(8, "3D", growth=1.5, far=6))
     runs = {n: lab.solve(None, boiling.scriven(n)) for n in (10, 20)}
     for (cells, run), limit in zip(runs.items(), (0.01, 0.003)):
-        lab.at_most(f"error of the radius with {cells} cells", boiling.radius(run)[-1] / 2 - 1, limit)
+        lab.at_most(f"error of the radius with {cells} cells", boiling.radius(run)[-1] / 2 - 1,
+                    limit)
     frame = meniscus.load(solid.output).at()
     points = frame.interface().points
     radii = np.linalg.norm(points[points.min(axis=1) > frame.grid.spacing], axis=1)
-    lab.at_most("error of the radius in 3D, with 8 cells", boiling.radius(solid)[-1] / 1.5 - 1, 0.01)
+    lab.at_most("error of the radius in 3D, with 8 cells", boiling.radius(solid)[-1] / 1.5 - 1,
+                0.01)
     lab.at_most("spread of its radii", np.ptp(radii) / radii.mean(), 0.005)
 
 
@@ -87,4 +91,5 @@ def phase_cases(lab):
                 - 1, 0.15)
 
 
-STUDIES = [phase_given_flux, phase_fronts, phase_scriven, phase_diffusion, phase_balance, phase_cases]
+STUDIES = [phase_given_flux, phase_fronts, phase_scriven, phase_diffusion, phase_balance,
+           phase_cases]

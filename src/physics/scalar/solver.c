@@ -1,10 +1,14 @@
 #include "physics/scalar/solver.h"
+#include "physics/scalar/interface.h"
 #include "solver/layout.h"
 
 // Of the preconditioned residual, which measures the error of theta: in the first step, and from a
 // guess that is extrapolated in time, whose error is already that of the step.
 #define COLD_REDUCTION 1e-8
 #define WARM_REDUCTION 1e-3
+
+// A mass flux is theta over the depth of a part, which magnifies the error in a sliver of a cell.
+#define DRIVER_REDUCTION 1e-6
 
 // Of the size of theta, in each unknown.
 #define ROUND_OFF 1e-14
@@ -221,7 +225,10 @@ static PetscErrorCode Iterate(DiffusionSolver *solver, PetscReal inertia, PetscB
                                   Stiffness(scalar, inertia), solver->on_cells));
   PetscCallDeep(BlockSolverSetUp(solver->on_cells));
   PetscCall(KSPGetTolerances(solver->ksp, &rtol, &atol, NULL, NULL));
-  if (!solver->has_own_rtol) rtol = scalar->longest_step > 0 ? WARM_REDUCTION : COLD_REDUCTION;
+  if (!solver->has_own_rtol)
+    rtol = !(scalar->longest_step > 0) ? COLD_REDUCTION
+           : IsDriver(scalar)          ? DRIVER_REDUCTION
+                                       : WARM_REDUCTION;
   PetscCall(
       KSPSetTolerances(solver->ksp, rtol, PetscMax(atol, noise), PETSC_CURRENT, PETSC_CURRENT));
   PetscCallDeep(KSPSolve(solver->ksp, solver->rhs, solver->change));

@@ -10,7 +10,7 @@ from .interface import continue_into_solid
 from .table import Table
 
 ON_WALL = 0.02  # cells
-FITTED_HEIGHTS = (1.0, 5.0)  # cells above the wall: nearer, the grid and the slip bend the interface
+FITTED_HEIGHTS = (1.0, 5.0)  # cells above the wall: nearer, the grid and the slip bend it
 FITTED_REACH = 15  # cells from the line, which takes in a wedge of 20 degrees
 MARCH = 0.25  # cells
 
@@ -92,7 +92,8 @@ def find_thickness(grid: Grid, level_set: Array, solid: Array | None, points: Ar
                    sign: int) -> Table:
     """Marches along the normals, into the fluid in which the level set has that sign."""
     smooth = level_set if solid is None else continue_into_solid(grid, level_set, solid)
-    normals, clearance = sign * gradients(grid, smooth, points), Clearance(grid, smooth, solid, sign)
+    normals, clearance = sign * gradients(grid, smooth, points), Clearance(grid, smooth, solid,
+                                                                           sign)
     step = MARCH * grid.spacing
     thickness, last = np.full(len(points), np.inf), np.zeros(len(points))
     active = np.arange(len(points))

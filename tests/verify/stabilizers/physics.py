@@ -42,5 +42,5 @@ def steps_of_a_covered_drop(solve):
 @needs("denser_extension", bound=0.4)
 def pinned_drop_that_evaporates(solve):
     """volume that had to be restored, over that which has evaporated"""
-    history = solve("evaporating-drop", "-inside_viscosity 1 -dt 1e-5 -max_steps 200").history
+    history = solve("evaporating-drop", "-dt 1e-5 -max_steps 200").history
     return history["volume_correction"][-1] / (1 - history["volume"][-1] / history["volume"][0])
