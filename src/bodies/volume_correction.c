@@ -69,24 +69,41 @@ static PetscInt FarthestFromTarget(const Bodies *bodies, PetscInt background) {
   return farthest;
 }
 
+// To a resolved body, or to any other if `must` and there is none.
+static PetscErrorCode Release(const Grid *grid, const Labels *labels, const PetscBool *is_resolved,
+                              PetscBool must, PetscInt b, Bodies *bodies) {
+  Body *body = &bodies->list.item[b];
+  const Side side = SideOfBody(bodies, b);
+  PetscBool *is_other, found;
+
+  PetscFunctionBeginUser;
+  PetscCall(GiveToNeighbour(grid, labels, side, is_resolved, body->centre,
+                            body->target - body->volume, bodies, &found));
+  if (!found && must) {
+    PetscCall(PetscMalloc1(bodies->list.count, &is_other));
+    for (PetscInt k = 0; k < bodies->list.count; k++) is_other[k] = k != b;
+    PetscCall(GiveToNeighbour(grid, labels, side, is_other, body->centre,
+                              body->target - body->volume, bodies, &found));
+    PetscCall(PetscFree(is_other));
+  }
+  if (found) body->target = body->volume;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 // An under-resolved body may be unable to reach its target, and Newton's steps would run away. It
 // then keeps the volume that it has, and leaves the difference to its neighbour. So does the body
 // `stalled`, unless that is -1.
 static PetscErrorCode ReleaseBodies(const Grid *grid, const Labels *labels, PetscInt stalled,
                                     Bodies *bodies) {
-  PetscBool *is_resolved, found;
+  PetscBool *is_resolved;
 
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc1(bodies->list.count, &is_resolved));
   for (PetscInt b = 0; b < bodies->list.count; b++)
     is_resolved[b] = b != stalled && !IsUnderResolved(grid, &bodies->list.item[b]);
-  for (PetscInt b = 0; b < bodies->list.count; b++) {
-    Body *body = &bodies->list.item[b];
-    if (is_resolved[b] || !IsOffTarget(body)) continue;
-    PetscCall(GiveToNeighbour(grid, labels, SideOfBody(bodies, b), is_resolved, body->centre,
-                              body->target - body->volume, bodies, &found));
-    if (found) body->target = body->volume;
-  }
+  for (PetscInt b = 0; b < bodies->list.count; b++)
+    if (!is_resolved[b] && IsOffTarget(&bodies->list.item[b]))
+      PetscCall(Release(grid, labels, is_resolved, b == stalled, b, bodies));
   PetscCall(PetscFree(is_resolved));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -226,7 +243,8 @@ PetscErrorCode CorrectVolumes(const Labels *labels, PetscReal t, LevelSet *level
     PetscCall(PlanShifts(level_set, labels, bodies, background, shift));
     PetscCall(ShiftBodies(labels, shift, t, level_set, bodies));
   }
-  if (NeedsShift(level_set, bodies, background))
+  if (NeedsShift(level_set, bodies, background) &&
+      CaseUses(level_set->problem, STALLED_VOLUME_RELEASE))
     PetscCall(CorrectStalledTotal(labels, background, t, shift, level_set, bodies));
   PetscCall(PetscFree(shift));
   PetscFunctionReturn(PETSC_SUCCESS);

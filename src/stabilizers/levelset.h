@@ -22,6 +22,7 @@
   X(FILM_RECOVERY, "film_recovery", "brings back a fluid that lies between the cell centres") \
   X(VOLUME_SHIFT_LIMIT, "volume_shift_limit", "limits Newton's steps in the volume correction") \
   X(VOLUME_REDISTRIBUTION, "volume_redistribution", "gives a lost body's volume to its neighbour") \
+  X(STALLED_VOLUME_RELEASE, "stalled_volume_release", "lets a neighbour make up the volume that a body cannot reach") \
   X(NESTED_VOLUME_SHIFTS, "nested_volume_shifts", "holds the volumes of bodies within bodies") \
   X(INFLOW_VOLUME_BALANCE, "inflow_volume_balance", "holds an open body to the flux into it") \
   X(INFLOW_TOLERANCE, "inflow_tolerance", "allows for the error of the flux through a cut face") \

@@ -52,7 +52,7 @@ def film_emulsion(lab):
                                         "film in cells", "speed over beta / mu"],
               ([pack, percent(error), float(film), float(speed)]
                for pack, (error, film, speed) in zip(packs, rows)))
-        lab.at_most("error of the pressure", [row[0] for row in rows], 0.05)
+    lab.at_most("error of the pressure", [row[0] for row in rows], 0.05)
     lab.at_most("speed at rest", [row[2] for row in rows], 1e-4)
 
 
@@ -101,5 +101,4 @@ def depth_junction(lab):
 
 
 STUDIES = [surfactant_order, surfactant_drag, surfactant_total, film_emulsion, film_swarm,
-           depth_fingering, 
-           depth_against_3d, depth_junction]
+           depth_fingering, depth_against_3d, depth_junction]

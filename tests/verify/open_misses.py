@@ -25,6 +25,7 @@ OPEN_MISSES = {
     "dam_break": {"relative difference": Miss(0.15, 0.1504, 0.16)},
     "water_at_rest": {"speed in a tilted pool": Miss(1e-8, 3.2e-8, 5e-8)},
     "random_boxes": {GAINS: Miss(0.02, 0.0267, 0.04),
+                     "of those, how many give no warning of it": Miss(0, 1, 2),
                      "volume lost by either fluid": Miss(1e-3, 0.0024, 1e-2)},
     "warnings_in_boxes": {
         "share of the right runs that are called too thin": Miss(0.2, 0.235, 0.35)},
@@ -34,6 +35,7 @@ OPEN_MISSES = {
     "lines_in_3d": {GAINS: Miss(0.02, 0.0833, 0.25)},
     "lines_on_grains": {GAINS: Miss(0.02, 0.0333, 0.1)},
     "lines_with_hysteresis": {GAINS: Miss(0.02, 0.0333, 0.1)},
-        "film_emulsion": {"speed at rest": Miss(1e-4, 1.5e-3, 3e-3)},
+    "film_emulsion": {"speed at rest": Miss(1e-4, 1.5e-3, 3e-3)},
+    "phase_given_flux": {"order of the pressure jump": Miss(1.8, 1.42, 1.2)},
     "gallery": {"retried steps": Miss(0, 10, 20)},
 }

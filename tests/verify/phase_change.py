@@ -14,7 +14,7 @@ def phase_given_flux(lab):
     lab.table("A bubble at a given flux.", ["cells to the radius", "radius", "pressure jump"],
               ([n, *map(float, row)] for n, row in zip(grids, errors)))
     lab.at_most("errors with 12 cells", errors[1], 2e-3)
-        for what, values in zip(("radius", "pressure jump"), errors.T):
+    for what, values in zip(("radius", "pressure jump"), errors.T):
         lab.at_least(f"order of the {what}", theory.order(values[0], values[-1], 8), 1.8)
 
 

@@ -161,3 +161,9 @@ def train_of_drops(solve):
     table = read_csv(result.output / "bodies.csv")
     within = abs(table["centroid_x"] - 0.75) < 0.4
     return abs(table["volume"][within] / (np.pi / 16) - 1).max()
+
+
+@needs("stalled_volume_release", bound=1e-4)
+def volume_in_splashes(solve):
+    """the greatest change of either fluid's volume, in random boxes"""
+    return max(boxes.volume_loss(solve(None, boxes.random_box(seed))) for seed in range(1260, 1290))
