@@ -37,15 +37,19 @@ void ProgressUpdate(Progress *progress, const Record *row, const char *limit, Pe
   const PetscReal done = fraction - progress->first_fraction;
   if (!progress->on || done <= 0 || !IsDue(progress, fraction, seconds)) return;
 
-  const Digits left = FormatDuration((seconds - progress->first_seconds) * (1 - fraction) / done);
+  const PetscBool has_end = !isnan(fraction); // -stop_when alone gives none that is known
+  const Digits time = FormatDuration(
+      has_end ? (seconds - progress->first_seconds) * (1 - fraction) / done : seconds);
   ProgressClearLine(progress);
   const char *remark = strstr(limit, " (");
-  fprintf(PETSC_STDOUT, "%3.0f%%  step %-6.0f t %-11.6g dt %-9.3g (%.*s)  ",
-          PetscFloorReal(100 * fraction), *RecordFind(row, "step"), *RecordFind(row, "t"),
-          *RecordFind(row, "dt"), (int)(remark ? (size_t)(remark - limit) : strlen(limit)), limit);
+  if (has_end) fprintf(PETSC_STDOUT, "%3.0f%%  ", PetscFloorReal(100 * fraction));
+  fprintf(PETSC_STDOUT, "step %-6.0f t %-11.6g dt %-9.3g (%.*s)  ", *RecordFind(row, "step"),
+          *RecordFind(row, "t"), *RecordFind(row, "dt"),
+          (int)(remark ? (size_t)(remark - limit) : strlen(limit)), limit);
   if (!progress->terminal) // where the line must fit 80 columns
     fprintf(PETSC_STDOUT, "iterations %-4.0f ", *RecordFind(row, "inner_iterations"));
-  fprintf(PETSC_STDOUT, "%s left%s", left.text, progress->terminal ? "" : "\n");
+  fprintf(PETSC_STDOUT, "%s %s%s", time.text, has_end ? "left" : "so far",
+          progress->terminal ? "" : "\n");
   fflush(PETSC_STDOUT);
   progress->line_is_open = progress->terminal;
   progress->last_fraction = fraction;

@@ -69,12 +69,13 @@ static PetscReal CountUsableSteps(const Flow *flow, const StepSystem *system) {
 }
 
 // An implicit step removes the net force of the curvature, so the velocity jumps a little as such
-// steps begin. That is no error in time, and would end them again. The two steps whose second
-// differences span the jump are left out of the estimate.
-static PetscBool IsSmoothInTime(const StepSystem *system, SpeedHistory *speeds) {
+// steps begin. That is no error in time, and with a surfactant it would end them again. The two
+// steps whose second differences span the jump are left out of the estimate.
+static PetscBool IsSmoothInTime(const Case *problem, const StepSystem *system,
+                                SpeedHistory *speeds) {
   const PetscReal before = speeds->implicit_steps;
   speeds->implicit_steps = system->is_implicit ? PetscMin(before + 1, 2) : 0;
-  return !system->is_implicit || before >= 2;
+  return !CaseHasSurfactant(problem) || !system->is_implicit || before >= 2;
 }
 
 // Derives what the next step reads across the interface: the ghost-fluid velocities and the
@@ -100,7 +101,7 @@ PetscErrorCode AcceptStep(Flow *flow, const StepSystem *system, const Departure 
   PredictedSpeed *predicted = NULL;
 
   PetscFunctionBeginUser;
-  if (IsSmoothInTime(system, &flow->speeds))
+  if (IsSmoothInTime(flow->problem, system, &flow->speeds))
     PetscCall(PredictSpeeds(&flow->jump, step, state, &predicted));
   ShiftTimeLevels(flow->grid, step->dt, departure, flow->trial, state);
   state->usable_steps = CountUsableSteps(flow, system);

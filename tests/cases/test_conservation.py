@@ -16,7 +16,7 @@ from runs import TIGHT
     ids=["solid", "box", "axisymmetric"])
 def test_what_flows_in_flows_out(solve, options, ranks):
     history = solve(None, conservation.PUMPED, options, TIGHT, ranks=ranks).history
-    inflow, outflow = (history[name][1:] for name in history if name.endswith("flow_rate"))
+    inflow, outflow = (history[name][1:] for name in history if name[4:] == "_flow_rate")
     assert history["max_speed"].max() > 30 * 3e-4
     assert -outflow / inflow == pytest.approx(1, abs=1e-6)
 

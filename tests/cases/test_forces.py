@@ -25,7 +25,8 @@ def test_a_channel_has_its_columns_and_poiseuilles_shear(forces):
                  "-xmin_u 6*y*(1-y) -xmax_type pressure", ranks=2)
     assert list(row)[18:] == ["xmin_flow_rate", "xmax_flow_rate"] + [
         f"{face}_{name}" for face in ("ymin", "ymax")
-        for name in ("force_x", "force_y", "wetted_area")] + ["momentum_x", "momentum_y"]
+        for name in ("force_x", "force_y", "wetted_area")] + [
+            "momentum_x", "momentum_y", "xmin_inside_flow_rate", "xmax_inside_flow_rate"]
     assert (row["ymin_force_x"], row["ymax_force_x"], row["ymax_force_y"]) == pytest.approx(
         (12, 12, 24))
     assert row["xmax_flow_rate"] == pytest.approx(-row["xmin_flow_rate"])

@@ -41,7 +41,7 @@ def test_the_readme_and_the_tutorials_can_be_followed(tmp_path):
             if step.command.startswith("meniscus-plot output/flow-focusing"):
                 write_drops(tmp_path / "output" / "flow-focusing" / "events.csv")
     assert printed["python3 sizes.py"].splitlines() == [
-                "0.40 nl, or 80 microns across", "25 drops a second"]
+        "0.40 nl, or 80 microns across", "25 drops a second"]
     for name in ("hysing-1/fields.png", "bubble/fields.png", "bubble-study/convergence.csv",
                  "square/summary.json", "flow-focusing/fields.png"):
         assert (tmp_path / "output" / name).exists()

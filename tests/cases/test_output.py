@@ -135,7 +135,7 @@ def test_overwrite_removes_only_what_meniscus_wrote(folder):
     assert theirs.items() <= contents(folder).items()
     assert {path.name for path in contents(folder).keys() - theirs.keys()} == {
         "history.csv", "bodies.csv", "summary.json", "checkpoint.h5", "fields.xdmf",
-        "outside_bodies.csv", "fields-000000.h5", "fields-000001.h5"}
+        "outside_bodies.csv", "events.csv", "fields-000000.h5", "fields-000001.h5"}
 
 
 def test_another_programs_file_under_our_name_is_kept(tmp_path):
