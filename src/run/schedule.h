@@ -13,7 +13,7 @@ PetscBool ScheduleIsDue(PetscReal interval, PetscReal from, PetscReal to);
 
 PetscBool ScheduleIsOver(const Case *problem, PetscInt step, PetscReal t);
 
-// The fraction of the run that is done.
+// The fraction of the run that is done, or NaN if only -stop_when ends it.
 PetscReal ScheduleFraction(const Case *problem, PetscInt step, PetscReal t);
 
 // Whether the step from t is one of the last three before an output time or the end time.
