@@ -114,11 +114,15 @@ static inline PetscBool IsLeaving(const Body *body) {
   return body->open != 0 && body->inflow[0] + body->inflow[1] < 0;
 }
 
+// Whether it fills at most two cells along each axis.
+static inline PetscBool IsSpeck(const Grid *grid, const Body *body) {
+  const PetscReal cell = grid->h[0] * grid->h[1] * grid->h[2] * Breadth(grid, body->centre[0]);
+  return body->volume <= (1 << grid->dim) * cell;
+}
+
 // Whether a body is at most a few cells thick, so that its volume does not follow a shift of phi
 // smoothly. The second bound is for one that lies so near another body that it has no area of its
 // own.
 static inline PetscBool IsUnderResolved(const Grid *grid, const Body *body) {
-  const PetscReal cell = grid->h[0] * grid->h[1] * grid->h[2] * Breadth(grid, body->centre[0]);
-  return body->volume <=
-         PetscMax(UNRESOLVED_THICKNESS * grid->h_min * body->area, (1 << grid->dim) * cell);
+  return body->volume <= UNRESOLVED_THICKNESS * grid->h_min * body->area || IsSpeck(grid, body);
 }

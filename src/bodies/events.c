@@ -19,6 +19,7 @@ static PetscErrorCode AddEvent(EventKind kind, const Bodies *owner, PetscInt b, 
 // pieces.
 typedef struct {
   PetscInt links, strangers;
+  PetscInt specks; // among the links
 } Kin;
 
 static EventKind KindOfUnion(const Kin *kin) {
@@ -26,8 +27,9 @@ static EventKind KindOfUnion(const Kin *kin) {
 }
 
 // Those that have a pair of bodies.
-static PetscErrorCode ListUnionsAndSplits(const Bodies *before, const RealList *overlaps, Kin *olds,
-                                          Kin *news, Bodies *bodies) {
+static PetscErrorCode ListUnionsAndSplits(const Grid *grid, const Bodies *before,
+                                          const RealList *overlaps, Kin *olds, Kin *news,
+                                          Bodies *bodies) {
   const PetscInt64 count = bodies->list.count;
 
   PetscFunctionBeginUser;
@@ -39,6 +41,8 @@ static PetscErrorCode ListUnionsAndSplits(const Bodies *before, const RealList *
       if (pass == 0) {
         olds[old].links++;
         news[child].links++;
+        olds[old].specks += IsSpeck(grid, &bodies->list.item[child]);
+        news[child].specks += IsSpeck(grid, &before->list.item[old]);
         news[child].strangers +=
             before->piece_updates == 0 || before->numbers.item[old] < before->first_piece;
       } else if (news[child].links > 1 || olds[old].links > 1)
@@ -49,20 +53,21 @@ static PetscErrorCode ListUnionsAndSplits(const Bodies *before, const RealList *
 }
 
 // The counts are of bodies that have split, have come from a merge, and so on. What an outlet
-// tears off a body that is leaving does not count.
-PetscErrorCode ListEvents(const Bodies *before, const RealList *overlaps, Bodies *bodies) {
+// tears off a body that is leaving does not count, nor does a speck that a body sheds.
+PetscErrorCode ListEvents(const Grid *grid, const Bodies *before, const RealList *overlaps,
+                          Bodies *bodies) {
   PetscReal *counts = bodies->event_counts;
   Kin *olds, *news;
 
   PetscFunctionBeginUser;
   PetscCall(PetscCalloc2(before->insides, &olds, bodies->insides, &news));
-  PetscCall(ListUnionsAndSplits(before, overlaps, olds, news, bodies));
+  PetscCall(ListUnionsAndSplits(grid, before, overlaps, olds, news, bodies));
   for (PetscInt b = 0; b < before->insides; b++) {
     const EventKind end = before->list.item[b].open != 0 ? EVENT_EXIT : EVENT_VANISH;
     if (olds[b].links == 0) PetscCall(AddEvent(end, before, b, -1, bodies));
     if (olds[b].links == 0) counts[end]++;
     if (olds[b].links <= 1) continue;
-    counts[EVENT_SPLIT] += !IsLeaving(&before->list.item[b]);
+    counts[EVENT_SPLIT] += !IsLeaving(&before->list.item[b]) && olds[b].links - olds[b].specks > 1;
     if (before->piece_updates == 0) bodies->first_piece = before->numbered[INSIDE];
     bodies->piece_updates = REJOIN_UPDATES;
   }
@@ -70,7 +75,7 @@ PetscErrorCode ListEvents(const Bodies *before, const RealList *overlaps, Bodies
     const EventKind start = bodies->list.item[b].open != 0 ? EVENT_ENTRY : EVENT_APPEAR;
     if (news[b].links == 0) PetscCall(AddEvent(start, bodies, b, -1, bodies));
     if (news[b].links != 1) counts[news[b].links ? KindOfUnion(&news[b]) : start]++;
-    if (news[b].links > 1 && news[b].strangers == 0)
+    if (news[b].links - news[b].specks > 1 && news[b].strangers == 0)
       counts[EVENT_SPLIT] -= !IsLeaving(&bodies->list.item[b]);
   }
   PetscCall(PetscFree2(olds, news));

@@ -7,4 +7,5 @@ extern const char *const EventNames[EVENT_KINDS];
 
 // Appends those of one update. `overlaps` has each pair of an old and a new body that share a cell,
 // as old * (number of new bodies) + new. A merge or a split has an event for each of its pairs.
-PetscErrorCode ListEvents(const Bodies *before, const RealList *overlaps, Bodies *bodies);
+PetscErrorCode ListEvents(const Grid *grid, const Bodies *before, const RealList *overlaps,
+                          Bodies *bodies);

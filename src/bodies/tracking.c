@@ -231,7 +231,7 @@ PetscErrorCode TrackBodies(const Walls *walls, const Labels *labels, const Bodie
     if (CaseUses(walls->problem, VOLUME_REDISTRIBUTION))
       PetscCall(RedistributeVolume(walls->grid, labels, side, before, members, bodies));
   }
-  PetscCall(ListEvents(before, &overlaps, bodies));
+  PetscCall(ListEvents(walls->grid, before, &overlaps, bodies));
   bodies->groups.count = olds + news;
   PetscCall(ListReserve(bodies->groups, olds + news));
   for (PetscInt m = 0; m < olds + news; m++) bodies->groups.item[m] = GroupOf(members, m)->parent;

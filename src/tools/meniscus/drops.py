@@ -2,7 +2,7 @@
 from __future__ import annotations
 
 import contextlib
-from typing import Mapping
+from typing import Callable,  Mapping
 
 import numpy as np
 
@@ -11,15 +11,20 @@ from .formula import evaluate
 from .grid import Array
 from .table import Table
 
+SPECK_CELLS = 2.25  # the diameter of a disc of four cells, below which a piece is no drop
 
-def pinched_off(events: Table) -> Table:
+
+def pinched_off(events: Table, is_speck: Callable[[Array], Array]) -> Table:
     """The pieces of each split that touch no inlet and do not rejoin at once, but for those that an
-    outlet tears off."""
+    outlet tears off. A body that only sheds specks has not split. `is_speck` takes volumes."""
     if not events:
         return Table()
     rejoined = events["parent"][events["event"] == "rejoin"]
-    splits = events.where(events["event"] == "split")
-    torn = np.isin(splits["parent"], splits["parent"][splits["open"] < 0])
+    leaving = events["parent"][(events["event"] == "split") & (events["open"] < 0)]
+    splits = events.where((events["event"] == "split") & ~is_speck(events["volume"]))
+    parents, pieces = np.unique(splits["parent"], return_counts=True)
+    splits = splits.where(np.isin(splits["parent"], parents[pieces > 1]))
+    torn = np.isin(splits["parent"], leaving)
     return splits.where((splits["open"] == 0) & ~torn & ~np.isin(splits["body"], rejoined))
 
 

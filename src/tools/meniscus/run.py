@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .drops import diameters, distribution, pinched_off
+from .drops import SPECK_CELLS,  diameters, distribution, pinched_off
 from .errors import Error
 from .files import read_summary
 from .frame import Frame, opened
@@ -77,7 +77,8 @@ class Run:
     @cached_property
     def drops(self) -> Table:
         """The events at which a drop pinches off, with its diameter."""
-        drops = pinched_off(self.events)
+        least = SPECK_CELLS * self.frames[0].grid.spacing if self.frames else 0
+        drops = pinched_off(self.events, lambda volumes: self._diameters(volumes) < least)
         return Table(drops, diameter=self._diameters(drops["volume"])) if drops else drops
 
     def size_distribution(self, t: float | None = None, bins: int | Array = 10) -> Table:
