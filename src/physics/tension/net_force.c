@@ -110,6 +110,7 @@ PetscErrorCode NetForceRemove(const NetForce *net_force, const Jump *jump, const
   PetscReal *net;
 
   PetscFunctionBeginUser;
+  if (!CaseUses(jump->problem, NET_FORCE_CORRECTION)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscCalloc1(3 * net_force->bodies.count, &net));
   for (PetscInt n = 0; n < net_force->cuts.count; n++)
     for (PetscInt d = 0; d < 3 && own[n].body >= 0 && (!chosen || chosen[own[n].body] != 0); d++)

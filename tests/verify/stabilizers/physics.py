@@ -19,10 +19,16 @@ def drop_emptied_in_long_steps(solve):
     return max(0, *(-frame["c"].min() for frame in transport.frames(result)))
 
 
-@needs("film_curvature", "film_balance", "unsmoothed_films", bound=1e-3)
+@needs("film_curvature", "unsmoothed_films", bound=1e-3)
 def emulsion_at_rest(solve):
     """speed in a compressed emulsion, over beta / mu"""
     return chips.emulsion_errors(solve(None, chips.emulsion(48, 0.83), "-end_time 15"), 48)[2]
+
+
+@needs("film_balance", bound=1e-3)
+def dense_emulsion_at_rest(solve):
+    """the same, with tighter corners"""
+    return chips.emulsion_errors(solve(None, chips.emulsion(48, 0.86), "-end_time 15"), 48)[2]
 
 
 @needs("thread_curvature", bound=3)
@@ -35,7 +41,7 @@ def drop_from_a_cross_junction(solve):
 @needs("implicit_marangoni", bound=500)
 def steps_of_a_covered_drop(solve):
     """steps while it rises by a tenth of its radius, at a capillary number of 1e-3"""
-    return solve(None, chips.creeping_drop(8, 0.1, 1e-3, 0.1, 0.05, 0.1),
+    return solve(None, chips.creeping_drop(8, 0.1, 1e-3, 0.3, 0.05, 0.1),
                  "-max_steps 1000").summary["steps"]
 
 
