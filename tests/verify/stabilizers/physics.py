@@ -27,7 +27,7 @@ def emulsion_at_rest(solve):
 
 @needs("film_balance", bound=1e-3)
 def dense_emulsion_at_rest(solve):
-    """the same, with tighter corners"""
+    """speed in an emulsion with tight corners, over beta / mu"""
     return chips.emulsion_errors(solve(None, chips.emulsion(48, 0.86), "-end_time 15"), 48)[2]
 
 
