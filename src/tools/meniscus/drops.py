@@ -2,7 +2,7 @@
 from __future__ import annotations
 
 import contextlib
-from typing import Callable,  Mapping
+from typing import Callable, Mapping
 
 import numpy as np
 

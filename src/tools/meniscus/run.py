@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .drops import SPECK_CELLS,  diameters, distribution, pinched_off
+from .drops import SPECK_CELLS, diameters, distribution, pinched_off
 from .errors import Error
 from .files import read_summary
 from .frame import Frame, opened
