@@ -184,7 +184,7 @@ static PetscErrorCode Solve(Saddle *saddle, const SolveArguments *given, SolveRe
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   PetscCall(GetTarget(saddle, given->tolerance, norm, terms, &target, &max_iterations));
-  RefinementReset(&saddle->single);
+  RefinementReset(&saddle->single, given->tolerance.stiffness);
   // The first set-up reads the options, so it runs even if there is nothing to solve.
   if (norm > target || !saddle->was_set_up) PetscCall(SetUp(saddle));
   while (!report->reason && report->final_residual > target)

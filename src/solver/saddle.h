@@ -19,6 +19,7 @@ typedef struct {
 // flow.
 typedef struct {
   PetscReal reduction, bound;
+  PetscReal stiffness; // the factor by which an error may exceed its residual; 0 if none is known
 } Tolerance;
 
 // `prefix` goes before jump_ and saddle_ in option names; `options` and `prefix` may be null.

@@ -16,11 +16,11 @@
 #define OUTPUT_REDUCTION 1e-5
 
 Tolerance ColdTolerance(void) {
-  return (Tolerance){COLD_REDUCTION, INFINITY};
+  return (Tolerance){.reduction = COLD_REDUCTION, .bound = INFINITY};
 }
 
 Tolerance WarmTolerance(void) {
-  return (Tolerance){WARM_REDUCTION, INFINITY};
+  return (Tolerance){.reduction = WARM_REDUCTION, .bound = INFINITY};
 }
 
 // The 2-norm of `to` less `from`, over all velocity unknowns.

@@ -32,6 +32,12 @@ def test_a_drop_stays_at_rest_with_steps_1000_times_the_limit(solve):
     assert speed.max() < 1e-5 and speed[-1] < speed[1] and result.summary["retries"] == 0
 
 
+def test_single_precision_does_not_stir_a_drop_in_very_long_steps(solve):
+    """They are of a hundred thousand capillary limits."""
+    result = solve("static-drop", OFF_CENTRE, "-solver fused -dt 200 -end_time 1000")
+    assert result.history["max_speed"].max() < 1e-6 and result.summary["retries"] == 0
+
+
 @pytest.mark.default_solver
 def test_a_drop_of_water_comes_to_rest_in_implicit_steps(solve):
     result = solve(None, water.RESTING)

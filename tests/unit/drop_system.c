@@ -260,7 +260,8 @@ void DropSolverDestroy(DropSolver *solver) {
 SolveReport DropSolve(DropSystem *drop, const DropSolver *solver, PetscReal rtol) {
   SolveReport report;
   assert_ok(SaddleSolve(solver->saddle, &drop->coefficients, &drop->correction, drop->b,
-                        (Tolerance){rtol, INFINITY}, drop->x, drop->extra, &report));
+                        (Tolerance){.reduction = rtol, .bound = INFINITY}, drop->x, drop->extra,
+                        &report));
   return report;
 }
 

@@ -1,5 +1,6 @@
 #include "solver/single/refinement.h"
 #include "text/line.h"
+#include <float.h>
 #include <string.h>
 #include <strings.h>
 
@@ -46,9 +47,11 @@ PetscErrorCode RefinementCreate(Outer *outer, SolverPreset preset, const char *p
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void RefinementReset(Refinement *refinement) {
+// Rounding leaves errors in long waves that the residual shows only divided by the stiffness, so no
+// further pass removes them. Single precision serves while that costs under half of its digits.
+void RefinementReset(Refinement *refinement, PetscReal stiffness) {
   const Grid *grid = refinement->gmres.preconditioner.outer->system->op->grid;
-  refinement->is_active = refinement->is_allowed;
+  refinement->is_active = refinement->is_allowed && PetscSqr(stiffness) * FLT_EPSILON < 1;
   refinement->cycle = OuterIterationsWithin(grid, first_cycle_memory / sizeof(float),
                                             SHORTEST_CYCLE, LONGEST_CYCLE);
 }

@@ -17,8 +17,8 @@ typedef struct {
 PetscErrorCode RefinementCreate(Outer *outer, SolverPreset preset, const char *prefix,
                                 Refinement *refinement);
 
-// At the start of each solve.
-void RefinementReset(Refinement *refinement);
+// At the start of each solve, with the stiffness of its Tolerance.
+void RefinementReset(Refinement *refinement, PetscReal stiffness);
 
 // As OuterPass, for a residual of this norm. If it fails, the change is zero.
 PetscErrorCode RefinementPass(Refinement *refinement, PetscReal norm, PetscReal reduction,

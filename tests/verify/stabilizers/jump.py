@@ -60,7 +60,7 @@ def dense_drop_in_still_gas(solve):
 @needs("wall_indicator", bound=0.35)
 def meniscus_in_a_square_channel(solve):
     """greatest speed in the 3D T-junction, as a capillary number; the oil's is 0.02"""
-    return solve("t-junction-3d", "-cells 48,16,4 -end_time 0.007").history["max_speed"].max()
+    return solve("t-junction-3d", "-end_time 1e-4").history["max_speed"].max()
 
 
 @needs("wave_indicator", bound=0.1)

@@ -104,8 +104,8 @@ def meniscus_on_a_no_slip_wall(solve):
 
 @needs("contact_line_viscosity", bound=1e-3)
 def pinned_cap_of_low_viscosity(solve):
-    """last currents in a cap on a rod, over the capillary speed"""
-    return currents_on_a_rod(solve, 13)
+    """last currents in caps on a rod, over the capillary speed: the worst of four"""
+    return max(currents_on_a_rod(solve, seed) for seed in (8, 13, 15, 23))
 
 
 @needs("contact_angle_averaging", bound=1e-4)
