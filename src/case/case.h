@@ -319,6 +319,11 @@ static inline PetscBool CaseVariesInTime(const Case *problem) {
   return PETSC_FALSE;
 }
 
+// Without either, only -stop_when, the wall time or a signal ends the run.
+static inline PetscBool CaseHasEndTimeOrMaxSteps(const Case *problem) {
+  return problem->end_time < PETSC_MAX_REAL || problem->max_steps < PETSC_MAX_INT;
+}
+
 // As far as the case tells how long it runs.
 static inline PetscReal CaseDuration(const Case *problem) {
   const PetscReal step = problem->dt > 0 ? problem->dt : problem->max_dt;

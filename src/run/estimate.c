@@ -83,7 +83,7 @@ static void AppendBytes(Line *line, PetscReal bytes) {
 // speed is given, buoyancy may add nothing to it, as in a pool.
 static PetscReal DescribeSteps(const Case *problem, PetscReal rate, PetscReal dt, Line *line) {
   const PetscReal most = (PetscReal)problem->max_steps;
-  if (problem->end_time == PETSC_MAX_REAL && problem->max_steps == PETSC_MAX_INT) return 0;
+  if (!CaseHasEndTimeOrMaxSteps(problem)) return 0;
   const PetscReal steps = PetscMin(ceil(problem->end_time / dt), most);
   const PetscReal fewest =
       ceil(steps * dt /

@@ -51,6 +51,6 @@ PetscBool ScheduleIsOver(const Case *problem, PetscInt step, PetscReal t) {
 
 PetscReal ScheduleFraction(const Case *problem, PetscInt step, PetscReal t) {
   if (ScheduleIsOver(problem, step, t)) return 1;
-  if (problem->end_time == PETSC_MAX_REAL && problem->max_steps == PETSC_MAX_INT) return NAN;
+  if (!CaseHasEndTimeOrMaxSteps(problem)) return NAN;
   return PetscMax(t / problem->end_time, (PetscReal)step / (PetscReal)problem->max_steps);
 }
