@@ -13,7 +13,7 @@
 #include <petscksp.h>
 
 #define MENISCUS_VERSION_MAJOR 0
-#define MENISCUS_VERSION_MINOR 3
+#define MENISCUS_VERSION_MINOR 4
 #define MENISCUS_VERSION_PATCH 0
 
 #ifdef __cplusplus
