@@ -39,6 +39,7 @@ struct Flow {
   Models models;
   PetscOptions options; // of the solvers; may be null
   const char *prefix;   // likewise
+  PetscInt doublings;   // by which a fixed step is reached at the start; a model may ask for some
 
   // What outlasts a step. Each part declares itself to the registry.
   Registry registry;

@@ -276,10 +276,6 @@ static PetscErrorCode SolveSteady(Meniscus simulation, StepCounts *counts) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// Phase change starts from rest, and its first step moves neither fluid. So that the error of that
-// is small, a fixed step is reached by doubling from this share of it.
-#define FIRST_SHARE (1.0 / 256)
-
 // Where nothing bounds the step, as in fluid at rest that only -max_steps ends, it is the time that
 // momentum takes to diffuse across a cell.
 static PetscErrorCode PlanStep(Meniscus simulation, PetscReal *end) {
@@ -290,7 +286,7 @@ static PetscErrorCode PlanStep(Meniscus simulation, PetscReal *end) {
 
   PetscFunctionBeginUser;
   if (dt == 0) dt = PetscMin(simulation->flow->next_dt, problem->max_dt);
-  else if (CaseChangesPhase(problem)) dt = PetscClipInterval(t, FIRST_SHARE * dt, dt);
+  else dt = PetscClipInterval(t, ldexp(dt, -(int)simulation->flow->doublings), dt);
   *end = ScheduleStepEnd(problem, t, dt);
   if (*end > unbounded)
     *end = t + PetscSqr(simulation->grid.h_min) * fluid->density / fluid->viscosity;

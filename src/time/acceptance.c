@@ -78,6 +78,11 @@ static PetscBool IsSmoothInTime(const Case *problem, const StepSystem *system,
   return !CaseHasSurfactant(problem) || !system->is_implicit || before >= 2;
 }
 
+// The short steps that lead up to a fixed one say nothing of its error.
+static PetscBool LeadsUpToFixedStep(const Flow *flow, const Step *step) {
+  return flow->doublings > 0 && step->t < 1.5 * flow->problem->dt;
+}
+
 // Derives what the next step reads across the interface: the ghost-fluid velocities and the
 // acceleration. The latter reads the Jump.ghost_difference that the former leaves.
 static PetscErrorCode CompleteTimeLevel(Flow *flow, const Step *step) {
@@ -101,7 +106,7 @@ PetscErrorCode AcceptStep(Flow *flow, const StepSystem *system, const Departure 
   PredictedSpeed *predicted = NULL;
 
   PetscFunctionBeginUser;
-  if (IsSmoothInTime(flow->problem, system, &flow->speeds))
+  if (IsSmoothInTime(flow->problem, system, &flow->speeds) && !LeadsUpToFixedStep(flow, step))
     PetscCall(PredictSpeeds(&flow->jump, step, state, &predicted));
   ShiftTimeLevels(flow->grid, step->dt, departure, flow->trial, state);
   state->usable_steps = CountUsableSteps(flow, system);

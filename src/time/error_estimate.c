@@ -36,9 +36,6 @@ PetscErrorCode PredictSpeeds(const Jump *jump, const Step *step, const State *st
   if (!jump->problem->implicit_tension || jump->tractions.most_tension == 0 ||
       state->usable_steps < 2 || step->ratio == 0)
     PetscFunctionReturn(PETSC_SUCCESS);
-  // The short steps that lead up to a fixed one (run/run.c) say nothing of its error.
-  if (CaseChangesPhase(jump->problem) && step->t < 1.5 * jump->problem->dt)
-    PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscMalloc1(count + 1, predicted));
   for (PetscInt n = 0; n < count; n++) {
     const Cut *cut = &jump->cuts.item[first + n];

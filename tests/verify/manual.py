@@ -75,7 +75,7 @@ def manual(lab):
     lab.judge(agree([75, -47], jumps), f"the probe's pressure jumps by 75 and -47 Pa: {jumps}")
 
 
-COMMAND = r"^    ((?:mpirun -n \d+ )?(?:build/)?meniscus(?:-\w+)? (?:.*\\\n)*.*)"
+COMMAND = r"^    ((?:(?:mpirun -n \d+ )?(?:build/)?meniscus(?:-\w+)?|make run|grep) (?:.*\\\n)*.*)"
 SAVED = r"^```\n((?:(?!```).*\n)*)```\n\nSave it as `([\w.]+)`"
 EARLIER_RUNS = {"hysing-1": "hysing-1", "coarse": "hysing-1", "fine": "hysing-1",
                 "bubble-3d": "bubble-3d", "coalescence": "coalescence"}
@@ -85,6 +85,7 @@ def prepare(folder, text):
     """What the reader of a page is taken to have: its case files, and runs to look at."""
     reader = Reader(folder, "-max_steps 2", "--dpi 30")
     build = folder / "build"
+    (folder / "src").symlink_to(ROOT / "src")
     write_script(build / "meniscus-export", BUILD / "meniscus-export")
     write_script(build / "meniscus-scale", BUILD / "meniscus-scale", "--program", build /
                  "meniscus")

@@ -37,6 +37,6 @@ OPEN_MISSES = {
     "lines_with_hysteresis": {GAINS: Miss(0.02, 0.0333, 0.1)},
     "film_emulsion": {"speed at rest": Miss(1e-4, 1.5e-3, 3e-3)},
     "phase_balance": {"imbalance of heat and mass": Miss(1e-4, 1.5e-4, 4e-4)},
-    "phase_given_flux": {"order of the pressure jump": Miss(1.8, 1.42, 1.2)},
+    "phase_given_flux": {"order of the pressure jump": Miss(1.8, 1.58, 1.3)},
     "gallery": {"retried steps": Miss(0, 10, 20)},
 }

@@ -8,8 +8,10 @@ import meniscus
 
 
 def phase_given_flux(lab):
+    """The stretched cells are refined with the core."""
     grids, case = (6, 12, 24, 48), {"ratio": 1 / 1600}
-    runs = [lab.solve(None, boiling.given_flux(n, offset=0.3, **case)) for n in grids]
+    runs = [lab.solve(None, boiling.given_flux(n, offset=0.3, **case), f"-stretch {1 + 1.2 / n}")
+            for n in grids]
     errors = np.abs([boiling.errors_at_given_flux(run, "axisymmetric", **case) for run in runs])
     lab.table("A bubble at a given flux.", ["cells to the radius", "radius", "pressure jump"],
               ([n, *map(float, row)] for n, row in zip(grids, errors)))

@@ -12,6 +12,10 @@
 // The steps in which a remnant's source fades, at the least.
 #define REMNANT_STEPS 8
 
+// The run starts from rest, and its first step moves neither fluid. So that the error of that is
+// small, a fixed step is reached by doubling so many times.
+#define DOUBLINGS 8
+
 static const FieldDeclaration Fields[] = {
     {{"mass_flux"}, offsetof(PhaseChange, flux), .ghosts = GHOSTS_EVEN},
     {{"old_mass_flux"}, offsetof(PhaseChange, old_flux), .ghosts = GHOSTS_EVEN},
@@ -39,6 +43,7 @@ static PetscErrorCode Create(void *model, Flow *flow) {
     PetscCall(FieldCreate(flow->grid, &change->velocity.estimate[c]));
   }
   PetscCall(FieldCreate(flow->grid, &change->source));
+  flow->doublings = DOUBLINGS;
   flow->jump.velocity_jump = &change->velocity;
   flow->jump.coefficients.source = change->source;
   PetscFunctionReturn(PETSC_SUCCESS);
