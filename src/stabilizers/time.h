@@ -23,6 +23,7 @@
   X(VARYING_GRAVITY_STEP_LIMIT, "varying_gravity_step_limit", "resolves a varying gravity") \
   X(STEP_ERROR_CONTROL, "step_error_control", "limits implicit steps by their local error") \
   X(INSTABILITY_STEP_LIMIT, "instability_step_limit", "limits implicit steps by a growth rate") \
+  X(STIFFNESS_STEP_LIMIT, "stiffness_step_limit", "limits implicit steps beside a solid by their stiffness") \
   X(FORCING_STEP_LIMIT, "forcing_step_limit", "limits implicit steps if a formula depends on t") \
   X(EXPLICIT_MARANGONI, "explicit_marangoni", "prefers explicit steps in Marangoni flow") \
   X(INCREMENT_TOLERANCE, "increment_tolerance", "bounds the residual by the step's change of u") \

@@ -16,6 +16,9 @@
 // Above about this stiffness the tolerance of the solve is tightened, as its inverse square root.
 #define TOLERATED_STIFFNESS 100
 
+// Beyond this stiffness, the iterations of a step with a pinned line grow faster than the step.
+#define MOST_STIFFNESS 2000
+
 // Applies the coefficients `a` to the value and derivatives `b`.
 static PetscReal Contract(PetscInt dim, const Derivatives *a, const Derivatives *b) {
   PetscReal sum = a->value * b->value + Dot(a->gradient, b->gradient);
@@ -89,6 +92,15 @@ static void SetStiffness(const Step *step, ImplicitTension *tension) {
   const PetscReal k = TYPICAL_WAVENUMBER / jump->grid->h_min;
   tension->impedance = JumpImpedance(jump, INSIDE, k) + JumpImpedance(jump, OUTSIDE, k);
   tension->stiffness = 1 + step->dt * jump->tractions.most_tension * k * k / tension->impedance;
+}
+
+// Solves dt beta k^2 = MOST_STIFFNESS (2 mu k + rho / (k dt)) for dt.
+PetscReal StiffestStep(const Grid *grid, const Materials *materials, PetscReal tension) {
+  const Material *in = &materials->reference[INSIDE], *out = &materials->reference[OUTSIDE];
+  const PetscReal k = TYPICAL_WAVENUMBER / grid->h_min;
+  const PetscReal viscous = MOST_STIFFNESS * (in->viscosity + out->viscosity) / (tension * k);
+  return viscous + sqrt(viscous * viscous +
+                        MOST_STIFFNESS * (in->density + out->density) / (tension * k * k * k));
 }
 
 static PetscErrorCode LinearizeCurvature(ImplicitTension *tension, PetscReal t) {

@@ -37,3 +37,6 @@ PetscErrorCode ImplicitTensionCheck(ImplicitTension *tension, const StepSystem *
 PetscErrorCode ImplicitTensionAccept(ImplicitTension *tension, const Step *step);
 
 PetscErrorCode ImplicitTensionEnd(ImplicitTension *tension);
+
+// The longest implicit step that is worth its iterations.
+PetscReal StiffestStep(const Grid *grid, const Materials *materials, PetscReal tension);

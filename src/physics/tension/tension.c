@@ -121,6 +121,9 @@ static PetscErrorCode Limit(const void *model PETSC_UNUSED, const StepConditions
     limits->stiff = PetscMin(limits->stiff, capillary);
     limits->growth = VISCOUS_GROWTH + (INERTIAL_GROWTH - VISCOUS_GROWTH) * inertial_share;
   }
+  if (CaseUses(problem, STIFFNESS_STEP_LIMIT) && problem->solid)
+    TightenLimit(&limits->implicit, StiffestStep(now->grid, now->materials, now->scales.tension),
+                 "contact lines");
   if (CaseUses(problem, EXPLICIT_MARANGONI) && FormulaVariesInSpace(problem->surface_tension) &&
       !FormulaUsesField(problem->surface_tension, "surfactant") &&
       MARANGONI_STEP_RATIO * limits->stable.dt * now->scales.crossing_rate > problem->cfl)

@@ -1,6 +1,7 @@
 """The studies of src/stabilizers/time.h."""
 import numpy as np
 import theory
+import wall_families
 import water
 from water import fluids
 
@@ -156,6 +157,13 @@ def slightly_perturbed_jet(solve):
     history = solve("rayleigh-plateau", "-domain 0,2.5,0,pi/0.7 -cells 15,27 -end_time 30",
                     "-interface x-1-1e-8*cos(0.7*y) -output_interval 30").history
     return abs(theory.growth_rate(history, 15, 30) / theory.jet_growth_rate(0.7, 0.025) - 1)
+
+
+@needs("stiffness_step_limit", bound=200)
+def pinned_cap_at_rest(solve):
+    """most iterations in a step"""
+    options = wall_families.pinned(1072)[0]
+    return solve(None, options, "-max_steps 150").history["outer_iterations"][5:].max()
 
 
 @needs("forcing_step_limit", bound=0.1)
