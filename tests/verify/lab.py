@@ -24,6 +24,12 @@ def default_solver(study):
     return study
 
 
+def alone(study):
+    """Marks a study that starts ranks of its own. They would crawl beside other runs."""
+    study.is_alone = True
+    return study
+
+
 class Run:
     """A run that may still be waiting for a core; any attribute of its Result waits for it."""
 

@@ -5,6 +5,7 @@ import shutil
 import meniscus
 import numpy as np
 from harness import BUILD, ROOT
+from lab import alone
 from reader import PAGES, Reader, write_script
 
 NUMBER = r"\d+(?:\.\d+)?"
@@ -47,6 +48,7 @@ def judge_change(lab, step, folder):
                                   f"{[float(f'{value:.3g}') for value in found]}")
 
 
+@alone
 def manual(lab):
     folder = lab.runner.output.resolve() / "manual"
     shutil.rmtree(folder, ignore_errors=True)
@@ -104,6 +106,7 @@ def prepare(folder, text):
     return reader
 
 
+@alone
 def manual_commands(lab):
     """Those of the other pages, and their Python. Runs take two steps, on at most two ranks."""
     for page in sorted((ROOT / "docs").glob("*.md")):

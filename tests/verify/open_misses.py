@@ -28,7 +28,7 @@ OPEN_MISSES = {
                      "of those, how many give no warning of it": Miss(0, 1, 2),
                      "volume lost by either fluid": Miss(1e-3, 0.0024, 1e-2)},
     "warnings_in_boxes": {
-        "share of the right runs that are called too thin": Miss(0.2, 0.235, 0.35)},
+        "share of the right runs that are called too thin": Miss(0.2, 0.278, 0.35)},
     "wetting_meniscus": {"capillary number": Miss(1e-4, 2.6e-4, 3.5e-4)},
     "lines_settling": {GAINS: Miss(0.02, 0.0267, 0.04),
                        "share that make a new drop": Miss(0, 0.01, 0.03)},

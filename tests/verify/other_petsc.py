@@ -6,6 +6,7 @@ import subprocess
 from pathlib import Path
 
 from harness import ENVIRONMENT, ROOT
+from lab import alone
 
 PACKAGES = "petsc=*=*real* openmpi hdf5=*=mpi_openmpi* muparser yaml libpng libtiff zlib".split()
 TESTS = ("-k 'test_input or test_restart or test_scans or test_solvers or test_promises "
@@ -23,6 +24,7 @@ def find_prefix(folder):
     return folder if (folder / "lib/pkgconfig/PETSc.pc").exists() else None
 
 
+@alone
 def current_petsc(lab):
     prefix = find_prefix(ROOT / "build/conda-packages")
     if not prefix:

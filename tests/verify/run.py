@@ -25,7 +25,6 @@ import other_petsc
 import open_water
 import paper
 import phase_change
-
 import scalars
 import setups
 import shapes
@@ -67,17 +66,23 @@ def main():
     arguments = parse_arguments()
     names = [name for name in STUDIES if name.startswith(tuple(arguments.studies) or "")]
     arguments.output.mkdir(parents=True, exist_ok=True)
-    # One study more than there are jobs keeps the cores busy while another waits for its last run.
-    with ThreadPoolExecutor(arguments.jobs) as cores, \
-            ThreadPoolExecutor(arguments.jobs + 1) as studies:
+    labs = []
+    with ThreadPoolExecutor(arguments.jobs) as cores:
         runner = Runner(cores, arguments.jobs, arguments.output)
-        labs = [studies.submit(Lab(runner, arguments.references, arguments.switches,
-                                   OPEN_MISSES.get(name)).conduct, STUDIES[name])
-                for name in names]
-        for name, lab in zip(names, labs):
-            lab.result().show(name)
+
+        def conduct(name):
+            lab = Lab(runner, arguments.references, arguments.switches, OPEN_MISSES.get(name))
+            return lab.conduct(STUDIES[name])
+
+        # One study more than there are jobs keeps the cores busy while another waits for a run.
+        for is_alone, at_once in (False, arguments.jobs + 1), (True, 1):
+            group = [name for name in names if hasattr(STUDIES[name], "is_alone") == is_alone]
+            with ThreadPoolExecutor(at_once) as studies:
+                for name, lab in zip(group, studies.map(conduct, group)):
+                    lab.show(name)
+                    labs.append(lab)
     print(f"Runs and plots are in {arguments.output}")
-    return conclude(lab.result() for lab in labs)
+    return conclude(labs)
 
 
 if __name__ == "__main__":
